@@ -1,0 +1,1 @@
+//! A compiler from PPTL^SL to Büchi automata.
