@@ -1,0 +1,45 @@
+//! Irredundant sums of products, by the algorithm of Minato and Morreale.
+
+use super::{Bdd, Bdds, Literal};
+use crate::budget::{Outcome, deep};
+
+/// Literals in the order of their variables.
+pub(crate) type Cube = Vec<Literal>;
+
+impl Bdds {
+    /// Cubes whose union is `f`, none of which can be dropped or widened. There may be exponentially
+    /// many, so call this in a [`Budget::attempt`](crate::budget::Budget::attempt) where that matters.
+    pub(crate) fn cover(&mut self, f: Bdd) -> Outcome<Vec<Cube>> {
+        let mut cubes = Vec::new();
+        self.cover_between(f, f, &mut Vec::new(), &mut cubes)?;
+        Ok(cubes)
+    }
+
+    fn cover_between(&mut self, least: Bdd, most: Bdd, prefix: &mut Cube, cubes: &mut Vec<Cube>) -> Outcome<Bdd> {
+        if least == Bdd::FALSE {
+            return Ok(Bdd::FALSE);
+        }
+        if most == Bdd::TRUE {
+            self.budget.spend(1 + prefix.len())?;
+            cubes.push(prefix.clone());
+            return Ok(Bdd::TRUE);
+        }
+        let variable = self.top(least).min(self.top(most));
+        let ((least0, least1), (most0, most1)) = (self.cofactors(least, variable), self.cofactors(most, variable));
+        deep(|| {
+            let mut side = |bdds: &mut Self, value: bool, least: Bdd, most: Bdd, most_otherwise: Bdd| {
+                let only_here = bdds.and(least, !most_otherwise)?;
+                prefix.push((variable, value));
+                let covered = bdds.cover_between(only_here, most, prefix, cubes)?;
+                prefix.pop();
+                Ok((covered, bdds.and(least, !covered)?))
+            };
+            let (covered0, left0) = side(self, false, least0, most0, most1)?;
+            let (covered1, left1) = side(self, true, least1, most1, most0)?;
+            let (left, room) = (self.or(left0, left1)?, self.and(most0, most1)?);
+            let either_way = self.cover_between(left, room, prefix, cubes)?;
+            let split = self.node(variable, covered0, covered1)?;
+            self.or(split, either_way)
+        })
+    }
+}

@@ -1,0 +1,185 @@
+//! State formulas in the form that the evaluator and the solver share.
+
+use crate::FxMap;
+use crate::budget::{Budget, Outcome, Stop, deep};
+use crate::syntax::{Binary, Comparison, Junction, Name, Node, NodeId, Quantifier, Relation, Term, Tree, Unary};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct AssertionId(u32);
+
+#[derive(Clone, Debug)]
+pub(crate) enum Assertion {
+    Constant(bool),
+    Proposition(Name),
+    Equal(Term, Term),
+    /// The heap is exactly this.
+    Exactly(Shape),
+    /// Part of the heap is this.
+    Contains(Shape),
+    Preds(Term, Comparison, u64),
+    Not(AssertionId),
+    Iff(AssertionId, AssertionId),
+    And(Vec<AssertionId>),
+    Or(Vec<AssertionId>),
+    /// `#` of the parts, and of `true` if it is open. Enumerable parts come first.
+    Separate { parts: Vec<AssertionId>, open: bool },
+    Exists(Name, AssertionId),
+}
+
+/// What fits at most one part of any heap: its *footprint*.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Shape {
+    Empty,
+    /// One cell, holding anything.
+    Cell(Term),
+    PointsTo(Term, Term),
+    Ls(Term, Term),
+    Lseg(Term, Term),
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Traits {
+    pub(crate) reads_heap: bool,
+    /// The parts of a heap that satisfy it can be listed from footprints.
+    pub(super) enumerable: bool,
+    /// It is a disjunction of `#`-conjunctions of shapes, under conditions that ignore the heap.
+    pub(super) symbolic: bool,
+    /// It is a Boolean combination of such.
+    pub(super) combines_symbolic: bool,
+    /// It counts predecessors, or has a quantifier.
+    pub(super) counts: bool,
+    pub(super) quantifier_depth: usize,
+    /// The most cells that it can count: 1 for an atom, summed over `#`.
+    pub(super) weight: u64,
+}
+
+#[derive(Default)]
+pub(crate) struct Assertions {
+    all: Vec<(Assertion, Traits)>,
+    of_node: FxMap<NodeId, AssertionId>,
+    cores: FxMap<AssertionId, Option<AssertionId>>,
+}
+
+impl std::ops::Index<AssertionId> for Assertions {
+    type Output = Assertion;
+
+    fn index(&self, id: AssertionId) -> &Assertion {
+        &self.all[id.0 as usize].0
+    }
+}
+
+impl Assertions {
+    pub(crate) fn traits(&self, id: AssertionId) -> Traits {
+        self.all[id.0 as usize].1
+    }
+
+    /// The node must be a state formula.
+    pub(crate) fn of(&mut self, tree: &Tree, node: NodeId, budget: &Budget) -> Outcome<AssertionId> {
+        if let Some(&known) = self.of_node.get(&node) {
+            return Ok(known);
+        }
+        budget.charge(200)?;
+        let operands = if let Node::Junction(junction, _) = tree[node] { tree.flattened(junction, node) } else { tree[node].operands().collect() };
+        let mut operands = operands.into_iter().map(|operand| deep(|| self.of(tree, operand, budget))).collect::<Outcome<Vec<_>>>()?;
+        let assertion = match tree[node] {
+            Node::Constant(value) => Assertion::Constant(value),
+            Node::Proposition(name) => Assertion::Proposition(name),
+            Node::Relation(Relation::Equal, a, b) => Assertion::Equal(a, b),
+            Node::Relation(Relation::PointsTo, a, b) => Assertion::Exactly(Shape::PointsTo(a, b)),
+            Node::Relation(Relation::Holds, a, b) => Assertion::Contains(Shape::PointsTo(a, b)),
+            Node::Relation(Relation::Ls, a, b) => Assertion::Exactly(Shape::Ls(a, b)),
+            Node::Relation(Relation::Lseg, a, b) => Assertion::Exactly(Shape::Lseg(a, b)),
+            Node::Emp => Assertion::Exactly(Shape::Empty),
+            Node::Alloc(a) => Assertion::Contains(Shape::Cell(a)),
+            Node::Preds(a, comparison, count) => Assertion::Preds(a, comparison, count),
+            Node::Unary(Unary::Not, _) => Assertion::Not(operands[0]),
+            Node::Binary(Binary::Implies, ..) => Assertion::Or(vec![self.add(Assertion::Not(operands[0])), operands[1]]),
+            Node::Binary(Binary::Iff, ..) => Assertion::Iff(operands[0], operands[1]),
+            Node::Binary(Binary::Xor, ..) => Assertion::Iff(self.add(Assertion::Not(operands[0])), operands[1]),
+            Node::Junction(Junction::And, _) => Assertion::And(operands),
+            Node::Junction(Junction::Or, _) => Assertion::Or(operands),
+            Node::Junction(Junction::Separate, _) => {
+                let weight = operands.iter().fold(0, |sum: u64, &part| sum.saturating_add(self.traits(part).weight));
+                let mut open = false;
+                for part in &mut operands {
+                    open |= self.core(*part).map(|core| *part = core).is_some();
+                }
+                operands.sort_by_key(|&part| !self.traits(part).enumerable);
+                let id = self.add(Assertion::Separate { parts: operands, open });
+                self.all[id.0 as usize].1.weight = weight;
+                return Ok(*self.of_node.entry(node).or_insert(id));
+            }
+            Node::Quantified(Quantifier::Exists, name, _) => Assertion::Exists(name, operands[0]),
+            Node::Quantified(Quantifier::Forall, name, _) => {
+                let counterexample = self.add(Assertion::Not(operands[0]));
+                Assertion::Not(self.add(Assertion::Exists(name, counterexample)))
+            }
+            _ => return Err(Stop::Internal),
+        };
+        let id = self.add(assertion);
+        Ok(*self.of_node.entry(node).or_insert(id))
+    }
+
+    /// An enumerable C for which the assertion is `C # true`, if one is easy to see.
+    fn core(&mut self, id: AssertionId) -> Option<AssertionId> {
+        if let Some(&known) = self.cores.get(&id) {
+            return known;
+        }
+        let core = deep(|| self.find_core(id)).map(|core| self.add(core));
+        self.cores.insert(id, core);
+        core
+    }
+
+    fn find_core(&mut self, id: AssertionId) -> Option<Assertion> {
+        Some(match self[id].clone() {
+            _ if !self.traits(id).reads_heap => Assertion::And(vec![id, self.add(Assertion::Exactly(Shape::Empty))]),
+            Assertion::Contains(shape) => Assertion::Exactly(shape),
+            Assertion::Or(operands) => Assertion::Or(operands.into_iter().map(|operand| self.core(operand)).collect::<Option<_>>()?),
+            Assertion::Exists(name, body) => Assertion::Exists(name, self.core(body)?),
+            Assertion::And(operands) => {
+                let (spatial, mut conditions): (Vec<_>, Vec<_>) = operands.iter().partition(|&&operand| self.traits(operand).reads_heap);
+                let [only] = spatial[..] else { return None };
+                conditions.push(self.core(only)?);
+                Assertion::And(conditions)
+            }
+            Assertion::Separate { parts, open: true } if parts.iter().all(|&part| self.traits(part).enumerable) => Assertion::Separate { parts, open: false },
+            _ => return None,
+        })
+    }
+
+    fn add(&mut self, assertion: Assertion) -> AssertionId {
+        let operands: Vec<Traits> = match &assertion {
+            Assertion::Not(a) | Assertion::Exists(_, a) => vec![self.traits(*a)],
+            Assertion::Iff(a, b) => vec![self.traits(*a), self.traits(*b)],
+            Assertion::And(all) | Assertion::Or(all) | Assertion::Separate { parts: all, .. } => all.iter().map(|&id| self.traits(id)).collect(),
+            _ => Vec::new(),
+        };
+        let (all, any) = (|test: fn(&Traits) -> bool| operands.iter().all(test), |test: fn(&Traits) -> bool| operands.iter().any(test));
+        let boolean = Traits {
+            reads_heap: any(|operand| operand.reads_heap),
+            enumerable: false,
+            symbolic: all(|operand| !operand.reads_heap && !operand.counts),
+            combines_symbolic: all(|operand| operand.combines_symbolic),
+            counts: any(|operand| operand.counts),
+            quantifier_depth: operands.iter().map(|operand| operand.quantifier_depth).max().unwrap_or(0),
+            weight: operands.iter().map(|operand| operand.weight).max().unwrap_or(1),
+        };
+        let (enumerable, symbolic) = (all(|operand| operand.enumerable), all(|operand| operand.symbolic));
+        let counting = Traits { counts: true, symbolic: false, combines_symbolic: false, ..boolean };
+        let traits = match &assertion {
+            Assertion::Exactly(_) => Traits { reads_heap: true, enumerable: true, ..boolean },
+            Assertion::Contains(_) => Traits { reads_heap: true, ..boolean },
+            Assertion::Preds(.., count) => Traits { reads_heap: true, weight: count.saturating_add(1), ..counting },
+            Assertion::Or(_) => Traits { enumerable, symbolic, ..boolean },
+            Assertion::And(_) => {
+                let spatial = operands.iter().filter(|operand| operand.reads_heap).count();
+                Traits { enumerable: any(|operand| operand.enumerable), symbolic: symbolic && spatial <= 1, ..boolean }
+            }
+            Assertion::Separate { open, .. } => Traits { reads_heap: true, enumerable: enumerable && !open, symbolic, combines_symbolic: symbolic, ..boolean },
+            Assertion::Exists(..) => Traits { enumerable, quantifier_depth: boolean.quantifier_depth + 1, ..counting },
+            _ => boolean,
+        };
+        self.all.push((assertion, traits));
+        AssertionId(self.all.len() as u32 - 1)
+    }
+}

@@ -1,0 +1,74 @@
+//! The combinations of equalities that some stack has, without listing them.
+//!
+//! Variables get values one by one. All that matters of the earlier ones is which of those that are
+//! still compared with a later one are equal, so a chain of equalities takes linear time.
+
+use crate::bdd::{Bdd, Bdds};
+use crate::budget::{Outcome, deep};
+use crate::syntax::Term;
+use crate::{FxIndexSet, FxMap};
+
+/// Terms are numbered with the constants first. A value is the number of its constant, or else any
+/// larger number.
+struct Search {
+    constants: usize,
+    /// How many values no constant names.
+    unnamed: u64,
+    /// For each term, its equalities with itself and earlier terms: the letter and the other term.
+    equalities: Vec<Vec<(u32, usize)>>,
+    last_needed: Vec<usize>,
+    known: FxMap<(usize, Vec<(usize, usize)>), Bdd>,
+}
+
+pub(super) fn possible_equalities(bdds: &mut Bdds, equalities: &[(u32, Term, Term)], locations: u64) -> Outcome<Bdd> {
+    let mut terms: FxIndexSet<Term> = equalities.iter().flat_map(|&(_, a, b)| [a, b]).collect();
+    let is_variable = |term: &Term| matches!(term, Term::Variable(_));
+    terms.sort_by(|a, b| is_variable(a).cmp(&is_variable(b)));
+    let constants = terms.iter().filter(|term| !is_variable(term)).count();
+    let mut search = Search {
+        constants,
+        unnamed: (locations.saturating_add(1)).saturating_sub(constants as u64),
+        equalities: vec![Vec::new(); terms.len()],
+        last_needed: vec![0; terms.len()],
+        known: FxMap::default(),
+    };
+    for &(letter, a, b) in equalities {
+        let [a, b] = [a, b].map(|term| terms.get_index_of(&term).unwrap_or(0));
+        search.equalities[a.max(b)].push((letter, a.min(b)));
+        search.last_needed[a.min(b)] = search.last_needed[a.min(b)].max(a.max(b));
+    }
+    search.from(bdds, 0, Vec::new())
+}
+
+impl Search {
+    /// `earlier` has the value of each variable before `term` that is still needed.
+    fn from(&mut self, bdds: &mut Bdds, term: usize, earlier: Vec<(usize, usize)>) -> Outcome<Bdd> {
+        if term == self.equalities.len() {
+            return Ok(Bdd::TRUE);
+        }
+        let key = (term, earlier);
+        if let Some(&known) = self.known.get(&key) {
+            return Ok(known);
+        }
+        bdds.budget.charge(64 + 16 * key.1.len())?;
+        let fresh = key.1.iter().map(|entry| entry.1 + 1).max().unwrap_or(0).max(self.constants);
+        let has_fresh = ((fresh - self.constants) as u64) < self.unnamed;
+        let mut cases = Vec::new();
+        for value in if term < self.constants { term..term + 1 } else { 0..fresh + usize::from(has_fresh) } {
+            let mut values = key.1.clone();
+            values.extend((term >= self.constants).then_some((term, value)));
+            let value_of = |other: usize| values.iter().find(|entry| entry.0 == other).map_or(other, |entry| entry.1);
+            let cube = bdds.cube(&self.equalities[term].iter().map(|&(letter, other)| (letter, value_of(other) == value)).collect::<Vec<_>>())?;
+            values.retain(|entry| self.last_needed[entry.0] > term);
+            let mut renamed = FxIndexSet::default();
+            for entry in values.iter_mut().filter(|entry| entry.1 >= self.constants) {
+                entry.1 = self.constants + renamed.insert_full(entry.1).0;
+            }
+            let rest = deep(|| self.from(bdds, term + 1, values))?;
+            cases.push(bdds.and(cube, rest)?);
+        }
+        let possible = bdds.any(cases)?;
+        self.known.insert(key, possible);
+        Ok(possible)
+    }
+}

@@ -1,0 +1,104 @@
+//! From PPTL^SL to PPTL: heap atoms become propositions, and a theory says which letters exist.
+
+mod atoms;
+mod equalities;
+mod equations;
+mod theory;
+
+pub(crate) use atoms::{ALIVE, Letters, Values};
+pub(crate) use equations::restrict;
+pub(crate) use theory::Theory;
+
+use crate::bdd::Cube;
+use crate::budget::{Budget, Failure, Outcome, Stop};
+use crate::heap::Bound;
+use crate::syntax::{Name, Node, NodeId, Tree, Vocabulary};
+use crate::temporal::{Id, Store};
+use crate::{Alphabet, Error, Formula, Options, State};
+use std::rc::Rc;
+
+/// The number of locations for a formula.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Locations {
+    pub(crate) count: u64,
+    /// A formula without a model on this many has none on more.
+    pub(crate) suffice: bool,
+}
+
+impl Locations {
+    /// `None` if the formula does not speak of memory.
+    pub(crate) fn choose(formula: &Formula, names: &Vocabulary, options: &Options, budget: &Budget) -> Result<Option<Self>, Failure> {
+        if !names.has_memory {
+            return Ok(None);
+        }
+        let bound = Bound::of_formula(&formula.tree, formula.root, names, budget)?;
+        let count = options.locations.unwrap_or(bound.locations);
+        check_constants(names, count)?;
+        Ok(Some(Self { count, suffice: bound.proven && count >= bound.locations }))
+    }
+}
+
+pub(crate) fn check_constants(names: &Vocabulary, locations: u64) -> Result<(), Error> {
+    match names.constants.iter().max().filter(|&&constant| constant > locations) {
+        Some(constant) => Err(Error::input(format!("the constant {constant} is above the number of locations, {locations}"))
+            .with_help(format!("give --locations {constant} or more"))),
+        None => Ok(()),
+    }
+}
+
+/// What the propositions of the PPTL formula stand for.
+pub(crate) struct Isomorphism {
+    pub(crate) tree: Tree,
+    /// By the number of the proposition.
+    pub(crate) letters: Vec<NodeId>,
+    pub(crate) theory: Theory,
+    pub(crate) locations: Option<Locations>,
+    variables: Vec<Name>,
+    /// The address and the content of each cell of the equations alphabet.
+    cells: Vec<(Name, Name)>,
+}
+
+impl Isomorphism {
+    pub(crate) fn new(formula: &Formula, options: &Options, store: &mut Store) -> Result<(Self, Id), Failure> {
+        let budget: Rc<Budget> = store.budget.clone();
+        let names = formula.tree.vocabulary(formula.root);
+        let mut locations = Locations::choose(formula, &names, options, &budget)?;
+        let (mut tree, mut root, mut cells) = (formula.tree.clone(), formula.root, Vec::new());
+        if let (Alphabet::Equations, Some(locations)) = (options.alphabet, &mut locations) {
+            let restricted = restrict(formula, locations.count, options.cells, &budget)?;
+            locations.suffice &= restricted.cells.is_empty() || restricted.cells.len() as u64 >= locations.count;
+            (tree, root, cells) = (restricted.formula.tree, restricted.formula.root, restricted.cells);
+        }
+        let count = locations.map_or(0, |locations| locations.count);
+        let mut letters = Letters::new(&mut tree, Values::UpTo(count));
+        let root = letters.lower(&mut tree, root, store)?;
+        let letters = letters.into_atoms();
+        let theory = Theory::new(&tree, &letters, count, &budget)?;
+        Ok((Self { tree, letters, theory, locations, variables: names.variables.into_iter().collect(), cells }, root))
+    }
+
+    /// The name of each proposition after `alive`, for an automaton's header.
+    pub(crate) fn names(&self) -> Vec<String> {
+        let name = |&letter: &NodeId| match self.tree[letter] {
+            Node::Proposition(name) => self.tree.text(name).to_owned(),
+            _ => self.tree.print(letter),
+        };
+        self.letters[1..].iter().map(name).collect()
+    }
+
+    /// A state in which the literals hold. For the equations alphabet, this is the paper's `H`.
+    pub(crate) fn state(&mut self, cube: &Cube) -> Outcome<State> {
+        let memory = self.theory.realize(cube)?.map_err(|_| Stop::Internal)?;
+        let mut state = State::default();
+        let stated = cube.iter().filter(|literal| literal.1).filter_map(|literal| self.letters.get(literal.0 as usize));
+        for &letter in stated.chain(self.theory.propositions_true_in(&memory).map(|letter| &self.letters[letter as usize])) {
+            if let Node::Proposition(name) = self.tree[letter] {
+                state.props.insert(self.tree.text(name).to_owned());
+            }
+        }
+        state.stack.extend(self.variables.iter().map(|&name| (self.tree.text(name).to_owned(), memory.get(name))));
+        state.heap.extend(memory.heap.cells().iter().copied());
+        state.heap.extend(self.cells.iter().map(|&(address, content)| (memory.get(address), memory.get(content))).filter(|cell| cell.0 != 0));
+        Ok(state)
+    }
+}

@@ -1,0 +1,153 @@
+//! Which letters some memory state has.
+//!
+//! Atoms fall into groups that share no name, and of which only one reads the heap. Each group is
+//! decided on its own.
+
+use super::equalities::possible_equalities;
+use crate::bdd::{Bdd, Bdds, Cube};
+use crate::budget::{Budget, Outcome};
+use crate::heap::{Assertion, AssertionId, Assertions, Claim, Evaluator, HeapSolver, Memory, Solution};
+use crate::syntax::{Name, Node, NodeId, Tree, Vocabulary};
+use crate::{FxIndexMap, FxMap};
+use petgraph::unionfind::UnionFind;
+use std::rc::Rc;
+
+struct Atom {
+    assertion: AssertionId,
+    names: Vocabulary,
+    group: usize,
+}
+
+/// A state, or literals that no state has together.
+pub(crate) type Realization = Result<Memory, Cube>;
+
+pub(crate) struct Theory {
+    assertions: Assertions,
+    /// By letter. A proposition that no heap atom mentions is not here.
+    atoms: FxIndexMap<u32, Atom>,
+    solver: HeapSolver,
+    locations: u64,
+    budget: Rc<Budget>,
+    solved: FxMap<Cube, Realization>,
+}
+
+impl Theory {
+    pub(crate) fn new(tree: &Tree, letters: &[NodeId], locations: u64, budget: &Rc<Budget>) -> Outcome<Self> {
+        let (mut assertions, mut atoms) = (Assertions::default(), FxIndexMap::default());
+        let numbered = || (0..).zip(letters.iter().copied()).skip(1);
+        let is_proposition = |node: NodeId| matches!(tree[node], Node::Proposition(_));
+        let mut add = |atoms: &mut FxIndexMap<u32, Atom>, letter: u32, node: NodeId| {
+            atoms.insert(letter, Atom { assertion: assertions.of(tree, node, budget)?, names: tree.vocabulary(node), group: 0 });
+            budget.charge(512)
+        };
+        numbered().filter(|(_, node)| !is_proposition(*node)).try_for_each(|(letter, node)| add(&mut atoms, letter, node))?;
+        let entangled: crate::FxSet<Name> = atoms.values().flat_map(|atom| atom.names.propositions.iter().copied()).collect();
+        let is_entangled = |node: NodeId| matches!(tree[node], Node::Proposition(name) if entangled.contains(&name));
+        numbered().filter(|(_, node)| is_entangled(*node)).try_for_each(|(letter, node)| add(&mut atoms, letter, node))?;
+        if !atoms.is_empty() {
+            let heap = atoms.len() + tree.name_count();
+            let mut groups = UnionFind::new(heap + 1);
+            for (position, atom) in atoms.values().enumerate() {
+                let names = atom.names.variables.iter().chain(&atom.names.propositions).map(|name| atoms.len() + name.index());
+                for shared in names.chain(assertions.traits(atom.assertion).reads_heap.then_some(heap)) {
+                    groups.union(position, shared);
+                }
+            }
+            atoms.values_mut().enumerate().for_each(|(position, atom)| atom.group = groups.find_mut(position));
+        }
+        Ok(Self { assertions, atoms, solver: HeapSolver::new(locations, budget), locations, budget: budget.clone(), solved: FxMap::default() })
+    }
+
+    pub(crate) fn is_trivial(&self) -> bool {
+        self.atoms.is_empty()
+    }
+
+    pub(crate) fn propositions_true_in(&self, memory: &Memory) -> impl Iterator<Item = u32> {
+        let is_true = |atom: &Atom| matches!(self.assertions[atom.assertion], Assertion::Proposition(name) if memory.get(name) != 0);
+        self.atoms.iter().filter(move |(_, atom)| is_true(atom)).map(|(&letter, _)| letter)
+    }
+
+    pub(crate) fn realize(&mut self, cube: &Cube) -> Outcome<Realization> {
+        let mut groups: FxIndexMap<usize, Cube> = FxIndexMap::default();
+        for &literal in cube.iter().filter(|_| !self.is_trivial()) {
+            if let Some(atom) = self.atoms.get(&literal.0) {
+                groups.entry(atom.group).or_default().push(literal);
+            }
+        }
+        let mut memory = Memory::default();
+        for literals in groups.into_values() {
+            match self.realize_group(literals)? {
+                Ok(part) => memory.absorb(&part),
+                conflict => return Ok(conflict),
+            }
+        }
+        Ok(Ok(memory))
+    }
+
+    fn realize_group(&mut self, literals: Cube) -> Outcome<Realization> {
+        if let Some(known) = self.solved.get(&literals) {
+            return Ok(known.clone());
+        }
+        let atoms = || literals.iter().map(|literal| &self.atoms[&literal.0]);
+        let claims: Vec<Claim> = atoms().zip(&literals).map(|(atom, literal)| (atom.assertion, literal.1)).collect();
+        let variables = sorted(atoms().flat_map(|atom| atom.names.variables.iter().copied()));
+        let constants = sorted(atoms().flat_map(|atom| atom.names.constants.iter().copied()));
+        let realization = match self.solver.solve(&self.assertions, &claims, variables, constants)? {
+            Solution::Model(memory) => Ok(memory),
+            Solution::Conflict(positions) => Err(positions.into_iter().map(|position| literals[position]).collect()),
+        };
+        self.budget.reserve(256 + 24 * literals.len())?;
+        Ok(self.solved.entry(literals).or_insert(realization).clone())
+    }
+
+    /// A cube inside `guard` that some state has. `possible` shrinks by each conflict found.
+    pub(crate) fn pick(&mut self, bdds: &mut Bdds, guard: Bdd, possible: &mut Bdd) -> Outcome<Option<Cube>> {
+        loop {
+            let candidates = bdds.and(guard, *possible)?;
+            if candidates == Bdd::FALSE {
+                return Ok(None);
+            }
+            let cube = bdds.pick(candidates);
+            let Err(conflict) = self.realize(&cube)? else { return Ok(Some(cube)) };
+            let impossible = bdds.cube(&conflict)?;
+            *possible = bdds.and(*possible, !impossible)?;
+        }
+    }
+
+    /// All the letters that exist.
+    pub(crate) fn real_letters(&mut self, bdds: &mut Bdds) -> Outcome<Bdd> {
+        let mut groups: FxIndexMap<usize, Vec<u32>> = FxIndexMap::default();
+        self.atoms.iter().for_each(|(&letter, atom)| groups.entry(atom.group).or_default().push(letter));
+        let each = groups.values().map(|letters| self.real_in_group(bdds, letters)).collect::<Outcome<_>>()?;
+        bdds.all(each)
+    }
+
+    fn real_in_group(&mut self, bdds: &mut Bdds, letters: &[u32]) -> Outcome<Bdd> {
+        let equality = |&letter: &u32| match self.assertions[self.atoms[&letter].assertion] {
+            Assertion::Equal(a, b) => Some((letter, a, b)),
+            _ => None,
+        };
+        if let Some(equalities) = letters.iter().map(equality).collect::<Option<Vec<_>>>() {
+            return possible_equalities(bdds, &equalities, self.locations);
+        }
+        let names = || letters.iter().map(|letter| &self.atoms[letter].names);
+        let constants = sorted(names().flat_map(|names| names.constants.iter().copied()));
+        let spare = names().map(|names| names.quantifier_depth).max().unwrap_or(0);
+        let (mut real, mut possible) = (Bdd::FALSE, Bdd::TRUE);
+        while let Some(cube) = self.pick(bdds, !real, &mut possible)? {
+            let memory = self.realize(&cube)?.unwrap_or_default();
+            let domain = Memory::representatives(memory.values().chain(constants.iter().copied()), spare, self.locations);
+            let mut evaluator = Evaluator::new(&self.assertions, &memory, &domain, &self.budget);
+            let letter = letters.iter().map(|letter| Ok((*letter, evaluator.holds(self.atoms[letter].assertion)?))).collect::<Outcome<Cube>>()?;
+            real = bdds.cube(&letter).and_then(|letter| bdds.or(real, letter))?;
+        }
+        Ok(real)
+    }
+}
+
+fn sorted<T: Ord>(items: impl Iterator<Item = T>) -> Vec<T> {
+    let mut items: Vec<T> = items.collect();
+    items.sort_unstable();
+    items.dedup();
+    items
+}

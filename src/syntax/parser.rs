@@ -1,0 +1,260 @@
+//! The operators, by precedence climbing. Names are left for [`super::resolve`] to sort out.
+
+use super::lexer::{Spanned, Token, tokenize};
+use super::{Binary, Comparison, DEEPEST_NESTING, Junction, Node, Quantifier, Relation, Unary, too_deep};
+use crate::Error;
+use crate::budget::deep;
+use std::ops::Range;
+
+/// A place in [`Parsed::phrases`].
+pub(super) type PhraseId = usize;
+
+#[derive(Debug)]
+pub(super) enum Phrase<'a> {
+    Leaf(Node),
+    Name(&'a str),
+    Quoted(&'a str),
+    Number(u64),
+    Null,
+    Call(&'a str, Vec<PhraseId>),
+    Relation(Relation, PhraseId, PhraseId),
+    Alloc(PhraseId),
+    Preds(PhraseId, Comparison, u64),
+    Unary(Unary, PhraseId),
+    Binary(Binary, PhraseId, PhraseId),
+    Junction(Junction, Vec<PhraseId>),
+    Quantified(Quantifier, &'a str, PhraseId),
+    Projection(Vec<PhraseId>, PhraseId),
+    Let { name: &'a str, parameters: Vec<&'a str>, definition: PhraseId, body: PhraseId },
+}
+
+pub(super) struct Parsed<'a> {
+    pub(super) phrases: Vec<(Phrase<'a>, Range<usize>)>,
+    pub(super) root: PhraseId,
+}
+
+pub(super) const CHOP: u8 = 1;
+pub(super) const ARROW: u8 = 2;
+pub(super) const PREFIX: u8 = 8;
+
+pub(super) fn binary_level(operator: Binary) -> u8 {
+    match operator {
+        Binary::Chop => CHOP,
+        Binary::Implies | Binary::Iff => ARROW,
+        Binary::Xor => 3,
+        Binary::Until | Binary::Release | Binary::WeakUntil | Binary::StrongRelease => 6,
+    }
+}
+
+pub(super) fn junction_level(junction: Junction) -> u8 {
+    match junction {
+        Junction::Or => 4,
+        Junction::And => 5,
+        Junction::Separate => 7,
+    }
+}
+
+pub(super) struct Parser<'a> {
+    pub(super) text: &'a str,
+    tokens: Vec<Spanned<'a>>,
+    position: usize,
+    phrases: Vec<(Phrase<'a>, Range<usize>)>,
+    depth: usize,
+    /// How many `let`s wait for their `in`.
+    pub(super) open_lets: usize,
+}
+
+pub(super) fn parse(text: &str) -> Result<Parsed<'_>, Error> {
+    let tokens = tokenize(text)?;
+    let phrases = Vec::with_capacity(tokens.len());
+    let mut parser = Parser { text, tokens, position: 0, phrases, depth: 0, open_lets: 0 };
+    if parser.peek(0) == Token::End {
+        return Err(Error::input("there is no formula here, only blanks and comments"));
+    }
+    let root = parser.formula()?;
+    match parser.peek(0) {
+        Token::End => Ok(Parsed { phrases: parser.phrases, root }),
+        Token::Symbol(')') => Err(Error::input("this `)` closes nothing").at(text, parser.span())),
+        _ => Err(parser.expected_operator("the end of the formula")),
+    }
+}
+
+impl<'a> Parser<'a> {
+    pub(super) fn peek(&self, ahead: usize) -> Token<'a> {
+        self.tokens.get(self.position + ahead).map_or(Token::End, |(token, _)| *token)
+    }
+
+    pub(super) fn span(&self) -> Range<usize> {
+        self.tokens[self.position].1.clone()
+    }
+
+    pub(super) fn advance(&mut self) {
+        self.position = (self.position + 1).min(self.tokens.len() - 1);
+    }
+
+    pub(super) fn skip(&mut self, token: Token<'_>) -> bool {
+        let found = self.peek(0) == token;
+        if found {
+            self.advance();
+        }
+        found
+    }
+
+    pub(super) fn require(&mut self, token: Token<'_>, what: &str) -> Result<(), Error> {
+        if self.skip(token) { Ok(()) } else { Err(self.expected(what)) }
+    }
+
+    pub(super) fn expected(&self, what: &str) -> Error {
+        let found = match self.peek(0) {
+            Token::End => "but the formula ends here".to_owned(),
+            _ => format!("found `{}`", shortened(&self.text[self.span()])),
+        };
+        Error::input(format!("expected {what}, {found}")).at(self.text, self.span())
+    }
+
+    pub(super) fn expected_operator(&self, or_else: &str) -> Error {
+        let error = self.expected(&format!("an operator such as `&`, `|`, `U` or `;`, or {or_else}"));
+        match self.peek(0) {
+            Token::Prj => error.with_help("the parts before `prj` go in parentheses: `(P1, P2) prj Q`"),
+            Token::Relation(_) | Token::Unequal => error.with_help("only a variable, a number or `nil` can stand before this"),
+            _ => error,
+        }
+    }
+
+    /// Adds a phrase that began at byte `start` and ends with the last token taken.
+    pub(super) fn finish(&mut self, phrase: Phrase<'a>, start: usize) -> PhraseId {
+        let end = self.tokens[self.position.saturating_sub(1)].1.end;
+        self.phrases.push((phrase, start..end));
+        self.phrases.len() - 1
+    }
+
+    pub(super) fn formula(&mut self) -> Result<PhraseId, Error> {
+        self.nested(|parser| parser.operators(CHOP))
+    }
+
+    fn nested(&mut self, rule: impl FnOnce(&mut Self) -> Result<PhraseId, Error>) -> Result<PhraseId, Error> {
+        self.depth += 1;
+        if self.depth > DEEPEST_NESTING {
+            return Err(too_deep().at(self.text, self.span()));
+        }
+        let phrase = deep(|| rule(self));
+        self.depth -= 1;
+        phrase
+    }
+
+    /// Reads operands joined by operators of level `loosest` or tighter.
+    fn operators(&mut self, loosest: u8) -> Result<PhraseId, Error> {
+        let start = self.span().start;
+        let mut left = self.prefixed()?;
+        let mut arrow = None;
+        loop {
+            let phrase = match self.infix() {
+                Token::Junction(junction) if junction_level(junction) >= loosest => {
+                    let mut operands = vec![left];
+                    while self.infix() == Token::Junction(junction) {
+                        self.advance();
+                        operands.push(self.operators(junction_level(junction) + 1)?);
+                    }
+                    Phrase::Junction(junction, operands)
+                }
+                Token::Binary(Binary::Chop) if loosest == CHOP => return self.chops(left, start, arrow),
+                Token::Binary(operator) if binary_level(operator) >= loosest => {
+                    let level = binary_level(operator);
+                    arrow = (level == ARROW).then(|| self.span());
+                    self.advance();
+                    let right = self.nested(|parser| parser.operators(level + u8::from(operator == Binary::Xor)))?;
+                    Phrase::Binary(operator, left, right)
+                }
+                _ => return Ok(left),
+            };
+            left = self.finish(phrase, start);
+        }
+    }
+
+    /// Reads the rest of a chain of `;` whose first operand, with the bare `arrow` in it if any, is read.
+    fn chops(&mut self, first: PhraseId, start: usize, arrow: Option<Range<usize>>) -> Result<PhraseId, Error> {
+        let mut parts = vec![(first, start)];
+        while let (Token::Binary(Binary::Chop), chop) = (self.peek(0), self.span()) {
+            self.advance();
+            let part_start = self.span().start;
+            parts.push((self.operators(ARROW + 1)?, part_start));
+            if let Some(arrow) = arrow {
+                return Err(self.ambiguity(start, arrow, chop));
+            }
+            if let (Token::Binary(Binary::Implies | Binary::Iff), arrow) = (self.peek(0), self.span()) {
+                self.advance();
+                self.operators(ARROW)?;
+                return Err(self.ambiguity(start, chop, arrow));
+            }
+        }
+        let last = parts.pop().map_or(first, |(part, _)| part);
+        Ok(parts.into_iter().rfold(last, |right, (left, start)| self.finish(Phrase::Binary(Binary::Chop, left, right), start)))
+    }
+
+    fn ambiguity(&self, start: usize, first: Range<usize>, second: Range<usize>) -> Error {
+        let end = self.tokens[self.position - 1].1.end;
+        let [a, b, c] = [start..first.start, first.end..second.start, second.end..end].map(|span| shortened(&self.text[span]));
+        let (one, two) = (&self.text[first], &self.text[second.clone()]);
+        Error::input(format!("`{one}` and `{two}` cannot be mixed without parentheses"))
+            .at(self.text, second)
+            .with_help(format!("write `({a} {one} {b}) {two} {c}` or `{a} {one} ({b} {two} {c})`"))
+    }
+
+    /// The next token, with a `*` that is no star read as `#`.
+    fn infix(&self) -> Token<'a> {
+        match self.peek(0) {
+            Token::Symbol('*') if self.starts_operand(1) => Token::Junction(Junction::Separate),
+            token => token,
+        }
+    }
+
+    fn starts_operand(&self, ahead: usize) -> bool {
+        match self.peek(ahead) {
+            Token::Name("in") => self.open_lets == 0,
+            Token::Name(_) | Token::Quoted(_) | Token::Number(_) | Token::Null | Token::Constant(_) => true,
+            Token::Emp | Token::Extent(_) | Token::Prefix(_) | Token::Quantifier(_) | Token::Let => true,
+            Token::Sharp | Token::Symbol('(') | Token::Junction(Junction::Separate) => true,
+            _ => false,
+        }
+    }
+
+    pub(super) fn prefixed(&mut self) -> Result<PhraseId, Error> {
+        let start = self.span().start;
+        if let Token::Prefix(operator) = self.peek(0) {
+            self.advance();
+            let operator = match operator {
+                Unary::Next(_) => Unary::Next(self.repetitions(true)?),
+                Unary::WeakNext(_) => Unary::WeakNext(self.repetitions(false)?),
+                other => other,
+            };
+            let operand = self.nested(Self::prefixed)?;
+            return Ok(self.finish(Phrase::Unary(operator, operand), start));
+        }
+        let mut operand = self.primary()?;
+        while let Token::Symbol(symbol @ ('*' | '+')) = self.infix() {
+            self.advance();
+            operand = self.finish(Phrase::Unary(if symbol == '*' { Unary::Star } else { Unary::Plus }, operand), start);
+        }
+        Ok(operand)
+    }
+
+    pub(super) fn projected(&mut self) -> Result<PhraseId, Error> {
+        self.nested(Self::prefixed)
+    }
+
+    /// The `[n]` after a next, or the `[!]` that Spot writes for a strong one.
+    fn repetitions(&mut self, strong: bool) -> Result<u32, Error> {
+        if !self.skip(Token::Symbol('[')) {
+            return Ok(1);
+        }
+        let count = if strong && self.skip(Token::Prefix(Unary::Not)) { 1 } else { self.length()? };
+        self.require(Token::Symbol(']'), "`]`")?;
+        Ok(count)
+    }
+}
+
+/// A piece of the source, on one line and short enough for a message.
+fn shortened(source: &str) -> String {
+    let line = crate::error::printable(&source.split_whitespace().take(40).collect::<Vec<_>>().join(" "));
+    if line.chars().count() <= 40 { line } else { line.chars().take(36).chain(" ...".chars()).collect() }
+}

@@ -1,0 +1,265 @@
+//! Expands `let`, and settles whether each name is a variable or a proposition.
+//!
+//! Arguments are expanded where they are used, in the scope where they were written. A quantifier that
+//! would then capture a variable is noted, and a second pass gives it another name.
+
+use super::lexer::spot_reading;
+use super::parser::{Parsed, Phrase, PhraseId};
+use super::{DEEPEST_NESTING, Formula, Junction, Name, Node, NodeId, Quantifier, Term, Tree, too_deep};
+use crate::budget::deep;
+use crate::text::canonical_name;
+use crate::{Diagnostic, Error, FxMap, FxSet};
+
+const LARGEST_EXPANSION: usize = 10_000_000;
+const DEEPEST_QUANTIFIERS: usize = 1000;
+const MOST_WARNINGS: usize = 10;
+
+/// The innermost entry of a chain in [`Resolver::entries`].
+type Scope = Option<usize>;
+
+#[derive(Clone, Copy)]
+enum Meaning<'a> {
+    Abbreviation { parameters: &'a [&'a str], definition: PhraseId, scope: Scope },
+    /// A place in [`Resolver::quantifiers`].
+    Bound(usize),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    Variable,
+    Proposition,
+}
+
+struct Resolver<'a> {
+    text: &'a str,
+    parsed: &'a Parsed<'a>,
+    tree: Tree,
+    entries: Vec<(Name, Meaning<'a>, Scope)>,
+    /// Names that some `let` or quantifier has defined. No other needs looking up.
+    defined: FxSet<Name>,
+    /// The quantifiers around the place being built, and the names they bind.
+    quantifiers: Vec<(PhraseId, Name)>,
+    capturing: FxSet<PhraseId>,
+    captured: bool,
+    roles: FxMap<Name, Role>,
+    warned: FxSet<Name>,
+    warnings: Vec<Diagnostic>,
+    steps: usize,
+    depth: usize,
+}
+
+pub(super) fn resolve(text: &str, parsed: &Parsed<'_>) -> Result<Formula, Error> {
+    let mut resolver = Resolver {
+        text,
+        parsed,
+        tree: Tree::default(),
+        entries: Vec::new(),
+        defined: FxSet::default(),
+        quantifiers: Vec::new(),
+        capturing: FxSet::default(),
+        captured: false,
+        roles: FxMap::default(),
+        warned: FxSet::default(),
+        warnings: Vec::new(),
+        steps: 0,
+        depth: 0,
+    };
+    loop {
+        let root = resolver.formula(parsed.root, None)?;
+        if !std::mem::take(&mut resolver.captured) {
+            return Ok(Formula { tree: resolver.tree, root, warnings: resolver.warnings });
+        }
+    }
+}
+
+impl<'a> Resolver<'a> {
+    fn error(&self, id: PhraseId, message: String) -> Error {
+        Error::input(message).at(self.text, self.parsed.phrases[id].1.clone())
+    }
+
+    fn name(&mut self, text: &str) -> Name {
+        if text.is_ascii() { self.tree.name(text) } else { self.tree.name(&canonical_name(&text.replace(['’', '′'], "'"))) }
+    }
+
+    fn define(&mut self, text: &str, meaning: Meaning<'a>, scope: Scope) -> Scope {
+        let name = self.name(text);
+        self.defined.insert(name);
+        self.entries.push((name, meaning, scope));
+        Some(self.entries.len() - 1)
+    }
+
+    fn meaning(&mut self, name: Name, scope: Scope) -> Option<Meaning<'a>> {
+        let mut scope = scope.filter(|_| self.defined.contains(&name));
+        loop {
+            let (defined, meaning, outer) = self.entries[scope?];
+            if defined == name {
+                return Some(meaning);
+            }
+            self.steps += usize::from(scope? % 16 == 0);
+            scope = outer;
+        }
+    }
+
+    fn nested<T>(&mut self, id: PhraseId, work: impl FnOnce(&mut Self) -> Result<T, Error>) -> Result<T, Error> {
+        self.steps += 1;
+        self.depth += 1;
+        if self.depth > DEEPEST_NESTING {
+            return Err(too_deep().at(self.text, self.parsed.phrases[id].1.clone()));
+        }
+        if self.steps > LARGEST_EXPANSION {
+            return Err(Error::limit(format!("with `let` expanded, the formula is over the limit of {LARGEST_EXPANSION} symbols")));
+        }
+        let entries = self.entries.len();
+        let built = deep(|| work(self));
+        self.entries.truncate(entries);
+        self.depth -= 1;
+        built
+    }
+
+    fn formula(&mut self, id: PhraseId, scope: Scope) -> Result<NodeId, Error> {
+        self.nested(id, |resolver| resolver.build(id, scope))
+    }
+
+    fn formulas(&mut self, ids: &[PhraseId], scope: Scope) -> Result<Box<[NodeId]>, Error> {
+        ids.iter().map(|&id| self.formula(id, scope)).collect()
+    }
+
+    fn build(&mut self, id: PhraseId, scope: Scope) -> Result<NodeId, Error> {
+        let node = match &self.parsed.phrases[id].0 {
+            Phrase::Leaf(node) => node.clone(),
+            Phrase::Number(number @ (0 | 1)) => Node::Constant(*number == 1),
+            Phrase::Number(_) | Phrase::Null => {
+                return Err(self.error(id, "this is a term, but a formula must stand here".into()).with_help("compare it, as in `x = 2`"));
+            }
+            Phrase::Name(text) => return self.application(id, text, &[], scope),
+            Phrase::Call(text, arguments) => return self.application(id, text, arguments, scope),
+            Phrase::Quoted(text) => {
+                let name = self.tree.name(&canonical_name(&unescape(text)));
+                Node::Proposition(self.cast(id, name, Role::Proposition)?)
+            }
+            Phrase::Relation(relation, left, right) => Node::Relation(*relation, self.term(*left, scope)?, self.term(*right, scope)?),
+            Phrase::Alloc(term) => Node::Alloc(self.term(*term, scope)?),
+            Phrase::Preds(term, comparison, count) => Node::Preds(self.term(*term, scope)?, *comparison, *count),
+            Phrase::Unary(operator, operand) => Node::Unary(*operator, self.formula(*operand, scope)?),
+            Phrase::Binary(operator, left, right) => Node::Binary(*operator, self.formula(*left, scope)?, self.formula(*right, scope)?),
+            Phrase::Junction(junction, phrases) => {
+                let operands = self.formulas(phrases, scope)?;
+                let temporal = operands.iter().position(|&operand| self.tree.is_temporal(operand));
+                if let (Junction::Separate, Some(position)) = (junction, temporal) {
+                    return Err(self
+                        .error(phrases[position], "this is temporal, but `#` joins state formulas only".into())
+                        .with_help("prefix operators bind tighter than `#`, as in `G (A # B)`; and a `*` before an operand means `#`"));
+                }
+                Node::Junction(*junction, operands)
+            }
+            Phrase::Projection(parts, projected) => Node::Projection(self.formulas(parts, scope)?, self.formula(*projected, scope)?),
+            Phrase::Quantified(quantifier, text, body) => self.quantified(id, *quantifier, text, *body, scope)?,
+            Phrase::Let { name, parameters, definition, body } => {
+                let inner = self.define(name, Meaning::Abbreviation { parameters, definition: *definition, scope }, scope);
+                return self.formula(*body, inner);
+            }
+        };
+        Ok(self.tree.add(node))
+    }
+
+    fn application(&mut self, id: PhraseId, text: &str, arguments: &[PhraseId], scope: Scope) -> Result<NodeId, Error> {
+        let name = self.name(text);
+        match self.meaning(name, scope) {
+            Some(Meaning::Abbreviation { parameters, definition, scope: mut inner }) => {
+                if parameters.len() != arguments.len() {
+                    let (wanted, given) = (parameters.len(), arguments.len());
+                    return Err(self.error(id, format!("`{text}` takes {wanted} argument(s), but is given {given}")));
+                }
+                for (parameter, &argument) in parameters.iter().zip(arguments) {
+                    inner = self.define(parameter, Meaning::Abbreviation { parameters: &[], definition: argument, scope }, inner);
+                }
+                self.formula(definition, inner)
+            }
+            _ if !arguments.is_empty() => Err(self.error(id, format!("`{text}` is not defined here")).with_help(
+                "len, fin, keep, halt, alloc, ls, lseg and preds are built in; `let name(a, b) = P in Q` defines others, without recursion",
+            )),
+            Some(Meaning::Bound(_)) => Err(self.both_roles(id, text)),
+            None => {
+                self.warn_if_spot_splits(id, name);
+                let name = self.cast(id, name, Role::Proposition)?;
+                Ok(self.tree.add(Node::Proposition(name)))
+            }
+        }
+    }
+
+    fn quantified(&mut self, id: PhraseId, quantifier: Quantifier, text: &str, body: PhraseId, scope: Scope) -> Result<Node, Error> {
+        if self.quantifiers.len() == DEEPEST_QUANTIFIERS {
+            let message = format!("quantifiers nest deeper than the limit of {DEEPEST_QUANTIFIERS}");
+            return Err(Error::limit(message).at(self.text, self.parsed.phrases[id].1.clone()));
+        }
+        let mut name = self.name(text);
+        if self.capturing.contains(&id) {
+            let in_use = |resolver: &Self, name: Name| {
+                resolver.roles.contains_key(&name) || resolver.quantifiers.iter().any(|(_, bound)| *bound == name)
+            };
+            while in_use(self, name) {
+                name = self.tree.name(&format!("{}'", self.tree.text(name)));
+            }
+        } else {
+            self.cast(id, name, Role::Variable)?;
+        }
+        let inner = self.define(text, Meaning::Bound(self.quantifiers.len()), scope);
+        self.quantifiers.push((id, name));
+        let body = self.formula(body, inner)?;
+        self.quantifiers.pop();
+        Ok(Node::Quantified(quantifier, name, body))
+    }
+
+    fn term(&mut self, id: PhraseId, scope: Scope) -> Result<Term, Error> {
+        let text = match self.parsed.phrases[id].0 {
+            Phrase::Number(number) => return Ok(Term::Number(number)),
+            Phrase::Null => return Ok(Term::Number(0)),
+            Phrase::Name(text) => text,
+            _ => return Err(self.error(id, "this is a formula, but it is used where a term must stand".into())),
+        };
+        let name = self.name(text);
+        let (name, first_inside) = match self.meaning(name, scope) {
+            Some(Meaning::Abbreviation { parameters: [], definition, scope }) => {
+                return self.nested(id, |resolver| resolver.term(definition, scope));
+            }
+            Some(Meaning::Abbreviation { .. }) => return Err(self.error(id, format!("`{text}` is a formula with parameters, not a term"))),
+            Some(Meaning::Bound(position)) => (self.quantifiers[position].1, position + 1),
+            None => (self.cast(id, name, Role::Variable)?, 0),
+        };
+        for (quantifier, bound) in &self.quantifiers[first_inside..] {
+            self.captured |= *bound == name && self.capturing.insert(*quantifier);
+        }
+        Ok(Term::Variable(name))
+    }
+
+    fn cast(&mut self, id: PhraseId, name: Name, role: Role) -> Result<Name, Error> {
+        if *self.roles.entry(name).or_insert(role) == role { Ok(name) } else { Err(self.both_roles(id, self.tree.text(name))) }
+    }
+
+    fn both_roles(&self, id: PhraseId, text: &str) -> Error {
+        self.error(id, format!("`{text}` is used both as a variable and as a proposition"))
+            .with_help(format!("rename one of them, or compare the variable, as in `{text} != 0`"))
+    }
+
+    fn warn_if_spot_splits(&mut self, id: PhraseId, name: Name) {
+        let text = self.tree.text(name);
+        if let Some(reading) = spot_reading(text)
+            && self.warnings.len() < MOST_WARNINGS
+            && self.warned.insert(name)
+        {
+            let warning = self.error(id, format!("`{text}` is read as one name, but Spot would read `{reading}`"));
+            let help = format!("write `\"{text}\"` for the name, or `{reading}` for the operator");
+            self.warnings.push(warning.with_help(help).into_warning());
+        }
+    }
+}
+
+/// Only `\"` and `\\` are escapes. Any other backslash stands for itself.
+fn unescape(text: &str) -> String {
+    let mut characters = text.chars().peekable();
+    let mut plain = String::with_capacity(text.len());
+    while let Some(c) = characters.next() {
+        plain.push(characters.next_if(|&next| c == '\\' && matches!(next, '"' | '\\')).unwrap_or(c));
+    }
+    plain
+}

@@ -1,0 +1,349 @@
+//! The syntax tree: an arena in which equal subformulas are one node, and operands come first.
+
+use crate::budget::{Budget, Outcome, deep};
+use crate::{FxIndexSet, FxMap};
+use bitvec::bitvec;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct NodeId(u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Name(u32);
+
+impl NodeId {
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl Name {
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Term {
+    Variable(Name),
+    Number(u64),
+}
+
+pub(crate) const NULL: Term = Term::Number(0);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Relation {
+    Equal,
+    PointsTo,
+    Holds,
+    Ls,
+    Lseg,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Comparison {
+    AtLeast,
+    AtMost,
+    Exactly,
+}
+
+impl Comparison {
+    pub(crate) fn holds(self, count: u64, bound: u64) -> bool {
+        match self {
+            Self::AtLeast => count >= bound,
+            Self::AtMost => count <= bound,
+            Self::Exactly => count == bound,
+        }
+    }
+}
+
+/// What a formula without operands says of an interval's length.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Extent {
+    Empty,
+    More,
+    Skip,
+    Finite,
+    Infinite,
+    Length(u32),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Unary {
+    Not,
+    Next(u32),
+    WeakNext(u32),
+    Sometimes,
+    Always,
+    Star,
+    Plus,
+    Fin,
+    Keep,
+    Halt,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Binary {
+    Until,
+    Release,
+    WeakUntil,
+    StrongRelease,
+    Xor,
+    Implies,
+    Iff,
+    Chop,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Junction {
+    And,
+    Or,
+    Separate,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Quantifier {
+    Exists,
+    Forall,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Node {
+    Constant(bool),
+    Proposition(Name),
+    Relation(Relation, Term, Term),
+    Emp,
+    Alloc(Term),
+    Preds(Term, Comparison, u64),
+    Extent(Extent),
+    Unary(Unary, NodeId),
+    Binary(Binary, NodeId, NodeId),
+    Junction(Junction, Box<[NodeId]>),
+    Quantified(Quantifier, Name, NodeId),
+    Projection(Box<[NodeId]>, NodeId),
+}
+
+impl Node {
+    pub(crate) fn operands(&self) -> impl DoubleEndedIterator<Item = NodeId> {
+        let (many, few): (&[NodeId], _) = match self {
+            Node::Unary(_, operand) | Node::Quantified(_, _, operand) => (&[], [Some(*operand), None]),
+            Node::Binary(_, left, right) => (&[], [Some(*left), Some(*right)]),
+            Node::Junction(_, operands) => (operands, [None, None]),
+            Node::Projection(parts, projected) => (parts, [Some(*projected), None]),
+            _ => (&[], [None, None]),
+        };
+        many.iter().copied().chain(few.into_iter().flatten())
+    }
+
+    pub(crate) fn terms(&self) -> impl Iterator<Item = Term> + use<> {
+        let terms = match *self {
+            Node::Relation(_, left, right) => [Some(left), Some(right)],
+            Node::Alloc(term) | Node::Preds(term, ..) => [Some(term), None],
+            _ => [None, None],
+        };
+        terms.into_iter().flatten()
+    }
+
+    pub(crate) fn map_operands<E>(&self, mut change: impl FnMut(NodeId) -> Result<NodeId, E>) -> Result<Node, E> {
+        let mut all = |operands: &[NodeId]| operands.iter().map(|&operand| change(operand)).collect::<Result<_, E>>();
+        Ok(match self {
+            Node::Junction(junction, operands) => Node::Junction(*junction, all(operands)?),
+            Node::Projection(parts, projected) => Node::Projection(all(parts)?, change(*projected)?),
+            Node::Unary(operator, operand) => Node::Unary(*operator, change(*operand)?),
+            Node::Binary(operator, left, right) => Node::Binary(*operator, change(*left)?, change(*right)?),
+            Node::Quantified(quantifier, name, body) => Node::Quantified(*quantifier, *name, change(*body)?),
+            leaf => leaf.clone(),
+        })
+    }
+
+    fn map_terms(self, mut change: impl FnMut(Term) -> Term) -> Node {
+        match self {
+            Node::Relation(relation, left, right) => Node::Relation(relation, change(left), change(right)),
+            Node::Alloc(term) => Node::Alloc(change(term)),
+            Node::Preds(term, comparison, count) => Node::Preds(change(term), comparison, count),
+            other => other,
+        }
+    }
+
+    /// Whether the operator is one of `!`, `&`, `|`, `xor`, `->` and `<->`.
+    pub(crate) fn is_boolean(&self) -> bool {
+        matches!(
+            self,
+            Node::Unary(Unary::Not, _)
+                | Node::Binary(Binary::Xor | Binary::Implies | Binary::Iff, ..)
+                | Node::Junction(Junction::And | Junction::Or, _)
+        )
+    }
+}
+
+/// The names and numbers in a formula, in the order of their first use.
+#[derive(Debug, Default)]
+pub(crate) struct Vocabulary {
+    pub(crate) propositions: FxIndexSet<Name>,
+    /// Only those with a free occurrence.
+    pub(crate) variables: FxIndexSet<Name>,
+    /// Without 0.
+    pub(crate) constants: FxIndexSet<u64>,
+    pub(crate) quantifier_depth: usize,
+    pub(crate) quantifies_over_time: bool,
+    /// Whether anything in the formula speaks of the stack or the heap.
+    pub(crate) has_memory: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Tree {
+    nodes: FxIndexSet<Node>,
+    temporal: Vec<bool>,
+    names: FxIndexSet<String>,
+}
+
+impl std::ops::Index<NodeId> for Tree {
+    type Output = Node;
+
+    fn index(&self, id: NodeId) -> &Node {
+        &self.nodes[id.index()]
+    }
+}
+
+impl Tree {
+    pub(crate) fn add(&mut self, node: Node) -> NodeId {
+        let temporal = match node {
+            Node::Extent(_) | Node::Projection(..) => true,
+            Node::Unary(..) | Node::Binary(..) if !node.is_boolean() => true,
+            _ => node.operands().any(|operand| self.is_temporal(operand)),
+        };
+        let (index, fresh) = self.nodes.insert_full(node);
+        if fresh {
+            self.temporal.push(temporal);
+        }
+        NodeId(index as u32)
+    }
+
+    pub(crate) fn not(&mut self, operand: NodeId) -> NodeId {
+        self.add(Node::Unary(Unary::Not, operand))
+    }
+
+    /// `&` or `|` of any number of operands.
+    pub(crate) fn join(&mut self, junction: Junction, operands: Vec<NodeId>) -> NodeId {
+        match operands[..] {
+            [] => self.add(Node::Constant(junction == Junction::And)),
+            [only] => only,
+            _ => self.add(Node::Junction(junction, operands.into())),
+        }
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub(crate) fn is_temporal(&self, id: NodeId) -> bool {
+        self.temporal[id.index()]
+    }
+
+    pub(crate) fn name(&mut self, text: &str) -> Name {
+        self.find_name(text).unwrap_or_else(|| Name(self.names.insert_full(text.to_owned()).0 as u32))
+    }
+
+    pub(crate) fn find_name(&self, text: &str) -> Option<Name> {
+        self.names.get_index_of(text).map(|index| Name(index as u32))
+    }
+
+    pub(crate) fn name_count(&self) -> usize {
+        self.names.len()
+    }
+
+    pub(crate) fn text(&self, name: Name) -> &str {
+        &self.names[name.index()]
+    }
+
+    /// The operands of nested uses of one junction, from left to right.
+    pub(crate) fn flattened(&self, junction: Junction, id: NodeId) -> Vec<NodeId> {
+        let (mut flat, mut pending) = (Vec::new(), vec![id]);
+        while let Some(id) = pending.pop() {
+            match &self[id] {
+                Node::Junction(inner, operands) if *inner == junction => pending.extend(operands.iter().rev()),
+                _ => flat.push(id),
+            }
+        }
+        flat
+    }
+
+    /// Every distinct subformula, operands first.
+    pub(crate) fn subformulas(&self, root: NodeId) -> Vec<NodeId> {
+        let mut needed = bitvec![0; root.index() + 1];
+        needed.set(root.index(), true);
+        for index in (0..=root.index()).rev() {
+            if needed[index] {
+                self.nodes[index].operands().for_each(|operand| needed.set(operand.index(), true));
+            }
+        }
+        needed.iter_ones().map(|index| NodeId(index as u32)).collect()
+    }
+
+    pub(crate) fn vocabulary(&self, root: NodeId) -> Vocabulary {
+        let mut found = Vocabulary::default();
+        self.collect(root, &mut Vec::new(), &mut crate::FxSet::default(), &mut found);
+        found
+    }
+
+    fn collect(&self, id: NodeId, bound: &mut Vec<Name>, seen: &mut crate::FxSet<NodeId>, found: &mut Vocabulary) {
+        // What is free in a node depends on the quantifiers around it.
+        if bound.is_empty() && !seen.insert(id) {
+            return;
+        }
+        let node = &self[id];
+        for term in node.terms() {
+            match term {
+                Term::Variable(name) if !bound.contains(&name) => found.variables.extend([name]),
+                Term::Number(number) if number != 0 => found.constants.extend([number]),
+                _ => {}
+            }
+        }
+        found.has_memory |= node.terms().next().is_some()
+            || matches!(node, Node::Emp | Node::Quantified(..) | Node::Junction(Junction::Separate, _));
+        let outer = bound.len();
+        match *node {
+            Node::Proposition(name) => found.propositions.extend([name]),
+            Node::Quantified(_, name, body) => {
+                bound.push(name);
+                found.quantifier_depth = found.quantifier_depth.max(bound.len());
+                found.quantifies_over_time |= self.is_temporal(body);
+            }
+            _ => {}
+        }
+        node.operands().for_each(|operand| deep(|| self.collect(operand, bound, seen, found)));
+        bound.truncate(outer);
+    }
+
+    /// Puts `value` for the free occurrences of `variable`.
+    pub(crate) fn substitute(&mut self, id: NodeId, variable: Name, value: u64, budget: &Budget) -> Outcome<NodeId> {
+        budget.tick()?;
+        let node = self[id].clone();
+        if matches!(node, Node::Quantified(_, name, _) if name == variable) {
+            return Ok(id);
+        }
+        let node = node.map_operands(|operand| deep(|| self.substitute(operand, variable, value, budget)))?;
+        let before = self.len();
+        let changed = self.add(node.map_terms(|term| if term == Term::Variable(variable) { Term::Number(value) } else { term }));
+        budget.charge(96 * (self.len() - before))?;
+        Ok(changed)
+    }
+
+    /// Copies a formula from another tree.
+    pub(crate) fn import(&mut self, other: &Tree, root: NodeId) -> NodeId {
+        let mut copies = FxMap::default();
+        for id in other.subformulas(root) {
+            let mut rename = |name: Name| self.name(other.text(name));
+            let Ok(node) = other[id].map_operands(|operand| Ok::<_, std::convert::Infallible>(copies[&operand]));
+            let node = match node {
+                Node::Proposition(name) => Node::Proposition(rename(name)),
+                Node::Quantified(quantifier, name, body) => Node::Quantified(quantifier, rename(name), body),
+                node => node.map_terms(|term| match term {
+                    Term::Variable(name) => Term::Variable(rename(name)),
+                    number => number,
+                }),
+            };
+            copies.insert(id, self.add(node));
+        }
+        copies[&root]
+    }
+}

@@ -1,0 +1,109 @@
+//! Writes formulas of the store as syntax trees, for people to read.
+
+use super::{Id, Pptl, Store};
+use crate::FxMap;
+use crate::bdd::Bdd;
+use crate::budget::{Outcome, deep};
+use crate::syntax::{Binary, Extent, Junction, Node, NodeId, Tree, Unary};
+
+pub(crate) struct Speller<'a> {
+    store: &'a mut Store,
+    tree: &'a mut Tree,
+    /// What each proposition stands for.
+    letters: &'a [NodeId],
+    /// What each [`Pptl::Minimal`] stands for.
+    minimal: Vec<Bdd>,
+    spelt: FxMap<Id, NodeId>,
+}
+
+impl<'a> Speller<'a> {
+    pub(crate) fn new(store: &'a mut Store, tree: &'a mut Tree, letters: &'a [NodeId], minimal: Vec<Bdd>) -> Self {
+        Self { store, tree, letters, minimal, spelt: FxMap::default() }
+    }
+
+    pub(crate) fn store(&mut self) -> &mut Store {
+        self.store
+    }
+
+    pub(crate) fn text(&mut self, id: Id) -> Outcome<String> {
+        let node = self.node(id)?;
+        self.store.budget.charge(self.tree.printed_size(node).saturating_mul(16))?;
+        Ok(self.tree.print(node))
+    }
+
+    fn node(&mut self, id: Id) -> Outcome<NodeId> {
+        if let Some(&known) = self.spelt.get(&id) {
+            return Ok(known);
+        }
+        let node = deep(|| self.build(id))?;
+        self.spelt.insert(id, node);
+        Ok(node)
+    }
+
+    fn nodes(&mut self, ids: &[Id]) -> Outcome<Vec<NodeId>> {
+        ids.iter().map(|&id| self.node(id)).collect()
+    }
+
+    fn build(&mut self, id: Id) -> Outcome<NodeId> {
+        let node = match self.store[id].clone() {
+            Pptl::State(letters) => return self.letters(letters),
+            Pptl::And(operands) => Node::Junction(Junction::And, self.nodes(&operands)?.into()),
+            Pptl::Or(operands) => Node::Junction(Junction::Or, self.nodes(&operands)?.into()),
+            _ if id == Id::MORE => Node::Extent(Extent::More),
+            _ if id == Id::EMPTY => Node::Extent(Extent::Empty),
+            Pptl::Next(1, Id::EMPTY) => Node::Extent(Extent::Skip),
+            Pptl::Next(count, Id::EMPTY) => Node::Extent(Extent::Length(count)),
+            Pptl::Next(count, operand) => Node::Unary(Unary::Next(count), self.node(operand)?),
+            Pptl::WeakNext(count, operand) => Node::Unary(Unary::WeakNext(count), self.node(operand)?),
+            Pptl::Until(Id::TRUE, operand) => Node::Unary(Unary::Sometimes, self.node(operand)?),
+            Pptl::Release(Id::FALSE, operand) => Node::Unary(Unary::Always, self.node(operand)?),
+            Pptl::Until(a, b) => Node::Binary(Binary::Until, self.node(a)?, self.node(b)?),
+            Pptl::Release(a, b) => Node::Binary(Binary::Release, self.node(a)?, self.node(b)?),
+            Pptl::WeakUntil(a, b) => Node::Binary(Binary::WeakUntil, self.node(a)?, self.node(b)?),
+            Pptl::StrongRelease(a, b) => Node::Binary(Binary::StrongRelease, self.node(a)?, self.node(b)?),
+            Pptl::Chop(a, b) => Node::Binary(Binary::Chop, self.node(a)?, self.node(b)?),
+            Pptl::Star(piece) => Node::Unary(Unary::Star, self.node(piece)?),
+            Pptl::Prj(parts, projected) => Node::Projection(self.nodes(&parts)?.into(), self.node(projected)?),
+            // What these hold on their right may be a monitor, which the store cannot negate.
+            Pptl::AllCuts(a, b) => {
+                let chop = Node::Binary(Binary::Chop, self.node(a)?, self.negation(b)?);
+                Node::Unary(Unary::Not, self.tree.add(chop))
+            }
+            Pptl::NotPrj(parts, projected) => {
+                let projection = Node::Projection(self.nodes(&parts)?.into(), self.negation(projected)?);
+                Node::Unary(Unary::Not, self.tree.add(projection))
+            }
+            Pptl::NotStar(piece) => Node::Unary(Unary::Not, self.store.star(piece).and_then(|star| self.node(star))?),
+            Pptl::Residual(combination) => match self.store.spell_out(combination)? {
+                spelt if spelt != id => return self.node(spelt),
+                _ => Node::Unary(Unary::Not, self.store.residual(!combination).and_then(|state| self.node(state))?),
+            },
+            Pptl::Minimal(state) => return self.store.residual(self.minimal[state as usize]).and_then(|id| self.node(id)),
+            Pptl::Monitor(piece, state) => {
+                let text = format!("not endlessly many pieces {}, state {state}", self.text(piece)?);
+                Node::Proposition(self.tree.name(&text))
+            }
+        };
+        Ok(self.tree.add(node))
+    }
+
+    fn negation(&mut self, id: Id) -> Outcome<NodeId> {
+        if self.store.facts(id).derived {
+            return self.node(id).map(|node| self.tree.not(node));
+        }
+        self.store.negate(id).and_then(|negated| self.node(negated))
+    }
+
+    fn letters(&mut self, letters: Bdd) -> Outcome<NodeId> {
+        let mut disjuncts = Vec::new();
+        for cube in self.store.bdds.cover(letters)? {
+            let literal = |(variable, value): (u32, bool)| {
+                let atom = self.letters[variable as usize];
+                if value { atom } else { self.tree.not(atom) }
+            };
+            let conjuncts = cube.into_iter().map(literal).collect();
+            disjuncts.push(self.tree.join(Junction::And, conjuncts));
+        }
+        Ok(self.tree.join(Junction::Or, disjuncts))
+    }
+}

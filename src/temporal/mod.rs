@@ -1,0 +1,14 @@
+//! PPTL formulas over numbered propositions, hash-consed and in negation normal form.
+
+mod display;
+mod facts;
+mod implication;
+mod negate;
+mod rewrite;
+mod rewrite_intervals;
+mod rewrite_or;
+mod store;
+
+pub(crate) use display::Speller;
+pub(crate) use rewrite::rewrite;
+pub(crate) use store::{END, Id, Pptl, Store};

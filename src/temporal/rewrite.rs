@@ -1,0 +1,230 @@
+//! Rewrites a formula to one with the same models and, as a rule, a smaller automaton.
+//!
+//! Many laws of LTL fail on finite intervals, and a part of a formula may be read on finite intervals
+//! when the whole is not. So the rewriter always knows on which intervals the part in hand is read.
+//! Laws are written for `|`, `U`, `W` and `X` only: those for `&`, `R`, `M` and `wX` follow by negation.
+//! Most come from Etessami and Holzmann, from Somenzi and Bloem, and from Spot's manual of operators.
+
+use super::{Id, Pptl, Store};
+use crate::budget::{Outcome, deep};
+use crate::{FxMap, Models};
+
+pub(crate) fn rewrite(store: &mut Store, formula: Id, models: Models) -> Outcome<Id> {
+    let implications = FxMap::with_capacity_and_hasher(100, Default::default());
+    Rewriter { store, models, rewritten: FxMap::default(), implications }.rewrite(formula)
+}
+
+pub(super) struct Rewriter<'a> {
+    pub(super) store: &'a mut Store,
+    pub(super) models: Models,
+    rewritten: FxMap<(Id, Models), Id>,
+    pub(super) implications: FxMap<(Id, Id, Models), bool>,
+}
+
+impl Rewriter<'_> {
+    pub(super) fn rewrite(&mut self, id: Id) -> Outcome<Id> {
+        if self.store.facts(id).is_state {
+            return Ok(id);
+        }
+        if let Some(&known) = self.rewritten.get(&(id, self.models)) {
+            return Ok(known);
+        }
+        let rewritten = deep(|| self.rebuild(id))?;
+        self.rewritten.insert((id, self.models), rewritten);
+        Ok(rewritten)
+    }
+
+    fn rebuild(&mut self, id: Id) -> Outcome<Id> {
+        let binary = |rewriter: &mut Self, a: Id, b: Id, build: fn(&mut Self, Id, Id) -> Outcome<Id>| {
+            let (a, b) = (rewriter.rewrite(a)?, rewriter.rewrite(b)?);
+            build(rewriter, a, b)
+        };
+        match self.store[id].clone() {
+            Pptl::And(operands) => self.each(&operands, Self::rewrite).and_then(|operands| self.and(&operands)),
+            Pptl::Or(operands) => self.each(&operands, Self::rewrite).and_then(|operands| self.or(&operands)),
+            Pptl::Next(count, operand) => self.rewrite(operand).and_then(|operand| self.next(count, operand)),
+            Pptl::WeakNext(count, operand) => self.rewrite(operand).and_then(|operand| self.weak_next(count, operand)),
+            Pptl::Until(a, b) => binary(self, a, b, Self::until),
+            Pptl::Release(a, b) => binary(self, a, b, Self::release),
+            Pptl::WeakUntil(a, b) => binary(self, a, b, Self::weak_until),
+            Pptl::StrongRelease(a, b) => binary(self, a, b, Self::strong_release),
+            _ => self.rebuild_interval(id),
+        }
+    }
+
+    pub(super) fn each(&mut self, operands: &[Id], mut change: impl FnMut(&mut Self, Id) -> Outcome<Id>) -> Outcome<Vec<Id>> {
+        operands.iter().map(|&operand| change(self, operand)).collect()
+    }
+
+    pub(super) fn not(&mut self, id: Id) -> Outcome<Id> {
+        self.store.negate_on(id, self.models)
+    }
+
+    fn dual(&mut self, a: Id, b: Id, build: fn(&mut Self, Id, Id) -> Outcome<Id>) -> Outcome<Id> {
+        let (a, b) = (self.not(a)?, self.not(b)?);
+        let built = build(self, a, b)?;
+        self.not(built)
+    }
+
+    pub(super) fn and(&mut self, operands: &[Id]) -> Outcome<Id> {
+        let negated = self.each(operands, Self::not)?;
+        let built = self.or(&negated)?;
+        self.not(built)
+    }
+
+    pub(super) fn release(&mut self, a: Id, b: Id) -> Outcome<Id> {
+        self.dual(a, b, Self::until)
+    }
+
+    pub(super) fn strong_release(&mut self, a: Id, b: Id) -> Outcome<Id> {
+        self.dual(a, b, Self::weak_until)
+    }
+
+    pub(super) fn always(&mut self, operand: Id) -> Outcome<Id> {
+        self.release(Id::FALSE, operand)
+    }
+
+    pub(super) fn next(&mut self, count: u32, operand: Id) -> Outcome<Id> {
+        if self.models == Models::Infinite && self.store.facts(operand).ignores_prefixes(self.models) {
+            return Ok(operand);
+        }
+        self.store.next(count, operand)
+    }
+
+    pub(super) fn weak_next(&mut self, count: u32, operand: Id) -> Outcome<Id> {
+        if self.models == Models::Infinite { self.next(count, operand) } else { self.store.weak_next(count, operand) }
+    }
+
+    /// Whether `a | b` always holds.
+    pub(super) fn cover_everything(&mut self, a: Id, b: Id) -> Outcome<bool> {
+        let not_a = self.not(a)?;
+        self.implies(not_a, b)
+    }
+
+    pub(super) fn until(&mut self, a: Id, b: Id) -> Outcome<Id> {
+        deep(|| {
+            if self.store.facts(b).is_eventual(self.models) || self.implies(a, b)? {
+                return Ok(b);
+            }
+            if a == Id::TRUE || self.cover_everything(a, b)? {
+                return self.sometimes(b);
+            }
+            if let Some(shorter) = self.without_repetition(a, b, false)? {
+                return Ok(shorter);
+            }
+            let disjuncts = self.store.disjuncts(b);
+            if let Some(&forever) = disjuncts.iter().find(|&&disjunct| self.store[disjunct] == Pptl::Release(Id::FALSE, a)) {
+                let others: Vec<Id> = disjuncts.iter().copied().filter(|&disjunct| disjunct != forever).collect();
+                return self.store.or(&others).and_then(|others| self.weak_until(a, others));
+            }
+            self.store.until(a, b)
+        })
+    }
+
+    pub(super) fn weak_until(&mut self, a: Id, b: Id) -> Outcome<Id> {
+        deep(|| {
+            if b == Id::FALSE {
+                return self.always(a);
+            }
+            if self.implies(a, b)? {
+                return Ok(b);
+            }
+            if self.cover_everything(a, b)? {
+                return Ok(Id::TRUE);
+            }
+            if self.store.facts(a).is_universal(self.models) {
+                return self.or(&[a, b]);
+            }
+            self.without_repetition(a, b, true)?.map_or_else(|| self.store.weak_until(a, b), Ok)
+        })
+    }
+
+    /// The laws that `a U b` and, if `weak`, `a W b` share.
+    fn without_repetition(&mut self, a: Id, b: Id, weak: bool) -> Outcome<Option<Id>> {
+        let waits_under = match self.store[b] {
+            Pptl::Until(left, _) if !weak => Some(left),
+            Pptl::WeakUntil(left, _) | Pptl::Release(Id::FALSE, left) => Some(left),
+            _ => None,
+        };
+        if let Some(left) = waits_under
+            && self.implies(a, left)?
+        {
+            return Ok(Some(b));
+        }
+        let ends_in = match self.store[a] {
+            Pptl::WeakUntil(_, right) if weak => Some(right),
+            Pptl::Until(_, right) => Some(right),
+            _ => None,
+        };
+        if let Some(right) = ends_in
+            && self.implies(right, b)?
+        {
+            return self.or(&[a, b]).map(Some);
+        }
+        if let (&Pptl::Next(n, _), &Pptl::Next(m, _), Models::Infinite) = (&self.store[a], &self.store[b], self.models) {
+            let (a, b) = (self.store.after_nexts(a, n.min(m))?, self.store.after_nexts(b, n.min(m))?);
+            let later = if weak { self.weak_until(a, b)? } else { self.until(a, b)? };
+            return self.next(n.min(m), later).map(Some);
+        }
+        Ok(None)
+    }
+
+    pub(super) fn sometimes(&mut self, operand: Id) -> Outcome<Id> {
+        if self.store.facts(operand).is_eventual(self.models) {
+            return Ok(operand);
+        }
+        let disjuncts = self.store.disjuncts(operand);
+        let goals = self.each(&disjuncts, Self::goal)?;
+        if goals[..] != disjuncts[..] {
+            let goal = self.or(&goals)?;
+            // `|` may have put back together what was just taken apart.
+            if self.store.facts(goal).size <= self.store.facts(operand).size && goal != operand {
+                return if self.store.facts(goal).size < self.store.facts(operand).size { self.until(Id::TRUE, goal) } else { self.store.sometimes(goal) };
+            }
+        }
+        match self.store[operand] {
+            Pptl::Next(count, later) => self.until(Id::TRUE, later).and_then(|later| self.next(count, later)),
+            Pptl::Release(Id::FALSE, lasting) => self.in_the_end(lasting),
+            _ => self.store.sometimes(operand),
+        }
+    }
+
+    /// A simpler formula that holds at some time exactly when this one does.
+    fn goal(&mut self, id: Id) -> Outcome<Id> {
+        match self.store[id] {
+            Pptl::Until(_, b) => Ok(b),
+            Pptl::StrongRelease(a, b) => self.and(&[a, b]),
+            _ => Ok(id),
+        }
+    }
+
+    /// `F G lasting`.
+    fn in_the_end(&mut self, lasting: Id) -> Outcome<Id> {
+        let conjuncts = self.store.conjuncts(lasting);
+        let unshifted = self.each(&conjuncts, |rewriter, conjunct| match rewriter.store[conjunct] {
+            Pptl::Next(_, later) if rewriter.models == Models::Infinite => Ok(later),
+            _ => Ok(conjunct),
+        })?;
+        if unshifted[..] != conjuncts[..] {
+            let lasting = self.and(&unshifted)?;
+            let always = self.always(lasting)?;
+            return self.until(Id::TRUE, always);
+        }
+        // A disjunct that stays true, or that is true whenever it will be, can be taken out.
+        let separable = |id: &Id| {
+            let facts = self.store.facts(*id);
+            facts.is_eventual(self.models) || facts.is_universal(self.models)
+        };
+        let (mut alternatives, rest): (Vec<Id>, Vec<Id>) = self.store.disjuncts(lasting).iter().copied().partition(separable);
+        if alternatives.is_empty() || alternatives.len() + rest.len() == 1 {
+            let always = self.store.always(lasting)?;
+            return self.store.sometimes(always);
+        }
+        alternatives.push(self.store.or(&rest)?);
+        let alternatives = self.each(&alternatives, |rewriter, alternative| {
+            let always = rewriter.always(alternative)?;
+            rewriter.until(Id::TRUE, always)
+        })?;
+        self.or(&alternatives)
+    }
+}

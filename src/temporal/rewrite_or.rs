@@ -1,0 +1,135 @@
+//! The laws that merge or drop the operands of `|`.
+
+use super::rewrite::Rewriter;
+use super::{Id, Pptl};
+use crate::budget::{Outcome, deep};
+use crate::{FxIndexMap, Models};
+
+/// Comparing operands is quadratic, so longer lists are only grouped.
+const MOST_COMPARED: usize = 24;
+
+/// What operands must share to be merged into one.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Shape {
+    Next,
+    /// `G F _`.
+    Recurrence,
+    /// `a U _`, `a W _` and `G a`.
+    WaitingUnder(Id),
+    /// `_ R b` and `_ M b`.
+    Keeping(Id),
+    /// `A ; _`.
+    After(Id),
+    Alone(Id),
+}
+
+impl Rewriter<'_> {
+    pub(super) fn or(&mut self, operands: &[Id]) -> Outcome<Id> {
+        let plain = self.store.or(operands)?;
+        let Pptl::Or(operands) = self.store[plain].clone() else { return Ok(plain) };
+        let Some(operands) = self.without_stronger(&operands)? else { return Ok(Id::TRUE) };
+        let mut groups: FxIndexMap<Shape, Vec<Id>> = FxIndexMap::default();
+        for &operand in &operands {
+            groups.entry(self.shape(operand)).or_default().push(operand);
+        }
+        if groups.len() == operands.len() {
+            return self.postponing_limits(operands);
+        }
+        deep(|| {
+            let merged = groups.iter().map(|(&shape, group)| self.merge(shape, group)).collect::<Outcome<Vec<_>>>()?;
+            let whole = self.store.or(&merged)?;
+            if self.store.disjuncts(whole).len() < operands.len() { self.or(&[whole]) } else { Ok(whole) }
+        })
+    }
+
+    /// Drops each operand that implies another. `None` if two of them leave nothing out.
+    fn without_stronger(&mut self, operands: &[Id]) -> Outcome<Option<Vec<Id>>> {
+        let mut kept = operands.to_vec();
+        if operands.len() > MOST_COMPARED {
+            return Ok(Some(kept));
+        }
+        for (position, &operand) in operands.iter().enumerate() {
+            for &other in &operands[..position] {
+                if self.cover_everything(operand, other)? {
+                    return Ok(None);
+                }
+            }
+            for index in 0..kept.len() {
+                if kept[index] != operand && self.implies(operand, kept[index])? {
+                    kept.retain(|&id| id != operand);
+                    break;
+                }
+            }
+        }
+        Ok(Some(kept))
+    }
+
+    fn shape(&self, id: Id) -> Shape {
+        match self.store[id] {
+            Pptl::Next(..) | Pptl::WeakNext(..) => Shape::Next,
+            Pptl::Release(Id::FALSE, inner) if matches!(self.store[inner], Pptl::Until(Id::TRUE, _)) => Shape::Recurrence,
+            Pptl::Until(left, _) | Pptl::WeakUntil(left, _) | Pptl::Release(Id::FALSE, left) => Shape::WaitingUnder(left),
+            Pptl::Release(_, right) | Pptl::StrongRelease(_, right) => Shape::Keeping(right),
+            Pptl::Chop(left, _) => Shape::After(left),
+            _ => Shape::Alone(id),
+        }
+    }
+
+    fn merge(&mut self, shape: Shape, group: &[Id]) -> Outcome<Id> {
+        if let [only] = group {
+            return Ok(*only);
+        }
+        let weak = group.iter().any(|&id| matches!(self.store[id], Pptl::WeakNext(..) | Pptl::WeakUntil(..) | Pptl::Release(..)));
+        let nexts = |id: &Id| if let Pptl::Next(count, _) | Pptl::WeakNext(count, _) = self.store[*id] { count } else { 0 };
+        let shared_nexts = group.iter().map(nexts).min().unwrap_or(0);
+        let differing = self.each(group, |rewriter, id| match (shape, &rewriter.store[id]) {
+            (Shape::Next, _) => rewriter.store.after_nexts(id, shared_nexts),
+            (Shape::Recurrence, &Pptl::Release(_, sometimes)) => Ok(sometimes),
+            (_, &(Pptl::Release(left, _) | Pptl::StrongRelease(left, _))) => Ok(left),
+            (_, &(Pptl::Until(_, right) | Pptl::WeakUntil(_, right) | Pptl::Chop(_, right))) => Ok(right),
+            _ => Ok(id),
+        })?;
+        let either = self.or(&differing)?;
+        match shape {
+            Shape::Next if weak => self.weak_next(shared_nexts, either),
+            Shape::Next => self.next(shared_nexts, either),
+            Shape::Recurrence => self.store.always(either),
+            Shape::WaitingUnder(left) if weak => self.store.weak_until(left, either),
+            Shape::WaitingUnder(left) => self.store.until(left, either),
+            Shape::Keeping(right) if weak => self.store.release(either, right),
+            Shape::Keeping(right) => self.store.strong_release(either, right),
+            Shape::After(left) => self.store.chop(left, either),
+            Shape::Alone(_) => Ok(either),
+        }
+    }
+
+    /// Moves operands such as `G F p`, which no prefix affects, under a temporal operator beside them.
+    /// The automaton then does not watch them in the meantime.
+    fn postponing_limits(&mut self, mut operands: Vec<Id>) -> Outcome<Id> {
+        let is_limit = |id: &Id| self.store.facts(*id).ignores_prefixes(self.models);
+        let is_host = |id: &Id| {
+            !is_limit(id)
+                && match self.store[*id] {
+                    Pptl::Next(..) => self.models == Models::Infinite,
+                    Pptl::WeakNext(..) | Pptl::Release(..) | Pptl::WeakUntil(..) | Pptl::Until(Id::TRUE, _) => true,
+                    _ => false,
+                }
+        };
+        let mut limits: Vec<Id> = operands.iter().copied().filter(is_limit).collect();
+        let host = operands.iter().copied().find(is_host).filter(|_| self.store.merges_states && !limits.is_empty());
+        let Some(host) = host else { return self.store.or(&operands) };
+        operands.retain(|id| *id != host && !limits.contains(id));
+        let mut with_limits = |rewriter: &mut Self, inner: Id| {
+            limits.push(inner);
+            deep(|| rewriter.or(&limits))
+        };
+        operands.push(match self.store[host] {
+            Pptl::Next(count, later) | Pptl::WeakNext(count, later) => with_limits(self, later).and_then(|later| self.weak_next(count, later))?,
+            Pptl::Release(left, right) => with_limits(self, right).and_then(|right| self.store.release(left, right))?,
+            Pptl::WeakUntil(left, right) => with_limits(self, left).and_then(|left| self.store.weak_until(left, right))?,
+            Pptl::Until(left, right) => with_limits(self, right).and_then(|right| self.store.until(left, right))?,
+            _ => with_limits(self, host)?,
+        });
+        self.store.or(&operands)
+    }
+}
