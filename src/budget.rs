@@ -45,6 +45,8 @@ pub(crate) struct Budget {
     ticks: Cell<u64>,
     next_check: Cell<u64>,
     fuel_end: Cell<u64>,
+    /// Where the fuel of the attempt around the present one ends.
+    outer_fuel_end: Cell<u64>,
     charged: Cell<usize>,
     measured_at: Cell<Duration>,
     first_resident: Cell<Option<usize>>,
@@ -63,6 +65,7 @@ impl Budget {
             ticks: Cell::new(0),
             next_check: Cell::new(0),
             fuel_end: Cell::new(u64::MAX),
+            outer_fuel_end: Cell::new(u64::MAX),
             charged: Cell::new(0),
             measured_at: Cell::new(Duration::ZERO),
             first_resident: Cell::new(None),
@@ -147,7 +150,7 @@ impl Budget {
         if let Some(progress) = &self.progress {
             progress.add_state();
         }
-        if count > self.max_states { Err(Stop::States) } else { self.tick() }
+        if count > self.max_states { Err(Stop::States) } else { self.spend_on_credit(1) }
     }
 
     /// Gives `work` so many ticks, and yields `None` if they do not suffice. Ticks, unlike seconds,
@@ -156,12 +159,23 @@ impl Budget {
         let outer_end = self.fuel_end.get();
         self.fuel_end.set(outer_end.min(self.ticks.get().saturating_add(fuel)));
         self.next_check.set(self.next_check.get().min(self.fuel_end.get()));
+        let outermost_end = self.outer_fuel_end.replace(outer_end);
         let outcome = work();
+        self.outer_fuel_end.set(outermost_end);
         self.fuel_end.set(outer_end);
         match outcome {
             Err(Stop::Fuel) if self.ticks.get() < outer_end => Ok(None),
             other => other.map(Some),
         }
+    }
+
+    /// Keeps the present attempt from ending inside `work`, which would only have to be done again.
+    pub(crate) fn uninterrupted<T>(&self, work: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
+        let end = self.fuel_end.replace(self.outer_fuel_end.get());
+        let outcome = work();
+        self.fuel_end.set(end);
+        self.next_check.set(self.next_check.get().min(end));
+        outcome
     }
 
     pub(crate) fn explain(&self, stop: Stop) -> Error {

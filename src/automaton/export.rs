@@ -1,0 +1,82 @@
+//! The finished graph as a HOA model, within the rules of both Spot's and Owl's readers.
+
+use super::graph::{Graph, Marks};
+use super::labels::Labels;
+use crate::bdd::Bdds;
+use crate::budget::Outcome;
+use crate::isomorphism::Isomorphism;
+use crate::syntax::Node;
+use crate::{Alphabet, Error, FxSet, Models, Options};
+use pptl_hoa::{Automaton, Edge, Expression, Recurrence, State, Value};
+
+/// The number of the proposition that is true until a finite model has ended.
+pub(crate) const ALIVE_ITEM: &str = "pptl-alive";
+/// The number of locations.
+pub(crate) const LOCATIONS_ITEM: &str = "pptl-locations";
+/// The numbers of the propositions whose names are heap assertions.
+pub(crate) const ATOMS_ITEM: &str = "pptl-atoms";
+
+/// An automaton without states.
+pub(super) fn header(isomorphism: &Isomorphism, options: &Options) -> Result<Automaton, Error> {
+    let mut hoa = Automaton::default();
+    hoa.tool = Some(("pptl".to_owned(), None));
+    hoa.propositions = isomorphism.names();
+    let mut distinct = FxSet::default();
+    if let Some(name) = hoa.propositions.iter().find(|name| !distinct.insert(*name)) {
+        return Err(Error::input(format!("the proposition \"{name}\" has the name of a heap atom of the formula")).with_help("rename the proposition"));
+    }
+    if options.models != Models::Infinite {
+        if distinct.contains(&options.alive) {
+            return Err(Error::input(format!("the proposition `{}` clashes with the one that marks the end of a finite model", options.alive))
+                .with_help("rename that one with --alive NAME, or use --models infinite"));
+        }
+        hoa.propositions.insert(0, options.alive.clone());
+        hoa.headers.push((ALIVE_ITEM.to_owned(), vec![Value::Integer(0)]));
+    }
+    if let Some(locations) = isomorphism.locations {
+        // Spot reads no integer past 31 bits.
+        let count = i32::try_from(locations.count).map_or_else(|_| Value::Text(locations.count.to_string()), |count| Value::Integer(count as u32));
+        hoa.headers.push((LOCATIONS_ITEM.to_owned(), vec![count]));
+        let numbered = (u32::from(options.models != Models::Infinite)..).zip(&isomorphism.letters[1..]);
+        let atoms = numbered.filter(|(_, letter)| !matches!(isomorphism.tree[**letter], Node::Proposition(_)));
+        let atoms: Vec<Value> = atoms.map(|(number, _)| Value::Integer(number)).collect();
+        hoa.headers.extend((options.alphabet == Alphabet::Atoms && !atoms.is_empty()).then(|| (ATOMS_ITEM.to_owned(), atoms)));
+    }
+    Ok(hoa)
+}
+
+pub(super) fn add_body(hoa: &mut Automaton, graph: &Graph, options: &Options, bdds: &mut Bdds) -> Outcome<()> {
+    hoa.declared_states = Some(graph.states.len() as u32);
+    hoa.start = vec![vec![0]];
+    hoa.sets = graph.sets;
+    let recurrences = (0..graph.sets).map(|set| Expression::Atom(Recurrence { infinitely_often: true, set, complemented: false }));
+    let recurrences = recurrences.map(|atom| hoa.conditions.add(atom)).collect();
+    hoa.acceptance = hoa.conditions.all(recurrences);
+    hoa.acceptance_name = match graph.sets {
+        0 => vec!["all".to_owned()],
+        1 => vec!["Buchi".to_owned()],
+        sets => vec!["generalized-Buchi".to_owned(), sets.to_string()],
+    };
+    hoa.properties = ["trans-labels", "explicit-labels", if options.buchi { "state-acc" } else { "trans-acc" }].map(String::from).into();
+    if options.deterministic || graph.is_deterministic(bdds)? {
+        hoa.properties.push("deterministic".to_owned());
+    }
+    let listed = |marks: Marks| (0..graph.sets).filter(|set| marks >> set & 1 == 1).collect::<Vec<_>>();
+    let budget = bdds.budget.clone();
+    let mut labels = Labels::new(hoa, bdds, u32::from(options.models == Models::Infinite));
+    let mut states = Vec::with_capacity(graph.states.len());
+    for (number, edges) in (0..).zip(&graph.states) {
+        let mut state = State::new(number);
+        state.marks = listed(edges.first().filter(|_| options.buchi).map_or(0, |edge| edge.marks));
+        state.edges.reserve_exact(edges.len());
+        for edge in edges {
+            let label = labels.of(edge.guard)?;
+            // The text will need room too.
+            budget.charge(96 + 8 * label.length)?;
+            state.edges.push(Edge::new(label.expression, edge.target, listed(if options.buchi { 0 } else { edge.marks })));
+        }
+        states.push(state);
+    }
+    hoa.states = states;
+    Ok(())
+}

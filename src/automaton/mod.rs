@@ -1,0 +1,114 @@
+//! Formula to generalized Büchi automaton.
+
+mod acceptance;
+mod bisimulation;
+mod build;
+mod degeneralize;
+mod deterministic;
+mod export;
+mod graph;
+mod labels;
+mod reduce;
+mod simulation;
+mod weak;
+
+pub(crate) use export::{ALIVE_ITEM, ATOMS_ITEM, LOCATIONS_ITEM};
+
+use crate::budget::within_limits;
+use crate::finite::Residuals;
+use crate::isomorphism::Isomorphism;
+use crate::normal_form::NormalForms;
+use crate::temporal::{Store, rewrite};
+use crate::{Error, Formula, Models, Optimize, Options, Statistics, render};
+use std::fmt;
+
+/// The fuel for minimising the left side of one chop.
+pub(crate) const PATIENCE: u64 = 1_000_000;
+/// The same where only a deterministic automaton will do.
+const DETERMINISTIC_PATIENCE: u64 = 20_000_000;
+
+/// The translation of a formula. `Display` writes it as HOA.
+#[derive(Clone, Debug)]
+pub struct Automaton {
+    hoa: pptl_hoa::Automaton,
+    state_based: bool,
+    locations: Option<u64>,
+    statistics: Statistics,
+}
+
+/// Compiles a formula to an automaton that accepts its models.
+pub fn translate(formula: &Formula, options: &Options) -> Result<Automaton, Error> {
+    if options.deterministic && options.models != Models::Finite {
+        return Err(Error::input("only finite models always have a deterministic automaton").with_help("add --models finite"));
+    }
+    within_limits(options, |budget| {
+        let mut store = Store::new(budget, true)?;
+        let (mut isomorphism, mut root) = Isomorphism::new(formula, options, &mut store)?;
+        let mut hoa = export::header(&isomorphism, options)?;
+        let real = isomorphism.theory.real_letters(&mut store.bdds)?;
+        let (mut graph, nodes, mut bdds);
+        if options.deterministic {
+            let mut residuals = Residuals::new(store, Some(DETERMINISTIC_PATIENCE));
+            graph = deterministic::minimal_automaton(&mut residuals, root, real)?;
+            (nodes, bdds) = (graph.states.len(), residuals.store.bdds);
+        } else {
+            if options.optimize != Optimize::None {
+                root = rewrite(&mut store, root, options.models)?;
+            }
+            let mut forms = NormalForms::new(store, options.models, PATIENCE);
+            (graph, nodes) = build::build(&mut forms, root, real)?;
+            graph = reduce::reduce(graph, &mut forms, root, real, options.optimize)?;
+            bdds = forms.residuals.store.bdds;
+            if options.buchi {
+                graph = reduce::to_buchi(&graph, options.optimize, &mut bdds)?;
+            }
+        }
+        export::add_body(&mut hoa, &graph, options, &mut bdds)?;
+        hoa.name = Some(formula.to_string());
+        let locations = isomorphism.locations.map(|locations| locations.count);
+        Ok(Automaton { hoa, state_based: options.buchi, locations, statistics: isomorphism.statistics(formula, nodes) })
+    })
+}
+
+impl Automaton {
+    /// The number of states.
+    pub fn states(&self) -> usize {
+        self.hoa.states.len()
+    }
+
+    /// The number of edges. One edge may read many letters.
+    pub fn edges(&self) -> usize {
+        self.hoa.states.iter().map(|state| state.edges.len()).sum()
+    }
+
+    /// The number of acceptance sets, at most 32.
+    pub fn acceptance_sets(&self) -> usize {
+        self.hoa.sets as usize
+    }
+
+    /// The number of locations, if the formula speaks of memory.
+    pub fn locations(&self) -> Option<u64> {
+        self.locations
+    }
+
+    /// How much work the translation took.
+    pub fn statistics(&self) -> &Statistics {
+        &self.statistics
+    }
+
+    /// A picture, in the language of Graphviz.
+    pub fn to_dot(&self) -> String {
+        render::automaton_dot(&self.hoa)
+    }
+
+    /// A never claim for Spin, if the automaton was made with [`Options::buchi`].
+    pub fn to_never_claim(&self) -> Option<String> {
+        self.state_based.then(|| render::never_claim(&self.hoa))
+    }
+}
+
+impl fmt::Display for Automaton {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.hoa.fmt(f)
+    }
+}
