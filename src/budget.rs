@@ -135,6 +135,10 @@ impl Budget {
         Ok(())
     }
 
+    pub(crate) fn charged(&self) -> usize {
+        self.charged.get()
+    }
+
     pub(crate) fn refund(&self, bytes: usize) {
         self.charged.set(self.charged.get().saturating_sub(bytes));
     }
@@ -145,11 +149,13 @@ impl Budget {
         if self.charged.get().saturating_add(bytes) > self.max_memory.get() { Err(Stop::Memory) } else { Ok(()) }
     }
 
+    pub(crate) fn count_progress(&self) {
+        self.progress.iter().for_each(Progress::add_state);
+    }
+
     /// Called as a graph gets its `count`th state.
     pub(crate) fn admit_state(&self, count: usize) -> Outcome<()> {
-        if let Some(progress) = &self.progress {
-            progress.add_state();
-        }
+        self.count_progress();
         if count > self.max_states { Err(Stop::States) } else { self.spend_on_credit(1) }
     }
 

@@ -55,15 +55,20 @@ impl Lnfg {
         Ok(graph)
     }
 
+    /// The letters that lead from the node to the end.
+    pub(crate) fn ends(&self, forms: &mut NormalForms, node: u32) -> Outcome<Bdd> {
+        if forms.models == Models::Infinite {
+            return Ok(Bdd::FALSE);
+        }
+        let items = forms.sets.items(self.nodes[node as usize].obligations);
+        let ends = forms.all_end(&items.iter().map(|item| item.formula()).collect::<Vec<_>>())?;
+        forms.store().bdds.and(ends, self.allowed)
+    }
+
     pub(crate) fn expand(&mut self, forms: &mut NormalForms, node: u32) -> Outcome<Expansion> {
         let Node { obligations, awaited } = self.nodes[node as usize];
         forms.watch = if let Watch::Only(_) = self.watch { Watch::Only(awaited) } else { self.watch };
-        let mut ends = Bdd::FALSE;
-        if forms.models != Models::Infinite {
-            let formulas: Vec<Id> = forms.sets.items(obligations).iter().map(|item| item.formula()).collect();
-            ends = forms.all_end(&formulas)?;
-            ends = forms.store().bdds.and(ends, self.allowed)?;
-        }
+        let ends = self.ends(forms, node)?;
         let branches = forms.branches_of_set(obligations, self.allowed)?;
         forms.store().budget.charge(64 + 40 * branches.len())?;
         let mut edges = Vec::with_capacity(branches.len());

@@ -8,7 +8,7 @@ use std::io::{self, BufRead, BufReader, Cursor, Read};
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 /// The most bytes that [`read_text`] takes.
-const LARGEST_TEXT: u64 = 1 << 30;
+pub(crate) const LARGEST_TEXT: u64 = 1 << 30;
 
 /// Reads UTF-8 or UTF-16, with or without a byte-order mark, and ends every line with `\n`.
 pub fn read_text(source: impl Read) -> Result<String, Error> {

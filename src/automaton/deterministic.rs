@@ -12,7 +12,7 @@ pub(super) fn minimal_automaton(residuals: &mut Residuals, formula: Id, real: Bd
     let store = &mut residuals.store;
     let only_real = store.state(real).and_then(|real| store.always(real))?;
     let formula = store.and(&[formula, only_real])?;
-    let start = residuals.lower_outermost(formula)?;
+    let start = residuals.lower(formula)?;
     let dfa = residuals.explore(&[start, Bdd::FALSE], true)?;
     let block = |residual: Bdd| dfa.block(residual).ok_or(Stop::Internal);
     // A state says whether the word so far is a model, and what the rest of a longer one must satisfy.

@@ -15,6 +15,12 @@ impl Bdds {
         Ok(cubes)
     }
 
+    /// A function with a short cover that agrees with `f` wherever `care` holds.
+    pub(crate) fn simplified(&mut self, f: Bdd, care: Bdd) -> Outcome<Bdd> {
+        let (least, most) = (self.and(f, care)?, self.or(f, !care)?);
+        self.cover_between(least, most, &mut Vec::new(), &mut Vec::new())
+    }
+
     fn cover_between(&mut self, least: Bdd, most: Bdd, prefix: &mut Cube, cubes: &mut Vec<Cube>) -> Outcome<Bdd> {
         if least == Bdd::FALSE {
             return Ok(Bdd::FALSE);

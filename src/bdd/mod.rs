@@ -87,6 +87,8 @@ impl Bdds {
         Self { nodes, unique: vec![0; INITIAL_SLOTS], cache: vec![UNUSED; INITIAL_SLOTS], budget: budget.clone() }
     }
 
+    
+
     /// The first variable of `f`, or `u32::MAX` for a constant.
     #[inline]
     pub(crate) fn top(&self, f: Bdd) -> u32 {

@@ -54,7 +54,7 @@ fn decide(hoa: &Automaton, budget: &Rc<Budget>) -> Result<Verdict, Failure> {
     }
     let mut conditions = Conditions { arena: hoa.conditions.clone(), marks: &marks, budget };
     let mut verdict = Verdict::new(Answer::Empty);
-    verdict.statistics.states = explored.states.len();
+    verdict.statistics.explored = explored.states.len();
     verdict.statistics.propositions = hoa.propositions.len();
     if let Some((component, needs)) = conditions.search(&explored.steps, hoa.acceptance)? {
         let run = explored.lasso(&component, needs, |step, atom| conditions.concerns(step, atom), budget)?;

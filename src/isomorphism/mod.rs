@@ -11,10 +11,10 @@ pub(crate) use theory::Theory;
 
 use crate::bdd::Cube;
 use crate::budget::{Budget, Failure, Outcome, Stop};
-use crate::heap::Bound;
+use crate::heap::{Bound, paper_cell_bound};
 use crate::syntax::{Name, Node, NodeId, Tree, Vocabulary};
 use crate::temporal::{Id, Store};
-use crate::{Alphabet, Error, Formula, Options, State};
+use crate::{Alphabet, Error, Formula, Options, State, Statistics};
 use std::rc::Rc;
 
 /// The number of locations for a formula.
@@ -49,7 +49,9 @@ pub(crate) fn check_constants(names: &Vocabulary, locations: u64) -> Result<(), 
 /// What the propositions of the PPTL formula stand for.
 pub(crate) struct Isomorphism {
     pub(crate) tree: Tree,
-    /// By the number of the proposition.
+    /// The formula in that tree, after any translation to equations.
+ pub(crate) root: NodeId,
+ /// By the number of the proposition.
     pub(crate) letters: Vec<NodeId>,
     pub(crate) theory: Theory,
     pub(crate) locations: Option<Locations>,
@@ -71,10 +73,15 @@ impl Isomorphism {
         }
         let count = locations.map_or(0, |locations| locations.count);
         let mut letters = Letters::new(&mut tree, Values::UpTo(count));
-        let root = letters.lower(&mut tree, root, store)?;
+        let lowered = letters.lower(&mut tree, root, store)?;
         let letters = letters.into_atoms();
         let theory = Theory::new(&tree, &letters, count, &budget)?;
-        Ok((Self { tree, letters, theory, locations, variables: names.variables.into_iter().collect(), cells }, root))
+        Ok((Self { tree, root, letters, theory, locations, variables: names.variables.into_iter().collect(), cells }, lowered))
+    }
+
+    pub(crate) fn statistics(&self, formula: &Formula, explored: usize) -> Statistics {
+        let paper_cell_bound = self.locations.map(|_| paper_cell_bound(&formula.tree, formula.root));
+        Statistics { explored, propositions: self.letters.len() - 1, paper_cell_bound }
     }
 
     /// The name of each proposition after `alive`, for an automaton's header.

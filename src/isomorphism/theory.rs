@@ -92,7 +92,7 @@ impl Theory {
         let claims: Vec<Claim> = atoms().zip(&literals).map(|(atom, literal)| (atom.assertion, literal.1)).collect();
         let variables = sorted(atoms().flat_map(|atom| atom.names.variables.iter().copied()));
         let constants = sorted(atoms().flat_map(|atom| atom.names.constants.iter().copied()));
-        let realization = match self.solver.solve(&self.assertions, &claims, variables, constants)? {
+        let realization = match self.budget.uninterrupted(|| self.solver.solve(&self.assertions, &claims, variables, constants))? {
             Solution::Model(memory) => Ok(memory),
             Solution::Conflict(positions) => Err(positions.into_iter().map(|position| literals[position]).collect()),
         };

@@ -26,6 +26,17 @@ impl Item {
     pub(crate) fn is_flagged(self) -> bool {
         self.0 & 1 == 1
     }
+
+    /// One bit for each item. A subset has no bit that its superset lacks.
+    pub(crate) fn summary(items: &[Item]) -> u64 {
+        items.iter().fold(0, |summary, item| summary | 1 << (item.0.wrapping_mul(0x9e37_79b9) >> 26))
+    }
+
+    /// Both lists are sorted.
+    pub(crate) fn all_among(items: &[Item], others: &[Item]) -> bool {
+        let mut others = others.iter();
+        items.iter().all(|item| others.find(|other| *other >= item) == Some(item))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -67,7 +78,7 @@ impl Sets {
             return Ok(SetId(index as u32));
         }
         self.budget.reserve(80 + 4 * self.scratch.len())?;
-        self.summaries.push(self.scratch.iter().fold(0, |summary, item| summary | 1 << (item.0.wrapping_mul(0x9e37_79b9) >> 26)));
+        self.summaries.push(Item::summary(&self.scratch));
         Ok(SetId(self.sets.insert_full(self.scratch[..].into()).0 as u32))
     }
 
@@ -93,7 +104,6 @@ impl Sets {
         if self.summaries[a.0 as usize] & !self.summaries[b.0 as usize] != 0 {
             return false;
         }
-        let mut larger = self.items(b).iter();
-        a == b || self.items(a).iter().all(|item| larger.find(|other| *other >= item) == Some(item))
+        a == b || Item::all_among(self.items(a), self.items(b))
     }
 }

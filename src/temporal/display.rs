@@ -26,7 +26,14 @@ impl<'a> Speller<'a> {
     }
 
     pub(crate) fn text(&mut self, id: Id) -> Outcome<String> {
-        let node = self.node(id)?;
+        self.conjunction(&[id])
+    }
+
+    /// Keeps the order of the conjuncts.
+    pub(crate) fn conjunction(&mut self, conjuncts: &[Id]) -> Outcome<String> {
+        let stated: Vec<Id> = conjuncts.iter().copied().filter(|&conjunct| conjunct != Id::TRUE).collect();
+        let nodes = self.nodes(&stated)?.into_iter().flat_map(|node| self.tree.flattened(Junction::And, node)).collect();
+        let node = self.tree.join(Junction::And, nodes);
         self.store.budget.charge(self.tree.printed_size(node).saturating_mul(16))?;
         Ok(self.tree.print(node))
     }

@@ -13,6 +13,8 @@ pub(crate) struct Facts {
     pub(crate) must_end: bool,
     /// It speaks of the first state alone.
     pub(crate) is_state: bool,
+    /// It holds a chop or a star.
+    pub(crate) cuts: bool,
     /// It holds a residual or a state of an automaton, so no user wrote it.
     pub(crate) derived: bool,
     /// `F P` is `P`: on any interval, and on infinite ones.
@@ -49,6 +51,7 @@ impl Facts {
         let all = Facts {
             size: operands().fold(1, |size, operand| size.saturating_add(operand.size)),
             derived: operands().any(|operand| operand.derived),
+cuts: matches!(formula, Pptl::Chop(..) | Pptl::Star(_)) || operands().any(|operand| operand.cuts),
             eventual: [0, 1].map(|kind| operands().all(|operand| operand.eventual[kind])),
             universal: [0, 1].map(|kind| operands().all(|operand| operand.universal[kind])),
             ..Facts::default()

@@ -8,6 +8,7 @@ mod rewrite;
 mod rewrite_intervals;
 mod rewrite_or;
 mod store;
+mod transplant;
 
 pub(crate) use display::Speller;
 pub(crate) use rewrite::rewrite;

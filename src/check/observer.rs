@@ -1,0 +1,59 @@
+//! The letter that a concrete state shows to a formula.
+
+use crate::budget::{Budget, Outcome};
+use crate::finite::Letter;
+use crate::heap::{AssertionId, Assertions, Evaluator, Heap, Memory};
+use crate::isomorphism::{Letters, Values};
+use crate::syntax::{NodeId, Tree, Vocabulary};
+use crate::temporal::{Id, Store};
+use crate::{Formula, State};
+use std::rc::Rc;
+
+pub(crate) struct Observer {
+    pub(crate) tree: Tree,
+    pub(crate) letters: Vec<NodeId>,
+    assertions: Assertions,
+    atoms: Vec<AssertionId>,
+    /// Those of all the atoms together.
+    pub(crate) names: Vocabulary,
+    budget: Rc<Budget>,
+}
+
+impl Observer {
+    /// Also returns the formula over the letters. Its quantifiers over time try the `values`.
+    pub(crate) fn new(formula: &Formula, values: Vec<u64>, store: &mut Store) -> Outcome<(Self, Id)> {
+        let (mut tree, budget) = (formula.tree.clone(), store.budget.clone());
+        let mut letters = Letters::new(&mut tree, Values::Listed(values));
+        let root = letters.lower(&mut tree, formula.root, store)?;
+        let (letters, mut assertions) = (letters.into_atoms(), Assertions::default());
+        let atoms = letters.iter().map(|&letter| assertions.of(&tree, letter, &budget)).collect::<Outcome<_>>()?;
+        let all = tree.join(crate::syntax::Junction::And, letters.clone());
+        Ok((Self { names: tree.vocabulary(all), tree, letters, assertions, atoms, budget }, root))
+    }
+
+    pub(crate) fn reads_heap(&self) -> bool {
+        self.atoms.iter().any(|&atom| self.assertions.traits(atom).reads_heap)
+    }
+
+    pub(crate) fn letter(&self, memory: &Memory, locations: u64) -> Outcome<Letter> {
+        let used = memory.values().chain(self.names.constants.iter().copied());
+        let domain = match self.names.quantifier_depth {
+            0 => Vec::new(),
+            depth => Memory::representatives(used, depth, locations),
+        };
+        let mut evaluator = Evaluator::new(&self.assertions, memory, &domain, &self.budget);
+        self.atoms.iter().map(|&atom| evaluator.holds(atom)).collect()
+    }
+
+    pub(super) fn letter_of_state(&self, state: &State, locations: u64) -> Outcome<Letter> {
+        let mut memory = Memory::default();
+        memory.heap = Heap::new(state.heap.iter().map(|(&location, &content)| (location, content)).collect());
+        for &name in &self.names.variables {
+            memory.set(name, state.stack.get(self.tree.text(name)).copied().unwrap_or(0));
+        }
+        for &name in &self.names.propositions {
+            memory.set(name, state.props.contains(self.tree.text(name)).into());
+        }
+        self.letter(&memory, locations)
+    }
+}

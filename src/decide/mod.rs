@@ -1,0 +1,105 @@
+//! Satisfiability, and the questions that come down to it.
+//!
+//! Two searches take turns, with doubling shares of fuel. The one through the labelled graph gives the
+//! shortest witnesses. The one that draws successors from a SAT solver copes with large formulas.
+
+mod circuit;
+mod explicit;
+mod frames;
+mod markers;
+mod reachability;
+mod transition;
+
+use crate::automaton::PATIENCE;
+use crate::bdd::Cube;
+use crate::budget::{Budget, Failure, Outcome, Stop, within_limits};
+use crate::heap::Bound;
+use crate::isomorphism::{Isomorphism, Theory};
+use crate::normal_form::NormalForms;
+use crate::temporal::{Id, Store, rewrite};
+use crate::{Answer, Error, Formula, Models, Optimize, Options, Trace, Verdict, check};
+use explicit::Explicit;
+use reachability::Reachability;
+use std::rc::Rc;
+
+const FIRST_SHARE: u64 = 100_000;
+/// How much more fuel the SAT search gets. Its ticks are cheaper, and it wins on most large formulas.
+const SOLVER_SHARES: u64 = 16;
+
+/// A model, as what each of its states must satisfy.
+pub(crate) struct Word {
+    cubes: Vec<Cube>,
+    loop_start: Option<usize>,
+}
+
+/// Decides whether the formula has a model.
+pub fn sat(formula: &Formula, options: &Options) -> Result<Verdict, Error> {
+    within_limits(options, |budget| find_model(formula, options, budget))
+}
+
+/// Decides whether every interval is a model.
+pub fn valid(formula: &Formula, options: &Options) -> Result<Verdict, Error> {
+    let verdict = sat(&formula.negated(), options)?;
+    Ok(Verdict { answer: if verdict.answer.is_yes() { Answer::Invalid } else { Answer::Valid }, ..verdict })
+}
+
+/// Decides whether two formulas have the same models.
+pub fn equiv(first: &Formula, second: &Formula, options: &Options) -> Result<Verdict, Error> {
+    within_limits(options, |budget| {
+        let verdict = find_model(&first.differing_from(second)?, options, budget)?;
+        let Some(witness) = &verdict.witness else { return Ok(Verdict { answer: Answer::Equivalent, ..verdict }) };
+        let satisfies = if check::holds(first, witness, budget)? { 1 } else { 2 };
+        Ok(Verdict { answer: Answer::Different, satisfies: Some(satisfies), ..verdict })
+    })
+}
+
+pub(crate) fn find_model(formula: &Formula, options: &Options, budget: &Rc<Budget>) -> Result<Verdict, Failure> {
+    let mut store = Store::new(budget, false)?;
+    let (mut isomorphism, mut root) = Isomorphism::new(formula, options, &mut store)?;
+    if options.optimize != Optimize::None {
+        root = rewrite(&mut store, root, options.models)?;
+    }
+    let letters = isomorphism.letters.len() as u32;
+    let (word, explored) = search(store, root, letters, &mut isomorphism.theory, options.models)?;
+
+    let mut verdict = Verdict::new(Answer::Unsatisfiable);
+    verdict.statistics = isomorphism.statistics(formula, explored);
+    verdict.locations = isomorphism.locations.map(|locations| locations.count);
+    verdict.bounded = isomorphism.locations.is_some_and(|locations| !locations.suffice);
+    let Some(Word { cubes, loop_start }) = word else { return Ok(verdict) };
+
+    let mut witness = Trace { locations: verdict.locations, loop_start, states: Vec::with_capacity(cubes.len()) };
+    for cube in cubes {
+        let state = isomorphism.state(&cube)?;
+        budget.charge(state.bytes())?;
+        witness.states.push(state);
+    }
+    let witness = witness.shortened();
+    check::confirm(formula, &witness, budget)?;
+    let bounded = !Bound::keeps_models(&formula.tree, formula.root);
+    Ok(Verdict { answer: Answer::Satisfiable, bounded, witness: Some(witness), ..verdict })
+}
+
+/// A model of a formula over so many `letters`, and the number of states explored.
+pub(crate) fn search(store: Store, root: Id, letters: u32, theory: &mut Theory, models: Models) -> Outcome<(Option<Word>, usize)> {
+    let budget = store.budget.clone();
+    let mut forms = NormalForms::new(store, models, PATIENCE);
+    let (mut explicit, mut symbolic): (Option<Explicit>, Option<Reachability>) = (None, None);
+    for share in std::iter::successors(Some(FIRST_SHARE), |share| share.checked_add(share / 2)) {
+        let mut word = budget.attempt(share, || match &mut explicit {
+            Some(explicit) => explicit.run(&mut forms, theory),
+            unstarted => unstarted.insert(Explicit::new(&mut forms, root)?).run(&mut forms, theory),
+        })?;
+        if word.is_none() {
+            let symbolic = match &mut symbolic {
+                Some(symbolic) => symbolic,
+                unstarted => unstarted.insert(Reachability::new(&mut forms, root, letters)?),
+            };
+            word = budget.attempt(share.saturating_mul(SOLVER_SHARES), || symbolic.run(&mut forms, theory))?;
+        }
+        if let Some(word) = word {
+            return Ok((word, explicit.map_or(0, |search| search.states()) + symbolic.map_or(0, |search| search.states())));
+        }
+    }
+    Err(Stop::Internal)
+}

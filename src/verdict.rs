@@ -1,0 +1,188 @@
+//! What the commands that decide something return.
+
+use crate::{Diagnostic, Trace};
+use serde::{Serialize, Serializer};
+use std::fmt;
+
+/// The result word.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Answer {
+    /// The formula has a model.
+    Satisfiable,
+    /// It has none.
+    Unsatisfiable,
+    /// Every interval is a model.
+    Valid,
+    /// Some interval is not.
+    Invalid,
+    /// The two formulas have the same models.
+    Equivalent,
+    /// Some interval satisfies just one of them.
+    Different,
+    /// The trace, or every run of the program, is a model.
+    Holds,
+    /// The trace, or some run of the program, is not.
+    Fails,
+    /// The automaton accepts a word.
+    Nonempty,
+    /// It accepts none.
+    Empty,
+}
+
+impl Answer {
+    /// Whether the answer to the question is yes.
+    pub fn is_yes(self) -> bool {
+        matches!(self, Self::Satisfiable | Self::Valid | Self::Equivalent | Self::Holds | Self::Nonempty)
+    }
+}
+
+impl fmt::Display for Answer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Satisfiable => "satisfiable",
+            Self::Unsatisfiable => "unsatisfiable",
+            Self::Valid => "valid",
+            Self::Invalid => "invalid",
+            Self::Equivalent => "equivalent",
+            Self::Different => "different",
+            Self::Holds => "holds",
+            Self::Fails => "fails",
+            Self::Nonempty => "nonempty",
+            Self::Empty => "empty",
+        })
+    }
+}
+
+impl Serialize for Answer {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}
+
+/// How a run of a program fails.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Violation {
+    /// It reads or writes through null.
+    NullDereference,
+    /// It reads or writes a freed cell.
+    UseAfterFree,
+    /// It frees a freed cell.
+    DoubleFree,
+    /// An `assert` is false.
+    Assertion,
+    /// An `int` leaves its 32 bits.
+    Overflow,
+    /// A cell becomes unreachable.
+    Leak,
+    /// It is no model of the formula.
+    Property,
+}
+
+impl fmt::Display for Violation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::NullDereference => "null-dereference",
+            Self::UseAfterFree => "use-after-free",
+            Self::DoubleFree => "double-free",
+            Self::Assertion => "assertion",
+            Self::Overflow => "overflow",
+            Self::Leak => "leak",
+            Self::Property => "property",
+        })
+    }
+}
+
+impl Serialize for Violation {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}
+
+/// How much work a result took. The numbers are the same on every run.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Statistics {
+    /// The states built or read on the way.
+    pub explored: usize,
+    /// The propositions and heap atoms.
+    pub propositions: usize,
+    /// The number of cells that the paper would use, if the formula speaks of memory.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub paper_cell_bound: Option<u64>,
+}
+
+/// An answer and its evidence. `Display` writes it for people, and `Serialize` as the JSON verdict.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Verdict {
+    /// The result word.
+    #[serde(rename = "result")]
+    pub answer: Answer,
+    /// The number of locations, if it plays a part.
+    pub locations: Option<u64>,
+    /// False only if the answer is known to stand for every larger number of locations.
+    pub bounded: bool,
+    /// With [`Answer::Different`], which formula the witness satisfies: 1 or 2.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub satisfies: Option<u8>,
+    /// For a failing trace, a state after which nothing could have saved it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub settled_at: Option<usize>,
+    /// For a failing program, what goes wrong.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub violation: Option<Violation>,
+    /// A model, a counterexample, an accepted word or a failing run.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub witness: Option<Trace>,
+    /// How much work it took.
+    #[serde(skip)]
+    pub statistics: Statistics,
+    /// What was odd about a trace that was read.
+    #[serde(skip)]
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl Verdict {
+    pub(crate) fn new(answer: Answer) -> Self {
+        Self {
+            answer,
+            locations: None,
+            bounded: false,
+            satisfies: None,
+            settled_at: None,
+            violation: None,
+            witness: None,
+            statistics: Statistics::default(),
+            warnings: Vec::new(),
+        }
+    }
+
+    /// The first line of the text.
+    pub fn summary(&self) -> String {
+        let mut line = self.answer.to_string();
+        if let Some(count) = self.locations {
+            let noun = if count == 1 { "location" } else { "locations" };
+            let reach = if self.bounded { " (bounded: more locations might change this)" } else { " or more" };
+            line += &format!(" with {count} {noun}{reach}");
+        }
+        let last_line = self.witness.as_ref().and_then(|run| run.states.last()?.line);
+        let detail = match (self.satisfies, self.settled_at, self.violation.zip(last_line)) {
+            (Some(1), ..) => "this interval satisfies the first formula only".to_owned(),
+            (Some(_), ..) => "this interval satisfies the second formula only".to_owned(),
+            (_, Some(state), _) => format!("settled at state {state}, whatever follows"),
+            (.., Some((Violation::Property, _))) => "this run breaks the property".to_owned(),
+            (.., Some((violation, at))) => format!("{violation} on line {at}"),
+            _ => return line,
+        };
+        format!("{line} - {detail}")
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "{}", self.summary())?;
+        self.witness.iter().try_for_each(|witness| witness.fmt(f))
+    }
+}
