@@ -117,7 +117,11 @@ impl Budget {
         let first = self.first_resident.get().unwrap_or(resident);
         self.first_resident.set(Some(first));
         let shared = self.max_memory.get().saturating_mul(OPEN_BUDGETS.load(Ordering::Relaxed));
-        if resident.saturating_sub(first) > shared || resident > machine / 4 * 3 { Err(Stop::Memory) } else { Ok(()) }
+        if resident.saturating_sub(first) > shared || resident > machine / 4 * 3 {
+            Err(Stop::Memory)
+        } else {
+            Ok(())
+        }
     }
 
     /// Accounts for memory that is kept until the work ends. Call it before allocating.
@@ -146,7 +150,11 @@ impl Budget {
     /// Checks that there is room for an allocation that will soon be freed.
     #[inline]
     pub(crate) fn afford(&self, bytes: usize) -> Outcome<()> {
-        if self.charged.get().saturating_add(bytes) > self.max_memory.get() { Err(Stop::Memory) } else { Ok(()) }
+        if self.charged.get().saturating_add(bytes) > self.max_memory.get() {
+            Err(Stop::Memory)
+        } else {
+            Ok(())
+        }
     }
 
     pub(crate) fn count_progress(&self) {
@@ -188,12 +196,15 @@ impl Budget {
         match stop {
             Stop::Time => {
                 let seconds = self.timeout.unwrap_or_default().as_secs_f64();
-                Error::limit(format!("the time limit of {seconds} s was reached")).with_help("raise --timeout")
+                Error::limit(format!("the time limit of {seconds} s was reached"))
+                    .with_help("raise --timeout")
             }
             Stop::Memory => {
                 let bytes = self.max_memory.get();
-                let size = if bytes < 1 << 20 { format!("{bytes} bytes") } else { format!("{} MiB", bytes >> 20) };
-                Error::limit(format!("the memory limit of {size} was reached")).with_help("raise --max-memory")
+                let size =
+                    if bytes < 1 << 20 { format!("{bytes} bytes") } else { format!("{} MiB", bytes >> 20) };
+                Error::limit(format!("the memory limit of {size} was reached"))
+                    .with_help("raise --max-memory")
             }
             Stop::States => Error::limit(format!("the limit of {} states was reached", self.max_states))
                 .with_help("raise --max-states"),

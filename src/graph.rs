@@ -11,7 +11,11 @@ pub(crate) struct Components {
 }
 
 impl Components {
-    pub(crate) fn new(states: usize, edges: impl Iterator<Item = (u32, u32)>, budget: &Budget) -> Outcome<Self> {
+    pub(crate) fn new(
+        states: usize,
+        edges: impl Iterator<Item = (u32, u32)>,
+        budget: &Budget,
+    ) -> Outcome<Self> {
         let mut graph = DiGraph::<(), ()>::with_capacity(states, 2 * states);
         for _ in 0..states {
             graph.add_node(());
@@ -59,13 +63,17 @@ pub(crate) fn refine(
     while !moved.is_empty() {
         let signed = sign(&moved, &blocks)?;
         budget.spend(1 + 2 * signed.len())?;
-        let mut signed: Vec<_> = signed.into_iter().map(|(state, signature)| (blocks[state as usize], signature, state)).collect();
+        let mut signed: Vec<_> =
+            signed.into_iter().map(|(state, signature)| (blocks[state as usize], signature, state)).collect();
         signed.sort_unstable();
         moved.clear();
         for touched in signed.chunk_by(|a, b| a.0 == b.0) {
             let block = touched[0].0 as usize;
             let groups = || touched.chunk_by(|a, b| a.1 == b.1);
-            let staying = groups().max_by_key(|group| group.len()).filter(|_| touched.len() == sizes[block]).map(|group| group[0].1);
+            let staying = groups()
+                .max_by_key(|group| group.len())
+                .filter(|_| touched.len() == sizes[block])
+                .map(|group| group[0].1);
             for group in groups().filter(|group| Some(group[0].1) != staying) {
                 for &(.., state) in group {
                     blocks[state as usize] = sizes.len() as u32;

@@ -49,7 +49,13 @@ impl Lnfg {
     /// No edge reads a letter outside `allowed`. With [`Watch::Only`], the families take turns, and an
     /// edge is pending unless it completes a round: more nodes, but one acceptance set.
     pub(crate) fn new(forms: &mut NormalForms, formula: Id, allowed: Bdd, watch: Watch) -> Outcome<Self> {
-        let mut graph = Self { nodes: FxIndexSet::default(), labels: FxIndexSet::default(), allowed, watch, arrivals: FxMap::default() };
+        let mut graph = Self {
+            nodes: FxIndexSet::default(),
+            labels: FxIndexSet::default(),
+            allowed,
+            watch,
+            arrivals: FxMap::default(),
+        };
         let root = forms.obligations(formula)?;
         graph.arrive(forms, root, None)?;
         Ok(graph)
@@ -80,7 +86,12 @@ impl Lnfg {
     }
 
     /// The target and the label of an edge that leaves `next`.
-    fn arrive(&mut self, forms: &mut NormalForms, next: SetId, awaited: Option<Family>) -> Outcome<(u32, u32)> {
+    fn arrive(
+        &mut self,
+        forms: &mut NormalForms,
+        next: SetId,
+        awaited: Option<Family>,
+    ) -> Outcome<(u32, u32)> {
         if let Some(&known) = self.arrivals.get(&(next, awaited)) {
             return Ok(known);
         }
@@ -88,14 +99,17 @@ impl Lnfg {
         for item in forms.sets.items(next).to_vec() {
             members.push((item, forms.family(item.formula())?));
         }
-        let mut pending: Vec<Family> = members.iter().filter(|(item, _)| item.is_flagged()).filter_map(|member| member.1).collect();
+        let mut pending: Vec<Family> =
+            members.iter().filter(|(item, _)| item.is_flagged()).filter_map(|member| member.1).collect();
         pending.sort_unstable();
         pending.dedup();
         let mut items = Vec::with_capacity(members.len());
         for &(item, family) in &members {
             match family.filter(|family| family.is_owed()) {
                 // Nothing of this family is owed any more, so all of it becomes owed.
-                Some(family) if pending.binary_search(&family).is_err() => items.extend([item, Item::flagged(item.formula())]),
+                Some(family) if pending.binary_search(&family).is_err() => {
+                    items.extend([item, Item::flagged(item.formula())])
+                }
                 None if item.is_flagged() => {}
                 _ => items.push(item),
             }
@@ -104,7 +118,8 @@ impl Lnfg {
         if let Watch::Only(_) = self.watch {
             let present = || members.iter().filter_map(|member| member.1);
             let still = awaited.filter(|family| pending.contains(family));
-            let in_this_round = still.or_else(|| present().filter(|family| awaited.is_some_and(|done| *family > done)).min());
+            let in_this_round =
+                still.or_else(|| present().filter(|family| awaited.is_some_and(|done| *family > done)).min());
             node.awaited = in_this_round.or_else(|| present().min());
             pending = Vec::from_iter(in_this_round.map(|_| ROUND));
         }

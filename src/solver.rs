@@ -32,7 +32,8 @@ pub(crate) struct Solver {
 impl Solver {
     pub(crate) fn new(budget: &Rc<Budget>) -> Self {
         let options = SolverOpts { min_learnts_lim: 5000, ..SolverOpts::default() };
-        let mut inner = batsat::Solver::new(options, Watchdog { budget: budget.clone(), stopped: Cell::new(None) });
+        let mut inner =
+            batsat::Solver::new(options, Watchdog { budget: budget.clone(), stopped: Cell::new(None) });
         let truth = Lit::new(inner.new_var_default(), true);
         inner.add_clause_reuse(&mut vec![truth]);
         Self { inner, budget: budget.clone(), truth, gates: FxMap::default(), scratch: Vec::new(), bytes: 0 }
@@ -99,7 +100,9 @@ impl Solver {
         match inputs[..] {
             [] => return Ok(self.truth),
             [only] => return Ok(only),
-            _ if inputs[0] == !self.truth || inputs.windows(2).any(|pair| pair[0] == !pair[1]) => return Ok(!self.truth),
+            _ if inputs[0] == !self.truth || inputs.windows(2).any(|pair| pair[0] == !pair[1]) => {
+                return Ok(!self.truth);
+            }
             _ => {}
         }
         if let Some(&known) = self.gates.get(&inputs) {
@@ -140,7 +143,8 @@ impl Solver {
         let mut reached: Vec<Lit> = (0..=count).map(|so_far| self.constant(so_far == 0)).collect();
         for &literal in literals {
             for so_far in (1..reached.len()).rev() {
-                reached[so_far] = self.any_pair([(reached[so_far], self.truth), (reached[so_far - 1], literal)])?;
+                reached[so_far] =
+                    self.any_pair([(reached[so_far], self.truth), (reached[so_far - 1], literal)])?;
             }
         }
         Ok(reached[count as usize])

@@ -48,7 +48,10 @@ pub(crate) fn validated(bytes: &[u8]) -> Result<&str, Error> {
         Error::input(message).at(&shown, offset..offset).with_help("save the file as UTF-8 text")
     };
     let text = std::str::from_utf8(bytes).map_err(|error| {
-        error_at(error.valid_up_to(), "this byte is not UTF-8, and its encoding (Latin-1, perhaps) cannot be told")
+        error_at(
+            error.valid_up_to(),
+            "this byte is not UTF-8, and its encoding (Latin-1, perhaps) cannot be told",
+        )
     })?;
     match text.find('\0') {
         Some(offset) => Err(error_at(offset, "the input holds a NUL byte, so it is not text")),

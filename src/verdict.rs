@@ -159,12 +159,18 @@ impl Verdict {
         }
     }
 
+    /// A picture of the witness under the [`Self::summary`], in the language of Graphviz.
+    pub fn to_dot(&self) -> String {
+        crate::render::trace_dot(self.witness.as_ref().unwrap_or(&Trace::default()), &self.summary())
+    }
+
     /// The first line of the text.
     pub fn summary(&self) -> String {
         let mut line = self.answer.to_string();
         if let Some(count) = self.locations {
             let noun = if count == 1 { "location" } else { "locations" };
-            let reach = if self.bounded { " (bounded: more locations might change this)" } else { " or more" };
+            let reach =
+                if self.bounded { " (bounded: more locations might change this)" } else { " or more" };
             line += &format!(" with {count} {noun}{reach}");
         }
         let last_line = self.witness.as_ref().and_then(|run| run.states.last()?.line);

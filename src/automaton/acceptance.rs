@@ -21,9 +21,14 @@ enum Kind<F> {
 }
 
 /// On entry, an edge's `marks` is a place in `labels`, which lists the families that it leaves pending.
-pub(super) fn assign_marks<F: Copy + Ord + Hash>(mut graph: Graph, labels: &[Vec<F>], bdds: &mut Bdds) -> Outcome<Graph> {
+pub(super) fn assign_marks<F: Copy + Ord + Hash>(
+    mut graph: Graph,
+    labels: &[Vec<F>],
+    bdds: &mut Bdds,
+) -> Outcome<Graph> {
     let components = graph.components(&bdds.budget)?;
-    let (mut kinds, mut useful) = (Vec::with_capacity(components.len()), Vec::with_capacity(components.len()));
+    let (mut kinds, mut useful) =
+        (Vec::with_capacity(components.len()), Vec::with_capacity(components.len()));
     let mut inside = Vec::new();
     for component in 0..components.len() {
         inside.clear();
@@ -51,13 +56,20 @@ pub(super) fn assign_marks<F: Copy + Ord + Hash>(mut graph: Graph, labels: &[Vec
     }
     let (all, mut usual_sets) = (graph.all_marks(), FxMap::default());
     for (component, kind) in kinds.iter().enumerate().rev() {
-        let sets = if let Kind::Accepting(families) = kind { Some(number(families, all, &mut usual_sets)) } else { None };
+        let sets = if let Kind::Accepting(families) = kind {
+            Some(number(families, all, &mut usual_sets))
+        } else {
+            None
+        };
         for source in components.members(component) {
             for edge in &mut graph.states[source as usize] {
                 let pending = &labels[edge.marks as usize];
-                edge.marks = sets.as_ref().filter(|_| components.together(source, edge.target)).map_or(0, |sets| {
-                    sets.iter().filter(|(family, _)| pending.binary_search(family).is_ok()).fold(all, |marks, (_, set)| marks & !set)
-                });
+                edge.marks =
+                    sets.as_ref().filter(|_| components.together(source, edge.target)).map_or(0, |sets| {
+                        sets.iter()
+                            .filter(|(family, _)| pending.binary_search(family).is_ok())
+                            .fold(all, |marks, (_, set)| marks & !set)
+                    });
             }
         }
     }
@@ -79,7 +91,13 @@ fn classify<F: Copy + Ord + Hash>(inside: &Inside, labels: &[Vec<F>], budget: &B
     used.dedup();
     match used[..] {
         [] => return Ok(Kind::Transient),
-        [only] => return Ok(if labels[only as usize].is_empty() { Kind::Accepting(Vec::new()) } else { Kind::Rejecting }),
+        [only] => {
+            return Ok(if labels[only as usize].is_empty() {
+                Kind::Accepting(Vec::new())
+            } else {
+                Kind::Rejecting
+            });
+        }
         _ => {}
     }
     let mut pending_on: FxIndexMap<F, BitVec> = FxIndexMap::default();
@@ -92,12 +110,14 @@ fn classify<F: Copy + Ord + Hash>(inside: &Inside, labels: &[Vec<F>], budget: &B
     if pending_on.values().any(|labels| labels.all()) {
         return Ok(Kind::Rejecting);
     }
-    pending_on.sort_by(|a, a_labels, b, b_labels| (b_labels.count_ones(), a).cmp(&(a_labels.count_ones(), b)));
+    pending_on
+        .sort_by(|a, a_labels, b, b_labels| (b_labels.count_ones(), a).cmp(&(a_labels.count_ones(), b)));
     let mut kept: Vec<(F, BitVec)> = Vec::new();
     for (family, own) in pending_on {
         budget.spend(kept.len() + inside.len() / 4)?;
         let is_implied = kept.iter().any(|(_, harder)| own.iter_ones().all(|label| harder[label]));
-        let pending = inside.iter().filter(|(_, edge)| labels[edge.marks as usize].binary_search(&family).is_ok());
+        let pending =
+            inside.iter().filter(|(_, edge)| labels[edge.marks as usize].binary_search(&family).is_ok());
         if !is_implied && has_cycle(pending.map(|(source, edge)| (*source, edge.target)), budget)? {
             kept.push((family, own));
         }
@@ -110,8 +130,11 @@ fn has_cycle(mut edges: impl Iterator<Item = (u32, u32)> + Clone, budget: &Budge
         return Ok(true);
     }
     let mut states = FxIndexSet::default();
-    let edges: Vec<[u32; 2]> = edges.by_ref().map(|edge| [edge.0, edge.1].map(|state| states.insert_full(state).0 as u32)).collect();
-    Ok(Components::new(states.len(), edges.into_iter().map(|[source, target]| (source, target)), budget)?.len() < states.len())
+    let edges: Vec<[u32; 2]> =
+        edges.by_ref().map(|edge| [edge.0, edge.1].map(|state| states.insert_full(state).0 as u32)).collect();
+    Ok(Components::new(states.len(), edges.into_iter().map(|[source, target]| (source, target)), budget)?
+        .len()
+        < states.len())
 }
 
 /// A family keeps its set from one component to the next where it can, so that simulation sees more.
@@ -120,7 +143,8 @@ fn number<F: Copy + Ord + Hash>(families: &[F], all: Marks, usual: &mut FxMap<F,
     families.sort_unstable_by_key(|family| (!usual.contains_key(family), *family));
     let mut free = all;
     let mut take = |family: F| {
-        let set = usual.get(&family).copied().filter(|set| free & set != 0).unwrap_or(free & free.wrapping_neg());
+        let set =
+            usual.get(&family).copied().filter(|set| free & set != 0).unwrap_or(free & free.wrapping_neg());
         usual.entry(family).or_insert(set);
         free &= !set;
         (family, set)

@@ -16,7 +16,8 @@ pub(super) fn merge_bisimilar(graph: Graph, bdds: &mut Bdds) -> Outcome<Graph> {
         let mut signatures = FxIndexSet::default();
         let sign = |state: u32| {
             let edges = graph.states[state as usize].iter();
-            let mut edges: Vec<Edge> = edges.map(|&edge| Edge { target: blocks[edge.target as usize], ..edge }).collect();
+            let mut edges: Vec<Edge> =
+                edges.map(|&edge| Edge { target: blocks[edge.target as usize], ..edge }).collect();
             merge_parallel(&mut edges, bdds)?;
             Ok((state, signatures.insert_full(edges).0 as u32))
         };
@@ -35,16 +36,22 @@ pub(super) fn merge_transient(graph: Graph, bdds: &mut Bdds) -> Outcome<Graph> {
     let (mut owners, mut transient) = (FxMap::default(), Vec::new());
     let mut signature = |state: u32, stand_ins: &[u32]| {
         let edges = graph.states[state as usize].iter();
-        let mut edges: Vec<Edge> = edges.map(|&edge| Edge { target: stand_ins[edge.target as usize], marks: 0, ..edge }).collect();
+        let mut edges: Vec<Edge> =
+            edges.map(|&edge| Edge { target: stand_ins[edge.target as usize], marks: 0, ..edge }).collect();
         merge_parallel(&mut edges, bdds).map(|()| edges)
     };
     for state in (0..components.len()).flat_map(|component| components.members(component)) {
-        let is_transient = !graph.states[state as usize].iter().any(|edge| components.together(state, edge.target));
+        let is_transient =
+            !graph.states[state as usize].iter().any(|edge| components.together(state, edge.target));
         let owner = *owners.entry(signature(state, &stand_ins)?).or_insert(state);
         if is_transient && owner != state {
             stand_ins[state as usize] = owner;
             transient.push(state);
         }
     }
-    if transient.is_empty() { Ok(graph) } else { graph.redirected(bdds, |state| Some(stand_ins[state as usize])) }
+    if transient.is_empty() {
+        Ok(graph)
+    } else {
+        graph.redirected(bdds, |state| Some(stand_ins[state as usize]))
+    }
 }

@@ -34,8 +34,16 @@ fn build_watching(forms: &mut NormalForms, formula: Id, real: Bdd, watch: Watch)
     labels.push(Vec::new());
     let mut states = Vec::with_capacity(expansions.len() + 1);
     for expansion in expansions {
-        let going_on = expansion.edges.iter().map(|edge| Edge { target: edge.target, marks: edge.label, guard: edge.guard });
-        let ending = (expansion.ends != Bdd::FALSE).then_some(Edge { target: end, marks: settled, guard: expansion.ends });
+        let going_on = expansion.edges.iter().map(|edge| Edge {
+            target: edge.target,
+            marks: edge.label,
+            guard: edge.guard,
+        });
+        let ending = (expansion.ends != Bdd::FALSE).then_some(Edge {
+            target: end,
+            marks: settled,
+            guard: expansion.ends,
+        });
         let mut edges: Vec<Edge> = going_on.chain(ending).collect();
         for edge in edges.iter_mut().filter(|_| models != Models::Infinite) {
             edge.guard = bdds.node(ALIVE, Bdd::FALSE, edge.guard)?;

@@ -22,8 +22,16 @@ pub(super) fn degeneralize(graph: &Graph, bdds: &mut Bdds) -> Outcome<Graph> {
         let accepting = level == graph.sets;
         let mut copy = |edge: &Edge| {
             let stays = components.together(state, edge.target);
-            let level = if stays { advance(if accepting { 0 } else { level }, edge.marks) } else { entry_levels[edge.target as usize] };
-            Edge { target: found.insert_full((edge.target, level)).0 as u32, marks: accepting.into(), guard: edge.guard }
+            let level = if stays {
+                advance(if accepting { 0 } else { level }, edge.marks)
+            } else {
+                entry_levels[edge.target as usize]
+            };
+            Edge {
+                target: found.insert_full((edge.target, level)).0 as u32,
+                marks: accepting.into(),
+                guard: edge.guard,
+            }
         };
         let mut edges = graph.states[state as usize].iter().map(&mut copy).collect();
         merge_parallel(&mut edges, bdds)?;

@@ -34,11 +34,19 @@ pub(super) fn minimal_automaton(residuals: &mut Residuals, formula: Id, real: Bd
             let (ends, next) = residuals.open_leaf(leaf);
             let key = (ends, block(next)?);
             if key != (false, dead) {
-                edges.push(Edge { target: state_of(key, next), marks: 0, guard: residuals.store.bdds.node(ALIVE, Bdd::FALSE, letters)? });
+                edges.push(Edge {
+                    target: state_of(key, next),
+                    marks: 0,
+                    guard: residuals.store.bdds.node(ALIVE, Bdd::FALSE, letters)?,
+                });
             }
         }
         if is_model {
-            edges.push(Edge { target: state_of((true, dead), Bdd::FALSE), marks: u32::from(own_block == dead), guard: ended });
+            edges.push(Edge {
+                target: state_of((true, dead), Bdd::FALSE),
+                marks: u32::from(own_block == dead),
+                guard: ended,
+            });
         }
         states.push(edges);
     }

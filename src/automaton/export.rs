@@ -23,33 +23,50 @@ pub(super) fn header(isomorphism: &Isomorphism, options: &Options) -> Result<Aut
     hoa.propositions = isomorphism.names();
     let mut distinct = FxSet::default();
     if let Some(name) = hoa.propositions.iter().find(|name| !distinct.insert(*name)) {
-        return Err(Error::input(format!("the proposition \"{name}\" has the name of a heap atom of the formula")).with_help("rename the proposition"));
+        return Err(Error::input(format!(
+            "the proposition \"{name}\" has the name of a heap atom of the formula"
+        ))
+        .with_help("rename the proposition"));
     }
     if options.models != Models::Infinite {
         if distinct.contains(&options.alive) {
-            return Err(Error::input(format!("the proposition `{}` clashes with the one that marks the end of a finite model", options.alive))
-                .with_help("rename that one with --alive NAME, or use --models infinite"));
+            return Err(Error::input(format!(
+                "the proposition `{}` clashes with the one that marks the end of a finite model",
+                options.alive
+            ))
+            .with_help("rename that one with --alive NAME, or use --models infinite"));
         }
         hoa.propositions.insert(0, options.alive.clone());
         hoa.headers.push((ALIVE_ITEM.to_owned(), vec![Value::Integer(0)]));
     }
     if let Some(locations) = isomorphism.locations {
         // Spot reads no integer past 31 bits.
-        let count = i32::try_from(locations.count).map_or_else(|_| Value::Text(locations.count.to_string()), |count| Value::Integer(count as u32));
+        let count = i32::try_from(locations.count)
+            .map_or_else(|_| Value::Text(locations.count.to_string()), |count| Value::Integer(count as u32));
         hoa.headers.push((LOCATIONS_ITEM.to_owned(), vec![count]));
         let numbered = (u32::from(options.models != Models::Infinite)..).zip(&isomorphism.letters[1..]);
-        let atoms = numbered.filter(|(_, letter)| !matches!(isomorphism.tree[**letter], Node::Proposition(_)));
+        let atoms =
+            numbered.filter(|(_, letter)| !matches!(isomorphism.tree[**letter], Node::Proposition(_)));
         let atoms: Vec<Value> = atoms.map(|(number, _)| Value::Integer(number)).collect();
-        hoa.headers.extend((options.alphabet == Alphabet::Atoms && !atoms.is_empty()).then(|| (ATOMS_ITEM.to_owned(), atoms)));
+        hoa.headers.extend(
+            (options.alphabet == Alphabet::Atoms && !atoms.is_empty())
+                .then(|| (ATOMS_ITEM.to_owned(), atoms)),
+        );
     }
     Ok(hoa)
 }
 
-pub(super) fn add_body(hoa: &mut Automaton, graph: &Graph, options: &Options, bdds: &mut Bdds) -> Outcome<()> {
+pub(super) fn add_body(
+    hoa: &mut Automaton,
+    graph: &Graph,
+    options: &Options,
+    bdds: &mut Bdds,
+) -> Outcome<()> {
     hoa.declared_states = Some(graph.states.len() as u32);
     hoa.start = vec![vec![0]];
     hoa.sets = graph.sets;
-    let recurrences = (0..graph.sets).map(|set| Expression::Atom(Recurrence { infinitely_often: true, set, complemented: false }));
+    let recurrences = (0..graph.sets)
+        .map(|set| Expression::Atom(Recurrence { infinitely_often: true, set, complemented: false }));
     let recurrences = recurrences.map(|atom| hoa.conditions.add(atom)).collect();
     hoa.acceptance = hoa.conditions.all(recurrences);
     hoa.acceptance_name = match graph.sets {
@@ -57,7 +74,10 @@ pub(super) fn add_body(hoa: &mut Automaton, graph: &Graph, options: &Options, bd
         1 => vec!["Buchi".to_owned()],
         sets => vec!["generalized-Buchi".to_owned(), sets.to_string()],
     };
-    hoa.properties = ["trans-labels", "explicit-labels", if options.buchi { "state-acc" } else { "trans-acc" }].map(String::from).into();
+    hoa.properties =
+        ["trans-labels", "explicit-labels", if options.buchi { "state-acc" } else { "trans-acc" }]
+            .map(String::from)
+            .into();
     if options.deterministic || graph.is_deterministic(bdds)? {
         hoa.properties.push("deterministic".to_owned());
     }
@@ -73,7 +93,11 @@ pub(super) fn add_body(hoa: &mut Automaton, graph: &Graph, options: &Options, bd
             let label = labels.of(edge.guard)?;
             // The text will need room too.
             budget.charge(96 + 8 * label.length)?;
-            state.edges.push(Edge::new(label.expression, edge.target, listed(if options.buchi { 0 } else { edge.marks })));
+            state.edges.push(Edge::new(
+                label.expression,
+                edge.target,
+                listed(if options.buchi { 0 } else { edge.marks }),
+            ));
         }
         states.push(state);
     }

@@ -54,7 +54,11 @@ impl Graph {
 
     /// Leads every edge to the `stand_in` of its target, or drops it if there is none. What can still be
     /// reached is numbered breadth first.
-    pub(super) fn redirected(mut self, bdds: &mut Bdds, stand_in: impl Fn(u32) -> Option<u32>) -> Outcome<Self> {
+    pub(super) fn redirected(
+        mut self,
+        bdds: &mut Bdds,
+        stand_in: impl Fn(u32) -> Option<u32>,
+    ) -> Outcome<Self> {
         let mut order = vec![stand_in(0).unwrap_or(0)];
         let mut numbers = vec![u32::MAX; self.states.len()];
         numbers[order[0] as usize] = 0;
@@ -62,7 +66,9 @@ impl Graph {
         while let Some(&old) = order.get(states.len()) {
             let mut edges = std::mem::take(&mut self.states[old as usize]);
             edges.retain_mut(|edge| {
-                let Some(target) = stand_in(edge.target).filter(|_| edge.guard != Bdd::FALSE) else { return false };
+                let Some(target) = stand_in(edge.target).filter(|_| edge.guard != Bdd::FALSE) else {
+                    return false;
+                };
                 if numbers[target as usize] == u32::MAX {
                     numbers[target as usize] = order.len() as u32;
                     order.push(target);

@@ -54,7 +54,10 @@ impl<'a> Labels<'a> {
                 let (value, rest) = if low.is_constant() { (true, high) } else { (false, low) };
                 let (is_conjunction, rest) = (low == Bdd::FALSE || high == Bdd::FALSE, self.of(rest)?);
                 let operands = vec![self.literal((variable, value == is_conjunction))?, rest.expression];
-                (if is_conjunction { Expression::And(operands) } else { Expression::Or(operands) }, rest.length + 1)
+                (
+                    if is_conjunction { Expression::And(operands) } else { Expression::Or(operands) },
+                    rest.length + 1,
+                )
             }
             _ => return self.sum_of_products(guard),
         };
@@ -86,7 +89,8 @@ impl<'a> Labels<'a> {
         }
         self.bdds.budget.charge(400)?;
         let mut cases = Vec::new();
-        for (value, rest) in [(false, low), (true, high)].into_iter().filter(|(_, rest)| *rest != Bdd::FALSE) {
+        for (value, rest) in [(false, low), (true, high)].into_iter().filter(|(_, rest)| *rest != Bdd::FALSE)
+        {
             let mut operands = vec![self.literal((variable, value))?];
             if rest != Bdd::TRUE {
                 operands.push(deep(|| self.alias(rest))?);

@@ -39,7 +39,8 @@ pub struct Automaton {
 /// Compiles a formula to an automaton that accepts its models.
 pub fn translate(formula: &Formula, options: &Options) -> Result<Automaton, Error> {
     if options.deterministic && options.models != Models::Finite {
-        return Err(Error::input("only finite models always have a deterministic automaton").with_help("add --models finite"));
+        return Err(Error::input("only finite models always have a deterministic automaton")
+            .with_help("add --models finite"));
     }
     within_limits(options, |budget| {
         let mut store = Store::new(budget, true)?;
@@ -66,7 +67,12 @@ pub fn translate(formula: &Formula, options: &Options) -> Result<Automaton, Erro
         export::add_body(&mut hoa, &graph, options, &mut bdds)?;
         hoa.name = Some(formula.to_string());
         let locations = isomorphism.locations.map(|locations| locations.count);
-        Ok(Automaton { hoa, state_based: options.buchi, locations, statistics: isomorphism.statistics(formula, nodes) })
+        Ok(Automaton {
+            hoa,
+            state_based: options.buchi,
+            locations,
+            statistics: isomorphism.statistics(formula, nodes),
+        })
     })
 }
 

@@ -18,7 +18,13 @@ fn fuel(graph: &Graph) -> u64 {
 }
 
 /// `graph` is the automaton of `formula` on the `real` letters.
-pub(super) fn reduce(graph: Graph, forms: &mut NormalForms, formula: Id, real: Bdd, level: Optimize) -> Outcome<Graph> {
+pub(super) fn reduce(
+    graph: Graph,
+    forms: &mut NormalForms,
+    formula: Id,
+    real: Bdd,
+    level: Optimize,
+) -> Outcome<Graph> {
     if level == Optimize::None || graph.size() <= (1, 1) {
         return Ok(graph);
     }
@@ -31,7 +37,9 @@ pub(super) fn reduce(graph: Graph, forms: &mut NormalForms, formula: Id, real: B
     }
     if level == Optimize::Small {
         budget.attempt(fuel(&graph), || simulate(&mut graph, bdds))?;
-        if let Some(Some(weak)) = budget.attempt(fuel(&graph), || smaller_weak(&graph, forms, formula, real))? {
+        if let Some(Some(weak)) =
+            budget.attempt(fuel(&graph), || smaller_weak(&graph, forms, formula, real))?
+        {
             graph = weak;
         }
     }
@@ -65,7 +73,10 @@ fn with_transient_marks(graph: &Graph, generous: bool, bdds: &Bdds) -> Outcome<G
     if generous {
         let components = graph.components(&bdds.budget)?;
         for (source, edges) in (0..).zip(&mut graph.states) {
-            edges.iter_mut().filter(|edge| !components.together(source, edge.target)).for_each(|edge| edge.marks = all);
+            edges
+                .iter_mut()
+                .filter(|edge| !components.together(source, edge.target))
+                .for_each(|edge| edge.marks = all);
         }
     }
     Ok(graph)
@@ -96,7 +107,8 @@ pub(super) fn to_buchi(graph: &Graph, level: Optimize, bdds: &mut Bdds) -> Outco
         graph = merge_transient(merge_bisimilar(graph, bdds)?, bdds)?;
     }
     if level == Optimize::Small
-        && let Some(reduced) = bdds.budget.clone().attempt(fuel(&graph), || reduce_forward(graph.clone(), bdds))?
+        && let Some(reduced) =
+            bdds.budget.clone().attempt(fuel(&graph), || reduce_forward(graph.clone(), bdds))?
     {
         graph = merge_transient(reduced, bdds)?;
     }

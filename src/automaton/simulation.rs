@@ -49,7 +49,9 @@ impl Simulation {
         let mut changed = false;
         bdds.budget.spend(self.states / 8)?;
         for stronger in (0..self.states).filter(|&stronger| stronger != weaker) {
-            if self.holds(weaker as u32, stronger as u32) && !self.answers(&graph.states[stronger], &graph.states[weaker], bdds)? {
+            if self.holds(weaker as u32, stronger as u32)
+                && !self.answers(&graph.states[stronger], &graph.states[weaker], bdds)?
+            {
                 self.above.set(weaker * self.states + stronger, false);
                 changed = true;
             }
@@ -76,7 +78,9 @@ impl Simulation {
 
     /// Leaves a merged state without edges.
     fn reduce(&self, graph: &mut Graph, bdds: &mut Bdds) -> Outcome<()> {
-        let first_equivalent = |state: u32| (0..state).find(|&other| self.holds(state, other) && self.holds(other, state)).unwrap_or(state);
+        let first_equivalent = |state: u32| {
+            (0..state).find(|&other| self.holds(state, other) && self.holds(other, state)).unwrap_or(state)
+        };
         let stand_ins: Vec<u32> = (0..self.states as u32).map(first_equivalent).collect();
         for (state, edges) in (0..).zip(&mut graph.states) {
             if stand_ins[state as usize] != state {
@@ -85,7 +89,9 @@ impl Simulation {
             edges.iter_mut().for_each(|edge| edge.target = stand_ins[edge.target as usize]);
             merge_parallel(edges, bdds)?;
             bdds.budget.spend(edges.len() * edges.len() / 4)?;
-            for (worse, better) in (0..edges.len()).flat_map(|a| (0..edges.len()).map(move |b| (a, b))).collect::<Vec<_>>() {
+            for (worse, better) in
+                (0..edges.len()).flat_map(|a| (0..edges.len()).map(move |b| (a, b))).collect::<Vec<_>>()
+            {
                 if worse != better && self.dominates(&edges[better], &edges[worse]) {
                     edges[worse].guard = bdds.and(edges[worse].guard, !edges[better].guard)?;
                 }
@@ -109,6 +115,8 @@ pub(super) fn reduce_backward(graph: Graph, bdds: &mut Bdds) -> Outcome<Graph> {
 
 fn reversed(graph: &Graph) -> Graph {
     let mut states = vec![Vec::new(); graph.states.len()];
-    graph.edges().for_each(|(source, edge)| states[edge.target as usize].push(Edge { target: source, ..edge }));
+    graph
+        .edges()
+        .for_each(|(source, edge)| states[edge.target as usize].push(Edge { target: source, ..edge }));
     Graph { states, sets: graph.sets }
 }

@@ -67,7 +67,11 @@ fn subsets(graph: &Graph, most: usize, bdds: &mut Bdds) -> Outcome<Option<Graph>
             }
         }
         let classes = classes.into_iter().filter(|(_, targets)| !targets.is_empty());
-        states.push(classes.map(|(guard, targets)| Edge { target: found.insert_full(targets).0 as u32, marks: 0, guard }).collect());
+        states.push(
+            classes
+                .map(|(guard, targets)| Edge { target: found.insert_full(targets).0 as u32, marks: 0, guard })
+                .collect(),
+        );
         if found.len() > most {
             return Ok(None);
         }

@@ -21,7 +21,13 @@ impl Bdds {
         self.cover_between(least, most, &mut Vec::new(), &mut Vec::new())
     }
 
-    fn cover_between(&mut self, least: Bdd, most: Bdd, prefix: &mut Cube, cubes: &mut Vec<Cube>) -> Outcome<Bdd> {
+    fn cover_between(
+        &mut self,
+        least: Bdd,
+        most: Bdd,
+        prefix: &mut Cube,
+        cubes: &mut Vec<Cube>,
+    ) -> Outcome<Bdd> {
         if least == Bdd::FALSE {
             return Ok(Bdd::FALSE);
         }
@@ -31,7 +37,8 @@ impl Bdds {
             return Ok(Bdd::TRUE);
         }
         let variable = self.top(least).min(self.top(most));
-        let ((least0, least1), (most0, most1)) = (self.cofactors(least, variable), self.cofactors(most, variable));
+        let ((least0, least1), (most0, most1)) =
+            (self.cofactors(least, variable), self.cofactors(most, variable));
         deep(|| {
             let mut side = |bdds: &mut Self, value: bool, least: Bdd, most: Bdd, most_otherwise: Bdd| {
                 let only_here = bdds.and(least, !most_otherwise)?;

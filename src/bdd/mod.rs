@@ -84,10 +84,13 @@ impl Bdds {
     pub(crate) fn new(budget: &Rc<Budget>) -> Self {
         let mut nodes = Vec::with_capacity(INITIAL_SLOTS / 2);
         nodes.push(Node { variable: u32::MAX, low: Bdd::TRUE, high: Bdd::TRUE });
-        Self { nodes, unique: vec![0; INITIAL_SLOTS], cache: vec![UNUSED; INITIAL_SLOTS], budget: budget.clone() }
+        Self {
+            nodes,
+            unique: vec![0; INITIAL_SLOTS],
+            cache: vec![UNUSED; INITIAL_SLOTS],
+            budget: budget.clone(),
+        }
     }
-
-    
 
     /// The first variable of `f`, or `u32::MAX` for a constant.
     #[inline]
@@ -142,7 +145,8 @@ impl Bdds {
             return Err(crate::budget::Stop::Memory);
         }
         let cached = (slots / 2).min(LARGEST_CACHE);
-        self.budget.reserve((slots - self.unique.len()) * 10 + cached.saturating_sub(self.cache.len()) * 16)?;
+        self.budget
+            .reserve((slots - self.unique.len()) * 10 + cached.saturating_sub(self.cache.len()) * 16)?;
         self.unique = vec![0; slots];
         self.nodes.reserve_exact(slots / 2 - self.nodes.len());
         for index in 1..self.nodes.len() {

@@ -48,7 +48,11 @@ impl<'a> Evaluation<'a> {
     pub(super) fn holds(&mut self, id: Id, position: usize) -> Outcome<bool> {
         self.residuals.store.budget.tick()?;
         if let Pptl::State(letters) = self.residuals.store[id] {
-            return Ok(self.residuals.store.bdds.evaluate(letters, |variable| value_in(&self.word[position], variable)));
+            return Ok(self
+                .residuals
+                .store
+                .bdds
+                .evaluate(letters, |variable| value_in(&self.word[position], variable)));
         }
         if let Some(&known) = self.known.get(&(id, position)) {
             return Ok(known);
@@ -71,10 +75,12 @@ impl<'a> Evaluation<'a> {
                 }
                 Ok(!decisive)
             }
-            Pptl::Next(count, operand) | Pptl::WeakNext(count, operand) => match self.after(position, count as usize) {
-                Some(later) => self.holds(operand, later),
-                None => Ok(matches!(formula, Pptl::WeakNext(..))),
-            },
+            Pptl::Next(count, operand) | Pptl::WeakNext(count, operand) => {
+                match self.after(position, count as usize) {
+                    Some(later) => self.holds(operand, later),
+                    None => Ok(matches!(formula, Pptl::WeakNext(..))),
+                }
+            }
             Pptl::Until(a, b) => self.wait(id, position, [(b, true), (a, false)], false),
             Pptl::WeakUntil(a, b) => self.wait(id, position, [(b, true), (a, false)], true),
             Pptl::Release(a, b) => self.wait(id, position, [(b, false), (a, true)], true),
@@ -82,7 +88,8 @@ impl<'a> Evaluation<'a> {
             Pptl::Chop(left, right) => self.chop(left, right, position),
             Pptl::Star(piece) => self.star(id, piece, position),
             Pptl::Prj(..) => {
-                let (ends, next) = self.residuals.lower(id).and_then(|residual| self.read(residual, position))?;
+                let (ends, next) =
+                    self.residuals.lower(id).and_then(|residual| self.read(residual, position))?;
                 self.after(position, 1).map_or(Ok(ends), |later| self.combination(next, later))
             }
             Pptl::AllCuts(..) | Pptl::NotStar(_) | Pptl::NotPrj(..) => {
@@ -125,7 +132,9 @@ impl<'a> Evaluation<'a> {
     fn chop(&mut self, left: Id, right: Id, start: usize) -> Outcome<bool> {
         let (mut walked, mut next) = (FxIndexSet::default(), Some((self.residuals.lower(left)?, start)));
         let mut result = None;
-        while let Some((residual, position)) = next.filter(|&at| result.is_none() && at.0 != Bdd::FALSE && walked.insert(at)) {
+        while let Some((residual, position)) =
+            next.filter(|&at| result.is_none() && at.0 != Bdd::FALSE && walked.insert(at))
+        {
             result = self.chops.get(&(residual, right, position)).copied();
             let (ends, rest) = self.read(residual, position)?;
             if result.is_none() && ends && self.holds(right, position)? {
@@ -134,7 +143,8 @@ impl<'a> Evaluation<'a> {
             next = self.after(position, 1).map(|later| (rest, later));
         }
         let result = result.unwrap_or(false);
-        self.chops.extend(walked.into_iter().map(|(residual, position)| ((residual, right, position), result)));
+        self.chops
+            .extend(walked.into_iter().map(|(residual, position)| ((residual, right, position), result)));
         Ok(result)
     }
 
@@ -149,13 +159,18 @@ impl<'a> Evaluation<'a> {
             let known = self.known.get(&(id, position)).copied().filter(|_| residual.is_none());
             good.push(match known {
                 Some(known) => known,
-                None => residual.is_none() && (later.is_none() || (self.loop_start.is_some() && self.holds(piece, position)?)),
+                None => {
+                    residual.is_none()
+                        && (later.is_none() || (self.loop_start.is_some() && self.holds(piece, position)?))
+                }
             });
             if known.is_none() && !good[source as usize] {
                 let (ends, rest) = self.read(residual.unwrap_or(fresh), position)?;
                 let cut = (ends && residual.is_some()).then_some((None, position));
                 let inside = later.filter(|_| rest != Bdd::FALSE).map(|later| (Some(rest), later));
-                edges.extend(cut.into_iter().chain(inside).map(|target| (source, nodes.insert_full(target).0 as u32)));
+                edges.extend(
+                    cut.into_iter().chain(inside).map(|target| (source, nodes.insert_full(target).0 as u32)),
+                );
             }
         }
         let components = Components::new(nodes.len(), edges.iter().copied(), &self.residuals.store.budget)?;
@@ -163,7 +178,9 @@ impl<'a> Evaluation<'a> {
         for component in 0..components.len() {
             let members = components.members(component);
             let cuts = members.clone().map(|node| nodes[node as usize]).filter(|node| node.0.is_none());
-            let leads_on = |node: u32| good[node as usize] || targets.of(node).iter().any(|&target| good[target as usize]);
+            let leads_on = |node: u32| {
+                good[node as usize] || targets.of(node).iter().any(|&target| good[target as usize])
+            };
             let holds = (members.len() > 1 && cuts.clone().next().is_some()) || members.clone().any(leads_on);
             members.for_each(|node| good[node as usize] = holds);
             self.known.extend(cuts.map(|(_, position)| ((id, position), holds)));

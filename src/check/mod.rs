@@ -33,7 +33,10 @@ pub fn check_stream(formula: &Formula, source: impl Read, options: &Options) -> 
     within_limits(options, |budget| match Source::open(source)? {
         Source::Whole(trace, warning) => {
             budget.charge(trace.states.iter().map(|state| state.bytes()).sum())?;
-            Ok(Verdict { warnings: Vec::from_iter(warning), ..check_whole(formula, &trace, options, budget)? })
+            Ok(Verdict {
+                warnings: Vec::from_iter(warning),
+                ..check_whole(formula, &trace, options, budget)?
+            })
         }
         Source::Lines(lines) => check_lines(formula, lines, options, budget),
     })
@@ -45,7 +48,10 @@ pub(crate) fn holds(formula: &Formula, trace: &Trace, budget: &Rc<Budget>) -> Re
 
 /// Refuses a witness that is no model, unless it takes too long to tell.
 pub(crate) fn confirm(formula: &Formula, witness: &Trace, budget: &Rc<Budget>) -> Result<(), Failure> {
-    let evaluate = || holds(formula, witness, budget).map_err(|failure| if let Failure::Stopped(stop) = failure { stop } else { Stop::Internal });
+    let evaluate = || {
+        holds(formula, witness, budget)
+            .map_err(|failure| if let Failure::Stopped(stop) = failure { stop } else { Stop::Internal })
+    };
     if budget.attempt(SECOND_LOOK, evaluate)? == Some(false) { Err(Stop::Internal.into()) } else { Ok(()) }
 }
 
@@ -59,13 +65,22 @@ struct Recorded {
 }
 
 impl Recorded {
-    fn new(formula: &Formula, trace: &Trace, locations: Option<u64>, budget: &Rc<Budget>) -> Result<Self, Failure> {
+    fn new(
+        formula: &Formula,
+        trace: &Trace,
+        locations: Option<u64>,
+        budget: &Rc<Budget>,
+    ) -> Result<Self, Failure> {
         let length = trace.states.len();
         if length == 0 {
             return Err(Error::input("the trace has no states, but an interval has at least one").into());
         }
         if let Some(start) = trace.loop_start.filter(|&start| start >= length) {
-            return Err(Error::input(format!("`loop` is {start}, but the states are numbered 0 to {}", length - 1)).into());
+            return Err(Error::input(format!(
+                "`loop` is {start}, but the states are numbered 0 to {}",
+                length - 1
+            ))
+            .into());
         }
         let mut survey = Survey::new(formula, locations)?;
         trace.states.iter().try_for_each(|state| survey.add(state, budget))?;
@@ -85,23 +100,32 @@ impl Recorded {
 }
 
 fn require_kind(is_infinite: bool, models: Models) -> Result<(), Error> {
-    let (kind, excluded) = if is_infinite { ("infinite", Models::Finite) } else { ("finite", Models::Infinite) };
+    let (kind, excluded) =
+        if is_infinite { ("infinite", Models::Finite) } else { ("finite", Models::Infinite) };
     if models == excluded {
-        return Err(Error::input(format!("the trace is {kind}, which --models leaves out")).with_help("leave out --models"));
+        return Err(Error::input(format!("the trace is {kind}, which --models leaves out"))
+            .with_help("leave out --models"));
     }
     Ok(())
 }
 
-fn check_whole(formula: &Formula, trace: &Trace, options: &Options, budget: &Rc<Budget>) -> Result<Verdict, Failure> {
+fn check_whole(
+    formula: &Formula,
+    trace: &Trace,
+    options: &Options,
+    budget: &Rc<Budget>,
+) -> Result<Verdict, Failure> {
     require_kind(trace.loop_start.is_some(), options.models)?;
-    let Recorded { survey, observer, store, root, word } = Recorded::new(formula, trace, options.locations.or(trace.locations), budget)?;
+    let Recorded { survey, observer, store, root, word } =
+        Recorded::new(formula, trace, options.locations.or(trace.locations), budget)?;
     let mut evaluation = Evaluation::new(store, &word, trace.loop_start);
     let mut verdict = verdict(formula, &survey, &observer, evaluation.holds(root, 0)?);
     if verdict.answer == Answer::Fails {
         // Twice round a loop, since a failure can lie in the step that closes it.
         let again = trace.loop_start.map_or(&[][..], |start| &word[start..]);
         let settle = || {
-            let mut monitor = Monitor::new(evaluation.into_store(), root, &observer, &survey, options.models)?;
+            let mut monitor =
+                Monitor::new(evaluation.into_store(), root, &observer, &survey, options.models)?;
             word.iter().chain(again).try_for_each(|letter| monitor.read(letter))?;
             monitor.settled_at()
         };
@@ -110,7 +134,12 @@ fn check_whole(formula: &Formula, trace: &Trace, options: &Options, budget: &Rc<
     Ok(verdict)
 }
 
-fn check_lines(formula: &Formula, mut lines: Lines<'_>, options: &Options, budget: &Rc<Budget>) -> Result<Verdict, Failure> {
+fn check_lines(
+    formula: &Formula,
+    mut lines: Lines<'_>,
+    options: &Options,
+    budget: &Rc<Budget>,
+) -> Result<Verdict, Failure> {
     require_kind(false, options.models)?;
     let mut survey = Survey::new(formula, options.locations)?;
     let (mut warning, needs_survey) = (None, survey.is_needed_first());
@@ -139,11 +168,15 @@ fn check_lines(formula: &Formula, mut lines: Lines<'_>, options: &Options, budge
 
 /// Surveys a stream, and copies it to a temporary file to be read again.
 fn spooled(lines: &mut Lines<'_>, survey: &mut Survey, budget: &Budget) -> Result<std::fs::File, Failure> {
-    let unwritable = |error: io::Error| Error::limit(format!("cannot keep the trace in a temporary file: {error}"));
+    let unwritable =
+        |error: io::Error| Error::limit(format!("cannot keep the trace in a temporary file: {error}"));
     let mut spool = BufWriter::new(tempfile::tempfile().map_err(unwritable)?);
     while let Some(state) = lines.next_state()? {
         survey.add(&state, budget).map_err(|failure| blamed(failure, lines))?;
-        serde_json::to_writer(&mut spool, &state).map_err(io::Error::from).and_then(|()| writeln!(spool)).map_err(unwritable)?;
+        serde_json::to_writer(&mut spool, &state)
+            .map_err(io::Error::from)
+            .and_then(|()| writeln!(spool))
+            .map_err(unwritable)?;
     }
     let mut file = spool.into_inner().map_err(|error| unwritable(error.into_error()))?;
     file.rewind().map_err(unreadable)?;
@@ -161,6 +194,7 @@ fn verdict(formula: &Formula, survey: &Survey, observer: &Observer, holds: bool)
     verdict.bounded = !survey.has_spare_locations() && !Bound::keeps_models(&true_one.tree, true_one.root);
     verdict.statistics.explored = survey.states;
     verdict.statistics.propositions = observer.letters.len() - 1;
-    verdict.statistics.paper_cell_bound = verdict.locations.map(|_| paper_cell_bound(&formula.tree, formula.root));
+    verdict.statistics.paper_cell_bound =
+        verdict.locations.map(|_| paper_cell_bound(&formula.tree, formula.root));
     verdict
 }

@@ -36,10 +36,17 @@ pub(super) struct Monitor<'a> {
 }
 
 impl<'a> Monitor<'a> {
-    pub(super) fn new(store: Store, formula: Id, observer: &'a Observer, survey: &Survey, models: Models) -> Outcome<Self> {
+    pub(super) fn new(
+        store: Store,
+        formula: Id,
+        observer: &'a Observer,
+        survey: &Survey,
+        models: Models,
+    ) -> Outcome<Self> {
         let budget = store.budget.clone();
         let mut residuals = Residuals::new(store, None);
-        let lists_all = !survey.names.quantifies_over_time || survey.values().len() as u64 > survey.locations();
+        let lists_all =
+            !survey.names.quantifies_over_time || survey.values().len() as u64 > survey.locations();
         Ok(Self {
             standing: (false, residuals.lower(formula)?),
             residuals,
@@ -84,7 +91,8 @@ impl<'a> Monitor<'a> {
         self.budget.refund(self.budget.charged() - self.charged.0);
         let mut store = Store::new(&self.budget, false)?;
         self.standing.1 = store.transplant(&self.residuals.store, self.standing.1)?;
-        (self.residuals, self.reads, self.firsts) = (Residuals::new(store, None), FxMap::default(), FxIndexMap::default());
+        (self.residuals, self.reads, self.firsts) =
+            (Residuals::new(store, None), FxMap::default(), FxIndexMap::default());
         self.charged.1 = 2 * self.budget.charged() + CACHE_BYTES;
         Ok(())
     }
@@ -110,7 +118,8 @@ impl<'a> Monitor<'a> {
         let before = self.budget.charged();
         let found = self.budget.attempt(REFUTATION_FUEL, || {
             let mut store = Store::new(&self.budget, false)?;
-            let rest = store.transplant(&self.residuals.store, residual).and_then(|rest| store.residual(rest))?;
+            let rest =
+                store.transplant(&self.residuals.store, residual).and_then(|rest| store.residual(rest))?;
             let mut theory = Theory::new(tree, letters, locations, &self.budget)?;
             decide::search(store, rest, letters.len() as u32, &mut theory, self.models)
         })?;

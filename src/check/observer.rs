@@ -26,7 +26,8 @@ impl Observer {
         let mut letters = Letters::new(&mut tree, Values::Listed(values));
         let root = letters.lower(&mut tree, formula.root, store)?;
         let (letters, mut assertions) = (letters.into_atoms(), Assertions::default());
-        let atoms = letters.iter().map(|&letter| assertions.of(&tree, letter, &budget)).collect::<Outcome<_>>()?;
+        let atoms =
+            letters.iter().map(|&letter| assertions.of(&tree, letter, &budget)).collect::<Outcome<_>>()?;
         let all = tree.join(crate::syntax::Junction::And, letters.clone());
         Ok((Self { names: tree.vocabulary(all), tree, letters, assertions, atoms, budget }, root))
     }

@@ -35,7 +35,8 @@ impl Survey {
 
     /// Whether what a quantifier ranges over depends on states that are still to come.
     pub(super) fn is_needed_first(&self) -> bool {
-        self.names.quantifies_over_time || (self.names.quantifier_depth > 0 && self.stated_locations.is_none())
+        self.names.quantifies_over_time
+            || (self.names.quantifier_depth > 0 && self.stated_locations.is_none())
     }
 
     pub(super) fn add(&mut self, state: &State, budget: &Budget) -> Result<(), Failure> {
@@ -57,7 +58,8 @@ impl Survey {
             self.used.extend(state.values().filter(|&value| value != 0));
             budget.charge(24 * (self.used.len() - before))?;
         } else if self.names.quantifier_depth > 0 {
-            let distinct = Memory::representatives(state.values().chain(self.used.iter().copied()), 0, u64::MAX);
+            let distinct =
+                Memory::representatives(state.values().chain(self.used.iter().copied()), 0, u64::MAX);
             self.most_in_a_state = self.most_in_a_state.max(distinct.len() - 1);
         }
         budget.count_progress();
@@ -70,7 +72,11 @@ impl Survey {
 
     /// How many locations the states after the known ones may use. Without quantifiers, any number.
     pub(super) fn future_locations(&self) -> u64 {
-        if self.names.quantifier_depth > 0 { self.locations() } else { self.stated_locations.unwrap_or(i64::MAX as u64) }
+        if self.names.quantifier_depth > 0 {
+            self.locations()
+        } else {
+            self.stated_locations.unwrap_or(i64::MAX as u64)
+        }
     }
 
     /// What a quantifier over time has to try.

@@ -48,8 +48,10 @@ pub(super) struct Circuit {
 impl Circuit {
     pub(super) fn new(budget: &Rc<Budget>, models: Models) -> Outcome<Self> {
         let mut solver = Solver::new(budget);
-        let ends = if models == Models::Infinite { solver.constant(false) } else { !solver.fresh_reluctant()? };
-        let gates = [solver.constant(true), solver.constant(false), ends, !ends].map(|literal| (Gate::Input, literal));
+        let ends =
+            if models == Models::Infinite { solver.constant(false) } else { !solver.fresh_reluctant()? };
+        let gates = [solver.constant(true), solver.constant(false), ends, !ends]
+            .map(|literal| (Gate::Input, literal));
         Ok(Self {
             calm: solver.fresh_reluctant()?,
             solver,
@@ -78,7 +80,9 @@ impl Circuit {
         match inputs[..] {
             [] => return Ok(if conjunction { TRUE } else { FALSE }),
             [only] => return Ok(only),
-            _ if inputs.iter().any(|&input| self.literal(input) == !neutral) => return Ok(if conjunction { FALSE } else { TRUE }),
+            _ if inputs.iter().any(|&input| self.literal(input) == !neutral) => {
+                return Ok(if conjunction { FALSE } else { TRUE });
+            }
             _ => {}
         }
         let output = self.solver.fresh()?;
@@ -137,7 +141,10 @@ impl Circuit {
             Pptl::State(Bdd::TRUE) => TRUE,
             Pptl::State(Bdd::FALSE) => FALSE,
             Pptl::And(operands) => {
-                let each = operands.iter().map(|&operand| self.next(forms, Item::plain(operand))).collect::<Outcome<_>>()?;
+                let each = operands
+                    .iter()
+                    .map(|&operand| self.next(forms, Item::plain(operand)))
+                    .collect::<Outcome<_>>()?;
                 self.junction(true, each)?
             }
             _ => {
@@ -175,7 +182,10 @@ impl Circuit {
         match formula {
             Pptl::State(letters) => self.guard(forms, letters),
             Pptl::And(ref operands) | Pptl::Or(ref operands) => {
-                let each = operands.iter().map(|&operand| self.now(forms, Item::plain(operand))).collect::<Outcome<_>>()?;
+                let each = operands
+                    .iter()
+                    .map(|&operand| self.now(forms, Item::plain(operand)))
+                    .collect::<Outcome<_>>()?;
                 self.junction(matches!(formula, Pptl::And(_)), each)
             }
             Pptl::Next(..) | Pptl::WeakNext(..) => {
@@ -184,7 +194,8 @@ impl Circuit {
             }
             Pptl::Until(a, b) | Pptl::WeakUntil(a, b) | Pptl::Release(a, b) | Pptl::StrongRelease(a, b) => {
                 let is_until = matches!(formula, Pptl::Until(..) | Pptl::WeakUntil(..));
-                let again = self.later(forms, item, matches!(formula, Pptl::Until(..) | Pptl::StrongRelease(..)))?;
+                let again =
+                    self.later(forms, item, matches!(formula, Pptl::Until(..) | Pptl::StrongRelease(..)))?;
                 let (a, b) = (self.now(forms, Item::plain(a))?, self.now(forms, Item::plain(b))?);
                 let waiting = self.junction(is_until, vec![a, again])?;
                 self.junction(!is_until, vec![b, waiting])
@@ -199,7 +210,11 @@ impl Circuit {
     /// Gives a [`Gate::Cases`] a case for the letter of the last model: for all letters if that is easy.
     pub(super) fn unfold(&mut self, forms: &mut NormalForms, gate: GateId) -> Outcome<()> {
         let Gate::Cases(item, ref cases) = self.gates[gate as usize].0 else { return Ok(()) };
-        let whole = if cases.is_empty() { self.budget.attempt(UNFOLDING_FUEL, || forms.unfold(item.formula()))? } else { None };
+        let whole = if cases.is_empty() {
+            self.budget.attempt(UNFOLDING_FUEL, || forms.unfold(item.formula()))?
+        } else {
+            None
+        };
         let (unfolding, cube) = match whole {
             Some(unfolding) => (unfolding, Cube::new()),
             None => {
@@ -209,7 +224,8 @@ impl Circuit {
             }
         };
         let case = self.unfolded(forms, &unfolding, item.is_flagged())?;
-        let mut clause = cube.iter().map(|&literal| Ok(!self.letter(literal)?)).collect::<Outcome<Vec<_>>>()?;
+        let mut clause =
+            cube.iter().map(|&literal| Ok(!self.letter(literal)?)).collect::<Outcome<Vec<_>>>()?;
         clause.extend([!self.literal(gate), self.literal(case)]);
         self.solver.clause(&clause)?;
         if let Gate::Cases(_, cases) = &mut self.gates[gate as usize].0 {

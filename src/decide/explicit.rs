@@ -32,7 +32,10 @@ struct View<'a> {
 impl Explicit {
     pub(super) fn new(forms: &mut NormalForms, formula: Id) -> Outcome<Self> {
         let lnfg = Lnfg::new(forms, formula, Bdd::TRUE, Watch::All)?;
-        Ok(Self { search: Search::new(0, forms.models), graph: Graph { lnfg, possible: Bdd::TRUE, picked: FxIndexMap::default() } })
+        Ok(Self {
+            search: Search::new(0, forms.models),
+            graph: Graph { lnfg, possible: Bdd::TRUE, picked: FxIndexMap::default() },
+        })
     }
 
     pub(super) fn states(&self) -> usize {
@@ -43,7 +46,12 @@ impl Explicit {
         let budget = forms.store().budget.clone();
         let run = self.search.run(&mut View { graph: &mut self.graph, forms, theory }, &budget)?;
         Ok(run.map(|run| Word {
-            cubes: run.stem.iter().chain(&run.cycle).filter_map(|&letter| self.graph.picked[letter as usize].clone()).collect(),
+            cubes: run
+                .stem
+                .iter()
+                .chain(&run.cycle)
+                .filter_map(|&letter| self.graph.picked[letter as usize].clone())
+                .collect(),
             loop_start: (!run.cycle.is_empty()).then_some(run.stem.len()),
         }))
     }
@@ -71,7 +79,9 @@ impl Space for View<'_> {
         let mut successors = Successors { ending: self.letter(ends)?, steps: Vec::new() };
         if successors.ending.is_none() {
             for edge in self.graph.lnfg.expand(self.forms, node)?.edges {
-                successors.steps.extend(self.letter(edge.guard)?.map(|letter| (edge.target, edge.label, letter)));
+                successors
+                    .steps
+                    .extend(self.letter(edge.guard)?.map(|letter| (edge.target, edge.label, letter)));
             }
         }
         Ok(successors)

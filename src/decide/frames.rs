@@ -48,7 +48,10 @@ impl Frames {
     fn extend_to(&mut self, circuit: &mut Circuit, level: usize) -> Outcome<()> {
         while self.levels.len() <= level {
             let switch = circuit.solver.fresh_reluctant()?;
-            self.switches.last().into_iter().try_for_each(|&before| circuit.solver.clause(&[!before, switch]))?;
+            self.switches
+                .last()
+                .into_iter()
+                .try_for_each(|&before| circuit.solver.clause(&[!before, switch]))?;
             self.switches.push(switch);
             self.levels.push(Vec::new());
         }
@@ -76,9 +79,16 @@ impl Frames {
     }
 
     /// With no `level`, or no flag, the obligations have no model at all.
-    pub(super) fn learn(&mut self, circuit: &mut Circuit, forms: &mut NormalForms, blocked: Obligations, level: Option<usize>) -> Outcome<()> {
+    pub(super) fn learn(
+        &mut self,
+        circuit: &mut Circuit,
+        forms: &mut NormalForms,
+        blocked: Obligations,
+        level: Option<usize>,
+    ) -> Outcome<()> {
         let level = level.filter(|_| blocked.has_flag());
-        let unflagged = || Obligations::new(blocked.items.iter().map(|item| Item::plain(item.formula())).collect());
+        let unflagged =
+            || Obligations::new(blocked.items.iter().map(|item| Item::plain(item.formula())).collect());
         let blocked = if level.is_some() { blocked } else { unflagged() };
         let mut clause = Vec::with_capacity(blocked.items.len() + 1);
         for &item in &blocked.items {

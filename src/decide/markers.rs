@@ -49,7 +49,10 @@ impl Marking<'_> {
         let is_large = |operand: Id| !is_whole || self.store.facts(operand).size > SMALL_OPERAND;
         match formula {
             Pptl::And(ref operands) | Pptl::Or(ref operands) => {
-                let each = operands.iter().map(|&operand| self.on_piece(operand, going_on, once)).collect::<Outcome<Vec<_>>>()?;
+                let each = operands
+                    .iter()
+                    .map(|&operand| self.on_piece(operand, going_on, once))
+                    .collect::<Outcome<Vec<_>>>()?;
                 self.store.junction(matches!(formula, Pptl::And(_)), &each)
             }
             Pptl::Next(count, operand) | Pptl::WeakNext(count, operand) => {
@@ -81,7 +84,9 @@ impl Marking<'_> {
                 let both = [self.on_piece(left, inside, true)?, self.store.until(inside, cut)?];
                 self.store.and(&both)
             }
-            Pptl::Chop(left, right) if is_whole => self.on_piece(right, going_on, once).and_then(|right| self.store.chop(left, right)),
+            Pptl::Chop(left, right) if is_whole => {
+                self.on_piece(right, going_on, once).and_then(|right| self.store.chop(left, right))
+            }
             Pptl::Star(piece) if once && is_large(piece) => self.star(piece, going_on, ends),
             _ if is_whole => Ok(id),
             _ => {

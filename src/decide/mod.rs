@@ -47,13 +47,19 @@ pub fn valid(formula: &Formula, options: &Options) -> Result<Verdict, Error> {
 pub fn equiv(first: &Formula, second: &Formula, options: &Options) -> Result<Verdict, Error> {
     within_limits(options, |budget| {
         let verdict = find_model(&first.differing_from(second)?, options, budget)?;
-        let Some(witness) = &verdict.witness else { return Ok(Verdict { answer: Answer::Equivalent, ..verdict }) };
+        let Some(witness) = &verdict.witness else {
+            return Ok(Verdict { answer: Answer::Equivalent, ..verdict });
+        };
         let satisfies = if check::holds(first, witness, budget)? { 1 } else { 2 };
         Ok(Verdict { answer: Answer::Different, satisfies: Some(satisfies), ..verdict })
     })
 }
 
-pub(crate) fn find_model(formula: &Formula, options: &Options, budget: &Rc<Budget>) -> Result<Verdict, Failure> {
+pub(crate) fn find_model(
+    formula: &Formula,
+    options: &Options,
+    budget: &Rc<Budget>,
+) -> Result<Verdict, Failure> {
     let mut store = Store::new(budget, false)?;
     let (mut isomorphism, mut root) = Isomorphism::new(formula, options, &mut store)?;
     if options.optimize != Optimize::None {
@@ -68,7 +74,8 @@ pub(crate) fn find_model(formula: &Formula, options: &Options, budget: &Rc<Budge
     verdict.bounded = isomorphism.locations.is_some_and(|locations| !locations.suffice);
     let Some(Word { cubes, loop_start }) = word else { return Ok(verdict) };
 
-    let mut witness = Trace { locations: verdict.locations, loop_start, states: Vec::with_capacity(cubes.len()) };
+    let mut witness =
+        Trace { locations: verdict.locations, loop_start, states: Vec::with_capacity(cubes.len()) };
     for cube in cubes {
         let state = isomorphism.state(&cube)?;
         budget.charge(state.bytes())?;
@@ -81,7 +88,13 @@ pub(crate) fn find_model(formula: &Formula, options: &Options, budget: &Rc<Budge
 }
 
 /// A model of a formula over so many `letters`, and the number of states explored.
-pub(crate) fn search(store: Store, root: Id, letters: u32, theory: &mut Theory, models: Models) -> Outcome<(Option<Word>, usize)> {
+pub(crate) fn search(
+    store: Store,
+    root: Id,
+    letters: u32,
+    theory: &mut Theory,
+    models: Models,
+) -> Outcome<(Option<Word>, usize)> {
     let budget = store.budget.clone();
     let mut forms = NormalForms::new(store, models, PATIENCE);
     let (mut explicit, mut symbolic): (Option<Explicit>, Option<Reachability>) = (None, None);
@@ -95,10 +108,14 @@ pub(crate) fn search(store: Store, root: Id, letters: u32, theory: &mut Theory, 
                 Some(symbolic) => symbolic,
                 unstarted => unstarted.insert(Reachability::new(&mut forms, root, letters)?),
             };
-            word = budget.attempt(share.saturating_mul(SOLVER_SHARES), || symbolic.run(&mut forms, theory))?;
+            word =
+                budget.attempt(share.saturating_mul(SOLVER_SHARES), || symbolic.run(&mut forms, theory))?;
         }
         if let Some(word) = word {
-            return Ok((word, explicit.map_or(0, |search| search.states()) + symbolic.map_or(0, |search| search.states())));
+            return Ok((
+                word,
+                explicit.map_or(0, |search| search.states()) + symbolic.map_or(0, |search| search.states()),
+            ));
         }
     }
     Err(Stop::Internal)

@@ -91,12 +91,16 @@ impl Reachability {
                 self.breakpoints.pop();
                 continue;
             };
-            let origins = std::iter::successors(nodes[node].origin.as_ref(), |(node, _)| nodes[*node].origin.as_ref());
+            let origins =
+                std::iter::successors(nodes[node].origin.as_ref(), |(node, _)| nodes[*node].origin.as_ref());
             self.word.extend([letter].into_iter().chain(origins.map(|(_, letter)| letter.clone())));
             self.word[length..].reverse();
             let Some(next) = next.map(Obligations::new) else { return Ok(Some(self.model(None))) };
             let mut recent = self.breakpoints.iter().rev().take(RECENT);
-            let earlier = self.breakpoints.get(&next).or_else(|| Some(recent.find(|(earlier, _)| next.is_subset(earlier))?.1));
+            let earlier = self
+                .breakpoints
+                .get(&next)
+                .or_else(|| Some(recent.find(|(earlier, _)| next.is_subset(earlier))?.1));
             if let Some(&loop_start) = earlier {
                 return Ok(Some(self.model(Some(loop_start))));
             }
@@ -113,15 +117,23 @@ impl Reachability {
         self.states += 1;
         let budget = &forms.store().budget;
         budget.admit_state(self.states)?;
-        budget.reserve(96 + 4 * node.state.items.len() + node.origin.as_ref().map_or(0, |origin| 8 * origin.1.len()))?;
+        budget.reserve(
+            96 + 4 * node.state.items.len() + node.origin.as_ref().map_or(0, |origin| 8 * origin.1.len()),
+        )?;
         self.round.nodes.push(node);
         Ok(self.round.nodes.len() - 1)
     }
 
     /// A node of the round, and its step to a breakpoint or the end. `None` if the round's start is dead.
-    fn next_breakpoint(&mut self, forms: &mut NormalForms, theory: &mut Theory) -> Outcome<Option<(usize, Step)>> {
+    fn next_breakpoint(
+        &mut self,
+        forms: &mut NormalForms,
+        theory: &mut Theory,
+    ) -> Outcome<Option<(usize, Step)>> {
         loop {
-            let Some((level, node)) = self.round.agenda.iter().enumerate().find_map(|(level, nodes)| Some((level, *nodes.last()?))) else {
+            let Some((level, node)) =
+                self.round.agenda.iter().enumerate().find_map(|(level, nodes)| Some((level, *nodes.last()?)))
+            else {
                 if !self.round.agenda.is_empty() {
                     self.push_lemmas(forms, theory)?;
                 }
@@ -133,7 +145,11 @@ impl Reachability {
             };
             let state = self.round.nodes[node].state.clone();
             forms.store().budget.spend(1 + self.frames.size() / 16)?;
-            let open = if self.frames.is_dead(&state) { usize::MAX } else { self.frames.first_open_level(&state, level) };
+            let open = if self.frames.is_dead(&state) {
+                usize::MAX
+            } else {
+                self.frames.first_open_level(&state, level)
+            };
             if open > level {
                 // Trying it again further from the goal finds runs longer than the number of levels.
                 self.round.agenda[level].pop();
@@ -143,7 +159,10 @@ impl Reachability {
             let condition = [self.frames.condition(&mut self.transitions.circuit, level)?];
             match self.transitions.draw(forms, theory, &state.items, &condition)? {
                 Ok(Step { letter, next: Some(next) }) if next.iter().any(|item| item.is_flagged()) => {
-                    let child = self.add_node(forms, Node { state: Obligations::new(next), origin: Some((node, letter)) })?;
+                    let child = self.add_node(
+                        forms,
+                        Node { state: Obligations::new(next), origin: Some((node, letter)) },
+                    )?;
                     self.round.agenda[level - 1].push(child);
                 }
                 Ok(step) => return Ok(Some((node, step))),
@@ -171,17 +190,34 @@ impl Reachability {
     fn push_lemmas(&mut self, forms: &mut NormalForms, theory: &mut Theory) -> Outcome<()> {
         for level in 0..self.round.agenda.len() {
             let condition = [self.frames.condition(&mut self.transitions.circuit, level + 1)?];
-            while let Some(place) = self.frames.levels[level].iter().position(|lemma| lemma.escape.is_none()) {
-                match self.transitions.draw(forms, theory, &self.frames.levels[level][place].blocked.items, &condition)? {
-                    Ok(step) => self.frames.levels[level][place].escape = Some(Obligations::new(step.next.unwrap_or_default())),
-                    Err(core) => self.frames.learn(&mut self.transitions.circuit, forms, Obligations::new(core), Some(level + 1))?,
+            while let Some(place) = self.frames.levels[level].iter().position(|lemma| lemma.escape.is_none())
+            {
+                match self.transitions.draw(
+                    forms,
+                    theory,
+                    &self.frames.levels[level][place].blocked.items,
+                    &condition,
+                )? {
+                    Ok(step) => {
+                        self.frames.levels[level][place].escape =
+                            Some(Obligations::new(step.next.unwrap_or_default()))
+                    }
+                    Err(core) => self.frames.learn(
+                        &mut self.transitions.circuit,
+                        forms,
+                        Obligations::new(core),
+                        Some(level + 1),
+                    )?,
                 }
             }
             if self.frames.levels[level].is_empty() {
-                let lasting: Vec<_> = self.frames.levels[level..].iter_mut().flat_map(std::mem::take).collect();
+                let lasting: Vec<_> =
+                    self.frames.levels[level..].iter_mut().flat_map(std::mem::take).collect();
                 let (frames, circuit) = (&mut self.frames, &mut self.transitions.circuit);
                 return forms.store().budget.clone().uninterrupted(|| {
-                    lasting.into_iter().try_for_each(|lemma| frames.learn(circuit, forms, lemma.blocked, None))
+                    lasting
+                        .into_iter()
+                        .try_for_each(|lemma| frames.learn(circuit, forms, lemma.blocked, None))
                 });
             }
         }

@@ -47,7 +47,12 @@ impl Transitions {
     }
 
     /// The obligations that leave no step under the `condition`, as far as the circuit is known.
-    pub(super) fn refute(&mut self, forms: &mut NormalForms, items: &[Item], condition: &[Lit]) -> Outcome<Option<Vec<Item>>> {
+    pub(super) fn refute(
+        &mut self,
+        forms: &mut NormalForms,
+        items: &[Item],
+        condition: &[Lit],
+    ) -> Outcome<Option<Vec<Item>>> {
         let mut assumptions = condition.to_vec();
         for &item in items {
             assumptions.push(self.circuit.now(forms, item).map(|gate| self.circuit.literal(gate))?);
@@ -55,16 +60,26 @@ impl Transitions {
         if self.circuit.solver.solve(&assumptions)? {
             return Ok(None);
         }
-        let blamed = items.iter().zip(&assumptions[condition.len()..]).filter(|(_, literal)| self.circuit.solver.blames(**literal));
+        let blamed = items
+            .iter()
+            .zip(&assumptions[condition.len()..])
+            .filter(|(_, literal)| self.circuit.solver.blames(**literal));
         Ok(Some(blamed.map(|(&item, _)| item).collect()))
     }
 
-    pub(super) fn draw(&mut self, forms: &mut NormalForms, theory: &mut Theory, items: &[Item], condition: &[Lit]) -> Outcome<Drawn> {
+    pub(super) fn draw(
+        &mut self,
+        forms: &mut NormalForms,
+        theory: &mut Theory,
+        items: &[Item],
+        condition: &[Lit],
+    ) -> Outcome<Drawn> {
         loop {
             if let Some(core) = self.refute(forms, items, condition)? {
                 return Ok(Err(core));
             }
-            let mut roots = items.iter().map(|&item| self.circuit.now(forms, item)).collect::<Outcome<Vec<_>>>()?;
+            let mut roots =
+                items.iter().map(|&item| self.circuit.now(forms, item)).collect::<Outcome<Vec<_>>>()?;
             roots.push(self.invariants);
             let (step, folded) = self.justify(roots)?;
             if !folded.is_empty() {
@@ -72,7 +87,10 @@ impl Transitions {
                 continue;
             }
             let Err(conflict) = theory.realize(&step.letter)? else { return Ok(Ok(step)) };
-            let clause = conflict.into_iter().map(|literal| Ok(!self.circuit.letter(literal)?)).collect::<Outcome<Vec<_>>>()?;
+            let clause = conflict
+                .into_iter()
+                .map(|literal| Ok(!self.circuit.letter(literal)?))
+                .collect::<Outcome<Vec<_>>>()?;
             self.circuit.solver.clause(&clause)?;
         }
     }
@@ -84,7 +102,8 @@ impl Transitions {
             (self.visits, self.model) = (Vec::new(), 1);
         }
         self.visits.resize(self.circuit.gates.len(), Visit::default());
-        let mut costs = Costs { circuit: &self.circuit, visits: &mut self.visits, model: self.model, computed: 0 };
+        let mut costs =
+            Costs { circuit: &self.circuit, visits: &mut self.visits, model: self.model, computed: 0 };
         let (mut letter, mut next, mut folded) = (Cube::new(), Vec::new(), Vec::new());
         while let Some(gate) = pending.pop() {
             costs.of(gate);
@@ -96,7 +115,9 @@ impl Transitions {
                 &Gate::Letter(variable, value) => letter.push((variable, value)),
                 &Gate::Next(item) => next.extend([item, Item::plain(item.formula())]),
                 Gate::All(inputs) => pending.extend(inputs),
-                Gate::Any(inputs) => pending.extend(inputs.iter().min_by_key(|&&input| costs.of_choosing(input))),
+                Gate::Any(inputs) => {
+                    pending.extend(inputs.iter().min_by_key(|&&input| costs.of_choosing(input)))
+                }
                 Gate::Cases(_, cases) => match costs.case(cases) {
                     Some((cube, case)) => {
                         letter.extend(cube);
@@ -126,7 +147,9 @@ struct Costs<'a> {
 
 impl<'a> Costs<'a> {
     fn case(&self, cases: &'a [(Cube, GateId)]) -> Option<&'a (Cube, GateId)> {
-        cases.iter().find(|(cube, _)| cube.iter().all(|&(variable, value)| self.circuit.value_of_letter(variable) == value))
+        cases.iter().find(|(cube, _)| {
+            cube.iter().all(|&(variable, value)| self.circuit.value_of_letter(variable) == value)
+        })
     }
 
     fn of_choosing(&mut self, gate: GateId) -> u32 {
@@ -147,7 +170,8 @@ impl<'a> Costs<'a> {
             Gate::Input | Gate::Letter(..) => if_true(0),
             Gate::Next(item) => if_true(if item.is_flagged() { FLAG_COST } else { 1 }),
             Gate::All(inputs) => deep(|| {
-                let add = |sum: u32, cost: u32| (cost != UNMET).then(|| sum.saturating_add(cost).min(UNMET - 1));
+                let add =
+                    |sum: u32, cost: u32| (cost != UNMET).then(|| sum.saturating_add(cost).min(UNMET - 1));
                 inputs.iter().try_fold(0, |sum, &input| add(sum, self.of(input))).unwrap_or(UNMET)
             }),
             Gate::Any(inputs) => deep(|| inputs.iter().map(|&input| self.of(input)).min().unwrap_or(UNMET)),

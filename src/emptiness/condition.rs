@@ -26,8 +26,14 @@ impl Conditions<'_> {
         for component in cyclic_components(steps, self.budget)? {
             let mut counts: FxMap<u32, usize> = FxMap::default();
             self.budget.spend(component.len())?;
-            component.iter().flat_map(|step| &self.marks[step.label as usize]).for_each(|&set| *counts.entry(set).or_default() += 1);
-            let never = |atom: Recurrence| counts.get(&atom.set).copied().unwrap_or(0) == if atom.complemented { component.len() } else { 0 };
+            component
+                .iter()
+                .flat_map(|step| &self.marks[step.label as usize])
+                .for_each(|&set| *counts.entry(set).or_default() += 1);
+            let never = |atom: Recurrence| {
+                counts.get(&atom.set).copied().unwrap_or(0)
+                    == if atom.complemented { component.len() } else { 0 }
+            };
             let narrowed = self.simplify(condition, &|atom| never(atom).then_some(!atom.infinitely_often))?;
             if let Some(found) = self.search_component(&component, narrowed)? {
                 return Ok(Some(found));
@@ -37,25 +43,39 @@ impl Conditions<'_> {
     }
 
     /// Each atom of the condition concerns some step of the component.
-    fn search_component(&mut self, component: &[Step], condition: ExpressionId) -> Outcome<Option<Accepting>> {
+    fn search_component(
+        &mut self,
+        component: &[Step],
+        condition: ExpressionId,
+    ) -> Outcome<Option<Accepting>> {
         let with_every_step = self.simplify(condition, &|atom| Some(atom.infinitely_often))?;
-        let (infinite, finite): (Vec<Recurrence>, Vec<Recurrence>) = self.atoms(condition).into_iter().partition(|atom| atom.infinitely_often);
+        let (infinite, finite): (Vec<Recurrence>, Vec<Recurrence>) =
+            self.atoms(condition).into_iter().partition(|atom| atom.infinitely_often);
         if self.arena[with_every_step] == Expression::Constant(true) {
             return Ok(Some((component.to_vec(), infinite)));
         }
         let Some(&first) = finite.first() else { return Ok(None) };
         let conjuncts = match self.arena[condition].clone() {
             Expression::Or(disjuncts) => {
-                return disjuncts.into_iter().find_map(|disjunct| deep(|| self.search_component(component, disjunct)).transpose()).transpose();
+                return disjuncts
+                    .into_iter()
+                    .find_map(|disjunct| deep(|| self.search_component(component, disjunct)).transpose())
+                    .transpose();
             }
             Expression::And(conjuncts) => conjuncts,
             _ => vec![condition],
         };
-        let forced = conjuncts.iter().filter_map(|&conjunct| if let Expression::Atom(atom) = self.arena[conjunct] { Some(atom) } else { None });
+        let forced = conjuncts.iter().filter_map(|&conjunct| {
+            if let Expression::Atom(atom) = self.arena[conjunct] { Some(atom) } else { None }
+        });
         let forced: Vec<Recurrence> = forced.filter(|atom| !atom.infinitely_often).collect();
         let avoided = if forced.is_empty() { &[first][..] } else { &forced };
         self.budget.spend(component.len() * avoided.len())?;
-        let others: Vec<Step> = component.iter().copied().filter(|step| !avoided.iter().any(|atom| self.concerns(step, atom))).collect();
+        let others: Vec<Step> = component
+            .iter()
+            .copied()
+            .filter(|step| !avoided.iter().any(|atom| self.concerns(step, atom)))
+            .collect();
         match deep(|| self.search(&others, condition))? {
             None if forced.is_empty() => {
                 let without = self.simplify(condition, &|atom| (atom == first).then_some(false))?;
@@ -77,11 +97,17 @@ impl Conditions<'_> {
         atoms
     }
 
-    fn simplify(&mut self, id: ExpressionId, value: &impl Fn(Recurrence) -> Option<bool>) -> Outcome<ExpressionId> {
+    fn simplify(
+        &mut self,
+        id: ExpressionId,
+        value: &impl Fn(Recurrence) -> Option<bool>,
+    ) -> Outcome<ExpressionId> {
         self.budget.charge(48)?;
         let (operands, is_conjunction) = match self.arena[id].clone() {
             Expression::Constant(_) => return Ok(id),
-            Expression::Atom(atom) => return Ok(value(atom).map_or(id, |value| self.arena.add(Expression::Constant(value)))),
+            Expression::Atom(atom) => {
+                return Ok(value(atom).map_or(id, |value| self.arena.add(Expression::Constant(value))));
+            }
             Expression::Not(_) => return Err(Stop::Internal),
             Expression::And(operands) => (operands, true),
             Expression::Or(operands) => (operands, false),

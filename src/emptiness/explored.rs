@@ -5,7 +5,6 @@ use crate::graph::Components;
 use crate::{FxIndexSet, FxMap};
 use std::collections::VecDeque;
 use std::hash::Hash;
-use std::ops::Range;
 
 /// An edge. What `label` and `letter` stand for is up to the graph's owner.
 #[derive(Clone, Copy, Debug)]
@@ -28,27 +27,30 @@ pub(crate) struct Explored<S> {
     pub(crate) steps: Vec<Step>,
     /// The step by which each state was found.
     found_by: Vec<Option<u32>>,
-    /// Where the steps of each expanded state end.
-    step_ends: Vec<u32>,
+    expanded: u32,
 }
 
 impl<S: Hash + Eq> Explored<S> {
     pub(crate) fn new(initial: impl IntoIterator<Item = S>) -> Self {
         let states = FxIndexSet::from_iter(initial);
-        Self { found_by: vec![None; states.len()], states, steps: Vec::new(), step_ends: Vec::new() }
+        Self { found_by: vec![None; states.len()], states, steps: Vec::new(), expanded: 0 }
     }
 
     pub(crate) fn expanded(&self) -> u32 {
-        self.step_ends.len() as u32
+        self.expanded
     }
 
     /// The state to expand next.
     pub(crate) fn frontier(&self) -> Option<&S> {
-        self.states.get_index(self.step_ends.len())
+        self.states.get_index(self.expanded as usize)
     }
 
     /// Gives that state its steps, each a target, a label and a letter.
-    pub(crate) fn expand(&mut self, steps: impl IntoIterator<Item = (S, u32, u32)>, budget: &Budget) -> Outcome<()> {
+    pub(crate) fn expand(
+        &mut self,
+        steps: impl IntoIterator<Item = (S, u32, u32)>,
+        budget: &Budget,
+    ) -> Outcome<()> {
         for (target, label, letter) in steps {
             let (target, is_new) = self.states.insert_full(target);
             if is_new {
@@ -58,30 +60,34 @@ impl<S: Hash + Eq> Explored<S> {
             budget.reserve(if is_new { 96 } else { 32 })?;
             self.steps.push(Step { source: self.expanded(), target: target as u32, label, letter });
         }
-        self.step_ends.push(self.steps.len() as u32);
+        self.expanded += 1;
         Ok(())
-    }
-
-    pub(crate) fn steps_from(&self, state: u32) -> Range<usize> {
-        let end_of = |state: Option<u32>| state.and_then(|state| self.step_ends.get(state as usize)).map_or(0, |&end| end as usize);
-        end_of(state.checked_sub(1))..end_of(Some(state))
     }
 
     /// The steps of a shortest path from an initial state.
     pub(crate) fn path_to(&self, state: u32) -> Vec<Step> {
         let step_into = |state: u32| self.found_by[state as usize].map(|step| self.steps[step as usize]);
-        let mut path: Vec<Step> = std::iter::successors(step_into(state), |step| step_into(step.source)).collect();
+        let mut path: Vec<Step> =
+            std::iter::successors(step_into(state), |step| step_into(step.source)).collect();
         path.reverse();
         path
     }
 
     /// A run that ends by going round the `component`, by a step that `meets` each of the `needs`.
-    pub(crate) fn lasso<N>(&self, component: &[Step], mut needs: Vec<N>, meets: impl Fn(&Step, &N) -> bool, budget: &Budget) -> Outcome<Run> {
+    pub(crate) fn lasso<N>(
+        &self,
+        component: &[Step],
+        mut needs: Vec<N>,
+        meets: impl Fn(&Step, &N) -> bool,
+        budget: &Budget,
+    ) -> Outcome<Run> {
         let entry = component.first().ok_or(Stop::Internal)?.source;
         let (mut cycle, mut state): (Vec<Step>, _) = (Vec::new(), entry);
         while !needs.is_empty() || state != entry || cycle.is_empty() {
             // Among equally near steps, take the one that meets the most needs.
-            let worth = |step: &Step| 2 * needs.iter().filter(|need| meets(step, need)).count() + usize::from(step.target == entry);
+            let worth = |step: &Step| {
+                2 * needs.iter().filter(|need| meets(step, need)).count() + usize::from(step.target == entry)
+            };
             let path = nearest(component, state, if needs.is_empty() { 1 } else { 2 }, worth, budget)?;
             needs.retain(|need| !path.iter().any(|step| meets(step, need)));
             state = path.last().map_or(state, |step| step.target);
@@ -93,14 +99,24 @@ impl<S: Hash + Eq> Explored<S> {
 }
 
 /// A shortest path whose last step is worth at least `least`. The steps are sorted by source.
-fn nearest(steps: &[Step], start: u32, least: usize, worth: impl Fn(&Step) -> usize, budget: &Budget) -> Outcome<Vec<Step>> {
+fn nearest(
+    steps: &[Step],
+    start: u32,
+    least: usize,
+    worth: impl Fn(&Step) -> usize,
+    budget: &Budget,
+) -> Outcome<Vec<Step>> {
     let mut found_by = FxMap::from_iter([(start, None)]);
     let mut queue = VecDeque::from([start]);
     while let Some(state) = queue.pop_front() {
-        let leaving = &steps[steps.partition_point(|step| step.source < state)..steps.partition_point(|step| step.source <= state)];
+        let leaving = &steps[steps.partition_point(|step| step.source < state)
+            ..steps.partition_point(|step| step.source <= state)];
         budget.spend(1 + leaving.len())?;
-        if let Some(&last) = leaving.iter().rev().max_by_key(|step| worth(step)).filter(|step| worth(step) >= least) {
-            let mut path: Vec<Step> = std::iter::successors(Some(last), |step| found_by[&step.source]).collect();
+        if let Some(&last) =
+            leaving.iter().rev().max_by_key(|step| worth(step)).filter(|step| worth(step) >= least)
+        {
+            let mut path: Vec<Step> =
+                std::iter::successors(Some(last), |step| found_by[&step.source]).collect();
             path.reverse();
             return Ok(path);
         }
@@ -126,7 +142,8 @@ pub(crate) fn cyclic_components(steps: &[Step], budget: &Budget) -> Outcome<Vec<
     let components = Components::new(sources.len(), steps.iter().filter_map(ends), budget)?;
     let mut inside: crate::FxIndexMap<u32, Vec<Step>> = Default::default();
     for step in steps {
-        if let Some((source, _)) = ends(step).filter(|&(source, target)| components.together(source, target)) {
+        if let Some((source, _)) = ends(step).filter(|&(source, target)| components.together(source, target))
+        {
             inside.entry(components.of[source as usize]).or_default().push(*step);
         }
     }

@@ -18,7 +18,11 @@ pub fn emptiness(hoa: &str, options: &Options) -> Vec<Result<Verdict, Error>> {
         within_limits(options, |budget| decide(&automaton, budget))
     };
     let verdicts: Vec<_> = pptl_hoa::read(&text).map(decide).collect();
-    if verdicts.is_empty() { vec![Err(Error::input("there is no automaton here").with_help("a HOA file starts with `HOA: v1`"))] } else { verdicts }
+    if verdicts.is_empty() {
+        vec![Err(Error::input("there is no automaton here").with_help("a HOA file starts with `HOA: v1`"))]
+    } else {
+        verdicts
+    }
 }
 
 fn unreadable(error: &pptl_hoa::Error) -> Error {
@@ -31,8 +35,13 @@ fn decide(hoa: &Automaton, budget: &Rc<Budget>) -> Result<Verdict, Failure> {
             .with_help("remove it first, as `autfilt --tgba` does for very weak automata")
             .into());
     }
-    if let Some((name, _)) = hoa.headers.iter().find(|(name, _)| name.starts_with(|c: char| c.is_ascii_uppercase())) {
-        return Err(Error::input(format!("the header item `{name}:` is unknown, and its capital says that it affects the language")).into());
+    if let Some((name, _)) =
+        hoa.headers.iter().find(|(name, _)| name.starts_with(|c: char| c.is_ascii_uppercase()))
+    {
+        return Err(Error::input(format!(
+            "the header item `{name}:` is unknown, and its capital says that it affects the language"
+        ))
+        .into());
     }
     let mut bdds = Bdds::new(budget);
     let guards = guards(hoa, &mut bdds)?;
@@ -58,7 +67,8 @@ fn decide(hoa: &Automaton, budget: &Rc<Budget>) -> Result<Verdict, Failure> {
     verdict.statistics.propositions = hoa.propositions.len();
     if let Some((component, needs)) = conditions.search(&explored.steps, hoa.acceptance)? {
         let run = explored.lasso(&component, needs, |step, atom| conditions.concerns(step, atom), budget)?;
-        let cubes = run.stem.iter().chain(&run.cycle).map(|&label| bdds.pick(guards[label as usize])).collect();
+        let cubes =
+            run.stem.iter().chain(&run.cycle).map(|&label| bdds.pick(guards[label as usize])).collect();
         verdict.witness = Some(word::as_trace(hoa, cubes, run.stem.len(), budget)?);
         verdict.answer = Answer::Nonempty;
     }
@@ -73,8 +83,12 @@ fn guards(hoa: &Automaton, bdds: &mut Bdds) -> Outcome<Vec<Bdd>> {
             Expression::Constant(value) => Bdd::constant(*value),
             Expression::Atom(proposition) => bdds.literal((*proposition, true))?,
             Expression::Not(operand) => !guards[operand.index()],
-            Expression::And(operands) => bdds.all(operands.iter().map(|operand| guards[operand.index()]).collect())?,
-            Expression::Or(operands) => bdds.any(operands.iter().map(|operand| guards[operand.index()]).collect())?,
+            Expression::And(operands) => {
+                bdds.all(operands.iter().map(|operand| guards[operand.index()]).collect())?
+            }
+            Expression::Or(operands) => {
+                bdds.any(operands.iter().map(|operand| guards[operand.index()]).collect())?
+            }
         });
     }
     Ok(guards)

@@ -54,7 +54,10 @@ impl<S: Copy + Hash + Eq> Search<S> {
             let successors = space.successors(state)?;
             if let Some(last) = successors.ending {
                 let path = self.explored.path_to(self.explored.expanded());
-                return Ok(Some(Run { stem: path.iter().map(|step| step.letter).chain([last]).collect(), cycle: Vec::new() }));
+                return Ok(Some(Run {
+                    stem: path.iter().map(|step| step.letter).chain([last]).collect(),
+                    cycle: Vec::new(),
+                }));
             }
             self.explored.expand(successors.steps, budget)?;
         }
@@ -68,11 +71,18 @@ impl<S: Copy + Hash + Eq> Search<S> {
         let settles = |label: u32, family: &Family| labels[label as usize].binary_search(family).is_err();
         for component in cyclic_components(&self.explored.steps, budget)? {
             budget.spend(component.len())?;
-            if labels[component[0].label as usize].iter().all(|family| component.iter().any(|step| settles(step.label, family))) {
+            if labels[component[0].label as usize]
+                .iter()
+                .all(|family| component.iter().any(|step| settles(step.label, family)))
+            {
                 let used: FxIndexSet<u32> = component.iter().map(|step| step.label).collect();
-                let families: FxIndexSet<Family> = used.iter().flat_map(|&label| &labels[label as usize]).copied().collect();
+                let families: FxIndexSet<Family> =
+                    used.iter().flat_map(|&label| &labels[label as usize]).copied().collect();
                 let needs = families.into_iter().collect();
-                return self.explored.lasso(&component, needs, |step, family| settles(step.label, family), budget).map(Some);
+                return self
+                    .explored
+                    .lasso(&component, needs, |step, family| settles(step.label, family), budget)
+                    .map(Some);
             }
         }
         Ok(None)

@@ -19,12 +19,24 @@ fn numbers(hoa: &Automaton, item: &str) -> Vec<u64> {
 }
 
 /// A proposition that a cube leaves open is false.
-pub(super) fn as_trace(hoa: &Automaton, mut cubes: Vec<Cube>, loop_start: usize, budget: &Rc<Budget>) -> Result<Trace, Failure> {
-    let is_true = |cube: &Cube, proposition: u64| cube.iter().any(|&(variable, value)| value && u64::from(variable) == proposition);
-    let mut trace = Trace { loop_start: Some(loop_start), locations: numbers(hoa, LOCATIONS_ITEM).first().copied(), ..Trace::default() };
+pub(super) fn as_trace(
+    hoa: &Automaton,
+    mut cubes: Vec<Cube>,
+    loop_start: usize,
+    budget: &Rc<Budget>,
+) -> Result<Trace, Failure> {
+    let is_true = |cube: &Cube, proposition: u64| {
+        cube.iter().any(|&(variable, value)| value && u64::from(variable) == proposition)
+    };
+    let mut trace = Trace {
+        loop_start: Some(loop_start),
+        locations: numbers(hoa, LOCATIONS_ITEM).first().copied(),
+        ..Trace::default()
+    };
     if let [alive] = numbers(hoa, ALIVE_ITEM)[..] {
         let length = cubes.iter().take_while(|cube| is_true(cube, alive)).count();
-        let is_finite = (1..=loop_start).contains(&length) && cubes[length..].iter().all(|cube| !is_true(cube, alive));
+        let is_finite =
+            (1..=loop_start).contains(&length) && cubes[length..].iter().all(|cube| !is_true(cube, alive));
         // Another tool may have kept the item and changed the language. The word then stays as it is.
         if is_finite || length == cubes.len() {
             cubes.truncate(length);
@@ -37,8 +49,12 @@ pub(super) fn as_trace(hoa: &Automaton, mut cubes: Vec<Cube>, loop_start: usize,
     let mut known: FxMap<&Cube, State> = FxMap::default();
     for cube in &cubes {
         if !known.contains_key(cube) {
-            let mut state = memory(hoa, &atoms, |proposition| is_true(cube, proposition), trace.locations, budget)?;
-            let stated = cube.iter().filter(|literal| literal.1).filter_map(|literal| hoa.propositions.get(literal.0 as usize));
+            let mut state =
+                memory(hoa, &atoms, |proposition| is_true(cube, proposition), trace.locations, budget)?;
+            let stated = cube
+                .iter()
+                .filter(|literal| literal.1)
+                .filter_map(|literal| hoa.propositions.get(literal.0 as usize));
             state.props = stated.cloned().collect();
             known.insert(cube, state);
         }
@@ -49,7 +65,13 @@ pub(super) fn as_trace(hoa: &Automaton, mut cubes: Vec<Cube>, loop_start: usize,
 }
 
 /// A stack and a heap that give the atoms their values, or none if the file's claims about them are false.
-fn memory(hoa: &Automaton, atoms: &[(u64, Formula)], is_true: impl Fn(u64) -> bool, locations: Option<u64>, budget: &Rc<Budget>) -> Result<State, Failure> {
+fn memory(
+    hoa: &Automaton,
+    atoms: &[(u64, Formula)],
+    is_true: impl Fn(u64) -> bool,
+    locations: Option<u64>,
+    budget: &Rc<Budget>,
+) -> Result<State, Failure> {
     let (mut tree, mut literals) = (Tree::default(), Vec::new());
     for (number, atom) in atoms.iter().filter(|(_, atom)| !atom.tree.is_temporal(atom.root)) {
         let node = tree.import(&atom.tree, atom.root);
@@ -65,12 +87,19 @@ fn memory(hoa: &Automaton, atoms: &[(u64, Formula)], is_true: impl Fn(u64) -> bo
     }
     for &name in &names.propositions {
         let number = hoa.propositions.iter().position(|proposition| proposition == tree.text(name));
-        literals.push((tree.add(crate::syntax::Node::Proposition(name)), number.is_some_and(|number| is_true(number as u64))));
+        literals.push((
+            tree.add(crate::syntax::Node::Proposition(name)),
+            number.is_some_and(|number| is_true(number as u64)),
+        ));
     }
-    let literals = literals.into_iter().map(|(node, value)| if value { node } else { tree.not(node) }).collect();
+    let literals =
+        literals.into_iter().map(|(node, value)| if value { node } else { tree.not(node) }).collect();
     let root = tree.join(Junction::And, literals);
-    match decide::find_model(&Formula::new(tree, root), &Options { locations, ..Options::default() }, budget) {
-        Ok(verdict) => Ok(verdict.witness.and_then(|trace| trace.states.into_iter().next()).unwrap_or_default()),
+    match decide::find_model(&Formula::new(tree, root), &Options { locations, ..Options::default() }, budget)
+    {
+        Ok(verdict) => {
+            Ok(verdict.witness.and_then(|trace| trace.states.into_iter().next()).unwrap_or_default())
+        }
         Err(Failure::Refused(_)) => Ok(State::default()),
         Err(stopped) => Err(stopped),
     }

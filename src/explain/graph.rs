@@ -34,7 +34,12 @@ struct Edge {
 }
 
 impl Graph {
-    pub(super) fn new(isomorphism: &mut Isomorphism, mut store: Store, formula: Id, models: Models) -> Outcome<Self> {
+    pub(super) fn new(
+        isomorphism: &mut Isomorphism,
+        mut store: Store,
+        formula: Id,
+        models: Models,
+    ) -> Outcome<Self> {
         let real = isomorphism.theory.real_letters(&mut store.bdds)?;
         let mut forms = NormalForms::new(store, models, PATIENCE);
         let mut lnfg = Lnfg::new(&mut forms, formula, real, Watch::All)?;
@@ -46,17 +51,27 @@ impl Graph {
         };
         let mut own_families = Vec::new();
         for node in &lnfg.nodes {
-            let each = forms.sets.items(node.obligations).to_vec().into_iter().map(|item| forms.family(item.formula()));
+            let each = forms
+                .sets
+                .items(node.obligations)
+                .to_vec()
+                .into_iter()
+                .map(|item| forms.family(item.formula()));
             own_families.push(each.filter_map(Result::transpose).collect::<Outcome<Vec<_>>>()?);
         }
 
         let minimal = forms.residuals.minimal_meanings();
-        let mut speller = Speller::new(&mut forms.residuals.store, &mut isomorphism.tree, &isomorphism.letters, minimal);
+        let mut speller =
+            Speller::new(&mut forms.residuals.store, &mut isomorphism.tree, &isomorphism.letters, minimal);
         let mut nodes = Vec::new();
         for ((node, expansion), own) in lnfg.nodes.iter().zip(expansions).zip(own_families) {
-            let (owed, plain): (Vec<_>, Vec<_>) = forms.sets.items(node.obligations).iter().partition(|item| item.is_flagged());
+            let (owed, plain): (Vec<_>, Vec<_>) =
+                forms.sets.items(node.obligations).iter().partition(|item| item.is_flagged());
             let ending = (expansion.ends != Bdd::FALSE).then_some((expansion.ends, None, &[][..]));
-            let going_on = expansion.edges.iter().map(|edge| (edge.guard, Some(edge.target), &lnfg.labels[edge.label as usize][..]));
+            let going_on = expansion
+                .edges
+                .iter()
+                .map(|edge| (edge.guard, Some(edge.target), &lnfg.labels[edge.label as usize][..]));
             let mut edges = Vec::new();
             for (guard, target, pending) in ending.into_iter().chain(going_on) {
                 let store = speller.store();
@@ -64,7 +79,9 @@ impl Graph {
                 edges.push(Edge { guard: speller.text(guard)?, target, pending: named(pending) });
             }
             nodes.push(Node {
-                formula: speller.conjunction(&plain.iter().map(|item: &crate::normal_form::Item| item.formula()).collect::<Vec<_>>())?,
+                formula: speller.conjunction(
+                    &plain.iter().map(|item: &crate::normal_form::Item| item.formula()).collect::<Vec<_>>(),
+                )?,
                 labels: named(&own),
                 owed: owed.iter().map(|item| speller.text(item.formula())).collect::<Outcome<_>>()?,
                 edges,
@@ -74,7 +91,9 @@ impl Graph {
             Ok(match *family {
                 Family::Promise(promise) => format!("l{number}: {}", speller.text(promise)?),
                 Family::Chops(right) => format!("l{number}: the chops that lead to {}", speller.text(right)?),
-                Family::Monitors(piece) => format!("l{number}: not endlessly many pieces {}", speller.text(piece)?),
+                Family::Monitors(piece) => {
+                    format!("l{number}: not endlessly many pieces {}", speller.text(piece)?)
+                }
             })
         };
         Ok(Self { nodes, labels: families.iter().zip(1..).map(&mut meaning).collect::<Outcome<_>>()? })

@@ -25,7 +25,9 @@ pub(super) fn text(isomorphism: &mut Isomorphism, budget: &Budget) -> Outcome<St
             known.insert(atom, tree.add(proposition));
         }
     }
-    let renamed = Renaming { tree, locations: locations.map_or(0, |locations| locations.count), budget, known }.rename(*root)?;
+    let renamed =
+        Renaming { tree, locations: locations.map_or(0, |locations| locations.count), budget, known }
+            .rename(*root)?;
     budget.charge(tree.printed_size(renamed).saturating_mul(16))?;
     Ok(format!("{}\n{key}", tree.print(renamed)))
 }

@@ -62,7 +62,8 @@ pub fn explain(formula: &Formula, stage: Stage, options: &Options) -> Result<Exp
     };
     within_limits(options, |budget| {
         let mut store = Store::new(budget, matches!(stage, Stage::NormalForm | Stage::Lnfg))?;
-        let (mut isomorphism, root) = Isomorphism::new(formula, &Options { alphabet, ..options.clone() }, &mut store)?;
+        let (mut isomorphism, root) =
+            Isomorphism::new(formula, &Options { alphabet, ..options.clone() }, &mut store)?;
         let (mut dot, mut nodes) = (None, 0);
         let text = match stage {
             Stage::Parsed | Stage::Restricted => {
@@ -82,7 +83,12 @@ pub fn explain(formula: &Formula, stage: Stage, options: &Options) -> Result<Exp
 }
 
 /// The complete normal form, in which no two guards share a letter.
-fn normal_form(isomorphism: &mut Isomorphism, mut store: Store, formula: Id, models: Models) -> Outcome<String> {
+fn normal_form(
+    isomorphism: &mut Isomorphism,
+    mut store: Store,
+    formula: Id,
+    models: Models,
+) -> Outcome<String> {
     let real = isomorphism.theory.real_letters(&mut store.bdds)?;
     let mut residuals = Residuals::new(store, None);
     let residual = residuals.lower(formula)?;
@@ -92,7 +98,8 @@ fn normal_form(isomorphism: &mut Isomorphism, mut store: Store, formula: Id, mod
         let store = &mut residuals.store;
         branches.push((guard, store.residual(next).and_then(|next| store.next(1, next))?));
     }
-    let mut speller = Speller::new(&mut residuals.store, &mut isomorphism.tree, &isomorphism.letters, Vec::new());
+    let mut speller =
+        Speller::new(&mut residuals.store, &mut isomorphism.tree, &isomorphism.letters, Vec::new());
     let mut lines = Vec::new();
     for (guard, rest) in branches {
         let store = speller.store();

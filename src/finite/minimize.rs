@@ -46,7 +46,8 @@ impl Dfa {
         let (mut classes, mut stale) = (vec![0; nodes], bitvec![0; nodes]);
         let mut shapes = FxIndexSet::default();
         self.blocks = refine(states, budget, |moved, blocks| {
-            let mut pending: Vec<u32> = moved.iter().flat_map(|&state| parents.of(nodes as u32 + state)).copied().collect();
+            let mut pending: Vec<u32> =
+                moved.iter().flat_map(|&state| parents.of(nodes as u32 + state)).copied().collect();
             let mut changed = Vec::new();
             while let Some(node) = pending.pop() {
                 if !stale.replace(node as usize, true) {
@@ -62,11 +63,15 @@ impl Dfa {
                 stale.set(node as usize, false);
                 let mut class_of = |shape: Node| shapes.insert_full(shape).0 as u32;
                 classes[node as usize] = match self.nodes[node as usize] {
-                    Node::Leaf { ends, state } => class_of(Node::Leaf { ends, state: blocks[state as usize] }),
-                    Node::Choice { variable, low, high } => match (classes[low as usize], classes[high as usize]) {
-                        (low, high) if low == high => low,
-                        (low, high) => class_of(Node::Choice { variable, low, high }),
-                    },
+                    Node::Leaf { ends, state } => {
+                        class_of(Node::Leaf { ends, state: blocks[state as usize] })
+                    }
+                    Node::Choice { variable, low, high } => {
+                        match (classes[low as usize], classes[high as usize]) {
+                            (low, high) if low == high => low,
+                            (low, high) => class_of(Node::Choice { variable, low, high }),
+                        }
+                    }
                 };
                 signed.extend(owners.of(node).iter().map(|&state| (state, classes[node as usize])));
             }
@@ -91,7 +96,10 @@ impl Dfa {
             Node::Leaf { state, .. } => [(from, self.blocks[state as usize]); 2],
             Node::Choice { low, high, .. } => [(from, blocks + low), (from, blocks + high)],
         });
-        let outside = representatives.iter().zip(0..).map(|(&state, block)| (block, blocks + self.roots[state as usize]));
+        let outside = representatives
+            .iter()
+            .zip(0..)
+            .map(|(&state, block)| (block, blocks + self.roots[state as usize]));
         let components = Components::new(blocks as usize + self.nodes.len(), inside.chain(outside), budget)?;
         let mut blocks_in = vec![0; components.len()];
         let of_blocks = &components.of[..blocks as usize];
@@ -126,7 +134,13 @@ impl Residuals {
         let variable = self.store.bdds.top(diagram);
         let node = if variable < END {
             let (low, high) = self.store.bdds.branches(diagram);
-            deep(|| Ok(Node::Choice { variable, low: self.copy(low, dfa, copied)?, high: self.copy(high, dfa, copied)? }))?
+            deep(|| {
+                Ok(Node::Choice {
+                    variable,
+                    low: self.copy(low, dfa, copied)?,
+                    high: self.copy(high, dfa, copied)?,
+                })
+            })?
         } else {
             let (ends, next) = self.open_leaf(diagram);
             Node::Leaf { ends, state: dfa.residuals.insert_full(next).0 as u32 }
@@ -138,7 +152,8 @@ impl Residuals {
 
     /// An equivalent state of a minimal automaton, or the residual itself if that would take too long.
     pub(super) fn minimize(&mut self, residual: Bdd) -> Outcome<Bdd> {
-        let Some(patience) = self.patience.filter(|_| !residual.is_constant() && !self.is_minimal(residual)) else {
+        let Some(patience) = self.patience.filter(|_| !residual.is_constant() && !self.is_minimal(residual))
+        else {
             return Ok(residual);
         };
         if let Some(&known) = self.minimized.get(&residual) {
@@ -178,11 +193,21 @@ impl Residuals {
         let mut steps: Vec<Bdd> = Vec::with_capacity(dfa.nodes.len());
         for node in &dfa.nodes {
             steps.push(match *node {
-                Node::Leaf { ends, state } => self.store.bdds.node(END, names[dfa.blocks[state as usize] as usize], Bdd::constant(ends))?,
-                Node::Choice { variable, low, high } => self.store.bdds.node(variable, steps[low as usize], steps[high as usize])?,
+                Node::Leaf { ends, state } => self.store.bdds.node(
+                    END,
+                    names[dfa.blocks[state as usize] as usize],
+                    Bdd::constant(ends),
+                )?,
+                Node::Choice { variable, low, high } => {
+                    self.store.bdds.node(variable, steps[low as usize], steps[high as usize])?
+                }
             });
         }
-        let states = fresh.into_iter().map(|(state, cyclic)| MinimalState { step: steps[dfa.roots[state] as usize], meaning: dfa.residuals[state], cyclic });
+        let states = fresh.into_iter().map(|(state, cyclic)| MinimalState {
+            step: steps[dfa.roots[state] as usize],
+            meaning: dfa.residuals[state],
+            cyclic,
+        });
         self.minimal.extend(states);
         Ok(dfa.block(residual).map_or(residual, |block| names[block as usize]))
     }

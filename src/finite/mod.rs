@@ -8,8 +8,6 @@
 mod minimize;
 mod step;
 
-pub(crate) use minimize::Dfa;
-
 use crate::FxMap;
 use crate::bdd::{Bdd, Literal};
 use crate::budget::{Outcome, deep};
@@ -88,9 +86,15 @@ impl Residuals {
             Pptl::State(constant) if constant.is_constant() => return Ok(constant),
             Pptl::Residual(combination) => return Ok(combination),
             Pptl::Monitor(..) => return Ok(Bdd::TRUE),
-            ref junction @ (Pptl::And(ref operands) | Pptl::Or(ref operands)) if facts.size <= LARGEST_COMBINATION && !facts.is_state => {
+            ref junction @ (Pptl::And(ref operands) | Pptl::Or(ref operands))
+                if facts.size <= LARGEST_COMBINATION && !facts.is_state =>
+            {
                 let lowered = operands.iter().map(|&operand| self.lower(operand)).collect::<Outcome<_>>()?;
-                return if matches!(junction, Pptl::And(_)) { self.store.bdds.all(lowered) } else { self.store.bdds.any(lowered) };
+                return if matches!(junction, Pptl::And(_)) {
+                    self.store.bdds.all(lowered)
+                } else {
+                    self.store.bdds.any(lowered)
+                };
             }
             Pptl::State(letters) => letters.is_complemented(),
             Pptl::Or(_) | Pptl::WeakNext(..) | Pptl::Release(..) | Pptl::WeakUntil(..) => true,
@@ -133,7 +137,9 @@ impl Residuals {
         if residual.is_constant() || !low.is_constant() || !high.is_constant() {
             return None;
         }
-        let Pptl::Minimal(index) = self.store[Id::of_variable(self.store.bdds.top(residual))] else { return None };
+        let Pptl::Minimal(index) = self.store[Id::of_variable(self.store.bdds.top(residual))] else {
+            return None;
+        };
         self.minimal.get(index as usize)
     }
 
@@ -213,18 +219,28 @@ impl Residuals {
         let (mut low, mut high) = (low.iter().peekable(), high.iter().peekable());
         let mut merged = Vec::with_capacity(low.len() + high.len());
         while let Some(leaf) = low.peek().into_iter().chain(high.peek()).map(|(leaf, _)| *leaf).min() {
-            let [if_false, if_true] = [&mut low, &mut high].map(|side| side.next_if(|entry| entry.0 == leaf).map_or(Bdd::FALSE, |entry| entry.1));
+            let [if_false, if_true] = [&mut low, &mut high]
+                .map(|side| side.next_if(|entry| entry.0 == leaf).map_or(Bdd::FALSE, |entry| entry.1));
             merged.push((leaf, self.store.bdds.node(variable, if_false, if_true)?));
         }
         Ok(self.splits.entry(diagram).or_insert(merged.into()).clone())
     }
 
     /// Replaces each leaf of a step by what `change` makes of its two parts.
-    fn map_leaves(&mut self, step: Bdd, mut change: impl FnMut(&mut Self, bool, Bdd) -> Outcome<Bdd>) -> Outcome<Bdd> {
+    fn map_leaves(
+        &mut self,
+        step: Bdd,
+        mut change: impl FnMut(&mut Self, bool, Bdd) -> Outcome<Bdd>,
+    ) -> Outcome<Bdd> {
         self.map_below(step, &mut change, &mut FxMap::default())
     }
 
-    fn map_below(&mut self, diagram: Bdd, change: &mut impl FnMut(&mut Self, bool, Bdd) -> Outcome<Bdd>, done: &mut FxMap<Bdd, Bdd>) -> Outcome<Bdd> {
+    fn map_below(
+        &mut self,
+        diagram: Bdd,
+        change: &mut impl FnMut(&mut Self, bool, Bdd) -> Outcome<Bdd>,
+        done: &mut FxMap<Bdd, Bdd>,
+    ) -> Outcome<Bdd> {
         let variable = self.store.bdds.top(diagram);
         if variable >= END {
             let (ends, next) = self.open_leaf(diagram);
@@ -235,7 +251,8 @@ impl Residuals {
         }
         self.store.budget.tick()?;
         let (low, high) = self.store.bdds.branches(diagram);
-        let (low, high) = deep(|| Ok((self.map_below(low, change, done)?, self.map_below(high, change, done)?)))?;
+        let (low, high) =
+            deep(|| Ok((self.map_below(low, change, done)?, self.map_below(high, change, done)?)))?;
         let mapped = self.store.bdds.node(variable, low, high)?;
         done.insert(diagram, mapped);
         Ok(mapped)

@@ -78,7 +78,11 @@ impl Residuals {
             Pptl::Chop(left, right) => {
                 let left = self.piece(left)?;
                 let (inside, ends) = (self.followed_by(left, right)?, self.ends(left)?);
-                let right = if ends == Bdd::FALSE { Bdd::FALSE } else { self.operand(right).and_then(|right| self.step(right))? };
+                let right = if ends == Bdd::FALSE {
+                    Bdd::FALSE
+                } else {
+                    self.operand(right).and_then(|right| self.step(right))?
+                };
                 let crossing = self.store.bdds.and(ends, right)?;
                 self.store.bdds.or(inside, crossing)
             }
@@ -107,7 +111,9 @@ impl Residuals {
     /// Lowers a formula that a step has built. Minimising it would start a search inside a search.
     fn lower_derived(&mut self, id: Id) -> Outcome<Bdd> {
         match self.store[id] {
-            Pptl::Chop(..) | Pptl::Until(..) | Pptl::Prj(..) if !self.lowered.contains_key(&id) => self.store.bdds.literal((id.variable(), true)),
+            Pptl::Chop(..) | Pptl::Until(..) | Pptl::Prj(..) if !self.lowered.contains_key(&id) => {
+                self.store.bdds.literal((id.variable(), true))
+            }
             _ => self.lower(id),
         }
     }
@@ -118,7 +124,11 @@ impl Residuals {
         let mut ways = Vec::new();
         for (done, then) in [(first, self.store.prj(rest, projected)?), (seen, self.store.chain(parts)?)] {
             let done = self.ends(done)?;
-            let then = if done == Bdd::FALSE { Bdd::FALSE } else { self.lower_derived(then).and_then(|then| self.step(then))? };
+            let then = if done == Bdd::FALSE {
+                Bdd::FALSE
+            } else {
+                self.lower_derived(then).and_then(|then| self.step(then))?
+            };
             ways.push(self.store.bdds.and(done, then)?);
         }
         for &(seen_next, letters) in self.successors(seen)?.iter() {

@@ -2,7 +2,9 @@
 
 use crate::FxMap;
 use crate::budget::{Budget, Outcome, Stop, deep};
-use crate::syntax::{Binary, Comparison, Junction, Name, Node, NodeId, Quantifier, Relation, Term, Tree, Unary};
+use crate::syntax::{
+    Binary, Comparison, Junction, Name, Node, NodeId, Quantifier, Relation, Term, Tree, Unary,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct AssertionId(u32);
@@ -22,7 +24,10 @@ pub(crate) enum Assertion {
     And(Vec<AssertionId>),
     Or(Vec<AssertionId>),
     /// `#` of the parts, and of `true` if it is open. Enumerable parts come first.
-    Separate { parts: Vec<AssertionId>, open: bool },
+    Separate {
+        parts: Vec<AssertionId>,
+        open: bool,
+    },
     Exists(Name, AssertionId),
 }
 
@@ -79,8 +84,15 @@ impl Assertions {
             return Ok(known);
         }
         budget.charge(200)?;
-        let operands = if let Node::Junction(junction, _) = tree[node] { tree.flattened(junction, node) } else { tree[node].operands().collect() };
-        let mut operands = operands.into_iter().map(|operand| deep(|| self.of(tree, operand, budget))).collect::<Outcome<Vec<_>>>()?;
+        let operands = if let Node::Junction(junction, _) = tree[node] {
+            tree.flattened(junction, node)
+        } else {
+            tree[node].operands().collect()
+        };
+        let mut operands = operands
+            .into_iter()
+            .map(|operand| deep(|| self.of(tree, operand, budget)))
+            .collect::<Outcome<Vec<_>>>()?;
         let assertion = match tree[node] {
             Node::Constant(value) => Assertion::Constant(value),
             Node::Proposition(name) => Assertion::Proposition(name),
@@ -93,13 +105,18 @@ impl Assertions {
             Node::Alloc(a) => Assertion::Contains(Shape::Cell(a)),
             Node::Preds(a, comparison, count) => Assertion::Preds(a, comparison, count),
             Node::Unary(Unary::Not, _) => Assertion::Not(operands[0]),
-            Node::Binary(Binary::Implies, ..) => Assertion::Or(vec![self.add(Assertion::Not(operands[0])), operands[1]]),
+            Node::Binary(Binary::Implies, ..) => {
+                Assertion::Or(vec![self.add(Assertion::Not(operands[0])), operands[1]])
+            }
             Node::Binary(Binary::Iff, ..) => Assertion::Iff(operands[0], operands[1]),
-            Node::Binary(Binary::Xor, ..) => Assertion::Iff(self.add(Assertion::Not(operands[0])), operands[1]),
+            Node::Binary(Binary::Xor, ..) => {
+                Assertion::Iff(self.add(Assertion::Not(operands[0])), operands[1])
+            }
             Node::Junction(Junction::And, _) => Assertion::And(operands),
             Node::Junction(Junction::Or, _) => Assertion::Or(operands),
             Node::Junction(Junction::Separate, _) => {
-                let weight = operands.iter().fold(0, |sum: u64, &part| sum.saturating_add(self.traits(part).weight));
+                let weight =
+                    operands.iter().fold(0, |sum: u64, &part| sum.saturating_add(self.traits(part).weight));
                 let mut open = false;
                 for part in &mut operands {
                     open |= self.core(*part).map(|core| *part = core).is_some();
@@ -132,17 +149,26 @@ impl Assertions {
 
     fn find_core(&mut self, id: AssertionId) -> Option<Assertion> {
         Some(match self[id].clone() {
-            _ if !self.traits(id).reads_heap => Assertion::And(vec![id, self.add(Assertion::Exactly(Shape::Empty))]),
+            _ if !self.traits(id).reads_heap => {
+                Assertion::And(vec![id, self.add(Assertion::Exactly(Shape::Empty))])
+            }
             Assertion::Contains(shape) => Assertion::Exactly(shape),
-            Assertion::Or(operands) => Assertion::Or(operands.into_iter().map(|operand| self.core(operand)).collect::<Option<_>>()?),
+            Assertion::Or(operands) => {
+                Assertion::Or(operands.into_iter().map(|operand| self.core(operand)).collect::<Option<_>>()?)
+            }
             Assertion::Exists(name, body) => Assertion::Exists(name, self.core(body)?),
             Assertion::And(operands) => {
-                let (spatial, mut conditions): (Vec<_>, Vec<_>) = operands.iter().partition(|&&operand| self.traits(operand).reads_heap);
+                let (spatial, mut conditions): (Vec<_>, Vec<_>) =
+                    operands.iter().partition(|&&operand| self.traits(operand).reads_heap);
                 let [only] = spatial[..] else { return None };
                 conditions.push(self.core(only)?);
                 Assertion::And(conditions)
             }
-            Assertion::Separate { parts, open: true } if parts.iter().all(|&part| self.traits(part).enumerable) => Assertion::Separate { parts, open: false },
+            Assertion::Separate { parts, open: true }
+                if parts.iter().all(|&part| self.traits(part).enumerable) =>
+            {
+                Assertion::Separate { parts, open: false }
+            }
             _ => return None,
         })
     }
@@ -151,10 +177,15 @@ impl Assertions {
         let operands: Vec<Traits> = match &assertion {
             Assertion::Not(a) | Assertion::Exists(_, a) => vec![self.traits(*a)],
             Assertion::Iff(a, b) => vec![self.traits(*a), self.traits(*b)],
-            Assertion::And(all) | Assertion::Or(all) | Assertion::Separate { parts: all, .. } => all.iter().map(|&id| self.traits(id)).collect(),
+            Assertion::And(all) | Assertion::Or(all) | Assertion::Separate { parts: all, .. } => {
+                all.iter().map(|&id| self.traits(id)).collect()
+            }
             _ => Vec::new(),
         };
-        let (all, any) = (|test: fn(&Traits) -> bool| operands.iter().all(test), |test: fn(&Traits) -> bool| operands.iter().any(test));
+        let (all, any) = (
+            |test: fn(&Traits) -> bool| operands.iter().all(test),
+            |test: fn(&Traits) -> bool| operands.iter().any(test),
+        );
         let boolean = Traits {
             reads_heap: any(|operand| operand.reads_heap),
             enumerable: false,
@@ -169,14 +200,28 @@ impl Assertions {
         let traits = match &assertion {
             Assertion::Exactly(_) => Traits { reads_heap: true, enumerable: true, ..boolean },
             Assertion::Contains(_) => Traits { reads_heap: true, ..boolean },
-            Assertion::Preds(.., count) => Traits { reads_heap: true, weight: count.saturating_add(1), ..counting },
+            Assertion::Preds(.., count) => {
+                Traits { reads_heap: true, weight: count.saturating_add(1), ..counting }
+            }
             Assertion::Or(_) => Traits { enumerable, symbolic, ..boolean },
             Assertion::And(_) => {
                 let spatial = operands.iter().filter(|operand| operand.reads_heap).count();
-                Traits { enumerable: any(|operand| operand.enumerable), symbolic: symbolic && spatial <= 1, ..boolean }
+                Traits {
+                    enumerable: any(|operand| operand.enumerable),
+                    symbolic: symbolic && spatial <= 1,
+                    ..boolean
+                }
             }
-            Assertion::Separate { open, .. } => Traits { reads_heap: true, enumerable: enumerable && !open, symbolic, combines_symbolic: symbolic, ..boolean },
-            Assertion::Exists(..) => Traits { enumerable, quantifier_depth: boolean.quantifier_depth + 1, ..counting },
+            Assertion::Separate { open, .. } => Traits {
+                reads_heap: true,
+                enumerable: enumerable && !open,
+                symbolic,
+                combines_symbolic: symbolic,
+                ..boolean
+            },
+            Assertion::Exists(..) => {
+                Traits { enumerable, quantifier_depth: boolean.quantifier_depth + 1, ..counting }
+            }
             _ => boolean,
         };
         self.all.push((assertion, traits));

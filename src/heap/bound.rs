@@ -14,13 +14,22 @@ pub(crate) struct Bound {
 
 impl Bound {
     /// For assertions that name `terms` variables and constants other than 0 between them.
-    pub(super) fn of_assertions(assertions: &Assertions, ids: impl Iterator<Item = AssertionId> + Clone, terms: u64) -> Self {
+    pub(super) fn of_assertions(
+        assertions: &Assertions,
+        ids: impl Iterator<Item = AssertionId> + Clone,
+        terms: u64,
+    ) -> Self {
         let traits = ids.map(|id| assertions.traits(id));
         let weight = traits.clone().map(|traits| traits.weight).max().unwrap_or(1);
         let locations = if traits.clone().any(|traits| traits.counts) {
             let counting = traits.filter(|traits| traits.counts);
-            let needs = counting.fold(0, |sum: u64, traits| sum.saturating_add(traits.weight.saturating_add(traits.quantifier_depth as u64) - 1));
-            return Self { locations: (2 * terms + 1).max(terms.saturating_add(needs.max(weight)).saturating_add(1)), proven: false };
+            let needs = counting.fold(0, |sum: u64, traits| {
+                sum.saturating_add(traits.weight.saturating_add(traits.quantifier_depth as u64) - 1)
+            });
+            return Self {
+                locations: (2 * terms + 1).max(terms.saturating_add(needs.max(weight)).saturating_add(1)),
+                proven: false,
+            };
         } else if traits.clone().all(|traits| !traits.reads_heap) {
             terms.max(1)
         } else if traits.clone().all(|traits| traits.combines_symbolic) {
@@ -31,15 +40,27 @@ impl Bound {
         Self { locations, proven: true }
     }
 
-    pub(crate) fn of_formula(tree: &Tree, root: NodeId, names: &Vocabulary, budget: &Budget) -> Outcome<Self> {
+    pub(crate) fn of_formula(
+        tree: &Tree,
+        root: NodeId,
+        names: &Vocabulary,
+        budget: &Budget,
+    ) -> Outcome<Self> {
         let (mut assertions, mut atoms) = (Assertions::default(), Vec::new());
         for atom in largest_state_formulas(tree, root, true) {
             atoms.push(assertions.of(tree, atom, budget)?);
         }
         let rigid = if names.quantifies_over_time { names.quantifier_depth } else { 0 };
-        let bound = Self::of_assertions(&assertions, atoms.into_iter(), (names.variables.len() + names.constants.len() + rigid) as u64);
+        let bound = Self::of_assertions(
+            &assertions,
+            atoms.into_iter(),
+            (names.variables.len() + names.constants.len() + rigid) as u64,
+        );
         let largest_constant = names.constants.iter().copied().max().unwrap_or(0);
-        Ok(Self { locations: bound.locations.max(largest_constant).min(i64::MAX as u64), proven: bound.proven && !names.quantifies_over_time })
+        Ok(Self {
+            locations: bound.locations.max(largest_constant).min(i64::MAX as u64),
+            proven: bound.proven && !names.quantifies_over_time,
+        })
     }
 
     /// Whether a model stays one when locations are added, which only a universal quantifier prevents.
@@ -50,7 +71,9 @@ impl Bound {
                 continue;
             }
             match tree[id] {
-                Node::Quantified(quantifier, ..) if (quantifier == Quantifier::Forall) == positive => return false,
+                Node::Quantified(quantifier, ..) if (quantifier == Quantifier::Forall) == positive => {
+                    return false;
+                }
                 Node::Unary(Unary::Not, operand) => pending.push((operand, !positive)),
                 Node::Binary(Binary::Implies, a, b) => pending.extend([(a, !positive), (b, positive)]),
                 ref node @ (Node::Binary(Binary::Iff | Binary::Xor, ..) | Node::Unary(Unary::Halt, _)) => {

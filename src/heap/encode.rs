@@ -36,11 +36,22 @@ pub(super) struct Encoding {
 
 impl Encoding {
     pub(super) fn new(frame: &Frame, budget: &Rc<Budget>) -> Outcome<Self> {
-        Ok(Self { state: SymbolicState::new(frame, budget)?, budget: budget.clone(), doubts: Vec::new(), known: FxMap::default() })
+        Ok(Self {
+            state: SymbolicState::new(frame, budget)?,
+            budget: budget.clone(),
+            doubts: Vec::new(),
+            known: FxMap::default(),
+        })
     }
 
     /// A literal that, if true, gives the assertion the value `truth` on the cells.
-    pub(super) fn require(&mut self, all: &Assertions, id: AssertionId, truth: bool, cells: &Row) -> Outcome<Lit> {
+    pub(super) fn require(
+        &mut self,
+        all: &Assertions,
+        id: AssertionId,
+        truth: bool,
+        cells: &Row,
+    ) -> Outcome<Lit> {
         self.budget.spend(cells.len())?;
         let key = (id, truth, cells.clone(), self.state.bound.clone());
         if let Some(&known) = self.known.get(&key) {
@@ -67,25 +78,46 @@ impl Encoding {
             }
             Assertion::Preds(term, comparison, count) => {
                 let value = state.term(*term);
-                let holding = state.holding(&value).and_then(|holding| state.intersection(&holding, cells))?;
-                let least = state.solver.at_least(&holding, if *comparison == Comparison::AtMost { 0 } else { *count })?;
-                let too_many = state.solver.at_least(&holding, if *comparison == Comparison::AtLeast { u64::MAX } else { count + 1 })?;
+                let holding =
+                    state.holding(&value).and_then(|holding| state.intersection(&holding, cells))?;
+                let least = state
+                    .solver
+                    .at_least(&holding, if *comparison == Comparison::AtMost { 0 } else { *count })?;
+                let too_many = state.solver.at_least(
+                    &holding,
+                    if *comparison == Comparison::AtLeast { u64::MAX } else { count + 1 },
+                )?;
                 state.solver.and([!value[0], least, !too_many])?
             }
             Assertion::Not(operand) => return self.require(all, *operand, !truth, cells),
             Assertion::Iff(a, b) => {
-                let mut case = |first: bool| Ok((self.require(all, *a, first, cells)?, self.require(all, *b, first == truth, cells)?));
+                let mut case = |first: bool| {
+                    Ok((self.require(all, *a, first, cells)?, self.require(all, *b, first == truth, cells)?))
+                };
                 let cases = [case(true)?, case(false)?];
                 return self.state.solver.any_pair(cases);
             }
             junction @ (Assertion::And(operands) | Assertion::Or(operands)) => {
-                let each = operands.iter().map(|&operand| self.require(all, operand, truth, cells)).collect::<Outcome<Vec<_>>>()?;
-                return if matches!(junction, Assertion::And(_)) == truth { self.state.solver.and(each) } else { self.state.solver.or(each) };
+                let each = operands
+                    .iter()
+                    .map(|&operand| self.require(all, operand, truth, cells))
+                    .collect::<Outcome<Vec<_>>>()?;
+                return if matches!(junction, Assertion::And(_)) == truth {
+                    self.state.solver.and(each)
+                } else {
+                    self.state.solver.or(each)
+                };
             }
             Assertion::Separate { parts, open } if truth => return self.share_out(all, parts, *open, cells),
-            Assertion::Separate { parts, open } => return self.refute(all, parts, *open, cells, MOST_FOOTPRINTS),
+            Assertion::Separate { parts, open } => {
+                return self.refute(all, parts, *open, cells, MOST_FOOTPRINTS);
+            }
             Assertion::Exists(name, body) => {
-                let values = if truth { vec![state.fresh_value()?] } else { state.values.iter().map(|&value| state.constant_row(|other| other == value)).collect() };
+                let values = if truth {
+                    vec![state.fresh_value()?]
+                } else {
+                    state.values.iter().map(|&value| state.constant_row(|other| other == value)).collect()
+                };
                 let mut each = Vec::new();
                 for value in values {
                     self.state.bound.push((*name, value));
@@ -104,21 +136,29 @@ impl Encoding {
         self.budget.tick()?;
         let found = match &all[id] {
             Assertion::Exactly(shape) => vec![self.state.footprint(*shape)?.1],
-            Assertion::And(operands) => match operands.iter().find(|&&operand| all.traits(operand).enumerable) {
-                Some(&narrowest) => return deep(|| self.footprints(all, narrowest, most)),
-                None => return Ok(None),
-            },
+            Assertion::And(operands) => {
+                match operands.iter().find(|&&operand| all.traits(operand).enumerable) {
+                    Some(&narrowest) => return deep(|| self.footprints(all, narrowest, most)),
+                    None => return Ok(None),
+                }
+            }
             assertion @ (Assertion::Or(operands) | Assertion::Separate { parts: operands, open: false }) => {
                 let is_choice = matches!(assertion, Assertion::Or(_));
                 let mut found = Vec::from_iter((!is_choice).then(|| self.state.constant_row(|_| false)));
                 for &operand in operands {
-                    let Some(theirs) = deep(|| self.footprints(all, operand, most))?.filter(|_| found.len() <= most) else { return Ok(None) };
+                    let Some(theirs) =
+                        deep(|| self.footprints(all, operand, most))?.filter(|_| found.len() <= most)
+                    else {
+                        return Ok(None);
+                    };
                     if is_choice {
                         found.extend(theirs);
                         continue;
                     }
                     let pairs = found.iter().flat_map(|a| theirs.iter().map(move |b| (a, b)));
-                    found = pairs.map(|(a, b)| self.state.row(|state, cell| state.solver.or([a[cell], b[cell]]))).collect::<Outcome<_>>()?;
+                    found = pairs
+                        .map(|(a, b)| self.state.row(|state, cell| state.solver.or([a[cell], b[cell]])))
+                        .collect::<Outcome<_>>()?;
                 }
                 found
             }
@@ -127,7 +167,13 @@ impl Encoding {
         Ok((found.len() <= most).then_some(found))
     }
 
-    fn share_out(&mut self, all: &Assertions, parts: &[AssertionId], open: bool, cells: &Row) -> Outcome<Lit> {
+    fn share_out(
+        &mut self,
+        all: &Assertions,
+        parts: &[AssertionId],
+        open: bool,
+        cells: &Row,
+    ) -> Outcome<Lit> {
         let (mut left, mut each) = (cells.clone(), Vec::new());
         for (position, &part) in parts.iter().enumerate() {
             let wanted = match self.footprints(all, part, 1)?.and_then(|mut only| only.pop()) {
@@ -142,20 +188,37 @@ impl Encoding {
         self.state.solver.and(each)
     }
 
-    fn refute(&mut self, all: &Assertions, parts: &[AssertionId], open: bool, cells: &Row, most: usize) -> Outcome<Lit> {
+    fn refute(
+        &mut self,
+        all: &Assertions,
+        parts: &[AssertionId],
+        open: bool,
+        cells: &Row,
+        most: usize,
+    ) -> Outcome<Lit> {
         let Some((&first, rest)) = parts.split_first() else { return Ok(self.state.solver.constant(false)) };
         if rest.is_empty() && !open {
             return self.require(all, first, false, cells);
         }
         let Some(footprints) = self.footprints(all, first, most)? else {
             let claim = self.state.solver.fresh_reluctant()?;
-            self.doubts.push(Doubt { claim, parts: parts.to_vec(), open, cells: cells.clone(), bound: self.state.bound.clone() });
+            self.doubts.push(Doubt {
+                claim,
+                parts: parts.to_vec(),
+                open,
+                cells: cells.clone(),
+                bound: self.state.bound.clone(),
+            });
             return Ok(claim);
         };
         let mut each = Vec::new();
         for footprint in &footprints {
-            let (share, left) = (self.state.intersection(cells, footprint)?, self.state.difference(cells, footprint)?);
-            let failures = [self.require(all, first, false, &share)?, deep(|| self.refute(all, rest, open, &left, most / footprints.len()))?];
+            let (share, left) =
+                (self.state.intersection(cells, footprint)?, self.state.difference(cells, footprint)?);
+            let failures = [
+                self.require(all, first, false, &share)?,
+                deep(|| self.refute(all, rest, open, &left, most / footprints.len()))?,
+            ];
             each.push(self.state.solver.or(failures)?);
         }
         self.state.solver.and(each)
@@ -165,13 +228,26 @@ impl Encoding {
     pub(super) fn refine(&mut self, all: &Assertions, memory: &Memory) -> Outcome<bool> {
         let mut refined = self.state.rule_out_detached_cycles()?;
         let (budget, values) = (self.budget.clone(), self.state.values.clone());
-        for doubt in self.doubts.iter().filter(|doubt| self.state.solver.value(doubt.claim)).cloned().collect::<Vec<_>>() {
+        for doubt in self
+            .doubts
+            .iter()
+            .filter(|doubt| self.state.solver.value(doubt.claim))
+            .cloned()
+            .collect::<Vec<_>>()
+        {
             let mut evaluator = Evaluator::new(all, memory, &values, &budget);
-            evaluator.bound = doubt.bound.iter().map(|(name, row)| (*name, values[self.state.chosen(row).unwrap_or(0)])).collect();
-            let present = doubt.cells.iter().zip(&values).filter(|(literal, _)| self.state.solver.value(**literal));
-            let mut heap = evaluator.sub_heap(&present.filter_map(|(_, &cell)| memory.heap.find(cell)).collect::<Vec<_>>());
+            evaluator.bound = doubt
+                .bound
+                .iter()
+                .map(|(name, row)| (*name, values[self.state.chosen(row).unwrap_or(0)]))
+                .collect();
+            let present =
+                doubt.cells.iter().zip(&values).filter(|(literal, _)| self.state.solver.value(**literal));
+            let mut heap = evaluator
+                .sub_heap(&present.filter_map(|(_, &cell)| memory.heap.find(cell)).collect::<Vec<_>>());
             let Some(shares) = evaluator.separate(&doubt.parts, doubt.open, &mut heap)? else { continue };
-            let locations = |share: &Vec<usize>| share.iter().map(|&cell| memory.heap.cells()[cell].0).collect();
+            let locations =
+                |share: &Vec<usize>| share.iter().map(|&cell| memory.heap.cells()[cell].0).collect();
             let outer = std::mem::replace(&mut self.state.bound, doubt.bound.clone());
             let refuted = self.refute_split(all, &doubt, shares.iter().rev().map(locations).collect());
             self.state.bound = outer;

@@ -45,10 +45,13 @@ impl SymbolicHeap {
                 self.shapes.push(*shape);
                 true
             }
-            Assertion::Separate { parts, open: false } => parts.iter().all(|&part| deep(|| self.add(all, part))),
+            Assertion::Separate { parts, open: false } => {
+                parts.iter().all(|&part| deep(|| self.add(all, part)))
+            }
             Assertion::And(operands) => {
                 self.conditions.extend(operands.iter().filter_map(|&operand| equality(all, operand)));
-                let spatial: Vec<_> = operands.iter().filter(|&&operand| equality(all, operand).is_none()).collect();
+                let spatial: Vec<_> =
+                    operands.iter().filter(|&&operand| equality(all, operand).is_none()).collect();
                 spatial.len() == 1 && deep(|| self.add(all, *spatial[0]))
             }
             _ => false,
@@ -82,7 +85,11 @@ pub(super) fn try_entailment(
     mut accepts: impl FnMut(&Memory) -> Outcome<bool>,
 ) -> Outcome<Option<Solution>> {
     let mut problem = Entailment::new([NULL].into_iter().chain(terms).collect(), budget)?;
-    let mut positive = claims.iter().enumerate().filter(|(_, claim)| claim.1).filter_map(|(position, claim)| Some((position, SymbolicHeap::of(all, claim.0)?)));
+    let mut positive = claims
+        .iter()
+        .enumerate()
+        .filter(|(_, claim)| claim.1)
+        .filter_map(|(position, claim)| Some((position, SymbolicHeap::of(all, claim.0)?)));
     let premise = positive.next();
     if let Some((_, heap)) = &premise {
         problem.assume(heap)?;
@@ -127,7 +134,15 @@ impl<'a> Entailment<'a> {
             equal[a][b] = if both_constant { solver.constant(false) } else { solver.fresh()? };
             equal[b][a] = equal[a][b];
         }
-        Ok(Self { solver, budget, terms, equal, links: Vec::new(), walks: Vec::new(), insertions: Vec::new() })
+        Ok(Self {
+            solver,
+            budget,
+            terms,
+            equal,
+            links: Vec::new(),
+            walks: Vec::new(),
+            insertions: Vec::new(),
+        })
     }
 
     fn place(&self, term: Term) -> usize {
@@ -141,8 +156,17 @@ impl<'a> Entailment<'a> {
     fn links_of(&self, heap: &SymbolicHeap) -> Vec<Link> {
         let link = |shape: &Shape| {
             let (Shape::PointsTo(a, b) | Shape::Ls(a, b) | Shape::Lseg(a, b)) = *shape else { return None };
-            let present = if let Shape::Lseg(..) = shape { self.condition((a, b, false)) } else { self.solver.constant(true) };
-            Some(Link { from: self.place(a), to: self.place(b), is_segment: !matches!(shape, Shape::PointsTo(..)), present })
+            let present = if let Shape::Lseg(..) = shape {
+                self.condition((a, b, false))
+            } else {
+                self.solver.constant(true)
+            };
+            Some(Link {
+                from: self.place(a),
+                to: self.place(b),
+                is_segment: !matches!(shape, Shape::PointsTo(..)),
+                present,
+            })
         };
         heap.shapes.iter().filter_map(link).collect()
     }
@@ -162,18 +186,27 @@ impl<'a> Entailment<'a> {
     /// A literal that is true if some model of the positive heap is not one of `heap`.
     fn may_fail(&mut self, heap: &SymbolicHeap) -> Outcome<Lit> {
         let links = self.links.clone();
-        let mut failures: Vec<Lit> = heap.conditions.iter().map(|&condition| !self.condition(condition)).collect();
+        let mut failures: Vec<Lit> =
+            heap.conditions.iter().map(|&condition| !self.condition(condition)).collect();
         let mut users = vec![Vec::new(); links.len()];
         for wanted in self.links_of(heap) {
             let used = self.walk(wanted)?;
             let last = used.iter().zip(&links).filter(|(_, link)| wanted.is_segment || !link.is_segment);
-            let arrives = self.solver.any_pair(last.map(|(&used, link)| (used, self.equal[link.to][wanted.to])))?;
+            let arrives =
+                self.solver.any_pair(last.map(|(&used, link)| (used, self.equal[link.to][wanted.to])))?;
             failures.push(self.solver.and([wanted.present, !arrives])?);
-            let end_is_allocated = self.solver.any_pair(links.iter().map(|link| (link.present, self.equal[link.from][wanted.to])))?;
+            let end_is_allocated = self
+                .solver
+                .any_pair(links.iter().map(|link| (link.present, self.equal[link.from][wanted.to])))?;
             for (position, link) in links.iter().enumerate() {
                 users[position].push(used[position]);
                 if link.is_segment && wanted.is_segment {
-                    let inside = self.solver.and([used[position], !self.equal[link.to][wanted.to], !self.equal[wanted.to][0], !end_is_allocated])?;
+                    let inside = self.solver.and([
+                        used[position],
+                        !self.equal[link.to][wanted.to],
+                        !self.equal[wanted.to][0],
+                        !end_is_allocated,
+                    ])?;
                     self.insertions.push((inside, position, wanted.to));
                     failures.push(inside);
                 }
@@ -189,7 +222,10 @@ impl<'a> Entailment<'a> {
     /// The positive links that a negated one runs along, as a fixpoint that may not yet be the least.
     fn walk(&mut self, wanted: Link) -> Outcome<Vec<Lit>> {
         self.budget.spend(self.links.len() * self.links.len())?;
-        let first = self.links.iter().map(|link| self.solver.and([wanted.present, link.present, self.equal[link.from][wanted.from]]));
+        let first = self
+            .links
+            .iter()
+            .map(|link| self.solver.and([wanted.present, link.present, self.equal[link.from][wanted.from]]));
         let first = first.collect::<Outcome<Vec<_>>>()?;
         if !wanted.is_segment {
             return Ok(first);
@@ -197,7 +233,9 @@ impl<'a> Entailment<'a> {
         let used = self.links.iter().map(|_| self.solver.fresh()).collect::<Outcome<Vec<_>>>()?;
         for (position, link) in self.links.iter().enumerate() {
             let others = self.links.iter().enumerate().filter(|(other, _)| *other != position);
-            let entered = self.solver.any_pair(others.map(|(other, before)| (used[other], self.equal[before.to][link.from])))?;
+            let entered = self
+                .solver
+                .any_pair(others.map(|(other, before)| (used[other], self.equal[before.to][link.from])))?;
             let later = self.solver.and([entered, link.present, !self.equal[link.from][wanted.to]])?;
             self.solver.clause(&[!first[position], used[position]])?;
             self.solver.clause(&[!later, used[position]])?;
@@ -215,12 +253,17 @@ impl<'a> Entailment<'a> {
     fn add_transitivity(&mut self) -> Outcome<bool> {
         let mut added = false;
         for middle in 0..self.terms.len() {
-            let neighbours: Vec<usize> = (0..self.terms.len()).filter(|&other| self.is_equal(middle, other)).collect();
+            let neighbours: Vec<usize> =
+                (0..self.terms.len()).filter(|&other| self.is_equal(middle, other)).collect();
             self.budget.spend((self.terms.len() + neighbours.len() * neighbours.len()) / 8)?;
-            for (&a, &b) in neighbours.iter().flat_map(|a| neighbours.iter().filter(move |b| *b < a).map(move |b| (a, b))) {
+            for (&a, &b) in
+                neighbours.iter().flat_map(|a| neighbours.iter().filter(move |b| *b < a).map(move |b| (a, b)))
+            {
                 if !self.is_equal(a, b) {
                     let [x, y, z] = [self.equal[a][middle], self.equal[middle][b], self.equal[a][b]];
-                    [[!x, !y, z], [!x, y, !z], [x, !y, !z]].iter().try_for_each(|clause| self.solver.clause(clause))?;
+                    [[!x, !y, z], [!x, y, !z], [x, !y, !z]]
+                        .iter()
+                        .try_for_each(|clause| self.solver.clause(clause))?;
                     added = true;
                 }
             }
@@ -232,13 +275,24 @@ impl<'a> Entailment<'a> {
         let mut added = false;
         for (start, used) in self.walks.clone() {
             let links = &self.links;
-            let leaving = |term: usize| (0..links.len()).find(|&link| self.solver.value(used[link]) && self.is_equal(links[link].from, term));
-            let follow = |first: Option<usize>| std::iter::successors(first, |&link| leaving(links[link].to)).take(links.len()).collect::<Vec<_>>();
+            let leaving = |term: usize| {
+                (0..links.len())
+                    .find(|&link| self.solver.value(used[link]) && self.is_equal(links[link].from, term))
+            };
+            let follow = |first: Option<usize>| {
+                std::iter::successors(first, |&link| leaving(links[link].to))
+                    .take(links.len())
+                    .collect::<Vec<_>>()
+            };
             let reached = follow(leaving(start));
-            let cycle = follow((0..links.len()).find(|link| self.solver.value(used[*link]) && !reached.contains(link)));
-            let (inside, outside): (Vec<usize>, Vec<usize>) = (0..links.len()).partition(|link| cycle.contains(link));
+            let cycle = follow(
+                (0..links.len()).find(|link| self.solver.value(used[*link]) && !reached.contains(link)),
+            );
+            let (inside, outside): (Vec<usize>, Vec<usize>) =
+                (0..links.len()).partition(|link| cycle.contains(link));
             let entries = inside.iter().flat_map(|&link| outside.iter().map(move |&other| (other, link)));
-            let entries = entries.map(|(other, link)| (used[other], self.equal[links[other].to][links[link].from]));
+            let entries =
+                entries.map(|(other, link)| (used[other], self.equal[links[other].to][links[link].from]));
             let starts = inside.iter().map(|&link| (used[link], self.equal[start][links[link].from]));
             let supported = self.solver.any_pair(entries.chain(starts))?;
             // With a support in this very model, the clause would not be news.
@@ -262,8 +316,14 @@ impl<'a> Entailment<'a> {
                 stack.set(*name, values[place]);
             }
         }
-        let longer: Vec<Option<u64>> = self.links.iter().map(|link| (link.is_segment && self.solver.value(link.present)).then(|| unused.next()).flatten()).collect();
-        let with_one = |position: usize, middle: Option<u64>| (0..longer.len()).map(|link| middle.filter(|_| link == position)).collect();
+        let longer: Vec<Option<u64>> = self
+            .links
+            .iter()
+            .map(|link| (link.is_segment && self.solver.value(link.present)).then(|| unused.next()).flatten())
+            .collect();
+        let with_one = |position: usize, middle: Option<u64>| {
+            (0..longer.len()).map(|link| middle.filter(|_| link == position)).collect()
+        };
         let inserted = self.insertions.iter().filter(|insertion| self.solver.value(insertion.0));
         let mut middles: Vec<Vec<Option<u64>>> = vec![vec![None; longer.len()], longer.clone()];
         middles.extend(inserted.map(|&(_, position, term)| with_one(position, Some(values[term]))));

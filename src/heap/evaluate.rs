@@ -36,9 +36,21 @@ pub(crate) struct Evaluator<'a> {
 }
 
 impl<'a> Evaluator<'a> {
-    pub(crate) fn new(assertions: &'a Assertions, memory: &'a Memory, domain: &'a [u64], budget: &'a Budget) -> Self {
+    pub(crate) fn new(
+        assertions: &'a Assertions,
+        memory: &'a Memory,
+        domain: &'a [u64],
+        budget: &'a Budget,
+    ) -> Self {
         let len = memory.heap.cells().len();
-        Self { assertions, memory, domain, budget, bound: Vec::new(), whole: SubHeap { has: bitvec![1; len], len } }
+        Self {
+            assertions,
+            memory,
+            domain,
+            budget,
+            bound: Vec::new(),
+            whole: SubHeap { has: bitvec![1; len], len },
+        }
     }
 
     pub(crate) fn holds(&mut self, id: AssertionId) -> Outcome<bool> {
@@ -67,19 +79,27 @@ impl<'a> Evaluator<'a> {
                 Assertion::Constant(value) => *value,
                 Assertion::Proposition(name) => self.memory.get(*name) != 0,
                 Assertion::Equal(a, b) => self.value(*a) == self.value(*b),
-                Assertion::Exactly(shape) => self.footprint(*shape, heap)?.is_some_and(|cells| cells.len() == heap.len),
+                Assertion::Exactly(shape) => {
+                    self.footprint(*shape, heap)?.is_some_and(|cells| cells.len() == heap.len)
+                }
                 Assertion::Contains(shape) => self.footprint(*shape, heap)?.is_some(),
                 Assertion::Preds(term, comparison, count) => {
                     self.budget.spend(heap.len / 8)?;
                     let (value, cells) = (self.value(*term), self.memory.heap.cells());
-                    value != 0 && comparison.holds(heap.has.iter_ones().filter(|&cell| cells[cell].1 == value).count() as u64, *count)
+                    value != 0
+                        && comparison.holds(
+                            heap.has.iter_ones().filter(|&cell| cells[cell].1 == value).count() as u64,
+                            *count,
+                        )
                 }
                 Assertion::Not(operand) => !self.holds_in(*operand, heap)?,
                 Assertion::Iff(a, b) => self.holds_in(*a, heap)? == self.holds_in(*b, heap)?,
                 Assertion::And(operands) => !self.some_is(operands, false, heap)?,
                 Assertion::Or(operands) => self.some_is(operands, true, heap)?,
                 Assertion::Separate { parts, open } => self.separate(parts, *open, heap)?.is_some(),
-                Assertion::Exists(name, body) => self.for_some_value(*name, |evaluator| evaluator.holds_in(*body, heap))?,
+                Assertion::Exists(name, body) => {
+                    self.for_some_value(*name, |evaluator| evaluator.holds_in(*body, heap))?
+                }
             })
         })
     }
@@ -93,7 +113,11 @@ impl<'a> Evaluator<'a> {
         Ok(false)
     }
 
-    fn for_some_value(&mut self, name: Name, mut test: impl FnMut(&mut Self) -> Outcome<bool>) -> Outcome<bool> {
+    fn for_some_value(
+        &mut self,
+        name: Name,
+        mut test: impl FnMut(&mut Self) -> Outcome<bool>,
+    ) -> Outcome<bool> {
         for &value in self.domain {
             self.bound.push((name, value));
             let found = test(self);
@@ -111,12 +135,16 @@ impl<'a> Evaluator<'a> {
         Ok(match shape {
             Shape::Empty => Some(Vec::new()),
             Shape::Cell(a) => find(self.value(a)).map(|cell| vec![cell]),
-            Shape::PointsTo(a, b) => find(self.value(a)).filter(|&cell| cells[cell].1 == self.value(b)).map(|cell| vec![cell]),
+            Shape::PointsTo(a, b) => {
+                find(self.value(a)).filter(|&cell| cells[cell].1 == self.value(b)).map(|cell| vec![cell])
+            }
             Shape::Lseg(a, b) if self.value(a) == self.value(b) => Some(Vec::new()),
             Shape::Ls(a, b) | Shape::Lseg(a, b) => {
                 let end = self.value(b);
                 // A longer walk has gone round a cycle that misses the end.
-                let walk = std::iter::successors(find(self.value(a)), |&cell| find(cells[cell].1).filter(|_| cells[cell].1 != end));
+                let walk = std::iter::successors(find(self.value(a)), |&cell| {
+                    find(cells[cell].1).filter(|_| cells[cell].1 != end)
+                });
                 let path: Cells = walk.take(heap.len).collect();
                 self.budget.spend(path.len() / 8)?;
                 path.last().is_some_and(|&last| cells[last].1 == end).then_some(path)
@@ -125,8 +153,15 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Cells for each part, last part first, if the heap can be shared out.
-    pub(super) fn separate(&mut self, parts: &[AssertionId], open: bool, heap: &mut SubHeap) -> Outcome<Option<Vec<Cells>>> {
-        let Some((&first, rest)) = parts.split_first() else { return Ok((open || heap.len == 0).then(Vec::new)) };
+    pub(super) fn separate(
+        &mut self,
+        parts: &[AssertionId],
+        open: bool,
+        heap: &mut SubHeap,
+    ) -> Outcome<Option<Vec<Cells>>> {
+        let Some((&first, rest)) = parts.split_first() else {
+            return Ok((open || heap.len == 0).then(Vec::new));
+        };
         if rest.is_empty() && !open {
             return Ok(self.holds_in(first, heap)?.then(|| vec![Vec::new()]));
         }
@@ -146,7 +181,9 @@ impl<'a> Evaluator<'a> {
         }
         // The smallest and the largest subsets are the likeliest.
         let available: Cells = heap.has.iter_ones().collect();
-        for size in (0..=available.len()).map(|turn| if turn % 2 == 0 { turn / 2 } else { available.len() - turn / 2 }) {
+        for size in (0..=available.len())
+            .map(|turn| if turn % 2 == 0 { turn / 2 } else { available.len() - turn / 2 })
+        {
             let mut chosen: Vec<usize> = (0..size).collect();
             loop {
                 let cells: Cells = chosen.iter().map(|&position| available[position]).collect();
@@ -156,7 +193,10 @@ impl<'a> Evaluator<'a> {
                 {
                     return Ok(Some(shares));
                 }
-                let Some(moved) = (0..size).rfind(|&place| chosen[place] + size - place < available.len()) else { break };
+                let Some(moved) = (0..size).rfind(|&place| chosen[place] + size - place < available.len())
+                else {
+                    break;
+                };
                 let start = chosen[moved] + 1;
                 chosen[moved..].iter_mut().zip(start..).for_each(|(position, next)| *position = next);
             }
@@ -177,8 +217,11 @@ impl<'a> Evaluator<'a> {
                     }
                 }
                 Assertion::And(operands) => {
-                    for &narrowest in operands.iter().find(|&&operand| assertions.traits(operand).enumerable).into_iter() {
-                        let others: Vec<_> = operands.iter().copied().filter(|&operand| operand != narrowest).collect();
+                    for &narrowest in
+                        operands.iter().find(|&&operand| assertions.traits(operand).enumerable).into_iter()
+                    {
+                        let others: Vec<_> =
+                            operands.iter().copied().filter(|&operand| operand != narrowest).collect();
                         for cells in self.models(narrowest, heap)? {
                             if !self.some_is(&others, false, &mut self.sub_heap(&cells))? {
                                 found.push(cells);
@@ -198,7 +241,9 @@ impl<'a> Evaluator<'a> {
                     }
                 }
                 Assertion::Exists(name, body) => {
-                    self.for_some_value(*name, |evaluator| evaluator.models(*body, heap).map(|more| found.extend(more)).map(|()| false))?;
+                    self.for_some_value(*name, |evaluator| {
+                        evaluator.models(*body, heap).map(|more| found.extend(more)).map(|()| false)
+                    })?;
                 }
                 _ => return Err(crate::budget::Stop::Internal),
             }

@@ -64,7 +64,10 @@ impl Memory {
     }
 
     pub(crate) fn values(&self) -> impl Iterator<Item = u64> {
-        self.names.iter().copied().chain(self.heap.0.iter().flat_map(|&(location, content)| [location, content]))
+        self.names
+            .iter()
+            .copied()
+            .chain(self.heap.0.iter().flat_map(|&(location, content)| [location, content]))
     }
 
     /// Values out of `0..=locations` that stand for all of them: 0, the `used` ones, and `spare` others.
@@ -73,7 +76,8 @@ impl Memory {
         let mut values: Vec<u64> = used.chain([0]).filter(|&value| value <= locations).collect();
         values.sort_unstable();
         values.dedup();
-        let unused: Vec<u64> = (1..=locations).filter(|value| values.binary_search(value).is_err()).take(spare).collect();
+        let unused: Vec<u64> =
+            (1..=locations).filter(|value| values.binary_search(value).is_err()).take(spare).collect();
         values.extend(unused);
         values
     }

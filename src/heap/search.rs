@@ -33,20 +33,36 @@ impl HeapSolver {
     }
 
     /// `variables` and `constants` are those of the claims, each once, without 0.
-    pub(crate) fn solve(&mut self, all: &Assertions, claims: &[Claim], variables: Vec<Name>, constants: Vec<u64>) -> Outcome<Solution> {
+    pub(crate) fn solve(
+        &mut self,
+        all: &Assertions,
+        claims: &[Claim],
+        variables: Vec<Name>,
+        constants: Vec<u64>,
+    ) -> Outcome<Solution> {
         let (budget, locations) = (self.budget.clone(), self.locations);
         let spare = claims.iter().map(|claim| all.traits(claim.0).quantifier_depth).max().unwrap_or(0);
         // Every model is evaluated with the true N, so a small one can stand for the general case.
         let accepts = |memory: &Memory| {
-            let domain = Memory::representatives(memory.values().chain(constants.iter().copied()), spare, locations);
-            Ok(memory.values().all(|value| value <= locations) && meets(claims, Evaluator::new(all, memory, &domain, &budget))?)
+            let domain =
+                Memory::representatives(memory.values().chain(constants.iter().copied()), spare, locations);
+            Ok(memory.values().all(|value| value <= locations)
+                && meets(claims, Evaluator::new(all, memory, &domain, &budget))?)
         };
-        let terms = variables.iter().map(|&name| Term::Variable(name)).chain(constants.iter().map(|&number| Term::Number(number)));
+        let terms = variables
+            .iter()
+            .map(|&name| Term::Variable(name))
+            .chain(constants.iter().map(|&number| Term::Number(number)));
         if let Some(solution) = try_entailment(all, claims, terms, &budget, accepts)? {
             return Ok(solution);
         }
-        let bound = Bound::of_assertions(all, claims.iter().map(|claim| claim.0), (variables.len() + constants.len()) as u64);
-        let decisive = usize::try_from(if bound.proven { bound.locations.min(locations) } else { locations }).unwrap_or(usize::MAX);
+        let bound = Bound::of_assertions(
+            all,
+            claims.iter().map(|claim| claim.0),
+            (variables.len() + constants.len()) as u64,
+        );
+        let decisive = usize::try_from(if bound.proven { bound.locations.min(locations) } else { locations })
+            .unwrap_or(usize::MAX);
         let has_heap = claims.iter().any(|claim| all.traits(claim.0).reads_heap);
         let mut frame = Frame { variables, constants: constants.clone(), has_heap, locations: 0 };
         for extra in std::iter::successors(Some(2usize), |extra| Some(extra.saturating_mul(2))) {
@@ -70,7 +86,10 @@ impl HeapSolver {
         }
         let encoding = self.encodings.get_mut(frame).ok_or(Stop::Internal)?;
         let cells = encoding.state.allocated.clone();
-        let assumptions = claims.iter().map(|&(id, truth)| encoding.require(all, id, truth, &cells)).collect::<Outcome<Vec<_>>>()?;
+        let assumptions = claims
+            .iter()
+            .map(|&(id, truth)| encoding.require(all, id, truth, &cells))
+            .collect::<Outcome<Vec<_>>>()?;
         while encoding.state.solver.solve(&assumptions)? {
             let memory = encoding.state.memory();
             if meets(claims, Evaluator::new(all, &memory, &encoding.state.values, &self.budget))? {
@@ -80,7 +99,11 @@ impl HeapSolver {
                 return Err(Stop::Internal);
             }
         }
-        Ok(Solution::Conflict((0..claims.len()).filter(|&position| encoding.state.solver.blames(assumptions[position])).collect()))
+        Ok(Solution::Conflict(
+            (0..claims.len())
+                .filter(|&position| encoding.state.solver.blames(assumptions[position]))
+                .collect(),
+        ))
     }
 }
 

@@ -48,7 +48,11 @@ pub(super) struct SymbolicState {
 impl SymbolicState {
     pub(super) fn new(frame: &Frame, budget: &Rc<Budget>) -> Outcome<Self> {
         let width = frame.locations.saturating_add(1);
-        budget.afford(width.saturating_mul(frame.variables.len() + if frame.has_heap { width } else { 1 }).saturating_mul(128))?;
+        budget.afford(
+            width
+                .saturating_mul(frame.variables.len() + if frame.has_heap { width } else { 1 })
+                .saturating_mul(128),
+        )?;
         let solver = Solver::new(budget);
         let none: Row = vec![solver.constant(false); width].into();
         let named = [0].into_iter().chain(frame.constants.iter().copied());
@@ -64,17 +68,33 @@ impl SymbolicState {
         };
         let named = frame.constants.len();
         for cell in (1..width).filter(|_| frame.has_heap) {
-            state.contents[cell] = state.row(|state, content| if cell <= named || content <= cell + 1 { state.solver.fresh() } else { Ok(state.solver.constant(false)) })?;
+            state.contents[cell] = state.row(|state, content| {
+                if cell <= named || content <= cell + 1 {
+                    state.solver.fresh()
+                } else {
+                    Ok(state.solver.constant(false))
+                }
+            })?;
             state.solver.at_most_one(&state.contents[cell])?;
         }
-        state.allocated = state.row(|state, cell| if frame.has_heap { state.solver.or(state.contents[cell].iter().copied()) } else { Ok(state.solver.constant(false)) })?;
+        state.allocated = state.row(|state, cell| {
+            if frame.has_heap {
+                state.solver.or(state.contents[cell].iter().copied())
+            } else {
+                Ok(state.solver.constant(false))
+            }
+        })?;
         let mut met: Vec<Lit> = (0..width).map(|value| state.solver.constant(value <= named)).collect();
         for &name in &frame.variables {
             let variable = state.fresh_value()?;
             let before = met.clone();
             for value in named + 1..width {
                 state.solver.clause(&[!variable[value], before[value - 1]])?;
-                let linked = if value > named + 1 { state.contents[value - 1][value] } else { state.solver.constant(false) };
+                let linked = if value > named + 1 {
+                    state.contents[value - 1][value]
+                } else {
+                    state.solver.constant(false)
+                };
                 let linked = state.solver.and([met[value - 1], linked])?;
                 met[value] = state.solver.or([before[value], variable[value], linked])?;
             }
@@ -99,7 +119,9 @@ impl SymbolicState {
     }
 
     pub(super) fn term(&self, term: Term) -> Row {
-        let Term::Variable(name) = term else { return self.constant_row(|value| term == Term::Number(value)) };
+        let Term::Variable(name) = term else {
+            return self.constant_row(|value| term == Term::Number(value));
+        };
         let bound = self.bound.iter().rfind(|(bound, _)| *bound == name).map(|(_, value)| value);
         bound.unwrap_or_else(|| &self.variables[&name]).clone()
     }
@@ -137,11 +159,17 @@ impl SymbolicState {
             Shape::PointsTo(a, b) | Shape::Ls(a, b) | Shape::Lseg(a, b) => (self.term(a), Some(self.term(b))),
         };
         let last = if let Some(end) = &end { self.holding(end)? } else { self.allocated.clone() };
-        let (Shape::Ls(..) | Shape::Lseg(..), Some(end)) = (shape, end) else { return Ok((self.meet(&start, &last)?, start)) };
+        let (Shape::Ls(..) | Shape::Lseg(..), Some(end)) = (shape, end) else {
+            return Ok((self.meet(&start, &last)?, start));
+        };
         let visited = self.walk(&start, &end, &last)?;
         let arrives = self.meet(&visited, &last)?;
-        let empty = if let Shape::Lseg(..) = shape { self.meet(&start, &end)? } else { self.solver.constant(false) };
-        Ok((self.solver.or([empty, arrives])?, self.row(|state, cell| state.solver.and([visited[cell], !empty]))?))
+        let empty =
+            if let Shape::Lseg(..) = shape { self.meet(&start, &end)? } else { self.solver.constant(false) };
+        Ok((
+            self.solver.or([empty, arrives])?,
+            self.row(|state, cell| state.solver.and([visited[cell], !empty]))?,
+        ))
     }
 
     /// A fixpoint, which [`Self::rule_out_detached_cycles`] makes the least one as need arises.
@@ -149,12 +177,18 @@ impl SymbolicState {
         if let Some(known) = self.walks.get(&(start.clone(), end.clone())) {
             return Ok(known.visited.clone());
         }
-        let visited = self.row(|state, cell| if cell == 0 { Ok(state.solver.constant(false)) } else { state.solver.fresh() })?;
+        let visited =
+            self.row(
+                |state, cell| if cell == 0 { Ok(state.solver.constant(false)) } else { state.solver.fresh() },
+            )?;
         let passed = self.difference(&visited, last)?;
         for cell in 1..self.values.len() {
             let others = (1..self.values.len()).filter(|&other| other != cell);
-            let entered = self.solver.any_pair(others.map(|other| (passed[other], self.contents[other][cell])))?;
-            let reached = self.solver.any_pair([(start[cell], self.allocated[cell]), (entered, self.allocated[cell])])?;
+            let entered =
+                self.solver.any_pair(others.map(|other| (passed[other], self.contents[other][cell])))?;
+            let reached = self
+                .solver
+                .any_pair([(start[cell], self.allocated[cell]), (entered, self.allocated[cell])])?;
             self.solver.clause(&[!reached, visited[cell]])?;
             self.solver.clause(&[reached, !visited[cell]])?;
         }
@@ -172,16 +206,32 @@ impl SymbolicState {
         let contents: Vec<Option<usize>> = self.contents.iter().map(|row| self.chosen(row)).collect();
         let mut faults = Vec::new();
         for ((start, _), walk) in &self.walks {
-            let follow = |from: Option<usize>| std::iter::successors(from, |&cell| contents[cell].filter(|_| self.solver.value(walk.passed[cell]))).take(contents.len());
+            let follow = |from: Option<usize>| {
+                std::iter::successors(from, |&cell| {
+                    contents[cell].filter(|_| self.solver.value(walk.passed[cell]))
+                })
+                .take(contents.len())
+            };
             let reached: Vec<usize> = follow(self.chosen(start)).collect();
-            let detached = (1..contents.len()).find(|cell| self.solver.value(walk.visited[*cell]) && !reached.contains(cell));
+            let detached = (1..contents.len())
+                .find(|cell| self.solver.value(walk.visited[*cell]) && !reached.contains(cell));
             // Each detached cell has a detached predecessor, and a cell has one successor: all lie on cycles.
-            faults.extend(detached.map(|cell| (start.clone(), walk.visited.clone(), walk.passed.clone(), follow(Some(cell)).collect::<Vec<_>>())));
+            faults.extend(detached.map(|cell| {
+                (
+                    start.clone(),
+                    walk.visited.clone(),
+                    walk.passed.clone(),
+                    follow(Some(cell)).collect::<Vec<_>>(),
+                )
+            }));
         }
         for (start, visited, passed, cycle) in &faults {
-            let (inside, outside): (Vec<usize>, Vec<usize>) = (1..contents.len()).partition(|cell| cycle.contains(cell));
+            let (inside, outside): (Vec<usize>, Vec<usize>) =
+                (1..contents.len()).partition(|cell| cycle.contains(cell));
             let links = inside.iter().flat_map(|&cell| outside.iter().map(move |&other| (other, cell)));
-            let entered = self.solver.any_pair(links.map(|(other, cell)| (passed[other], self.contents[other][cell])))?;
+            let entered = self
+                .solver
+                .any_pair(links.map(|(other, cell)| (passed[other], self.contents[other][cell])))?;
             let supported = self.solver.or(inside.iter().map(|&cell| start[cell]).chain([entered]))?;
             inside.iter().try_for_each(|&cell| self.solver.clause(&[!visited[cell], supported]))?;
         }
@@ -192,9 +242,17 @@ impl SymbolicState {
     pub(super) fn memory(&self) -> Memory {
         let value = |row: &Row| self.chosen(row).map(|value| self.values[value]);
         let mut memory = Memory::default();
-        memory.heap = Heap::new(self.values.iter().zip(&self.contents).filter_map(|(&cell, row)| Some((cell, value(row)?))).collect());
+        memory.heap = Heap::new(
+            self.values
+                .iter()
+                .zip(&self.contents)
+                .filter_map(|(&cell, row)| Some((cell, value(row)?)))
+                .collect(),
+        );
         self.variables.iter().for_each(|(&name, row)| memory.set(name, value(row).unwrap_or(0)));
-        self.propositions.iter().for_each(|(&name, &literal)| memory.set(name, self.solver.value(literal).into()));
+        self.propositions
+            .iter()
+            .for_each(|(&name, &literal)| memory.set(name, self.solver.value(literal).into()));
         memory
     }
 }

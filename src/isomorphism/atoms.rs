@@ -22,7 +22,11 @@ pub(crate) struct Letters {
 
 impl Letters {
     pub(crate) fn new(tree: &mut Tree, values: Values) -> Self {
-        Self { atoms: FxIndexSet::from_iter([tree.add(Node::Constant(true))]), values, lowered: FxMap::default() }
+        Self {
+            atoms: FxIndexSet::from_iter([tree.add(Node::Constant(true))]),
+            values,
+            lowered: FxMap::default(),
+        }
     }
 
     pub(crate) fn into_atoms(self) -> Vec<NodeId> {
@@ -53,7 +57,9 @@ impl Letters {
                 Extent::Finite => store.sometimes(Id::EMPTY),
                 Extent::Infinite => store.always(Id::MORE),
             },
-            Node::Unary(operator, operand) => self.lower(tree, operand, store).and_then(|operand| unary(store, operator, operand)),
+            Node::Unary(operator, operand) => {
+                self.lower(tree, operand, store).and_then(|operand| unary(store, operator, operand))
+            }
             Node::Binary(operator, left, right) => {
                 let (left, right) = (self.lower(tree, left, store)?, self.lower(tree, right, store)?);
                 binary(store, operator, left, right)
@@ -63,7 +69,8 @@ impl Letters {
                 store.junction(junction == Junction::And, &operands)
             }
             Node::Projection(parts, projected) => {
-                let (parts, projected) = (self.each(tree, &parts, store)?, self.lower(tree, projected, store)?);
+                let (parts, projected) =
+                    (self.each(tree, &parts, store)?, self.lower(tree, projected, store)?);
                 store.prj(&parts, projected)
             }
             Node::Quantified(quantifier, name, body) if tree.is_temporal(body) => {
@@ -82,7 +89,13 @@ impl Letters {
         }
     }
 
-    fn instances(&mut self, tree: &mut Tree, name: Name, body: NodeId, store: &mut Store) -> Outcome<Vec<Id>> {
+    fn instances(
+        &mut self,
+        tree: &mut Tree,
+        name: Name,
+        body: NodeId,
+        store: &mut Store,
+    ) -> Outcome<Vec<Id>> {
         let values = match &self.values {
             Values::Listed(values) => values.clone(),
             Values::UpTo(last) => {
@@ -90,7 +103,13 @@ impl Letters {
                 (0..=*last).collect()
             }
         };
-        values.into_iter().map(|value| tree.substitute(body, name, value, &store.budget).and_then(|instance| self.lower(tree, instance, store))).collect()
+        values
+            .into_iter()
+            .map(|value| {
+                tree.substitute(body, name, value, &store.budget)
+                    .and_then(|instance| self.lower(tree, instance, store))
+            })
+            .collect()
     }
 }
 

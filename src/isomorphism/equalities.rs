@@ -20,7 +20,11 @@ struct Search {
     known: FxMap<(usize, Vec<(usize, usize)>), Bdd>,
 }
 
-pub(super) fn possible_equalities(bdds: &mut Bdds, equalities: &[(u32, Term, Term)], locations: u64) -> Outcome<Bdd> {
+pub(super) fn possible_equalities(
+    bdds: &mut Bdds,
+    equalities: &[(u32, Term, Term)],
+    locations: u64,
+) -> Outcome<Bdd> {
     let mut terms: FxIndexSet<Term> = equalities.iter().flat_map(|&(_, a, b)| [a, b]).collect();
     let is_variable = |term: &Term| matches!(term, Term::Variable(_));
     terms.sort_by(|a, b| is_variable(a).cmp(&is_variable(b)));
@@ -57,8 +61,14 @@ impl Search {
         for value in if term < self.constants { term..term + 1 } else { 0..fresh + usize::from(has_fresh) } {
             let mut values = key.1.clone();
             values.extend((term >= self.constants).then_some((term, value)));
-            let value_of = |other: usize| values.iter().find(|entry| entry.0 == other).map_or(other, |entry| entry.1);
-            let cube = bdds.cube(&self.equalities[term].iter().map(|&(letter, other)| (letter, value_of(other) == value)).collect::<Vec<_>>())?;
+            let value_of =
+                |other: usize| values.iter().find(|entry| entry.0 == other).map_or(other, |entry| entry.1);
+            let cube = bdds.cube(
+                &self.equalities[term]
+                    .iter()
+                    .map(|&(letter, other)| (letter, value_of(other) == value))
+                    .collect::<Vec<_>>(),
+            )?;
             values.retain(|entry| self.last_needed[entry.0] > term);
             let mut renamed = FxIndexSet::default();
             for entry in values.iter_mut().filter(|entry| entry.1 >= self.constants) {

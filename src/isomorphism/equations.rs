@@ -5,7 +5,9 @@
 //! cells, though, so here it is a mask, and a cell outside the mask counts as absent.
 
 use crate::budget::{Budget, Failure, deep};
-use crate::syntax::{Comparison, Junction, NULL, Name, Node, NodeId, Quantifier, Relation, Term, Tree, Unary};
+use crate::syntax::{
+    Comparison, Junction, NULL, Name, Node, NodeId, Quantifier, Relation, Term, Tree, Unary,
+};
 use crate::{Error, Formula, FxMap};
 
 const MOST_CELLS: u64 = 6;
@@ -28,22 +30,34 @@ struct Translation<'a> {
     steps: usize,
 }
 
-pub(crate) fn restrict(formula: &Formula, locations: u64, cells: Option<u64>, budget: &Budget) -> Result<Restricted, Failure> {
+pub(crate) fn restrict(
+    formula: &Formula,
+    locations: u64,
+    cells: Option<u64>,
+    budget: &Budget,
+) -> Result<Restricted, Failure> {
     let mut tree = formula.tree.clone();
     let reads_heap = |&id: &NodeId| match tree[id] {
         Node::Relation(relation, ..) => relation != Relation::Equal,
         ref node => matches!(node, Node::Emp | Node::Alloc(_) | Node::Preds(..)),
     };
-    let count = if tree.subformulas(formula.root).iter().any(reads_heap) { cells.unwrap_or(locations) } else { 0 };
+    let count =
+        if tree.subformulas(formula.root).iter().any(reads_heap) { cells.unwrap_or(locations) } else { 0 };
     if count > MOST_CELLS {
-        let message = format!("the equations alphabet is limited to {MOST_CELLS} cells, and this needs {count}");
-        return Err(Error::limit(message).with_help("lower --cells or --locations, or use --alphabet atoms").into());
+        let message =
+            format!("the equations alphabet is limited to {MOST_CELLS} cells, and this needs {count}");
+        return Err(Error::limit(message)
+            .with_help("lower --cells or --locations, or use --alphabet atoms")
+            .into());
     }
     let mut cell_name = |text: String| match tree.find_name(&text) {
-        Some(_) => Err(Error::input(format!("`{text}` names a cell in the equations alphabet")).with_help("rename it in the formula")),
+        Some(_) => Err(Error::input(format!("`{text}` names a cell in the equations alphabet"))
+            .with_help("rename it in the formula")),
         None => Ok(tree.name(&text)),
     };
-    let cells = (1..=count).map(|cell| Ok((cell_name(format!("h{cell}"))?, cell_name(format!("h{cell}'"))?))).collect::<Result<_, Error>>()?;
+    let cells = (1..=count)
+        .map(|cell| Ok((cell_name(format!("h{cell}"))?, cell_name(format!("h{cell}'"))?)))
+        .collect::<Result<_, Error>>()?;
     let mut translation = Translation { tree, cells, locations, budget, known: FxMap::default(), steps: 0 };
     let translated = translation.translate(formula.root, (1 << count) - 1)?;
     let distinct = translation.distinct_addresses();
@@ -60,7 +74,9 @@ impl Translation<'_> {
         self.steps += 1;
         if self.steps > MOST_STEPS {
             let message = format!("as equations, the formula is over the limit of {MOST_STEPS} parts");
-            return Err(Error::limit(message).with_help("lower --cells or --locations, or use --alphabet atoms").into());
+            return Err(Error::limit(message)
+                .with_help("lower --cells or --locations, or use --alphabet atoms")
+                .into());
         }
         Ok(self.budget.charge(128)?)
     }
@@ -79,7 +95,9 @@ impl Translation<'_> {
 
     /// Each pair of terms has one equation: cells stand on the left, and numbers on the right.
     fn equation(&mut self, a: Term, b: Term, truth: bool) -> NodeId {
-        let is_cell = |term: Term| self.cells.first().is_some_and(|first| matches!(term, Term::Variable(name) if name >= first.0));
+        let is_cell = |term: Term| {
+            self.cells.first().is_some_and(|first| matches!(term, Term::Variable(name) if name >= first.0))
+        };
         let (a, b) = if (!is_cell(a), a) <= (!is_cell(b), b) { (a, b) } else { (b, a) };
         if a == b || matches!(a, Term::Number(_)) {
             return self.tree.add(Node::Constant((a == b) == truth));
@@ -94,7 +112,8 @@ impl Translation<'_> {
             return self.tree.add(Node::Constant(!neutral));
         }
         let flat = operands.into_iter().flat_map(|operand| self.tree.flattened(junction, operand));
-        let distinct: crate::FxIndexSet<NodeId> = flat.filter(|&operand| self.tree[operand] != Node::Constant(neutral)).collect();
+        let distinct: crate::FxIndexSet<NodeId> =
+            flat.filter(|&operand| self.tree[operand] != Node::Constant(neutral)).collect();
         self.steps += distinct.len() / 8;
         self.tree.join(junction, distinct.into_iter().collect())
     }
@@ -112,7 +131,10 @@ impl Translation<'_> {
     fn distinct_addresses(&mut self) -> Option<NodeId> {
         let mut conjuncts = Vec::new();
         for (a, b) in (0..self.cells.len()).flat_map(|b| (0..b).map(move |a| (a, b))) {
-            let either = vec![self.equation(self.address(a), NULL, true), self.equation(self.address(a), self.address(b), false)];
+            let either = vec![
+                self.equation(self.address(a), NULL, true),
+                self.equation(self.address(a), self.address(b), false),
+            ];
             conjuncts.push(self.join(Junction::Or, either));
         }
         let distinct = (!conjuncts.is_empty()).then(|| self.join(Junction::And, conjuncts))?;
@@ -134,12 +156,27 @@ impl Translation<'_> {
         match self.tree[id].clone() {
             Node::Relation(Relation::Equal, a, b) => cases.push(self.equation(a, b, true)),
             Node::Emp => cases.push(self.all(self.absent(mask))),
-            Node::Alloc(a) => cases.extend(self.members(mask).map(|cell| self.all(vec![(self.address(cell), NULL, false), (self.address(cell), a, true)]))),
+            Node::Alloc(a) => cases.extend(self.members(mask).map(|cell| {
+                self.all(vec![(self.address(cell), NULL, false), (self.address(cell), a, true)])
+            })),
             Node::Relation(relation @ (Relation::PointsTo | Relation::Holds), a, b) => {
                 for cell in self.members(mask) {
-                    let others = if relation == Relation::PointsTo { self.absent(mask & !(1 << cell)) } else { Vec::new() };
+                    let others = if relation == Relation::PointsTo {
+                        self.absent(mask & !(1 << cell))
+                    } else {
+                        Vec::new()
+                    };
                     let (address, content) = (self.address(cell), self.content(cell));
-                    cases.push(self.all([&[(address, NULL, false)], &others[..], &[(address, a, true), (content, b, true)]].concat()));
+                    cases.push(
+                        self.all(
+                            [
+                                &[(address, NULL, false)],
+                                &others[..],
+                                &[(address, a, true), (content, b, true)],
+                            ]
+                            .concat(),
+                        ),
+                    );
                 }
             }
             Node::Relation(Relation::Ls, a, b) => cases.push(self.list(a, b, mask)?),
@@ -164,9 +201,16 @@ impl Translation<'_> {
                     let instance = self.tree.substitute(body, name, value, self.budget)?;
                     cases.push(self.translate(instance, mask)?);
                 }
-                return Ok(self.join(if quantifier == Quantifier::Exists { Junction::Or } else { Junction::And }, cases));
+                return Ok(self.join(
+                    if quantifier == Quantifier::Exists { Junction::Or } else { Junction::And },
+                    cases,
+                ));
             }
-            node => return node.map_operands(|operand| self.translate(operand, mask)).map(|node| self.tree.add(node)),
+            node => {
+                return node
+                    .map_operands(|operand| self.translate(operand, mask))
+                    .map(|node| self.tree.add(node));
+            }
         }
         Ok(self.join(Junction::Or, cases))
     }
@@ -178,8 +222,14 @@ impl Translation<'_> {
             let (address, content, others) = (self.address(cell), self.content(cell), mask & !(1 << cell));
             let shorter = self.tree.add(Node::Relation(Relation::Ls, content, to));
             let goes_on = vec![self.equation(content, to, false), self.translate(shorter, others)?];
-            let rest = vec![self.all([vec![(content, to, true)], self.absent(others)].concat()), self.join(Junction::And, goes_on)];
-            let conjuncts = vec![self.all(vec![(address, NULL, false), (address, from, true)]), self.join(Junction::Or, rest)];
+            let rest = vec![
+                self.all([vec![(content, to, true)], self.absent(others)].concat()),
+                self.join(Junction::And, goes_on),
+            ];
+            let conjuncts = vec![
+                self.all(vec![(address, NULL, false), (address, from, true)]),
+                self.join(Junction::Or, rest),
+            ];
             cases.push(self.join(Junction::And, conjuncts));
         }
         Ok(self.join(Junction::Or, cases))
@@ -191,7 +241,10 @@ impl Translation<'_> {
             let mut conjuncts = vec![self.equation(value, NULL, false)];
             for cell in self.members(mask) {
                 let holds = holding >> cell & 1 == 1;
-                let both = vec![self.equation(self.address(cell), NULL, !holds), self.equation(self.content(cell), value, holds)];
+                let both = vec![
+                    self.equation(self.address(cell), NULL, !holds),
+                    self.equation(self.content(cell), value, holds),
+                ];
                 conjuncts.push(self.join(if holds { Junction::And } else { Junction::Or }, both));
             }
             cases.push(self.join(Junction::And, conjuncts));

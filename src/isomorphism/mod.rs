@@ -27,7 +27,12 @@ pub(crate) struct Locations {
 
 impl Locations {
     /// `None` if the formula does not speak of memory.
-    pub(crate) fn choose(formula: &Formula, names: &Vocabulary, options: &Options, budget: &Budget) -> Result<Option<Self>, Failure> {
+    pub(crate) fn choose(
+        formula: &Formula,
+        names: &Vocabulary,
+        options: &Options,
+        budget: &Budget,
+    ) -> Result<Option<Self>, Failure> {
         if !names.has_memory {
             return Ok(None);
         }
@@ -40,8 +45,10 @@ impl Locations {
 
 pub(crate) fn check_constants(names: &Vocabulary, locations: u64) -> Result<(), Error> {
     match names.constants.iter().max().filter(|&&constant| constant > locations) {
-        Some(constant) => Err(Error::input(format!("the constant {constant} is above the number of locations, {locations}"))
-            .with_help(format!("give --locations {constant} or more"))),
+        Some(constant) => Err(Error::input(format!(
+            "the constant {constant} is above the number of locations, {locations}"
+        ))
+        .with_help(format!("give --locations {constant} or more"))),
         None => Ok(()),
     }
 }
@@ -50,8 +57,8 @@ pub(crate) fn check_constants(names: &Vocabulary, locations: u64) -> Result<(), 
 pub(crate) struct Isomorphism {
     pub(crate) tree: Tree,
     /// The formula in that tree, after any translation to equations.
- pub(crate) root: NodeId,
- /// By the number of the proposition.
+    pub(crate) root: NodeId,
+    /// By the number of the proposition.
     pub(crate) letters: Vec<NodeId>,
     pub(crate) theory: Theory,
     pub(crate) locations: Option<Locations>,
@@ -61,14 +68,19 @@ pub(crate) struct Isomorphism {
 }
 
 impl Isomorphism {
-    pub(crate) fn new(formula: &Formula, options: &Options, store: &mut Store) -> Result<(Self, Id), Failure> {
+    pub(crate) fn new(
+        formula: &Formula,
+        options: &Options,
+        store: &mut Store,
+    ) -> Result<(Self, Id), Failure> {
         let budget: Rc<Budget> = store.budget.clone();
         let names = formula.tree.vocabulary(formula.root);
         let mut locations = Locations::choose(formula, &names, options, &budget)?;
         let (mut tree, mut root, mut cells) = (formula.tree.clone(), formula.root, Vec::new());
         if let (Alphabet::Equations, Some(locations)) = (options.alphabet, &mut locations) {
             let restricted = restrict(formula, locations.count, options.cells, &budget)?;
-            locations.suffice &= restricted.cells.is_empty() || restricted.cells.len() as u64 >= locations.count;
+            locations.suffice &=
+                restricted.cells.is_empty() || restricted.cells.len() as u64 >= locations.count;
             (tree, root, cells) = (restricted.formula.tree, restricted.formula.root, restricted.cells);
         }
         let count = locations.map_or(0, |locations| locations.count);
@@ -76,7 +88,18 @@ impl Isomorphism {
         let lowered = letters.lower(&mut tree, root, store)?;
         let letters = letters.into_atoms();
         let theory = Theory::new(&tree, &letters, count, &budget)?;
-        Ok((Self { tree, root, letters, theory, locations, variables: names.variables.into_iter().collect(), cells }, lowered))
+        Ok((
+            Self {
+                tree,
+                root,
+                letters,
+                theory,
+                locations,
+                variables: names.variables.into_iter().collect(),
+                cells,
+            },
+            lowered,
+        ))
     }
 
     pub(crate) fn statistics(&self, formula: &Formula, explored: usize) -> Statistics {
@@ -97,15 +120,27 @@ impl Isomorphism {
     pub(crate) fn state(&mut self, cube: &Cube) -> Outcome<State> {
         let memory = self.theory.realize(cube)?.map_err(|_| Stop::Internal)?;
         let mut state = State::default();
-        let stated = cube.iter().filter(|literal| literal.1).filter_map(|literal| self.letters.get(literal.0 as usize));
-        for &letter in stated.chain(self.theory.propositions_true_in(&memory).map(|letter| &self.letters[letter as usize])) {
+        let stated = cube
+            .iter()
+            .filter(|literal| literal.1)
+            .filter_map(|literal| self.letters.get(literal.0 as usize));
+        for &letter in stated
+            .chain(self.theory.propositions_true_in(&memory).map(|letter| &self.letters[letter as usize]))
+        {
             if let Node::Proposition(name) = self.tree[letter] {
                 state.props.insert(self.tree.text(name).to_owned());
             }
         }
-        state.stack.extend(self.variables.iter().map(|&name| (self.tree.text(name).to_owned(), memory.get(name))));
+        state
+            .stack
+            .extend(self.variables.iter().map(|&name| (self.tree.text(name).to_owned(), memory.get(name))));
         state.heap.extend(memory.heap.cells().iter().copied());
-        state.heap.extend(self.cells.iter().map(|&(address, content)| (memory.get(address), memory.get(content))).filter(|cell| cell.0 != 0));
+        state.heap.extend(
+            self.cells
+                .iter()
+                .map(|&(address, content)| (memory.get(address), memory.get(content)))
+                .filter(|cell| cell.0 != 0),
+        );
         Ok(state)
     }
 }

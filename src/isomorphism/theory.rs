@@ -37,25 +37,53 @@ impl Theory {
         let numbered = || (0..).zip(letters.iter().copied()).skip(1);
         let is_proposition = |node: NodeId| matches!(tree[node], Node::Proposition(_));
         let mut add = |atoms: &mut FxIndexMap<u32, Atom>, letter: u32, node: NodeId| {
-            atoms.insert(letter, Atom { assertion: assertions.of(tree, node, budget)?, names: tree.vocabulary(node), group: 0 });
+            atoms.insert(
+                letter,
+                Atom {
+                    assertion: assertions.of(tree, node, budget)?,
+                    names: tree.vocabulary(node),
+                    group: 0,
+                },
+            );
             budget.charge(512)
         };
-        numbered().filter(|(_, node)| !is_proposition(*node)).try_for_each(|(letter, node)| add(&mut atoms, letter, node))?;
-        let entangled: crate::FxSet<Name> = atoms.values().flat_map(|atom| atom.names.propositions.iter().copied()).collect();
-        let is_entangled = |node: NodeId| matches!(tree[node], Node::Proposition(name) if entangled.contains(&name));
-        numbered().filter(|(_, node)| is_entangled(*node)).try_for_each(|(letter, node)| add(&mut atoms, letter, node))?;
+        numbered()
+            .filter(|(_, node)| !is_proposition(*node))
+            .try_for_each(|(letter, node)| add(&mut atoms, letter, node))?;
+        let entangled: crate::FxSet<Name> =
+            atoms.values().flat_map(|atom| atom.names.propositions.iter().copied()).collect();
+        let is_entangled =
+            |node: NodeId| matches!(tree[node], Node::Proposition(name) if entangled.contains(&name));
+        numbered()
+            .filter(|(_, node)| is_entangled(*node))
+            .try_for_each(|(letter, node)| add(&mut atoms, letter, node))?;
         if !atoms.is_empty() {
             let heap = atoms.len() + tree.name_count();
             let mut groups = UnionFind::new(heap + 1);
             for (position, atom) in atoms.values().enumerate() {
-                let names = atom.names.variables.iter().chain(&atom.names.propositions).map(|name| atoms.len() + name.index());
+                let names = atom
+                    .names
+                    .variables
+                    .iter()
+                    .chain(&atom.names.propositions)
+                    .map(|name| atoms.len() + name.index());
                 for shared in names.chain(assertions.traits(atom.assertion).reads_heap.then_some(heap)) {
                     groups.union(position, shared);
                 }
             }
-            atoms.values_mut().enumerate().for_each(|(position, atom)| atom.group = groups.find_mut(position));
+            atoms
+                .values_mut()
+                .enumerate()
+                .for_each(|(position, atom)| atom.group = groups.find_mut(position));
         }
-        Ok(Self { assertions, atoms, solver: HeapSolver::new(locations, budget), locations, budget: budget.clone(), solved: FxMap::default() })
+        Ok(Self {
+            assertions,
+            atoms,
+            solver: HeapSolver::new(locations, budget),
+            locations,
+            budget: budget.clone(),
+            solved: FxMap::default(),
+        })
     }
 
     pub(crate) fn is_trivial(&self) -> bool {
@@ -89,12 +117,18 @@ impl Theory {
             return Ok(known.clone());
         }
         let atoms = || literals.iter().map(|literal| &self.atoms[&literal.0]);
-        let claims: Vec<Claim> = atoms().zip(&literals).map(|(atom, literal)| (atom.assertion, literal.1)).collect();
+        let claims: Vec<Claim> =
+            atoms().zip(&literals).map(|(atom, literal)| (atom.assertion, literal.1)).collect();
         let variables = sorted(atoms().flat_map(|atom| atom.names.variables.iter().copied()));
         let constants = sorted(atoms().flat_map(|atom| atom.names.constants.iter().copied()));
-        let realization = match self.budget.uninterrupted(|| self.solver.solve(&self.assertions, &claims, variables, constants))? {
+        let realization = match self
+            .budget
+            .uninterrupted(|| self.solver.solve(&self.assertions, &claims, variables, constants))?
+        {
             Solution::Model(memory) => Ok(memory),
-            Solution::Conflict(positions) => Err(positions.into_iter().map(|position| literals[position]).collect()),
+            Solution::Conflict(positions) => {
+                Err(positions.into_iter().map(|position| literals[position]).collect())
+            }
         };
         self.budget.reserve(256 + 24 * literals.len())?;
         Ok(self.solved.entry(literals).or_insert(realization).clone())
@@ -118,7 +152,8 @@ impl Theory {
     pub(crate) fn real_letters(&mut self, bdds: &mut Bdds) -> Outcome<Bdd> {
         let mut groups: FxIndexMap<usize, Vec<u32>> = FxIndexMap::default();
         self.atoms.iter().for_each(|(&letter, atom)| groups.entry(atom.group).or_default().push(letter));
-        let each = groups.values().map(|letters| self.real_in_group(bdds, letters)).collect::<Outcome<_>>()?;
+        let each =
+            groups.values().map(|letters| self.real_in_group(bdds, letters)).collect::<Outcome<_>>()?;
         bdds.all(each)
     }
 
@@ -136,9 +171,16 @@ impl Theory {
         let (mut real, mut possible) = (Bdd::FALSE, Bdd::TRUE);
         while let Some(cube) = self.pick(bdds, !real, &mut possible)? {
             let memory = self.realize(&cube)?.unwrap_or_default();
-            let domain = Memory::representatives(memory.values().chain(constants.iter().copied()), spare, self.locations);
+            let domain = Memory::representatives(
+                memory.values().chain(constants.iter().copied()),
+                spare,
+                self.locations,
+            );
             let mut evaluator = Evaluator::new(&self.assertions, &memory, &domain, &self.budget);
-            let letter = letters.iter().map(|letter| Ok((*letter, evaluator.holds(self.atoms[letter].assertion)?))).collect::<Outcome<Cube>>()?;
+            let letter = letters
+                .iter()
+                .map(|letter| Ok((*letter, evaluator.holds(self.atoms[letter].assertion)?)))
+                .collect::<Outcome<Cube>>()?;
             real = bdds.cube(&letter).and_then(|letter| bdds.or(real, letter))?;
         }
         Ok(real)

@@ -59,8 +59,13 @@ impl NormalForms {
             }
         }
         let product = self.simplify(product)?;
-        let crowded = |branch: &Branch| self.sets.items(branch.next).iter().filter(|item| item.is_flagged()).count() > MOST_PROMISES;
-        if self.watch == Watch::AllUnlessCrowded && product.len() > 1 << MOST_PROMISES && product.iter().any(crowded) {
+        let crowded = |branch: &Branch| {
+            self.sets.items(branch.next).iter().filter(|item| item.is_flagged()).count() > MOST_PROMISES
+        };
+        if self.watch == Watch::AllUnlessCrowded
+            && product.len() > 1 << MOST_PROMISES
+            && product.iter().any(crowded)
+        {
             return Err(Stop::Crowded);
         }
         Ok(product)

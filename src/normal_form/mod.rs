@@ -89,7 +89,11 @@ impl NormalForms {
     }
 
     /// Runs `work` with every guard decided by one letter. Also returns the part of it that mattered.
-    pub(crate) fn on_letter<T>(&mut self, letter: Letter, work: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<(T, Vec<Literal>)> {
+    pub(crate) fn on_letter<T>(
+        &mut self,
+        letter: Letter,
+        work: impl FnOnce(&mut Self) -> Outcome<T>,
+    ) -> Outcome<(T, Vec<Literal>)> {
         self.residuals.focus(letter);
         self.unfocused = Some(std::mem::take(&mut self.known));
         let outcome = work(self);
@@ -139,18 +143,25 @@ impl NormalForms {
         // One level is enough for the usual cases, and a long chain of `R` stays linear.
         let conjuncts = store.conjuncts(kept);
         store.budget.spend(conjuncts.len())?;
-        let is_plain = |id: &&Id| !matches!(store[**id], Pptl::Chop(..) | Pptl::AllCuts(..) | Pptl::Monitor(..));
+        let is_plain =
+            |id: &&Id| !matches!(store[**id], Pptl::Chop(..) | Pptl::AllCuts(..) | Pptl::Monitor(..));
         items.extend(conjuncts.iter().filter(is_plain).map(|&conjunct| Item::plain(conjunct)));
         Ok(())
     }
 
     /// The one spelling of a chop that its own successors have.
     pub(crate) fn canonical(&mut self, id: Id) -> Outcome<Id> {
-        let (Pptl::Chop(left, right) | Pptl::AllCuts(left, right)) = self.residuals.store[id] else { return Ok(id) };
+        let (Pptl::Chop(left, right) | Pptl::AllCuts(left, right)) = self.residuals.store[id] else {
+            return Ok(id);
+        };
         let left = self.residuals.piece(left)?;
         let store = self.store();
         let left = store.residual(left)?;
-        if matches!(store[id], Pptl::Chop(..)) { store.chop(left, right) } else { store.all_cuts(left, right) }
+        if matches!(store[id], Pptl::Chop(..)) {
+            store.chop(left, right)
+        } else {
+            store.all_cuts(left, right)
+        }
     }
 
     /// The letters on which a one-state interval satisfies the formula.
@@ -170,7 +181,9 @@ impl NormalForms {
             Pptl::Prj(parts, projected) => self.all_end(&[&parts[..], &[projected]].concat()),
             Pptl::AllCuts(left, right) => self.ends_unless(&[left], right),
             Pptl::NotPrj(parts, projected) => self.ends_unless(&parts, projected),
-            Pptl::Residual(_) | Pptl::Minimal(_) => self.residuals.lower(id).and_then(|residual| self.residuals.ends(residual)),
+            Pptl::Residual(_) | Pptl::Minimal(_) => {
+                self.residuals.lower(id).and_then(|residual| self.residuals.ends(residual))
+            }
         })?;
         self.known.ends.insert(id, ends);
         Ok(ends)
@@ -228,7 +241,9 @@ impl NormalForms {
         }
         let mut next = self.obligations(id)?;
         let family = if postponed { self.family(id)? } else { None };
-        if family.is_some_and(|family| family.is_owed() || !matches!(self.watch, Watch::Only(only) if only != Some(family))) {
+        if family.is_some_and(|family| {
+            family.is_owed() || !matches!(self.watch, Watch::Only(only) if only != Some(family))
+        }) {
             let flag = self.sets.of(vec![Item::flagged(id)])?;
             next = self.sets.union(next, flag)?;
         }
@@ -256,7 +271,8 @@ impl NormalForms {
                 self.later(Bdd::TRUE, later, false)
             }
             ref until @ (Pptl::Until(a, b) | Pptl::WeakUntil(a, b)) => {
-                let (again, meanwhile) = (self.later(Bdd::TRUE, id, matches!(until, Pptl::Until(..)))?, self.conjuncts(a));
+                let (again, meanwhile) =
+                    (self.later(Bdd::TRUE, id, matches!(until, Pptl::Until(..)))?, self.conjuncts(a));
                 let waiting = self.conjoin(again, &meanwhile)?;
                 self.disjoin(waiting, &[b])
             }
@@ -274,7 +290,11 @@ impl NormalForms {
                     branches.extend(self.later(step.guard, step.formula, step.postponing && records)?);
                 }
                 let conjuncts = self.conjuncts(now);
-                if universal { self.simplify(branches).and_then(|branches| self.conjoin(branches, &conjuncts)) } else { self.disjoin(branches, &[now]) }
+                if universal {
+                    self.simplify(branches).and_then(|branches| self.conjoin(branches, &conjuncts))
+                } else {
+                    self.disjoin(branches, &[now])
+                }
             }
         }
     }

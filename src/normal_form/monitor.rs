@@ -61,7 +61,11 @@ impl NormalForms {
         for (guard, leaves) in self.joint_steps(blocks.iter().map(|block| block.0).chain([fresh_piece]))? {
             let mut next = self.next_blocks(phase, &blocks, &leaves)?;
             if phase != Phase::Guessed {
-                later.push(Later { guard, formula: self.monitor(piece, Phase::Waiting, next.clone())?, postponing: !next.is_empty() });
+                later.push(Later {
+                    guard,
+                    formula: self.monitor(piece, Phase::Waiting, next.clone())?,
+                    postponing: !next.is_empty(),
+                });
             }
             let postponing = next.iter().any(|block| block.1 == Fate::Due);
             if !postponing {
@@ -97,7 +101,9 @@ impl NormalForms {
             let (ends, going_on) = self.residuals.open_leaf(leaf);
             let offspring = if phase == Phase::Guessed && fate == Fate::Free { Fate::Doomed } else { fate };
             let splits = ends && !std::mem::replace(&mut has_split, true);
-            for (residual, fate) in splits.then_some((fresh_piece, offspring)).into_iter().chain([(going_on, fate)]) {
+            for (residual, fate) in
+                splits.then_some((fresh_piece, offspring)).into_iter().chain([(going_on, fate)])
+            {
                 let before = next.last().map_or(Bdd::FALSE, |block| block.0);
                 let union = self.store().bdds.or(before, residual)?;
                 match next.last_mut() {

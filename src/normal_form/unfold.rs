@@ -2,10 +2,10 @@
 //! SAT encoding are built from this.
 
 use super::{Family, Item, NormalForms};
+use crate::Models;
 use crate::bdd::Bdd;
 use crate::budget::{Outcome, Stop};
 use crate::temporal::{Id, Pptl};
-use crate::Models;
 
 /// Fuel for writing a residual as a disjunction.
 const COVER_FUEL: u64 = 2000;
@@ -42,7 +42,8 @@ impl NormalForms {
                 let mut later = self.going_on(left, right, Bdd::TRUE)?;
                 let family = self.family(id)?;
                 for step in &mut later {
-                    let in_cycle = matches!(family, Some(Family::Chops(_))) && self.family(step.formula)? == family;
+                    let in_cycle =
+                        matches!(family, Some(Family::Chops(_))) && self.family(step.formula)? == family;
                     step.postponing = step.formula == id || in_cycle;
                 }
                 Ok(Unfolding { now, later, universal: false })
@@ -50,16 +51,22 @@ impl NormalForms {
             Pptl::AllCuts(left, right) => {
                 let goes_on = self.piece_ends(left).and_then(|ends| self.store().negate(ends))?;
                 let now = self.store().or(&[goes_on, right])?;
-                Ok(Unfolding { now, later: self.going_on_everywhere(left, right, Bdd::TRUE)?, universal: true })
+                Ok(Unfolding {
+                    now,
+                    later: self.going_on_everywhere(left, right, Bdd::TRUE)?,
+                    universal: true,
+                })
             }
             Pptl::Star(piece) => {
                 let may_be_endless = self.models != Models::Finite && !self.store().facts(piece).must_end;
-                let endless_piece = if may_be_endless { self.store().and(&[Id::MORE, piece])? } else { Id::FALSE };
+                let endless_piece =
+                    if may_be_endless { self.store().and(&[Id::MORE, piece])? } else { Id::FALSE };
                 let now = self.store().or(&[Id::EMPTY, endless_piece])?;
                 Ok(Unfolding { now, later: self.going_on(piece, id, Bdd::TRUE)?, universal: false })
             }
             Pptl::NotStar(piece) => {
-                let monitor = if self.models == Models::Finite { Id::TRUE } else { self.first_monitor(piece)? };
+                let monitor =
+                    if self.models == Models::Finite { Id::TRUE } else { self.first_monitor(piece)? };
                 let store = self.store();
                 let (pieces, no_piece) = (store.star(piece)?, store.negate(piece)?);
                 let no_last_piece = store.all_cuts(pieces, no_piece)?;
@@ -67,7 +74,9 @@ impl NormalForms {
             }
             Pptl::Prj(parts, projected) => self.unfold_projection(&parts, projected),
             Pptl::NotPrj(parts, projected) => self.unfold_all_projections(&parts, projected),
-            Pptl::Monitor(piece, state) => Ok(Unfolding { now: Id::TRUE, later: self.monitor_steps(piece, state)?, universal: true }),
+            Pptl::Monitor(piece, state) => {
+                Ok(Unfolding { now: Id::TRUE, later: self.monitor_steps(piece, state)?, universal: true })
+            }
             Pptl::Residual(combination) => self.store().spell_out(combination).map(Unfolding::only),
             _ => Err(Stop::Internal),
         }
@@ -83,7 +92,9 @@ impl NormalForms {
     fn going_on(&mut self, left: Id, right: Id, within: Bdd) -> Outcome<Vec<Later>> {
         let left = self.residuals.piece(left)?;
         let mut later = Vec::new();
-        for &(next, letters) in self.residuals.successors(left)?.iter().filter(|(next, _)| *next != Bdd::FALSE) {
+        for &(next, letters) in
+            self.residuals.successors(left)?.iter().filter(|(next, _)| *next != Bdd::FALSE)
+        {
             let guard = self.store().bdds.and(letters, within)?;
             for alternative in self.alternatives(next)? {
                 let rest = self.store().residual(alternative)?;
@@ -133,7 +144,8 @@ impl NormalForms {
         let Some((&first, rest)) = parts.split_first() else { return Err(Stop::Internal) };
         let (first_ends, projected_ends) = (self.piece_ends(first)?, self.ends(projected)?);
         let store = self.store();
-        let (others, whole, projected_ends) = (store.prj(rest, projected)?, store.chain(parts)?, store.state(projected_ends)?);
+        let (others, whole, projected_ends) =
+            (store.prj(rest, projected)?, store.chain(parts)?, store.state(projected_ends)?);
         let ways = [store.and(&[first_ends, others])?, store.and(&[projected_ends, whole])?];
         let mut unfolding = Unfolding::only(store.or(&ways)?);
         for (letters, next) in self.projected_steps(projected)? {
@@ -148,7 +160,8 @@ impl NormalForms {
         let (first_ends, projected_ends) = (self.piece_ends(first)?, self.ends(projected)?);
         let steps = self.projected_steps(projected)?;
         let store = self.store();
-        let (others, whole, projected_ends) = (store.not_prj(rest, projected)?, store.chain(parts)?, store.state(projected_ends)?);
+        let (others, whole, projected_ends) =
+            (store.not_prj(rest, projected)?, store.chain(parts)?, store.state(projected_ends)?);
         let (first_goes_on, no_whole) = (store.negate(first_ends)?, store.negate(whole)?);
         let demands = [store.or(&[first_goes_on, others])?, store.or(&[projected_ends, no_whole])?];
         let mut unfolding = Unfolding { now: store.and(&demands)?, later: Vec::new(), universal: true };
@@ -156,7 +169,10 @@ impl NormalForms {
         let mut complete = vec![(Bdd::TRUE, Id::FALSE)];
         for (guard, next) in steps {
             for (letters, so_far) in std::mem::take(&mut complete) {
-                let sides = [(store.bdds.and(letters, guard)?, store.or(&[so_far, next])?), (store.bdds.and(letters, !guard)?, so_far)];
+                let sides = [
+                    (store.bdds.and(letters, guard)?, store.or(&[so_far, next])?),
+                    (store.bdds.and(letters, !guard)?, so_far),
+                ];
                 complete.extend(sides.into_iter().filter(|(letters, _)| *letters != Bdd::FALSE));
             }
         }

@@ -37,7 +37,11 @@ impl Notation<'_> {
                 let is_conjunction = matches!(junction, Expression::And(_));
                 for (position, &operand) in operands.iter().enumerate() {
                     *text += if position == 0 { "" } else { self.words[if is_conjunction { 2 } else { 3 }] };
-                    self.write_operand(operand, is_conjunction && matches!(self.hoa.labels[operand], Expression::Or(_)), text);
+                    self.write_operand(
+                        operand,
+                        is_conjunction && matches!(self.hoa.labels[operand], Expression::Or(_)),
+                        text,
+                    );
                 }
             }
         }

@@ -46,8 +46,15 @@ pub(crate) fn never_claim(hoa: &Automaton) -> String {
     };
     claim += &format!("never {{ {}\n", comment(hoa.name.as_deref().unwrap_or_default()));
     for state in &hoa.states {
-        let options = state.edges.iter().map(|edge| format!("  :: ({}) -> goto {}\n", notation.guard(edge.label), label(edge.target)));
-        let body = if state.edges.is_empty() { "  false;\n".to_owned() } else { format!("  if\n{}  fi;\n", options.collect::<String>()) };
+        let options = state
+            .edges
+            .iter()
+            .map(|edge| format!("  :: ({}) -> goto {}\n", notation.guard(edge.label), label(edge.target)));
+        let body = if state.edges.is_empty() {
+            "  false;\n".to_owned()
+        } else {
+            format!("  if\n{}  fi;\n", options.collect::<String>())
+        };
         claim += &format!("{}:\n{body}", label(state.number));
     }
     claim + "}\n"

@@ -4,16 +4,31 @@ use super::{DOT_STYLE, dot_text};
 use crate::{State, Trace};
 use std::collections::BTreeSet;
 
-pub(crate) fn trace_dot(trace: &Trace) -> String {
+pub(crate) fn trace_dot(trace: &Trace, title: &str) -> String {
     let mut dot = format!("digraph trace {{\n  rankdir=LR;\n  nodesep=0.12;\n  ranksep=0.35;\n{DOT_STYLE}");
+    dot += &format!("  labelloc=t;\n  label={};\n", dot_text([title]));
     // Graphviz stacks the clusters of a graph that runs from left to right upwards.
     for (index, state) in trace.states.iter().enumerate().rev() {
-        let mut title = vec![format!("state {index}{}", if trace.loop_start == Some(index) { ", start of the loop" } else { "" })];
+        let mut title = vec![format!(
+            "state {index}{}",
+            if trace.loop_start == Some(index) { ", start of the loop" } else { "" }
+        )];
         title.extend(state.line.map(|line| format!("line {line}: {}", state.source)));
-        title.extend([state.props_text(), state.ints_text().collect::<Vec<_>>().join(" ")].into_iter().filter(|text| !text.is_empty()));
-        title.extend(trace.loop_start.filter(|_| index + 1 == trace.states.len()).map(|start| format!("then back to state {start}")));
+        title.extend(
+            [state.props_text(), state.ints_text().collect::<Vec<_>>().join(" ")]
+                .into_iter()
+                .filter(|text| !text.is_empty()),
+        );
+        title.extend(
+            trace
+                .loop_start
+                .filter(|_| index + 1 == trace.states.len())
+                .map(|start| format!("then back to state {start}")),
+        );
         let colour = if trace.loop_start.is_some_and(|start| index >= start) { "#1f6fb2" } else { "#b0b0b0" };
-        dot += &format!("  subgraph cluster_{index} {{\n    style=rounded;\n    color=\"{colour}\";\n");
+        dot += &format!(
+            "  subgraph cluster_{index} {{\n    label=\"\";\n    style=rounded;\n    color=\"{colour}\";\n"
+        );
         dot += &format!("    s{index} [shape=plaintext, style=\"\", label={}];\n", dot_text(title));
         dot += &memory(index, state);
         dot += "  }\n";
@@ -37,8 +52,13 @@ fn memory(index: usize, state: &State) -> String {
     }
     for (number, (name, value)) in state.stack.iter().enumerate() {
         let variable = format!("s{index}_v{number}");
-        dot += &format!("    {variable} [shape=plain, style=\"\", fontcolor=\"#a03020\", label={}];\n", dot_text([name]));
-        dot += &format!("    s{index} -> {variable} [style=invis];\n    {variable} -> s{index}_{value} [color=\"#a03020\"];\n");
+        dot += &format!(
+            "    {variable} [shape=plain, style=\"\", fontcolor=\"#a03020\", label={}];\n",
+            dot_text([name])
+        );
+        dot += &format!(
+            "    s{index} -> {variable} [style=invis];\n    {variable} -> s{index}_{value} [color=\"#a03020\"];\n"
+        );
     }
     for (location, content) in &state.heap {
         dot += &format!("    s{index}_{location} -> s{index}_{content};\n");

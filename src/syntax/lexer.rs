@@ -136,7 +136,9 @@ fn without_operators(word: &str) -> &str {
 /// Whether the word is operators, as in `GF`, or operators and a short name, as in `GFa` and `Xp0`.
 fn is_operator_word(word: &str) -> bool {
     let mut rest = without_operators(word).chars();
-    rest.as_str().len() < word.len() && rest.next().is_none_or(|c| c.is_ascii_lowercase()) && rest.all(|c| c.is_ascii_digit())
+    rest.as_str().len() < word.len()
+        && rest.next().is_none_or(|c| c.is_ascii_lowercase())
+        && rest.all(|c| c.is_ascii_digit())
 }
 
 /// How Spot reads a word that is a name here, if it reads operators in it.
@@ -151,7 +153,10 @@ pub(super) fn spot_reading(name: &str) -> Option<String> {
 
 /// Whether the text, written bare, is read as this one name.
 pub(super) fn is_plain_name(text: &str) -> bool {
-    matches!(word(text), Ok(("", _))) && keyword(text).is_none() && !is_operator_word(text) && !text.contains(['’', '′'])
+    matches!(word(text), Ok(("", _)))
+        && keyword(text).is_none()
+        && !is_operator_word(text)
+        && !text.contains(['’', '′'])
 }
 
 fn word(input: &str) -> IResult<&str, &str> {
@@ -165,7 +170,8 @@ fn quoted(input: &str) -> IResult<&str, &str> {
     let straight = recognize(many0_count(alt((escape(), none_of("\\\"")))));
     let curly = recognize(many0_count(alt((escape(), none_of("\\\"“”")))));
     let closing = satisfy(|c| c == '"' || is_curly_quote(c));
-    alt((delimited(char('"'), straight, char('"')), delimited(satisfy(is_curly_quote), curly, closing))).parse(input)
+    alt((delimited(char('"'), straight, char('"')), delimited(satisfy(is_curly_quote), curly, closing)))
+        .parse(input)
 }
 
 /// Skips white space and comments, which programs write as formulas do. Stops at an unclosed comment.
@@ -204,7 +210,9 @@ pub(super) fn tokenize(text: &str) -> Result<Vec<Spanned<'_>>, Error> {
                 }
                 None => (word.len(), Token::Name(word)),
             }
-        } else if let Some((spelling, token)) = SYMBOLS.iter().find(|(spelling, _)| rest.starts_with(spelling)) {
+        } else if let Some((spelling, token)) =
+            SYMBOLS.iter().find(|(spelling, _)| rest.starts_with(spelling))
+        {
             (spelling.len(), *token)
         } else if let Ok((_, digits)) = digit1::<_, ()>(rest) {
             (digits.len(), Token::Number(digits))
@@ -222,13 +230,18 @@ pub(super) fn tokenize(text: &str) -> Result<Vec<Spanned<'_>>, Error> {
 }
 
 fn stray(character: char, rest: &str) -> Error {
-    let error = Error::input(format!("`{character}` (U+{:04X}) is not part of the language", character as u32));
+    let error =
+        Error::input(format!("`{character}` (U+{:04X}) is not part of the language", character as u32));
     match character {
         '"' | '“' | '”' | '„' => Error::input("this quotation mark is never closed"),
         '/' if rest.starts_with("/*") => Error::input("this comment is never closed"),
-        '\'' | '‘' | '’' | '`' => error.with_help("put a proposition in double quotes, as in \"any text\""),
+        '\'' | '‘' | '’' | '`' => {
+            error.with_help("put a proposition in double quotes, as in \"any text\"")
+        }
         '–' | '—' | '−' => error.with_help("this is a dash; `->` and `|->` are written with a hyphen"),
-        '<' | '>' => error.with_help("values are compared with `=` and `!=`, and `preds` with `>=`, `<=` and `=`"),
+        '<' | '>' => {
+            error.with_help("values are compared with `=` and `!=`, and `preds` with `>=`, `<=` and `=`")
+        }
         '{' | '}' => error.with_help("group with parentheses; `;`, `*` and `+` work on any formula"),
         '^' => error.with_help("write `xor`"),
         _ => error,

@@ -116,7 +116,9 @@ impl<'a> Parser<'a> {
         let error = self.expected(&format!("an operator such as `&`, `|`, `U` or `;`, or {or_else}"));
         match self.peek(0) {
             Token::Prj => error.with_help("the parts before `prj` go in parentheses: `(P1, P2) prj Q`"),
-            Token::Relation(_) | Token::Unequal => error.with_help("only a variable, a number or `nil` can stand before this"),
+            Token::Relation(_) | Token::Unequal => {
+                error.with_help("only a variable, a number or `nil` can stand before this")
+            }
             _ => error,
         }
     }
@@ -162,7 +164,8 @@ impl<'a> Parser<'a> {
                     let level = binary_level(operator);
                     arrow = (level == ARROW).then(|| self.span());
                     self.advance();
-                    let right = self.nested(|parser| parser.operators(level + u8::from(operator == Binary::Xor)))?;
+                    let right =
+                        self.nested(|parser| parser.operators(level + u8::from(operator == Binary::Xor)))?;
                     Phrase::Binary(operator, left, right)
                 }
                 _ => return Ok(left),
@@ -172,7 +175,12 @@ impl<'a> Parser<'a> {
     }
 
     /// Reads the rest of a chain of `;` whose first operand, with the bare `arrow` in it if any, is read.
-    fn chops(&mut self, first: PhraseId, start: usize, arrow: Option<Range<usize>>) -> Result<PhraseId, Error> {
+    fn chops(
+        &mut self,
+        first: PhraseId,
+        start: usize,
+        arrow: Option<Range<usize>>,
+    ) -> Result<PhraseId, Error> {
         let mut parts = vec![(first, start)];
         while let (Token::Binary(Binary::Chop), chop) = (self.peek(0), self.span()) {
             self.advance();
@@ -188,12 +196,15 @@ impl<'a> Parser<'a> {
             }
         }
         let last = parts.pop().map_or(first, |(part, _)| part);
-        Ok(parts.into_iter().rfold(last, |right, (left, start)| self.finish(Phrase::Binary(Binary::Chop, left, right), start)))
+        Ok(parts.into_iter().rfold(last, |right, (left, start)| {
+            self.finish(Phrase::Binary(Binary::Chop, left, right), start)
+        }))
     }
 
     fn ambiguity(&self, start: usize, first: Range<usize>, second: Range<usize>) -> Error {
         let end = self.tokens[self.position - 1].1.end;
-        let [a, b, c] = [start..first.start, first.end..second.start, second.end..end].map(|span| shortened(&self.text[span]));
+        let [a, b, c] = [start..first.start, first.end..second.start, second.end..end]
+            .map(|span| shortened(&self.text[span]));
         let (one, two) = (&self.text[first], &self.text[second.clone()]);
         Error::input(format!("`{one}` and `{two}` cannot be mixed without parentheses"))
             .at(self.text, second)
@@ -233,7 +244,8 @@ impl<'a> Parser<'a> {
         let mut operand = self.primary()?;
         while let Token::Symbol(symbol @ ('*' | '+')) = self.infix() {
             self.advance();
-            operand = self.finish(Phrase::Unary(if symbol == '*' { Unary::Star } else { Unary::Plus }, operand), start);
+            operand = self
+                .finish(Phrase::Unary(if symbol == '*' { Unary::Star } else { Unary::Plus }, operand), start);
         }
         Ok(operand)
     }

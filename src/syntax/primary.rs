@@ -66,7 +66,9 @@ impl<'a> Parser<'a> {
         match self.peek(0) {
             CLOSE => self.advance(),
             Token::End => {
-                return Err(Error::input("this `(` is never closed").at(self.text, opening).with_help("add a `)`"));
+                return Err(Error::input("this `(` is never closed")
+                    .at(self.text, opening)
+                    .with_help("add a `)`"));
             }
             _ => return Err(self.expected_operator("`)`")),
         }
@@ -149,7 +151,9 @@ impl<'a> Parser<'a> {
 
     fn number(&mut self) -> Result<u64, Error> {
         let Token::Number(digits) = self.peek(0) else { return Err(self.expected("a number")) };
-        let number = digits.parse::<i64>().map_err(|_| Error::input("a number must be less than 2^63").at(self.text, self.span()))?;
+        let number = digits
+            .parse::<i64>()
+            .map_err(|_| Error::input("a number must be less than 2^63").at(self.text, self.span()))?;
         self.advance();
         Ok(number as u64)
     }
@@ -158,7 +162,8 @@ impl<'a> Parser<'a> {
         let span = self.span();
         match self.number()? {
             length @ ..=LONGEST_LENGTH => Ok(length as u32),
-            _ => Err(Error::limit(format!("this length is over the limit of {LONGEST_LENGTH}")).at(self.text, span)),
+            _ => Err(Error::limit(format!("this length is over the limit of {LONGEST_LENGTH}"))
+                .at(self.text, span)),
         }
     }
 
@@ -170,7 +175,9 @@ impl<'a> Parser<'a> {
         let names = self.names("the name of a variable")?;
         self.require(Token::Symbol(':'), "`:` or `,`")?;
         let body = self.formula()?;
-        Ok(names.into_iter().rfold(body, |body, name| self.finish(Phrase::Quantified(quantifier, name, body), start)))
+        Ok(names
+            .into_iter()
+            .rfold(body, |body, name| self.finish(Phrase::Quantified(quantifier, name, body), start)))
     }
 
     fn abbreviation(&mut self) -> Result<Phrase<'a>, Error> {
@@ -180,14 +187,18 @@ impl<'a> Parser<'a> {
         let mut parameters = Vec::new();
         if self.skip(OPEN) {
             if BUILT_IN.contains(&name) {
-                return Err(Error::input(format!("`{name}(...)` is built in")).at(self.text, span).with_help("choose another name"));
+                return Err(Error::input(format!("`{name}(...)` is built in"))
+                    .at(self.text, span)
+                    .with_help("choose another name"));
             }
             parameters = self.names("the name of a parameter")?;
             self.require(CLOSE, "`,` or `)`")?;
         }
         let mut distinct = crate::FxSet::default();
         if let Some(twice) = parameters.iter().find(|parameter| !distinct.insert(**parameter)) {
-            return Err(Error::input(format!("`{name}` has two parameters named `{twice}`")).at(self.text, span));
+            return Err(
+                Error::input(format!("`{name}` has two parameters named `{twice}`")).at(self.text, span)
+            );
         }
         self.require(Token::Relation(Relation::Equal), "`=`")?;
         self.open_lets += 1;

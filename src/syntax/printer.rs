@@ -30,7 +30,8 @@ impl Tree {
     pub(crate) fn printed_size(&self, root: NodeId) -> usize {
         let mut sizes = vec![0usize; root.index() + 1];
         for id in self.subformulas(root) {
-            sizes[id.index()] = self[id].operands().fold(1, |sum: usize, operand| sum.saturating_add(sizes[operand.index()]));
+            sizes[id.index()] =
+                self[id].operands().fold(1, |sum: usize, operand| sum.saturating_add(sizes[operand.index()]));
         }
         sizes[root.index()]
     }
@@ -48,7 +49,9 @@ impl Printer<'_> {
             Node::Binary(operator, ..) => binary_level(operator),
             Node::Junction(junction, _) => junction_level(junction),
             // Not needed by the grammar, but `(x = 0)*` and `X (x = 0)` are easier to read.
-            Node::Relation(Relation::Equal | Relation::PointsTo | Relation::Holds, ..) | Node::Preds(..) => PREFIX,
+            Node::Relation(Relation::Equal | Relation::PointsTo | Relation::Holds, ..) | Node::Preds(..) => {
+                PREFIX
+            }
             Node::Unary(Unary::Star | Unary::Plus | Unary::Fin | Unary::Keep | Unary::Halt, _) => POSTFIX,
             Node::Unary(..) | Node::Projection(..) => PREFIX,
             _ => POSTFIX,
@@ -126,7 +129,10 @@ impl Printer<'_> {
                 self.list(operands, separator, junction_level(*junction) + 1);
             }
             Node::Quantified(quantifier, name, body) => {
-                self.term(if *quantifier == Quantifier::Exists { "exists " } else { "forall " }, Term::Variable(*name));
+                self.term(
+                    if *quantifier == Quantifier::Exists { "exists " } else { "forall " },
+                    Term::Variable(*name),
+                );
                 self.out.push_str(": ");
                 self.node(*body, WHOLE);
             }
@@ -145,7 +151,9 @@ impl Printer<'_> {
             return self.term(" != ", *right);
         }
         let prefixed = match self.tree[operand] {
-            Node::Unary(Unary::Not, inner) => !matches!(self.tree[inner], Node::Relation(Relation::Equal, ..)),
+            Node::Unary(Unary::Not, inner) => {
+                !matches!(self.tree[inner], Node::Relation(Relation::Equal, ..))
+            }
             Node::Unary(..) => true,
             _ => false,
         };

@@ -19,7 +19,11 @@ type Scope = Option<usize>;
 
 #[derive(Clone, Copy)]
 enum Meaning<'a> {
-    Abbreviation { parameters: &'a [&'a str], definition: PhraseId, scope: Scope },
+    Abbreviation {
+        parameters: &'a [&'a str],
+        definition: PhraseId,
+        scope: Scope,
+    },
     /// A place in [`Resolver::quantifiers`].
     Bound(usize),
 }
@@ -78,7 +82,11 @@ impl<'a> Resolver<'a> {
     }
 
     fn name(&mut self, text: &str) -> Name {
-        if text.is_ascii() { self.tree.name(text) } else { self.tree.name(&canonical_name(&text.replace(['’', '′'], "'"))) }
+        if text.is_ascii() {
+            self.tree.name(text)
+        } else {
+            self.tree.name(&canonical_name(&text.replace(['’', '′'], "'")))
+        }
     }
 
     fn define(&mut self, text: &str, meaning: Meaning<'a>, scope: Scope) -> Scope {
@@ -100,14 +108,20 @@ impl<'a> Resolver<'a> {
         }
     }
 
-    fn nested<T>(&mut self, id: PhraseId, work: impl FnOnce(&mut Self) -> Result<T, Error>) -> Result<T, Error> {
+    fn nested<T>(
+        &mut self,
+        id: PhraseId,
+        work: impl FnOnce(&mut Self) -> Result<T, Error>,
+    ) -> Result<T, Error> {
         self.steps += 1;
         self.depth += 1;
         if self.depth > DEEPEST_NESTING {
             return Err(too_deep().at(self.text, self.parsed.phrases[id].1.clone()));
         }
         if self.steps > LARGEST_EXPANSION {
-            return Err(Error::limit(format!("with `let` expanded, the formula is over the limit of {LARGEST_EXPANSION} symbols")));
+            return Err(Error::limit(format!(
+                "with `let` expanded, the formula is over the limit of {LARGEST_EXPANSION} symbols"
+            )));
         }
         let entries = self.entries.len();
         let built = deep(|| work(self));
@@ -129,7 +143,9 @@ impl<'a> Resolver<'a> {
             Phrase::Leaf(node) => node.clone(),
             Phrase::Number(number @ (0 | 1)) => Node::Constant(*number == 1),
             Phrase::Number(_) | Phrase::Null => {
-                return Err(self.error(id, "this is a term, but a formula must stand here".into()).with_help("compare it, as in `x = 2`"));
+                return Err(self
+                    .error(id, "this is a term, but a formula must stand here".into())
+                    .with_help("compare it, as in `x = 2`"));
             }
             Phrase::Name(text) => return self.application(id, text, &[], scope),
             Phrase::Call(text, arguments) => return self.application(id, text, arguments, scope),
@@ -137,11 +153,17 @@ impl<'a> Resolver<'a> {
                 let name = self.tree.name(&canonical_name(&unescape(text)));
                 Node::Proposition(self.cast(id, name, Role::Proposition)?)
             }
-            Phrase::Relation(relation, left, right) => Node::Relation(*relation, self.term(*left, scope)?, self.term(*right, scope)?),
+            Phrase::Relation(relation, left, right) => {
+                Node::Relation(*relation, self.term(*left, scope)?, self.term(*right, scope)?)
+            }
             Phrase::Alloc(term) => Node::Alloc(self.term(*term, scope)?),
-            Phrase::Preds(term, comparison, count) => Node::Preds(self.term(*term, scope)?, *comparison, *count),
+            Phrase::Preds(term, comparison, count) => {
+                Node::Preds(self.term(*term, scope)?, *comparison, *count)
+            }
             Phrase::Unary(operator, operand) => Node::Unary(*operator, self.formula(*operand, scope)?),
-            Phrase::Binary(operator, left, right) => Node::Binary(*operator, self.formula(*left, scope)?, self.formula(*right, scope)?),
+            Phrase::Binary(operator, left, right) => {
+                Node::Binary(*operator, self.formula(*left, scope)?, self.formula(*right, scope)?)
+            }
             Phrase::Junction(junction, phrases) => {
                 let operands = self.formulas(phrases, scope)?;
                 let temporal = operands.iter().position(|&operand| self.tree.is_temporal(operand));
@@ -152,17 +174,31 @@ impl<'a> Resolver<'a> {
                 }
                 Node::Junction(*junction, operands)
             }
-            Phrase::Projection(parts, projected) => Node::Projection(self.formulas(parts, scope)?, self.formula(*projected, scope)?),
-            Phrase::Quantified(quantifier, text, body) => self.quantified(id, *quantifier, text, *body, scope)?,
+            Phrase::Projection(parts, projected) => {
+                Node::Projection(self.formulas(parts, scope)?, self.formula(*projected, scope)?)
+            }
+            Phrase::Quantified(quantifier, text, body) => {
+                self.quantified(id, *quantifier, text, *body, scope)?
+            }
             Phrase::Let { name, parameters, definition, body } => {
-                let inner = self.define(name, Meaning::Abbreviation { parameters, definition: *definition, scope }, scope);
+                let inner = self.define(
+                    name,
+                    Meaning::Abbreviation { parameters, definition: *definition, scope },
+                    scope,
+                );
                 return self.formula(*body, inner);
             }
         };
         Ok(self.tree.add(node))
     }
 
-    fn application(&mut self, id: PhraseId, text: &str, arguments: &[PhraseId], scope: Scope) -> Result<NodeId, Error> {
+    fn application(
+        &mut self,
+        id: PhraseId,
+        text: &str,
+        arguments: &[PhraseId],
+        scope: Scope,
+    ) -> Result<NodeId, Error> {
         let name = self.name(text);
         match self.meaning(name, scope) {
             Some(Meaning::Abbreviation { parameters, definition, scope: mut inner }) => {
@@ -187,7 +223,14 @@ impl<'a> Resolver<'a> {
         }
     }
 
-    fn quantified(&mut self, id: PhraseId, quantifier: Quantifier, text: &str, body: PhraseId, scope: Scope) -> Result<Node, Error> {
+    fn quantified(
+        &mut self,
+        id: PhraseId,
+        quantifier: Quantifier,
+        text: &str,
+        body: PhraseId,
+        scope: Scope,
+    ) -> Result<Node, Error> {
         if self.quantifiers.len() == DEEPEST_QUANTIFIERS {
             let message = format!("quantifiers nest deeper than the limit of {DEEPEST_QUANTIFIERS}");
             return Err(Error::limit(message).at(self.text, self.parsed.phrases[id].1.clone()));
@@ -195,7 +238,8 @@ impl<'a> Resolver<'a> {
         let mut name = self.name(text);
         if self.capturing.contains(&id) {
             let in_use = |resolver: &Self, name: Name| {
-                resolver.roles.contains_key(&name) || resolver.quantifiers.iter().any(|(_, bound)| *bound == name)
+                resolver.roles.contains_key(&name)
+                    || resolver.quantifiers.iter().any(|(_, bound)| *bound == name)
             };
             while in_use(self, name) {
                 name = self.tree.name(&format!("{}'", self.tree.text(name)));
@@ -215,14 +259,18 @@ impl<'a> Resolver<'a> {
             Phrase::Number(number) => return Ok(Term::Number(number)),
             Phrase::Null => return Ok(Term::Number(0)),
             Phrase::Name(text) => text,
-            _ => return Err(self.error(id, "this is a formula, but it is used where a term must stand".into())),
+            _ => {
+                return Err(self.error(id, "this is a formula, but it is used where a term must stand".into()));
+            }
         };
         let name = self.name(text);
         let (name, first_inside) = match self.meaning(name, scope) {
             Some(Meaning::Abbreviation { parameters: [], definition, scope }) => {
                 return self.nested(id, |resolver| resolver.term(definition, scope));
             }
-            Some(Meaning::Abbreviation { .. }) => return Err(self.error(id, format!("`{text}` is a formula with parameters, not a term"))),
+            Some(Meaning::Abbreviation { .. }) => {
+                return Err(self.error(id, format!("`{text}` is a formula with parameters, not a term")));
+            }
             Some(Meaning::Bound(position)) => (self.quantifiers[position].1, position + 1),
             None => (self.cast(id, name, Role::Variable)?, 0),
         };
@@ -233,7 +281,11 @@ impl<'a> Resolver<'a> {
     }
 
     fn cast(&mut self, id: PhraseId, name: Name, role: Role) -> Result<Name, Error> {
-        if *self.roles.entry(name).or_insert(role) == role { Ok(name) } else { Err(self.both_roles(id, self.tree.text(name))) }
+        if *self.roles.entry(name).or_insert(role) == role {
+            Ok(name)
+        } else {
+            Err(self.both_roles(id, self.tree.text(name)))
+        }
     }
 
     fn both_roles(&self, id: PhraseId, text: &str) -> Error {
@@ -247,7 +299,8 @@ impl<'a> Resolver<'a> {
             && self.warnings.len() < MOST_WARNINGS
             && self.warned.insert(name)
         {
-            let warning = self.error(id, format!("`{text}` is read as one name, but Spot would read `{reading}`"));
+            let warning =
+                self.error(id, format!("`{text}` is read as one name, but Spot would read `{reading}`"));
             let help = format!("write `\"{text}\"` for the name, or `{reading}` for the operator");
             self.warnings.push(warning.with_help(help).into_warning());
         }

@@ -143,8 +143,12 @@ impl Node {
         terms.into_iter().flatten()
     }
 
-    pub(crate) fn map_operands<E>(&self, mut change: impl FnMut(NodeId) -> Result<NodeId, E>) -> Result<Node, E> {
-        let mut all = |operands: &[NodeId]| operands.iter().map(|&operand| change(operand)).collect::<Result<_, E>>();
+    pub(crate) fn map_operands<E>(
+        &self,
+        mut change: impl FnMut(NodeId) -> Result<NodeId, E>,
+    ) -> Result<Node, E> {
+        let mut all =
+            |operands: &[NodeId]| operands.iter().map(|&operand| change(operand)).collect::<Result<_, E>>();
         Ok(match self {
             Node::Junction(junction, operands) => Node::Junction(*junction, all(operands)?),
             Node::Projection(parts, projected) => Node::Projection(all(parts)?, change(*projected)?),
@@ -260,7 +264,9 @@ impl Tree {
         let (mut flat, mut pending) = (Vec::new(), vec![id]);
         while let Some(id) = pending.pop() {
             match &self[id] {
-                Node::Junction(inner, operands) if *inner == junction => pending.extend(operands.iter().rev()),
+                Node::Junction(inner, operands) if *inner == junction => {
+                    pending.extend(operands.iter().rev())
+                }
                 _ => flat.push(id),
             }
         }
@@ -285,7 +291,13 @@ impl Tree {
         found
     }
 
-    fn collect(&self, id: NodeId, bound: &mut Vec<Name>, seen: &mut crate::FxSet<NodeId>, found: &mut Vocabulary) {
+    fn collect(
+        &self,
+        id: NodeId,
+        bound: &mut Vec<Name>,
+        seen: &mut crate::FxSet<NodeId>,
+        found: &mut Vocabulary,
+    ) {
         // What is free in a node depends on the quantifiers around it.
         if bound.is_empty() && !seen.insert(id) {
             return;
@@ -315,7 +327,13 @@ impl Tree {
     }
 
     /// Puts `value` for the free occurrences of `variable`.
-    pub(crate) fn substitute(&mut self, id: NodeId, variable: Name, value: u64, budget: &Budget) -> Outcome<NodeId> {
+    pub(crate) fn substitute(
+        &mut self,
+        id: NodeId,
+        variable: Name,
+        value: u64,
+        budget: &Budget,
+    ) -> Outcome<NodeId> {
         budget.tick()?;
         let node = self[id].clone();
         if matches!(node, Node::Quantified(_, name, _) if name == variable) {
@@ -323,7 +341,9 @@ impl Tree {
         }
         let node = node.map_operands(|operand| deep(|| self.substitute(operand, variable, value, budget)))?;
         let before = self.len();
-        let changed = self.add(node.map_terms(|term| if term == Term::Variable(variable) { Term::Number(value) } else { term }));
+        let changed = self.add(
+            node.map_terms(|term| if term == Term::Variable(variable) { Term::Number(value) } else { term }),
+        );
         budget.charge(96 * (self.len() - before))?;
         Ok(changed)
     }
@@ -333,7 +353,8 @@ impl Tree {
         let mut copies = FxMap::default();
         for id in other.subformulas(root) {
             let mut rename = |name: Name| self.name(other.text(name));
-            let Ok(node) = other[id].map_operands(|operand| Ok::<_, std::convert::Infallible>(copies[&operand]));
+            let Ok(node) =
+                other[id].map_operands(|operand| Ok::<_, std::convert::Infallible>(copies[&operand]));
             let node = match node {
                 Node::Proposition(name) => Node::Proposition(rename(name)),
                 Node::Quantified(quantifier, name, body) => Node::Quantified(quantifier, rename(name), body),

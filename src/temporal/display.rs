@@ -17,7 +17,12 @@ pub(crate) struct Speller<'a> {
 }
 
 impl<'a> Speller<'a> {
-    pub(crate) fn new(store: &'a mut Store, tree: &'a mut Tree, letters: &'a [NodeId], minimal: Vec<Bdd>) -> Self {
+    pub(crate) fn new(
+        store: &'a mut Store,
+        tree: &'a mut Tree,
+        letters: &'a [NodeId],
+        minimal: Vec<Bdd>,
+    ) -> Self {
         Self { store, tree, letters, minimal, spelt: FxMap::default() }
     }
 
@@ -32,7 +37,11 @@ impl<'a> Speller<'a> {
     /// Keeps the order of the conjuncts.
     pub(crate) fn conjunction(&mut self, conjuncts: &[Id]) -> Outcome<String> {
         let stated: Vec<Id> = conjuncts.iter().copied().filter(|&conjunct| conjunct != Id::TRUE).collect();
-        let nodes = self.nodes(&stated)?.into_iter().flat_map(|node| self.tree.flattened(Junction::And, node)).collect();
+        let nodes = self
+            .nodes(&stated)?
+            .into_iter()
+            .flat_map(|node| self.tree.flattened(Junction::And, node))
+            .collect();
         let node = self.tree.join(Junction::And, nodes);
         self.store.budget.charge(self.tree.printed_size(node).saturating_mul(16))?;
         Ok(self.tree.print(node))
@@ -70,7 +79,9 @@ impl<'a> Speller<'a> {
             Pptl::StrongRelease(a, b) => Node::Binary(Binary::StrongRelease, self.node(a)?, self.node(b)?),
             Pptl::Chop(a, b) => Node::Binary(Binary::Chop, self.node(a)?, self.node(b)?),
             Pptl::Star(piece) => Node::Unary(Unary::Star, self.node(piece)?),
-            Pptl::Prj(parts, projected) => Node::Projection(self.nodes(&parts)?.into(), self.node(projected)?),
+            Pptl::Prj(parts, projected) => {
+                Node::Projection(self.nodes(&parts)?.into(), self.node(projected)?)
+            }
             // What these hold on their right may be a monitor, which the store cannot negate.
             Pptl::AllCuts(a, b) => {
                 let chop = Node::Binary(Binary::Chop, self.node(a)?, self.negation(b)?);
@@ -80,12 +91,19 @@ impl<'a> Speller<'a> {
                 let projection = Node::Projection(self.nodes(&parts)?.into(), self.negation(projected)?);
                 Node::Unary(Unary::Not, self.tree.add(projection))
             }
-            Pptl::NotStar(piece) => Node::Unary(Unary::Not, self.store.star(piece).and_then(|star| self.node(star))?),
+            Pptl::NotStar(piece) => {
+                Node::Unary(Unary::Not, self.store.star(piece).and_then(|star| self.node(star))?)
+            }
             Pptl::Residual(combination) => match self.store.spell_out(combination)? {
                 spelt if spelt != id => return self.node(spelt),
-                _ => Node::Unary(Unary::Not, self.store.residual(!combination).and_then(|state| self.node(state))?),
+                _ => Node::Unary(
+                    Unary::Not,
+                    self.store.residual(!combination).and_then(|state| self.node(state))?,
+                ),
             },
-            Pptl::Minimal(state) => return self.store.residual(self.minimal[state as usize]).and_then(|id| self.node(id)),
+            Pptl::Minimal(state) => {
+                return self.store.residual(self.minimal[state as usize]).and_then(|id| self.node(id));
+            }
             Pptl::Monitor(piece, state) => {
                 let text = format!("not endlessly many pieces {}, state {state}", self.text(piece)?);
                 Node::Proposition(self.tree.name(&text))

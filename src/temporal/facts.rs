@@ -42,8 +42,12 @@ impl Facts {
         let (many, few): (&[Id], _) = match formula {
             Pptl::And(operands) | Pptl::Or(operands) => (operands, [None, None]),
             Pptl::Prj(parts, last) | Pptl::NotPrj(parts, last) => (parts, [Some(last), None]),
-            Pptl::Next(_, a) | Pptl::WeakNext(_, a) | Pptl::Star(a) | Pptl::NotStar(a) => (&[], [Some(a), None]),
-            Pptl::Until(a, b) | Pptl::Release(a, b) | Pptl::WeakUntil(a, b) | Pptl::StrongRelease(a, b) => (&[], [Some(a), Some(b)]),
+            Pptl::Next(_, a) | Pptl::WeakNext(_, a) | Pptl::Star(a) | Pptl::NotStar(a) => {
+                (&[], [Some(a), None])
+            }
+            Pptl::Until(a, b) | Pptl::Release(a, b) | Pptl::WeakUntil(a, b) | Pptl::StrongRelease(a, b) => {
+                (&[], [Some(a), Some(b)])
+            }
             Pptl::Chop(a, b) | Pptl::AllCuts(a, b) => (&[], [Some(a), Some(b)]),
             Pptl::State(_) | Pptl::Residual(_) | Pptl::Minimal(_) | Pptl::Monitor(..) => (&[], [None, None]),
         };
@@ -51,26 +55,47 @@ impl Facts {
         let all = Facts {
             size: operands().fold(1, |size, operand| size.saturating_add(operand.size)),
             derived: operands().any(|operand| operand.derived),
-cuts: matches!(formula, Pptl::Chop(..) | Pptl::Star(_)) || operands().any(|operand| operand.cuts),
+            cuts: matches!(formula, Pptl::Chop(..) | Pptl::Star(_)) || operands().any(|operand| operand.cuts),
             eventual: [0, 1].map(|kind| operands().all(|operand| operand.eventual[kind])),
             universal: [0, 1].map(|kind| operands().all(|operand| operand.universal[kind])),
             ..Facts::default()
         };
         let none = Facts { eventual: [false; 2], universal: [false; 2], ..all };
         let is_state = operands().all(|operand| operand.is_state);
-        let unless = |left: &Id, constant: Id, otherwise: [bool; 2]| otherwise.map(|holds| holds || *left == constant);
+        let unless =
+            |left: &Id, constant: Id, otherwise: [bool; 2]| otherwise.map(|holds| holds || *left == constant);
         match formula {
-            Pptl::State(letters) if letters.is_constant() => Facts { is_state, must_end: letters.is_complemented(), ..all },
+            Pptl::State(letters) if letters.is_constant() => {
+                Facts { is_state, must_end: letters.is_complemented(), ..all }
+            }
             Pptl::State(_) => Facts { is_state, ..none },
             Pptl::And(_) => Facts { is_state, must_end: operands().any(|operand| operand.must_end), ..all },
             Pptl::Or(_) => Facts { is_state, must_end: operands().all(|operand| operand.must_end), ..all },
-            Pptl::Next(_, a) => Facts { must_end: of(a).must_end, universal: [false, all.universal[1]], ..all },
-            Pptl::WeakNext(_, a) => Facts { must_end: of(a).must_end, eventual: [false, all.eventual[1]], ..all },
-            Pptl::Until(a, b) => Facts { must_end: of(b).must_end, eventual: unless(a, Id::TRUE, of(b).eventual), universal: of(b).universal, ..all },
-            Pptl::Release(a, b) => Facts { must_end: of(b).must_end, eventual: of(b).eventual, universal: unless(a, Id::FALSE, of(b).universal), ..all },
+            Pptl::Next(_, a) => {
+                Facts { must_end: of(a).must_end, universal: [false, all.universal[1]], ..all }
+            }
+            Pptl::WeakNext(_, a) => {
+                Facts { must_end: of(a).must_end, eventual: [false, all.eventual[1]], ..all }
+            }
+            Pptl::Until(a, b) => Facts {
+                must_end: of(b).must_end,
+                eventual: unless(a, Id::TRUE, of(b).eventual),
+                universal: of(b).universal,
+                ..all
+            },
+            Pptl::Release(a, b) => Facts {
+                must_end: of(b).must_end,
+                eventual: of(b).eventual,
+                universal: unless(a, Id::FALSE, of(b).universal),
+                ..all
+            },
             Pptl::WeakUntil(_, b) => Facts { universal: of(b).universal, ..all },
-            Pptl::StrongRelease(a, b) => Facts { must_end: of(a).must_end || of(b).must_end, eventual: of(b).eventual, ..all },
-            Pptl::Chop(_, b) => Facts { must_end: of(b).must_end, chops_in_a_row: of(b).chops_in_a_row + 1, ..none },
+            Pptl::StrongRelease(a, b) => {
+                Facts { must_end: of(a).must_end || of(b).must_end, eventual: of(b).eventual, ..all }
+            }
+            Pptl::Chop(_, b) => {
+                Facts { must_end: of(b).must_end, chops_in_a_row: of(b).chops_in_a_row + 1, ..none }
+            }
             Pptl::Residual(_) | Pptl::Minimal(_) | Pptl::Monitor(..) => Facts { derived: true, ..none },
             _ => none,
         }

@@ -23,7 +23,8 @@ impl Rewriter<'_> {
             return Ok(known);
         }
         self.store.budget.charge(24)?;
-        let holds = deep(|| Ok(self.by_conclusion(a, b)? || self.by_premise(a, b)? || self.by_both(a, b)?))?;
+        let holds =
+            deep(|| Ok(self.by_conclusion(a, b)? || self.by_premise(a, b)? || self.by_both(a, b)?))?;
         self.implications.insert((a, b, self.models), holds);
         Ok(holds)
     }
@@ -74,10 +75,17 @@ impl Rewriter<'_> {
     fn by_both(&mut self, a: Id, b: Id) -> Outcome<bool> {
         use Pptl::*;
         Ok(match (&self.store[a], &self.store[b]) {
-            (&Until(x, y), &(Until(v, _) | WeakUntil(v, _))) | (&WeakUntil(x, y), &WeakUntil(v, _)) => self.every_pair([(x, v), (y, b)])?,
-            (&StrongRelease(x, _), &(StrongRelease(v, w) | Release(v, w))) | (&Release(x, _), &Release(v, w)) => self.every_pair([(x, v), (a, w)])?,
-            (&Until(x, y), &(StrongRelease(v, w) | Release(v, w))) | (&WeakUntil(x, y), &Release(v, w)) => self.every_pair([(x, w), (y, v), (y, w)])?,
-            (&StrongRelease(x, y), &(Until(v, w) | WeakUntil(v, w))) | (&Release(x, y), &WeakUntil(v, w)) => self.every_pair([(y, v), (x, w)])?,
+            (&Until(x, y), &(Until(v, _) | WeakUntil(v, _))) | (&WeakUntil(x, y), &WeakUntil(v, _)) => {
+                self.every_pair([(x, v), (y, b)])?
+            }
+            (&StrongRelease(x, _), &(StrongRelease(v, w) | Release(v, w)))
+            | (&Release(x, _), &Release(v, w)) => self.every_pair([(x, v), (a, w)])?,
+            (&Until(x, y), &(StrongRelease(v, w) | Release(v, w))) | (&WeakUntil(x, y), &Release(v, w)) => {
+                self.every_pair([(x, w), (y, v), (y, w)])?
+            }
+            (&StrongRelease(x, y), &(Until(v, w) | WeakUntil(v, w))) | (&Release(x, y), &WeakUntil(v, w)) => {
+                self.every_pair([(y, v), (x, w)])?
+            }
             (&Next(n, _), &(Next(m, _) | WeakNext(m, _))) | (&WeakNext(n, _), &WeakNext(m, _)) => {
                 let later = (self.store.after_nexts(a, n.min(m))?, self.store.after_nexts(b, n.min(m))?);
                 self.implies(later.0, later.1)?

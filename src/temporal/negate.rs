@@ -32,7 +32,10 @@ impl Store {
         match self[id].clone() {
             Pptl::State(letters) => self.state(!letters),
             ref junction @ (Pptl::And(ref operands) | Pptl::Or(ref operands)) => {
-                let negated = operands.iter().map(|&operand| self.negate_on(operand, models)).collect::<Outcome<Vec<_>>>()?;
+                let negated = operands
+                    .iter()
+                    .map(|&operand| self.negate_on(operand, models))
+                    .collect::<Outcome<Vec<_>>>()?;
                 self.junction(matches!(junction, Pptl::Or(_)), &negated)
             }
             ref next @ (Pptl::Next(count, operand) | Pptl::WeakNext(count, operand)) => {
@@ -44,14 +47,24 @@ impl Store {
             Pptl::Release(a, b) => binary(a, b, Self::until, self),
             Pptl::WeakUntil(a, b) => binary(a, b, Self::strong_release, self),
             Pptl::StrongRelease(a, b) => binary(a, b, Self::weak_until, self),
-            Pptl::Chop(left, right) => self.negate_on(right, models).and_then(|right| self.all_cuts(left, right)),
-            Pptl::AllCuts(left, right) => self.negate_on(right, models).and_then(|right| self.chop(left, right)),
+            Pptl::Chop(left, right) => {
+                self.negate_on(right, models).and_then(|right| self.all_cuts(left, right))
+            }
+            Pptl::AllCuts(left, right) => {
+                self.negate_on(right, models).and_then(|right| self.chop(left, right))
+            }
             Pptl::Star(piece) => self.add(Pptl::NotStar(piece)),
             Pptl::NotStar(piece) => self.star(piece),
-            Pptl::Prj(parts, projected) => self.negate(projected).and_then(|projected| self.not_prj(&parts, projected)),
-            Pptl::NotPrj(parts, projected) => self.negate(projected).and_then(|projected| self.prj(&parts, projected)),
+            Pptl::Prj(parts, projected) => {
+                self.negate(projected).and_then(|projected| self.not_prj(&parts, projected))
+            }
+            Pptl::NotPrj(parts, projected) => {
+                self.negate(projected).and_then(|projected| self.prj(&parts, projected))
+            }
             Pptl::Residual(combination) => self.residual(!combination),
-            Pptl::Minimal(_) => self.bdds.literal((id.variable(), false)).and_then(|literal| self.residual(literal)),
+            Pptl::Minimal(_) => {
+                self.bdds.literal((id.variable(), false)).and_then(|literal| self.residual(literal))
+            }
             Pptl::Monitor(..) => Err(Stop::Internal),
         }
     }

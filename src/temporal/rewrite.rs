@@ -40,10 +40,14 @@ impl Rewriter<'_> {
             build(rewriter, a, b)
         };
         match self.store[id].clone() {
-            Pptl::And(operands) => self.each(&operands, Self::rewrite).and_then(|operands| self.and(&operands)),
+            Pptl::And(operands) => {
+                self.each(&operands, Self::rewrite).and_then(|operands| self.and(&operands))
+            }
             Pptl::Or(operands) => self.each(&operands, Self::rewrite).and_then(|operands| self.or(&operands)),
             Pptl::Next(count, operand) => self.rewrite(operand).and_then(|operand| self.next(count, operand)),
-            Pptl::WeakNext(count, operand) => self.rewrite(operand).and_then(|operand| self.weak_next(count, operand)),
+            Pptl::WeakNext(count, operand) => {
+                self.rewrite(operand).and_then(|operand| self.weak_next(count, operand))
+            }
             Pptl::Until(a, b) => binary(self, a, b, Self::until),
             Pptl::Release(a, b) => binary(self, a, b, Self::release),
             Pptl::WeakUntil(a, b) => binary(self, a, b, Self::weak_until),
@@ -52,7 +56,11 @@ impl Rewriter<'_> {
         }
     }
 
-    pub(super) fn each(&mut self, operands: &[Id], mut change: impl FnMut(&mut Self, Id) -> Outcome<Id>) -> Outcome<Vec<Id>> {
+    pub(super) fn each(
+        &mut self,
+        operands: &[Id],
+        mut change: impl FnMut(&mut Self, Id) -> Outcome<Id>,
+    ) -> Outcome<Vec<Id>> {
         operands.iter().map(|&operand| change(self, operand)).collect()
     }
 
@@ -92,7 +100,11 @@ impl Rewriter<'_> {
     }
 
     pub(super) fn weak_next(&mut self, count: u32, operand: Id) -> Outcome<Id> {
-        if self.models == Models::Infinite { self.next(count, operand) } else { self.store.weak_next(count, operand) }
+        if self.models == Models::Infinite {
+            self.next(count, operand)
+        } else {
+            self.store.weak_next(count, operand)
+        }
     }
 
     /// Whether `a | b` always holds.
@@ -113,8 +125,11 @@ impl Rewriter<'_> {
                 return Ok(shorter);
             }
             let disjuncts = self.store.disjuncts(b);
-            if let Some(&forever) = disjuncts.iter().find(|&&disjunct| self.store[disjunct] == Pptl::Release(Id::FALSE, a)) {
-                let others: Vec<Id> = disjuncts.iter().copied().filter(|&disjunct| disjunct != forever).collect();
+            if let Some(&forever) =
+                disjuncts.iter().find(|&&disjunct| self.store[disjunct] == Pptl::Release(Id::FALSE, a))
+            {
+                let others: Vec<Id> =
+                    disjuncts.iter().copied().filter(|&disjunct| disjunct != forever).collect();
                 return self.store.or(&others).and_then(|others| self.weak_until(a, others));
             }
             self.store.until(a, b)
@@ -161,7 +176,9 @@ impl Rewriter<'_> {
         {
             return self.or(&[a, b]).map(Some);
         }
-        if let (&Pptl::Next(n, _), &Pptl::Next(m, _), Models::Infinite) = (&self.store[a], &self.store[b], self.models) {
+        if let (&Pptl::Next(n, _), &Pptl::Next(m, _), Models::Infinite) =
+            (&self.store[a], &self.store[b], self.models)
+        {
             let (a, b) = (self.store.after_nexts(a, n.min(m))?, self.store.after_nexts(b, n.min(m))?);
             let later = if weak { self.weak_until(a, b)? } else { self.until(a, b)? };
             return self.next(n.min(m), later).map(Some);
@@ -179,7 +196,11 @@ impl Rewriter<'_> {
             let goal = self.or(&goals)?;
             // `|` may have put back together what was just taken apart.
             if self.store.facts(goal).size <= self.store.facts(operand).size && goal != operand {
-                return if self.store.facts(goal).size < self.store.facts(operand).size { self.until(Id::TRUE, goal) } else { self.store.sometimes(goal) };
+                return if self.store.facts(goal).size < self.store.facts(operand).size {
+                    self.until(Id::TRUE, goal)
+                } else {
+                    self.store.sometimes(goal)
+                };
             }
         }
         match self.store[operand] {
@@ -215,7 +236,8 @@ impl Rewriter<'_> {
             let facts = self.store.facts(*id);
             facts.is_eventual(self.models) || facts.is_universal(self.models)
         };
-        let (mut alternatives, rest): (Vec<Id>, Vec<Id>) = self.store.disjuncts(lasting).iter().copied().partition(separable);
+        let (mut alternatives, rest): (Vec<Id>, Vec<Id>) =
+            self.store.disjuncts(lasting).iter().copied().partition(separable);
         if alternatives.is_empty() || alternatives.len() + rest.len() == 1 {
             let always = self.store.always(lasting)?;
             return self.store.sometimes(always);

@@ -26,12 +26,21 @@ impl Rewriter<'_> {
             }
             Pptl::Star(piece) => {
                 let piece = self.rewrite_on(piece, either_kind)?;
-                let simpler = if self.store.facts(piece).is_state { self.store.or(&[Id::EMPTY, piece])? } else { self.store.star(piece)? };
+                let simpler = if self.store.facts(piece).is_state {
+                    self.store.or(&[Id::EMPTY, piece])?
+                } else {
+                    self.store.star(piece)?
+                };
                 if matches!(self.store[simpler], Pptl::Star(_)) { Ok(simpler) } else { self.rewrite(simpler) }
             }
             Pptl::Prj(parts, projected) => {
-                let kind = |position: usize| if position + 1 < parts.len() { Models::Finite } else { either_kind };
-                let parts = parts.iter().enumerate().map(|(position, &part)| self.rewrite_on(part, kind(position))).collect::<Outcome<Vec<_>>>()?;
+                let kind =
+                    |position: usize| if position + 1 < parts.len() { Models::Finite } else { either_kind };
+                let parts = parts
+                    .iter()
+                    .enumerate()
+                    .map(|(position, &part)| self.rewrite_on(part, kind(position)))
+                    .collect::<Outcome<Vec<_>>>()?;
                 let projected = self.rewrite_on(projected, either_kind)?;
                 self.store.prj(&parts, projected)
             }
@@ -51,19 +60,27 @@ impl Rewriter<'_> {
         deep(|| match self.store[left].clone() {
             _ if right == Id::EMPTY && self.models == Models::Finite => Ok(left),
             _ if is_state(self, left) => self.sometimes(right).and_then(|later| self.and(&[left, later])),
-            Pptl::Or(operands) => self.each(&operands, |rewriter, operand| rewriter.chop(operand, right)).and_then(|chops| self.or(&chops)),
+            Pptl::Or(operands) => self
+                .each(&operands, |rewriter, operand| rewriter.chop(operand, right))
+                .and_then(|chops| self.or(&chops)),
             Pptl::And(operands) if operands.iter().any(|&operand| is_state(self, operand)) => {
-                let (mut now, lasting): (Vec<Id>, Vec<Id>) = operands.iter().partition(|&&operand| is_state(self, operand));
+                let (mut now, lasting): (Vec<Id>, Vec<Id>) =
+                    operands.iter().partition(|&&operand| is_state(self, operand));
                 let lasting = self.store.and(&lasting)?;
                 now.push(self.chop(lasting, right)?);
                 self.and(&now)
             }
             Pptl::Next(count, later) => self.chop(later, right).and_then(|later| self.next(count, later)),
-            Pptl::Until(meanwhile, goal) if is_state(self, meanwhile) => self.chop(goal, right).and_then(|goal| self.until(meanwhile, goal)),
-            Pptl::Release(Id::FALSE, invariant) if is_state(self, invariant) => self.strong_release(right, invariant),
+            Pptl::Until(meanwhile, goal) if is_state(self, meanwhile) => {
+                self.chop(goal, right).and_then(|goal| self.until(meanwhile, goal))
+            }
+            Pptl::Release(Id::FALSE, invariant) if is_state(self, invariant) => {
+                self.strong_release(right, invariant)
+            }
             Pptl::Release(Id::FALSE, invariant) => {
                 let disjuncts = self.store.disjuncts(invariant);
-                let (states, others): (Vec<Id>, Vec<Id>) = disjuncts.iter().partition(|&&disjunct| is_state(self, disjunct));
+                let (states, others): (Vec<Id>, Vec<Id>) =
+                    disjuncts.iter().partition(|&&disjunct| is_state(self, disjunct));
                 let state = self.store.or(&states)?;
                 match others[..] {
                     [Id::EMPTY] => self.until(state, right),

@@ -36,7 +36,8 @@ impl Rewriter<'_> {
             return self.postponing_limits(operands);
         }
         deep(|| {
-            let merged = groups.iter().map(|(&shape, group)| self.merge(shape, group)).collect::<Outcome<Vec<_>>>()?;
+            let merged =
+                groups.iter().map(|(&shape, group)| self.merge(shape, group)).collect::<Outcome<Vec<_>>>()?;
             let whole = self.store.or(&merged)?;
             if self.store.disjuncts(whole).len() < operands.len() { self.or(&[whole]) } else { Ok(whole) }
         })
@@ -67,8 +68,12 @@ impl Rewriter<'_> {
     fn shape(&self, id: Id) -> Shape {
         match self.store[id] {
             Pptl::Next(..) | Pptl::WeakNext(..) => Shape::Next,
-            Pptl::Release(Id::FALSE, inner) if matches!(self.store[inner], Pptl::Until(Id::TRUE, _)) => Shape::Recurrence,
-            Pptl::Until(left, _) | Pptl::WeakUntil(left, _) | Pptl::Release(Id::FALSE, left) => Shape::WaitingUnder(left),
+            Pptl::Release(Id::FALSE, inner) if matches!(self.store[inner], Pptl::Until(Id::TRUE, _)) => {
+                Shape::Recurrence
+            }
+            Pptl::Until(left, _) | Pptl::WeakUntil(left, _) | Pptl::Release(Id::FALSE, left) => {
+                Shape::WaitingUnder(left)
+            }
             Pptl::Release(_, right) | Pptl::StrongRelease(_, right) => Shape::Keeping(right),
             Pptl::Chop(left, _) => Shape::After(left),
             _ => Shape::Alone(id),
@@ -79,8 +84,12 @@ impl Rewriter<'_> {
         if let [only] = group {
             return Ok(*only);
         }
-        let weak = group.iter().any(|&id| matches!(self.store[id], Pptl::WeakNext(..) | Pptl::WeakUntil(..) | Pptl::Release(..)));
-        let nexts = |id: &Id| if let Pptl::Next(count, _) | Pptl::WeakNext(count, _) = self.store[*id] { count } else { 0 };
+        let weak = group.iter().any(|&id| {
+            matches!(self.store[id], Pptl::WeakNext(..) | Pptl::WeakUntil(..) | Pptl::Release(..))
+        });
+        let nexts = |id: &Id| {
+            if let Pptl::Next(count, _) | Pptl::WeakNext(count, _) = self.store[*id] { count } else { 0 }
+        };
         let shared_nexts = group.iter().map(nexts).min().unwrap_or(0);
         let differing = self.each(group, |rewriter, id| match (shape, &rewriter.store[id]) {
             (Shape::Next, _) => rewriter.store.after_nexts(id, shared_nexts),
@@ -111,12 +120,16 @@ impl Rewriter<'_> {
             !is_limit(id)
                 && match self.store[*id] {
                     Pptl::Next(..) => self.models == Models::Infinite,
-                    Pptl::WeakNext(..) | Pptl::Release(..) | Pptl::WeakUntil(..) | Pptl::Until(Id::TRUE, _) => true,
+                    Pptl::WeakNext(..)
+                    | Pptl::Release(..)
+                    | Pptl::WeakUntil(..)
+                    | Pptl::Until(Id::TRUE, _) => true,
                     _ => false,
                 }
         };
         let mut limits: Vec<Id> = operands.iter().copied().filter(is_limit).collect();
-        let host = operands.iter().copied().find(is_host).filter(|_| self.store.merges_states && !limits.is_empty());
+        let host =
+            operands.iter().copied().find(is_host).filter(|_| self.store.merges_states && !limits.is_empty());
         let Some(host) = host else { return self.store.or(&operands) };
         operands.retain(|id| *id != host && !limits.contains(id));
         let mut with_limits = |rewriter: &mut Self, inner: Id| {
@@ -124,10 +137,18 @@ impl Rewriter<'_> {
             deep(|| rewriter.or(&limits))
         };
         operands.push(match self.store[host] {
-            Pptl::Next(count, later) | Pptl::WeakNext(count, later) => with_limits(self, later).and_then(|later| self.weak_next(count, later))?,
-            Pptl::Release(left, right) => with_limits(self, right).and_then(|right| self.store.release(left, right))?,
-            Pptl::WeakUntil(left, right) => with_limits(self, left).and_then(|left| self.store.weak_until(left, right))?,
-            Pptl::Until(left, right) => with_limits(self, right).and_then(|right| self.store.until(left, right))?,
+            Pptl::Next(count, later) | Pptl::WeakNext(count, later) => {
+                with_limits(self, later).and_then(|later| self.weak_next(count, later))?
+            }
+            Pptl::Release(left, right) => {
+                with_limits(self, right).and_then(|right| self.store.release(left, right))?
+            }
+            Pptl::WeakUntil(left, right) => {
+                with_limits(self, left).and_then(|left| self.store.weak_until(left, right))?
+            }
+            Pptl::Until(left, right) => {
+                with_limits(self, right).and_then(|right| self.store.until(left, right))?
+            }
             _ => with_limits(self, host)?,
         });
         self.store.or(&operands)

@@ -91,7 +91,12 @@ impl Store {
             facts: Vec::with_capacity(100),
             negations: Vec::with_capacity(100),
         };
-        for formula in [Pptl::State(Bdd::TRUE), Pptl::State(Bdd::FALSE), Pptl::Next(1, Id::TRUE), Pptl::WeakNext(1, Id::FALSE)] {
+        for formula in [
+            Pptl::State(Bdd::TRUE),
+            Pptl::State(Bdd::FALSE),
+            Pptl::Next(1, Id::TRUE),
+            Pptl::WeakNext(1, Id::FALSE),
+        ] {
             store.add(formula)?;
         }
         Ok(store)
@@ -99,7 +104,9 @@ impl Store {
 
     pub(crate) fn add(&mut self, formula: Pptl) -> Outcome<Id> {
         let width = match &formula {
-            Pptl::And(operands) | Pptl::Or(operands) | Pptl::Prj(operands, _) | Pptl::NotPrj(operands, _) => operands.len(),
+            Pptl::And(operands) | Pptl::Or(operands) | Pptl::Prj(operands, _) | Pptl::NotPrj(operands, _) => {
+                operands.len()
+            }
             _ => 0,
         };
         self.budget.spend(1 + width / 4)?;
@@ -171,7 +178,9 @@ impl Store {
     pub(crate) fn next(&mut self, count: u32, operand: Id) -> Outcome<Id> {
         match self[operand] {
             _ if count == 0 || operand == Id::FALSE => Ok(operand),
-            Pptl::Next(more, inner) if count.checked_add(more).is_some() => self.add(Pptl::Next(count + more, inner)),
+            Pptl::Next(more, inner) if count.checked_add(more).is_some() => {
+                self.add(Pptl::Next(count + more, inner))
+            }
             _ => self.add(Pptl::Next(count, operand)),
         }
     }
@@ -179,7 +188,9 @@ impl Store {
     pub(crate) fn weak_next(&mut self, count: u32, operand: Id) -> Outcome<Id> {
         match self[operand] {
             _ if count == 0 || operand == Id::TRUE => Ok(operand),
-            Pptl::WeakNext(more, inner) if count.checked_add(more).is_some() => self.add(Pptl::WeakNext(count + more, inner)),
+            Pptl::WeakNext(more, inner) if count.checked_add(more).is_some() => {
+                self.add(Pptl::WeakNext(count + more, inner))
+            }
             _ => self.add(Pptl::WeakNext(count, operand)),
         }
     }
@@ -194,11 +205,19 @@ impl Store {
     }
 
     pub(crate) fn until(&mut self, left: Id, right: Id) -> Outcome<Id> {
-        if right <= Id::FALSE || left == Id::FALSE || left == right { Ok(right) } else { self.add(Pptl::Until(left, right)) }
+        if right <= Id::FALSE || left == Id::FALSE || left == right {
+            Ok(right)
+        } else {
+            self.add(Pptl::Until(left, right))
+        }
     }
 
     pub(crate) fn release(&mut self, left: Id, right: Id) -> Outcome<Id> {
-        if right <= Id::FALSE || left == Id::TRUE || left == right { Ok(right) } else { self.add(Pptl::Release(left, right)) }
+        if right <= Id::FALSE || left == Id::TRUE || left == right {
+            Ok(right)
+        } else {
+            self.add(Pptl::Release(left, right))
+        }
     }
 
     pub(crate) fn weak_until(&mut self, left: Id, right: Id) -> Outcome<Id> {
@@ -261,11 +280,19 @@ impl Store {
     }
 
     pub(crate) fn prj(&mut self, parts: &[Id], projected: Id) -> Outcome<Id> {
-        if parts.is_empty() || projected == Id::FALSE { Ok(projected) } else { self.add(Pptl::Prj(parts.into(), projected)) }
+        if parts.is_empty() || projected == Id::FALSE {
+            Ok(projected)
+        } else {
+            self.add(Pptl::Prj(parts.into(), projected))
+        }
     }
 
     pub(crate) fn not_prj(&mut self, parts: &[Id], projected: Id) -> Outcome<Id> {
-        if parts.is_empty() || projected == Id::TRUE { Ok(projected) } else { self.add(Pptl::NotPrj(parts.into(), projected)) }
+        if parts.is_empty() || projected == Id::TRUE {
+            Ok(projected)
+        } else {
+            self.add(Pptl::NotPrj(parts.into(), projected))
+        }
     }
 
     /// The formula that a Boolean combination of formulas stands for.
@@ -274,7 +301,9 @@ impl Store {
             (Bdd::TRUE, _) => Ok(Id::TRUE),
             (Bdd::FALSE, _) => Ok(Id::FALSE),
             (_, (Bdd::FALSE, Bdd::TRUE)) => Ok(Id::of_variable(self.bdds.top(combination))),
-            (_, (Bdd::TRUE, Bdd::FALSE)) if self.bdds.top(combination) == Id::MORE.variable() => Ok(Id::EMPTY),
+            (_, (Bdd::TRUE, Bdd::FALSE)) if self.bdds.top(combination) == Id::MORE.variable() => {
+                Ok(Id::EMPTY)
+            }
             _ => self.add(Pptl::Residual(combination)),
         }
     }
@@ -285,7 +314,8 @@ impl Store {
         let (low, high) = self.bdds.branches(combination);
         let (if_false, if_true, not_first) = (self.residual(low)?, self.residual(high)?, self.negate(first)?);
         let with = if self.bdds.implies(high, low)? { if_true } else { self.and(&[first, if_true])? };
-        let without = if self.bdds.implies(low, high)? { if_false } else { self.and(&[not_first, if_false])? };
+        let without =
+            if self.bdds.implies(low, high)? { if_false } else { self.and(&[not_first, if_false])? };
         self.or(&[with, without])
     }
 }

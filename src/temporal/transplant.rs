@@ -29,8 +29,10 @@ impl Transplant<'_> {
         }
         let (variable, (low, high)) = (self.from.bdds.top(diagram), self.from.bdds.branches(diagram));
         let copy = deep(|| {
-            let variable = if variable < END { variable } else { self.formula(Id::of_variable(variable))?.variable() };
-            let (first, high, low) = (self.to.bdds.literal((variable, true))?, self.diagram(high)?, self.diagram(low)?);
+            let variable =
+                if variable < END { variable } else { self.formula(Id::of_variable(variable))?.variable() };
+            let (first, high, low) =
+                (self.to.bdds.literal((variable, true))?, self.diagram(high)?, self.diagram(low)?);
             self.to.bdds.ite(first, high, low)
         })?;
         self.diagrams.insert(diagram, copy);

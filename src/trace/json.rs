@@ -50,14 +50,20 @@ fn first_time<T, E: Error>(earlier: Option<T>, key: &str) -> Result<(), E> {
     earlier.map_or(Ok(()), |_| Err(E::custom(format_args!("`{key}` is given twice"))))
 }
 
-fn field<'de, T: Deserialize<'de>, A: MapAccess<'de>>(slot: &mut Option<T>, key: &str, map: &mut A) -> Result<(), A::Error> {
+fn field<'de, T: Deserialize<'de>, A: MapAccess<'de>>(
+    slot: &mut Option<T>,
+    key: &str,
+    map: &mut A,
+) -> Result<(), A::Error> {
     first_time(slot.replace(map.next_value()?), key)
 }
 
 /// A location, or 0 or `null`.
 fn value<'de, A: MapAccess<'de>>(map: &mut A) -> Result<u64, A::Error> {
     let Some(number) = map.next_value::<Option<serde_json::Number>>()? else { return Ok(0) };
-    number.as_u64().ok_or_else(|| Error::custom(format_args!("{number} is no value: those are whole numbers from 0 up")))
+    number
+        .as_u64()
+        .ok_or_else(|| Error::custom(format_args!("{number} is no value: those are whole numbers from 0 up")))
 }
 
 impl Object for BTreeMap<String, u64> {
@@ -74,7 +80,9 @@ impl Object for BTreeMap<u64, u64> {
     fn entry<'de, A: MapAccess<'de>>(&mut self, key: &str, map: &mut A) -> Result<(), A::Error> {
         match key.parse() {
             Ok(location @ 1..) => first_time(self.insert(location, value(map)?), key),
-            _ => Err(Error::custom(format_args!("`{key}` is no location: those are whole numbers from 1 up"))),
+            _ => {
+                Err(Error::custom(format_args!("`{key}` is no location: those are whole numbers from 1 up")))
+            }
         }
     }
 }
@@ -115,7 +123,9 @@ impl<'de> Deserialize<'de> for Read<State> {
         let Entries::<StateFields>(fields) = Entries::deserialize(deserializer)?;
         let props = fields.props.flatten().into_iter().flatten();
         let state = State {
-            props: props.map(|name| if name.is_ascii() { name } else { canonical_name(&name).into_owned() }).collect(),
+            props: props
+                .map(|name| if name.is_ascii() { name } else { canonical_name(&name).into_owned() })
+                .collect(),
             stack: fields.stack.flatten().map(|entries| entries.0).unwrap_or_default(),
             heap: fields.heap.flatten().map(|entries| entries.0).unwrap_or_default(),
             line: fields.line.flatten(),
@@ -161,8 +171,12 @@ impl<'de> Deserialize<'de> for Read<Trace> {
         match (fields.states, fields.witness.flatten(), fields.result) {
             (Some(_), Some(_), _) => Err(Error::custom("there are both `states` and a `witness`")),
             (None, Some(witness), _) => Ok(witness),
-            (None, None, Some(result)) => Err(Error::custom(format_args!("this verdict, `{result}`, has no witness"))),
-            (None, None, None) => Err(Error::custom("a trace needs `states`, or else one state on each line")),
+            (None, None, Some(result)) => {
+                Err(Error::custom(format_args!("this verdict, `{result}`, has no witness")))
+            }
+            (None, None, None) => {
+                Err(Error::custom("a trace needs `states`, or else one state on each line"))
+            }
             (Some(states), None, _) => {
                 let unknown = fields.unknown.or_else(|| states.iter().find_map(|state| state.1.clone()));
                 let states = states.into_iter().map(|state| state.0).collect();

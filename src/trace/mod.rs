@@ -64,7 +64,8 @@ impl Trace {
         match Source::open(text.as_bytes())? {
             Source::Whole(trace, _) => Ok(trace),
             Source::Lines(mut lines) => {
-                let states = std::iter::from_fn(|| lines.next_state().transpose()).collect::<Result<_, _>>()?;
+                let states =
+                    std::iter::from_fn(|| lines.next_state().transpose()).collect::<Result<_, _>>()?;
                 Ok(Self { states, ..Self::default() })
             }
         }
@@ -72,14 +73,16 @@ impl Trace {
 
     /// A picture of each state's stack and heap, in the language of Graphviz.
     pub fn to_dot(&self) -> String {
-        render::trace_dot(self)
+        render::trace_dot(self, "")
     }
 
     /// The same interval with the earliest and shortest loop.
     pub(crate) fn shortened(mut self) -> Self {
         let Some(mut start) = self.loop_start else { return self };
         let cycle = &self.states[start..];
-        let repeats = |&period: &usize| cycle.len().is_multiple_of(period) && cycle[period..] == cycle[..cycle.len() - period];
+        let repeats = |&period: &usize| {
+            cycle.len().is_multiple_of(period) && cycle[period..] == cycle[..cycle.len() - period]
+        };
         let period = (1..cycle.len()).find(repeats).unwrap_or(cycle.len());
         while start > 0 && self.states[start - 1] == self.states[start - 1 + period] {
             start -= 1;

@@ -27,7 +27,9 @@ impl<'a> Source<'a> {
         if !lines.advance()? {
             return Err(Error::input("the trace is empty, but an interval has at least one state"));
         }
-        let is_state = |keys: FxMap<String, IgnoredAny>| ["states", "witness", "result"].iter().all(|&key| !keys.contains_key(key));
+        let is_state = |keys: FxMap<String, IgnoredAny>| {
+            ["states", "witness", "result"].iter().all(|&key| !keys.contains_key(key))
+        };
         if parse(lines.text()?).is_ok_and(is_state) {
             return Ok(Self::Lines(Lines { line_is_unread: true, ..lines }));
         }
@@ -59,7 +61,10 @@ impl Lines<'_> {
             let taken = match (self.line.last(), buffer.first()) {
                 (Some(b'\r'), Some(b'\n')) => 1,
                 (Some(b'\r' | b'\n'), _) | (_, None) => return Ok(self.line.len()),
-                _ => buffer.iter().position(|byte| matches!(byte, b'\r' | b'\n')).map_or(buffer.len(), |end| end + 1),
+                _ => buffer
+                    .iter()
+                    .position(|byte| matches!(byte, b'\r' | b'\n'))
+                    .map_or(buffer.len(), |end| end + 1),
             };
             self.line.extend_from_slice(&buffer[..taken]);
             self.reader.consume(taken);
@@ -80,7 +85,8 @@ impl Lines<'_> {
         if !std::mem::take(&mut self.line_is_unread) && !self.advance()? {
             return Ok(None);
         }
-        let json::Read(state, unknown) = parse(self.text()?.trim_end()).map_err(|error| error.starting_on_line(self.number))?;
+        let json::Read(state, unknown) =
+            parse(self.text()?.trim_end()).map_err(|error| error.starting_on_line(self.number))?;
         if self.warning.is_none() {
             self.warning = unknown.map(ignored);
         }
@@ -103,7 +109,8 @@ fn ignored(field: String) -> Diagnostic {
 fn parse<T: DeserializeOwned>(text: &str) -> Result<T, Error> {
     let text = straighten(text);
     serde_json::from_str(&text).map_err(|error| {
-        let line_start: usize = text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
+        let line_start: usize =
+            text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
         let offset = line_start + error.column().saturating_sub(1);
         let message = error.to_string();
         let message = message.rsplit_once(" at line ").map_or(&message[..], |(message, _)| message);

@@ -16,7 +16,9 @@ const COLUMNS: [Column; 5] = [
     ("line", |state| state.line.map_or(String::new(), |line| line.to_string())),
     ("source", |state| state.source.clone()),
     ("props", State::props_text),
-    ("stack", |state| spaced(state.stack.iter().map(|(name, value)| format!("{name}={value}")).chain(state.ints_text()))),
+    ("stack", |state| {
+        spaced(state.stack.iter().map(|(name, value)| format!("{name}={value}")).chain(state.ints_text()))
+    }),
     ("heap", |state| chains(&state.heap)),
 ];
 
@@ -39,8 +41,9 @@ fn chains(heap: &BTreeMap<u64, u64>) -> String {
     let held: BTreeSet<u64> = heap.values().copied().collect();
     let (mut unwritten, mut chains) = (heap.clone(), Vec::new());
     for &start in heap.keys().filter(|cell| !held.contains(cell)).chain(heap.keys()) {
-        let path: Vec<String> =
-            std::iter::successors(Some(start), |cell| unwritten.remove(cell)).map(|cell| cell.to_string()).collect();
+        let path: Vec<String> = std::iter::successors(Some(start), |cell| unwritten.remove(cell))
+            .map(|cell| cell.to_string())
+            .collect();
         chains.extend((path.len() > 1).then(|| path.join("->")));
     }
     chains.join(", ")
@@ -48,7 +51,8 @@ fn chains(heap: &BTreeMap<u64, u64>) -> String {
 
 impl fmt::Display for Trace {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let marked = |index: usize| format!("{index}{}", if self.loop_start == Some(index) { " loop" } else { "" });
+        let marked =
+            |index: usize| format!("{index}{}", if self.loop_start == Some(index) { " loop" } else { "" });
         let mut columns = vec![("state", (0..self.states.len()).map(marked).collect::<Vec<_>>())];
         for (title, cell) in COLUMNS {
             let cells: Vec<String> = self.states.iter().map(|state| printable(&cell(state))).collect();
@@ -60,7 +64,9 @@ impl fmt::Display for Trace {
             }
         }
         let widths: Vec<usize> = (columns.iter())
-            .map(|(title, cells)| cells.iter().map(|cell| cell.width()).fold(title.len(), usize::max).min(WIDEST_COLUMN))
+            .map(|(title, cells)| {
+                cells.iter().map(|cell| cell.width()).fold(title.len(), usize::max).min(WIDEST_COLUMN)
+            })
             .collect();
         for row in 0..=self.states.len() {
             let mut padding = 0;

@@ -1,3 +1,43 @@
-//! The command line.
+//! The `pptl` command.
 
-fn main() {}
+mod arguments;
+mod batch;
+mod commands;
+mod documents;
+mod graphviz;
+mod input;
+mod output;
+mod progress;
+mod report;
+
+use arguments::{Arguments, Command};
+use clap::{CommandFactory, FromArgMatches};
+use std::process::ExitCode;
+
+fn main() -> ExitCode {
+    let mut definition = Arguments::command();
+    let all = definition.get_matches_mut();
+    let command = Arguments::from_arg_matches(&all).unwrap_or_else(|error| error.exit()).command;
+    let matches = all.subcommand().map_or(&all, |(_, matches)| matches);
+    let finished = match &command {
+        Command::Translate { formulas, shape, common } => {
+            commands::translate(formulas, shape, common, matches)
+        }
+        Command::Sat(question) => commands::decide(question, matches, pptl::sat),
+        Command::Valid(question) => commands::decide(question, matches, pptl::valid),
+        Command::Equiv(question) => commands::equiv(question, matches),
+        Command::Check { trace, formulas, common } => commands::check(trace, formulas, common, matches),
+        Command::Emptiness { files, display, common } => commands::emptiness(files, display.format, common),
+        Command::Verify { program, allow_leaks, question } => {
+            commands::verify(program, *allow_leaks, question, matches)
+        }
+        Command::Explain { stage, question } => commands::explain(*stage, question, matches),
+        Command::Completions { shell } => documents::completions(*shell),
+        Command::Man => documents::manual(),
+    };
+    let status = finished.unwrap_or_else(|problem| {
+        batch::remark(&problem.text);
+        problem.status
+    });
+    ExitCode::from(status.code())
+}

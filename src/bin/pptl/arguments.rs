@@ -1,0 +1,293 @@
+//! The command line.
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint, value_parser};
+use pptl::{Alphabet, Models, Optimize, Options, Stage};
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::Duration;
+
+/// Compile PPTL^SL, an interval temporal logic over heaps, to Büchi automata, and decide it
+#[derive(Parser)]
+#[command(
+    name = "pptl",
+    version,
+    max_term_width = 100,
+    after_help = "\
+Examples:
+  pptl translate -f 'F ls(x, 0) ; F ls(y, 0)'
+  pptl sat -f 'X (x = 0) | G (x |-> 0)'
+
+Exit status:
+  0  translated, or the answer is yes
+  1  the answer is no
+  2  bad usage or input
+  3  a limit was reached, so the answer is unknown"
+)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Compile formulas to automata
+    #[command(after_help = "\
+Examples:
+  pptl translate -f 'F ls(x, 0) ; F ls(y, 0)'
+  pptl translate --models infinite --buchi -f 'G (req -> F ack)'
+  pptl translate --models finite --deterministic -f '(a ; b)*'")]
+    Translate {
+        #[command(flatten)]
+        formulas: Formulas,
+        #[command(flatten)]
+        shape: Shape,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// Decide whether a formula has a model, and show one
+    #[command(after_help = "\
+Examples:
+  pptl sat -f 'X (x = 0) | G (x |-> 0)'
+  pptl sat --json --locations 2 -f 'alloc(x) # alloc(y) # alloc(z)'")]
+    Sat(Question),
+    /// Decide whether every interval is a model, and show one that is not
+    #[command(after_help = "\
+Examples:
+  pptl valid -f 'x |-> y # ls(y, 0) -> ls(x, 0)'
+  pptl valid --models finite -f 'G F p -> F G p'")]
+    Valid(Question),
+    /// Decide whether two formulas have the same models, and show an interval that tells them apart
+    #[command(after_help = "\
+Examples:
+  pptl equiv -f 'F p' -f 'true ; p'
+  pptl equiv --models infinite -f 'X p' -f 'wX p'")]
+    Equiv(Question),
+    /// Evaluate formulas on a recorded interval
+    #[command(after_help = "\
+Examples:
+  pptl check --trace run.json -f 'G lseg(x, 0)'
+  pptl sat --json -f 'G F p' | pptl check --trace - -f 'F p'")]
+    Check {
+        /// A JSON trace, a JSON verdict with a witness, or JSON Lines; - is standard input
+        #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+        trace: PathBuf,
+        #[command(flatten)]
+        formulas: Formulas,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// Decide whether HOA automata, from any tool, accept a word, and show one
+    #[command(after_help = "\
+Examples:
+  pptl emptiness automaton.hoa
+  pptl translate -f 'F ls(x, 0)' | pptl emptiness")]
+    Emptiness {
+        /// Files of automata; - or none is standard input
+        #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
+        files: Vec<PathBuf>,
+        #[command(flatten)]
+        display: Display,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// Check every run of a pointer program for memory errors, and against formulas
+    #[command(after_help = "\
+Examples:
+  pptl verify reverse.c
+  pptl verify reverse.c -f 'F ls(x, 0) ; F ls(y, 0)'")]
+    Verify {
+        /// The program; - is standard input
+        #[arg(value_hint = ValueHint::FilePath)]
+        program: PathBuf,
+        /// Let cells become unreachable
+        #[arg(long)]
+        allow_leaks: bool,
+        #[command(flatten)]
+        question: Question,
+    },
+    /// Show one stage of the translation
+    #[command(after_help = "\
+Examples:
+  pptl explain --stage restricted --cells 2 -f 'x |-> 0 # y |-> 0'
+  pptl explain --stage lnfg --format dot -f 'F p ; G q'")]
+    Explain {
+        /// The stage to show
+        #[arg(long, value_parser = one_of(STAGES))]
+        stage: Stage,
+        #[command(flatten)]
+        question: Question,
+    },
+    /// Print a script that completes commands and flags in a shell
+    #[command(after_help = "Example:\n  source <(pptl completions bash)")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Print the manual page
+    #[command(after_help = "Example:\n  pptl man | man -l -")]
+    Man,
+}
+
+#[derive(Args)]
+pub struct Question {
+    #[command(flatten)]
+    pub formulas: Formulas,
+    #[command(flatten)]
+    pub display: Display,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Formulas {
+    /// A formula; may be repeated
+    #[arg(short = 'f', long, value_name = "FORMULA")]
+    pub formula: Vec<String>,
+    /// A file with one formula on each line; - is standard input
+    #[arg(short = 'F', long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub formulas: Vec<PathBuf>,
+    /// A file with one formula over any number of lines; - is standard input
+    #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub file: Vec<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Display {
+    /// Write text or a picture; svg needs Graphviz
+    #[arg(long, value_enum, default_value_t = View::Text)]
+    pub format: View,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum View {
+    Text,
+    Dot,
+    Svg,
+}
+
+#[derive(Args)]
+pub struct Shape {
+    /// How to write the automaton; svg needs Graphviz, and never is a claim for Spin
+    #[arg(long, value_enum, default_value_t = Format::Hoa)]
+    pub format: Format,
+    /// Make a state-based Büchi automaton
+    #[arg(long)]
+    pub buchi: bool,
+    /// Make the minimal deterministic automaton; needs --models finite
+    #[arg(long)]
+    pub deterministic: bool,
+    /// The proposition that is true until a finite model has ended
+    #[arg(long, value_name = "NAME", default_value = "alive")]
+    pub alive: String,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    Hoa,
+    Dot,
+    Svg,
+    Never,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Common options")]
+pub struct Common {
+    /// Which intervals count
+    #[arg(long, default_value = "all", value_parser = one_of(MODELS))]
+    models: Models,
+    /// The number of locations [default: from the formula or the trace; 128 for a program]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(..=i64::MAX as u64))]
+    locations: Option<u64>,
+    /// What propositions stand for: heap atoms, or the paper's equations
+    #[arg(long, default_value = "atoms", value_parser = one_of(ALPHABETS))]
+    alphabet: Alphabet,
+    /// The length of the cell vector of the equations [default: N]
+    #[arg(long, value_name = "K")]
+    cells: Option<u64>,
+    /// Trade time for size; the language stays the same
+    #[arg(long, value_name = "LEVEL", default_value = "small", value_parser = one_of(LEVELS))]
+    optimize: Optimize,
+    /// Give up on a formula after so long
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    timeout: Option<Duration>,
+    /// Give up on a formula after so many states
+    #[arg(long, value_name = "N")]
+    max_states: Option<usize>,
+    /// Give up on a formula after so much memory, such as 500M [default: 4G, or half of the machine's]
+    #[arg(long, value_name = "SIZE", value_parser = size)]
+    max_memory: Option<usize>,
+    /// Work on so many formulas at once [default: all cores]
+    #[arg(short, long, value_name = "N")]
+    pub jobs: Option<NonZeroUsize>,
+    /// Write one JSON object on a line for each result
+    #[arg(long)]
+    pub json: bool,
+    /// Report sizes and time on standard error
+    #[arg(long)]
+    pub stats: bool,
+    /// Write the results to a file, whole or not at all
+    #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub output: Option<PathBuf>,
+    /// Print nothing but errors; the exit status has the answer
+    #[arg(short, long)]
+    pub quiet: bool,
+}
+
+impl Common {
+    pub fn options(&self) -> Options {
+        let mut options = Options::default();
+        options.models = self.models;
+        options.locations = self.locations;
+        options.alphabet = self.alphabet;
+        options.cells = self.cells;
+        options.optimize = self.optimize;
+        options.timeout = self.timeout;
+        options.max_states = self.max_states;
+        options.max_memory = self.max_memory;
+        options
+    }
+}
+
+type Words<T> = &'static [(&'static str, T)];
+
+const MODELS: Words<Models> =
+    &[("all", Models::All), ("finite", Models::Finite), ("infinite", Models::Infinite)];
+const ALPHABETS: Words<Alphabet> = &[("atoms", Alphabet::Atoms), ("equations", Alphabet::Equations)];
+const LEVELS: Words<Optimize> =
+    &[("none", Optimize::None), ("fast", Optimize::Fast), ("small", Optimize::Small)];
+const STAGES: Words<Stage> = &[
+    ("parsed", Stage::Parsed),
+    ("restricted", Stage::Restricted),
+    ("isomorphic", Stage::Isomorphic),
+    ("normal-form", Stage::NormalForm),
+    ("lnfg", Stage::Lnfg),
+];
+
+fn one_of<T: Copy + Send + Sync>(words: Words<T>) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(words.iter().map(|word| word.0)).try_map(move |given| {
+        words.iter().find(|word| word.0 == given).map(|word| word.1).ok_or("unknown value")
+    })
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.filter(|duration| !duration.is_zero()).ok_or("expected a number of seconds above 0, such as 2.5")
+}
+
+fn size(text: &str) -> Result<usize, &'static str> {
+    let (number, unit) = text.split_at(text.find(|c: char| c.is_ascii_alphabetic()).unwrap_or(text.len()));
+    let unit = unit.to_ascii_uppercase();
+    let prefix = unit.strip_suffix("IB").or(unit.strip_suffix('B')).unwrap_or(&unit);
+    let power = ["", "K", "M", "G", "T"].iter().position(|&known| known == prefix);
+    let bytes = number
+        .trim()
+        .parse::<f64>()
+        .ok()
+        .zip(power)
+        .map(|(number, power)| number * 1024f64.powi(power as i32));
+    bytes
+        .filter(|&bytes| bytes >= 1.0)
+        .map(|bytes| bytes as usize)
+        .ok_or("expected a size, such as 500M or 2G")
+}

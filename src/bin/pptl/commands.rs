@@ -1,0 +1,209 @@
+//! What each command asks of the library.
+
+use crate::arguments::{Common, Format, Formulas, Question, Shape, View};
+use crate::batch::Batch;
+use crate::graphviz;
+use crate::input::{self, Input};
+use crate::report::{Problem, Report, Status};
+use clap::ArgMatches;
+use pptl::{Error, Formula, Options, Program, Stage, Verdict};
+use serde_json::json;
+use std::io;
+use std::path::{Path, PathBuf};
+
+type Finished = Result<Status, Problem>;
+
+fn verdicts(common: &Common, view: View) -> Result<Batch<'_>, Problem> {
+    if common.json && view != View::Text {
+        return Err(Problem::new("--json writes no pictures").with_help("leave out --json or --format"));
+    }
+    let mut batch = Batch::new(common)?;
+    batch.in_words = view == View::Text;
+    Ok(batch)
+}
+
+fn each_formula(
+    batch: Batch<'_>,
+    formulas: &Formulas,
+    matches: &ArgMatches,
+    work: impl Fn(&Formula, &Input, &Options, &mut Report<'_>) -> Result<(), Problem> + Sync,
+) -> Finished {
+    formulas.check_standard_input(None)?;
+    let inputs = formulas.read(matches);
+    batch.run(
+        |_| inputs,
+        |input, options, report| work(&report.parse("formula", input)?, input, options, report),
+    )
+}
+
+pub fn translate(formulas: &Formulas, shape: &Shape, common: &Common, matches: &ArgMatches) -> Finished {
+    let mut batch = Batch::new(common)?;
+    batch.options.buchi = shape.buchi || shape.format == Format::Never;
+    batch.options.deterministic = shape.deterministic;
+    batch.options.alive.clone_from(&shape.alive);
+    each_formula(batch, formulas, matches, |formula, input, options, report| {
+        let automaton = pptl::translate(formula, options).map_err(|error| Problem::about(&error, input))?;
+        let text = match shape.format {
+            Format::Hoa => automaton.to_string(),
+            Format::Dot => automaton.to_dot(),
+            Format::Svg => graphviz::svg(&automaton.to_dot(), options.timeout)?,
+            Format::Never => automaton.to_never_claim().unwrap_or_default(),
+        };
+        let [states, edges, sets] = [automaton.states(), automaton.edges(), automaton.acceptance_sets()]
+            .map(|count| Some(count as u64));
+        let locations = automaton.locations();
+        let json = |text: String| json!({"result": "translated", "locations": locations, "states": states, "edges": edges, "acceptance_sets": sets, "automaton": text});
+        let sizes =
+            [("states", states), ("edges", edges), ("acceptance sets", sets), ("locations", locations)];
+        report.succeed(text, json, &sizes, automaton.statistics());
+        Ok(())
+    })
+}
+
+pub fn decide(
+    question: &Question,
+    matches: &ArgMatches,
+    ask: fn(&Formula, &Options) -> Result<Verdict, Error>,
+) -> Finished {
+    let view = question.display.format;
+    each_formula(
+        verdicts(&question.common, view)?,
+        &question.formulas,
+        matches,
+        |formula, input, options, report| {
+            report.verdict(&ask(formula, options).map_err(|error| Problem::about(&error, input))?, view)
+        },
+    )
+}
+
+pub fn equiv(question: &Question, matches: &ArgMatches) -> Finished {
+    let batch = verdicts(&question.common, question.display.format)?;
+    question.formulas.check_standard_input(None)?;
+    let pair =
+        question.formulas.read(matches).into_iter().collect::<Result<Vec<_>, _>>().and_then(|inputs| {
+            <[Input; 2]>::try_from(inputs).map_err(|inputs| {
+                Problem::new(format!("equiv compares two formulas, not {}", inputs.len()))
+                    .with_help("give -f twice, two files, or -F with two lines")
+            })
+        });
+    batch.run(
+        |_| vec![pair],
+        |[first, second], options, report| {
+            let (first, second) = (report.parse("formula", first)?, report.parse("second_formula", second)?);
+            let verdict =
+                pptl::equiv(&first, &second, options).map_err(|error| Problem::of(&error, "", 1))?;
+            report.verdict(&verdict, question.display.format)
+        },
+    )
+}
+
+pub fn check(trace: &Path, formulas: &Formulas, common: &Common, matches: &ArgMatches) -> Finished {
+    if formulas.is_empty() && input::is_standard(trace) {
+        return Err(Problem::new("no formula was given")
+            .with_help("give one with -f, since the trace takes standard input"));
+    }
+    formulas.check_standard_input(Some(trace))?;
+    let (batch, inputs, origin) =
+        (verdicts(common, View::Text)?, formulas.read(matches), input::origin(trace));
+    // Each formula reads the trace anew, which a pipe allows only once.
+    let is_pipe = input::is_standard(trace) || trace.metadata().is_ok_and(|metadata| !metadata.is_file());
+    let copy = (is_pipe && inputs.len() > 1).then(|| copied(trace)).transpose()?;
+    batch.run(
+        |_| inputs,
+        |input, options, report| {
+            let formula = report.parse("formula", input)?;
+            let source = input::open(copy.as_ref().map_or(trace, |copy| copy.path()))?;
+            let verdict = pptl::check_stream(&formula, source, options)
+                .map_err(|error| Problem::of(&error, &origin, 1))?;
+            report.warn(&verdict.warnings, &origin, 1);
+            report.verdict(&verdict, View::Text)
+        },
+    )
+}
+
+fn copied(path: &Path) -> Result<tempfile::NamedTempFile, Problem> {
+    let mut source = input::open(path)?;
+    let copy =
+        tempfile::NamedTempFile::new().and_then(|mut copy| io::copy(&mut source, &mut copy).map(|_| copy));
+    copy.map_err(|error| Problem::new(format!("cannot keep a copy of `{}`: {error}", input::origin(path))))
+}
+
+pub fn emptiness(files: &[PathBuf], view: View, common: &Common) -> Finished {
+    let batch = verdicts(common, view)?;
+    let mut inputs: Vec<_> = files.iter().map(|path| input::read(path)).collect();
+    inputs.extend(files.is_empty().then(|| input::implied("automaton", "name a HOA file, or pipe one in")));
+    let decide = |options: &Options| {
+        let in_file = |input: Result<Input, Problem>| match input {
+            Ok(input) => pptl::emptiness(&input.text, options)
+                .into_iter()
+                .map(|verdict| Ok((input.origin.clone(), verdict)))
+                .collect(),
+            Err(problem) => vec![Err(problem)],
+        };
+        inputs.into_iter().flat_map(in_file).collect()
+    };
+    batch.run(decide, |(origin, verdict), _, report| {
+        report.name("file", origin.as_str());
+        report.verdict(verdict.as_ref().map_err(|error| Problem::of(error, origin, 1))?, view)
+    })
+}
+
+pub fn verify(path: &Path, allow_leaks: bool, question: &Question, matches: &ArgMatches) -> Finished {
+    let Question { formulas, display, common } = question;
+    formulas.check_standard_input(Some(path))?;
+    let mut batch = verdicts(common, display.format)?;
+    batch.options.allow_leaks = allow_leaks;
+    let origin = input::origin(path);
+    let program = input::read(path)
+        .and_then(|source| Program::parse(&source.text).map_err(|error| Problem::of(&error, &origin, 1)));
+    let properties = match program {
+        Ok(_) if !formulas.is_empty() => {
+            formulas.read(matches).into_iter().map(|input| input.map(Some)).collect()
+        }
+        _ => vec![Ok(None)],
+    };
+    batch.run(
+        |_| properties,
+        |input, options, report| {
+            report.name("program", origin.as_str());
+            report.name("formula", None::<&str>);
+            let program = program.as_ref().map_err(Problem::clone)?;
+            let formula = input.as_ref().map(|input| report.parse("formula", input)).transpose()?;
+            let blame = |error: Error| {
+                input
+                    .as_ref()
+                    .map_or_else(|| Problem::of(&error, &origin, 1), |input| Problem::about(&error, input))
+            };
+            report.verdict(&pptl::verify(program, formula.as_ref(), options).map_err(blame)?, display.format)
+        },
+    )
+}
+
+pub fn explain(stage: Stage, question: &Question, matches: &ArgMatches) -> Finished {
+    let view = question.display.format;
+    if view != View::Text && stage != Stage::Lnfg {
+        return Err(Problem::new("this stage is a formula, and has no picture")
+            .with_help("use --stage lnfg, or leave out --format"));
+    }
+    each_formula(
+        Batch::new(&question.common)?,
+        &question.formulas,
+        matches,
+        |formula, input, options, report| {
+            let explanation =
+                pptl::explain(formula, stage, options).map_err(|error| Problem::about(&error, input))?;
+            let text = match (view, explanation.to_dot()) {
+                (View::Dot, Some(dot)) => dot,
+                (View::Svg, Some(dot)) => graphviz::svg(&dot, options.timeout)?,
+                _ => explanation.to_string(),
+            };
+            report.succeed(
+                text,
+                |text| json!({"result": "explained", "text": text}),
+                &[],
+                explanation.statistics(),
+            );
+            Ok(())
+        },
+    )
+}

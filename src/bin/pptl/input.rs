@@ -1,0 +1,121 @@
+//! Finds the texts that the command line names.
+
+use crate::arguments::Formulas;
+use crate::report::Problem;
+use clap::ArgMatches;
+use std::fs::File;
+use std::io::{self, IsTerminal, Read};
+use std::path::Path;
+
+/// A text, and where it came from.
+pub struct Input {
+    pub origin: String,
+    pub first_line: usize,
+    pub text: String,
+}
+
+pub fn is_standard(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+pub fn origin(path: &Path) -> String {
+    if is_standard(path) { "<stdin>".to_owned() } else { path.display().to_string() }
+}
+
+pub fn open(path: &Path) -> Result<Box<dyn Read>, Problem> {
+    if is_standard(path) {
+        return Ok(Box::new(io::stdin()));
+    }
+    match File::open(path) {
+        Ok(file) => Ok(Box::new(file)),
+        Err(error) => Err(Problem::new(format!("cannot read `{}`: {error}", path.display()))),
+    }
+}
+
+pub fn read(path: &Path) -> Result<Input, Problem> {
+    let origin = origin(path);
+    let text = pptl::read_text(open(path)?).map_err(|error| Problem::of(&error, &origin, 1))?;
+    Ok(Input { origin, first_line: 1, text })
+}
+
+/// Standard input, for a command that was given nothing else.
+pub fn implied(what: &str, how: &str) -> Result<Input, Problem> {
+    if io::stdin().is_terminal() {
+        Err(Problem::new(format!("no {what} was given")).with_help(how))
+    } else {
+        read(Path::new("-"))
+    }
+}
+
+impl Formulas {
+    pub fn is_empty(&self) -> bool {
+        self.formula.is_empty() && self.formulas.is_empty() && self.file.is_empty()
+    }
+
+    /// Standard input can be read once. `other` is a further file that the command reads.
+    pub fn check_standard_input(&self, other: Option<&Path>) -> Result<(), Problem> {
+        let paths = self.formulas.iter().chain(&self.file).map(|path| path.as_path()).chain(other);
+        if paths.filter(|path| is_standard(path)).count() > 1 {
+            return Err(Problem::new("standard input is needed twice")
+                .with_help("put one of the inputs in a file, or use -f"));
+        }
+        Ok(())
+    }
+
+    /// In the order of the command line.
+    pub fn read(&self, matches: &ArgMatches) -> Vec<Result<Input, Problem>> {
+        if self.is_empty() {
+            return vec![implied("formula", "give one with -f, or name a file")];
+        }
+        let places = |flag: &str| matches.indices_of(flag).into_iter().flatten();
+        let mut inputs = Vec::new();
+        for (number, (place, text)) in (1..).zip(places("formula").zip(&self.formula)) {
+            let origin =
+                if self.formula.len() == 1 { "<formula>".to_owned() } else { format!("<formula {number}>") };
+            inputs.push((place, Ok(Input { origin, first_line: 1, text: text.clone() })));
+        }
+        for (place, path) in places("formulas").zip(&self.formulas) {
+            match read_formulas(path).and_then(lines) {
+                Ok(lines) => inputs.extend(lines.into_iter().map(|line| (place, Ok(line)))),
+                Err(problem) => inputs.push((place, Err(problem))),
+            }
+        }
+        inputs.extend(places("file").zip(self.file.iter().map(|path| read_formulas(path))));
+        inputs.sort_by_key(|input| input.0);
+        inputs.into_iter().map(|input| input.1).collect()
+    }
+}
+
+fn read_formulas(path: &Path) -> Result<Input, Problem> {
+    read(path).map_err(|problem| match path.to_str().filter(|_| !is_standard(path) && !path.exists()) {
+        Some(text) => {
+            problem.with_help(&format!("if that is a formula, write -f '{}'", text.replace('\'', r"'\''")))
+        }
+        None => problem,
+    })
+}
+
+/// The lines that hold a formula, each with its number.
+pub fn formula_lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    (1..).zip(text.lines()).filter(|(_, line)| {
+        let line = line
+            .trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{2060}'));
+        let is_remark =
+            line.strip_prefix('#').is_some_and(|rest| rest.chars().next().is_none_or(char::is_whitespace));
+        !line.is_empty() && !line.starts_with("//") && !is_remark
+    })
+}
+
+fn lines(file: Input) -> Result<Vec<Input>, Problem> {
+    let each = formula_lines(&file.text).map(|(first_line, line)| Input {
+        origin: file.origin.clone(),
+        first_line,
+        text: line.to_owned(),
+    });
+    let lines: Vec<Input> = each.collect();
+    if lines.is_empty() {
+        Err(Problem::new(format!("`{}` holds no formula", file.origin)))
+    } else {
+        Ok(lines)
+    }
+}

@@ -1,0 +1,199 @@
+//! Pointer programs, and the check of all their runs.
+
+mod code;
+mod cursor;
+mod declarations;
+mod expressions;
+mod machine;
+mod product;
+mod renaming;
+mod replay;
+mod space;
+mod statements;
+mod symmetry;
+
+use crate::automaton::PATIENCE;
+use crate::budget::{Budget, Failure, Outcome, within_limits};
+use crate::check::{Observer, confirm};
+use crate::emptiness::{Explored, Run, Search};
+use crate::heap::{Bound, paper_cell_bound};
+use crate::normal_form::NormalForms;
+use crate::syntax::Vocabulary;
+use crate::temporal::{Store, rewrite};
+use crate::{Answer, Error, Formula, FxIndexSet, Optimize, Options, Verdict, Violation};
+use code::Code;
+use product::Product;
+use renaming::Sight;
+use replay::replay;
+use space::{Destination, Space};
+use std::rc::Rc;
+
+const DEFAULT_LOCATIONS: u64 = 128;
+const LARGEST_PROGRAM: usize = 16 << 20;
+
+/// A parsed program: one struct with one link, and one function.
+#[derive(Clone, Debug)]
+pub struct Program {
+    code: Code,
+    lines: Vec<String>,
+}
+
+impl Program {
+    /// Parses a program, in the paper's spelling or in C's.
+    pub fn parse(text: &str) -> Result<Self, Error> {
+        if text.len() > LARGEST_PROGRAM {
+            return Err(Error::limit("the program is longer than the limit of 16 MiB"));
+        }
+        Ok(Self {
+            code: declarations::read(text)?,
+            lines: text.lines().map(|line| line.trim().to_owned()).collect(),
+        })
+    }
+
+    fn check_names(&self, formula: &Formula, names: &Vocabulary) -> Result<(), Error> {
+        if let Some(constant) = names.constants.first() {
+            let error = Error::input(format!(
+                "the formula names the location {constant}, but a program cannot choose its locations"
+            ));
+            return Err(error.with_help("use a quantifier, as in `exists v: ...`"));
+        }
+        let require = |used: &FxIndexSet<_>, own: &FxIndexSet<String>, kind: &str| {
+            let Some(name) =
+                used.iter().map(|&name| formula.tree.text(name)).find(|&name| !own.contains(name))
+            else {
+                return Ok(());
+            };
+            let help = match own.iter().map(String::as_str).collect::<Vec<_>>().join(", ") {
+                _ if self.code.ints.contains(name) => {
+                    "a formula does not see `int`s: test it in the program, and put a label there".to_owned()
+                }
+                listed if listed.is_empty() => format!("it has no {kind}s at all"),
+                listed => format!("its {kind}s are: {listed}"),
+            };
+            Err(Error::input(format!("the program has no {kind} `{name}`")).with_help(help))
+        };
+        require(&names.variables, &self.code.pointers, "pointer variable")?;
+        require(&names.propositions, &self.code.labels, "label")
+    }
+}
+
+impl std::str::FromStr for Program {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        Self::parse(text)
+    }
+}
+
+/// Decides whether no run of the program has a built-in failure, and each is a model of the `property`.
+pub fn verify(program: &Program, property: Option<&Formula>, options: &Options) -> Result<Verdict, Error> {
+    let property = property.map(|formula| (formula, formula.tree.vocabulary(formula.root)));
+    property.iter().try_for_each(|(formula, names)| program.check_names(formula, names))?;
+    let locations = options.locations.unwrap_or(DEFAULT_LOCATIONS);
+    within_limits(options, |budget| {
+        let before = budget.charged();
+        let verdict = verify_safety(program, locations, options, budget)?;
+        let Some((formula, names)) = property.filter(|_| verdict.answer == Answer::Holds) else {
+            return Ok(verdict);
+        };
+        budget.refund(budget.charged() - before);
+        verify_property(program, formula, &names, verdict, options, budget)
+    })
+}
+
+/// Breadth first, so the first failure has the shortest run.
+fn verify_safety(program: &Program, locations: u64, options: &Options, budget: &Budget) -> Outcome<Verdict> {
+    let mut space = Space::new(
+        &program.code,
+        Sight { pinned: Some(0), garbage: false },
+        locations,
+        options.allow_leaks,
+        budget,
+    );
+    let mut explored = Explored::new([0]);
+    let mut verdict = Verdict { locations: Some(locations), ..Verdict::new(Answer::Holds) };
+    while let Some(&state) = explored.frontier() {
+        verdict.statistics.explored = explored.states.len();
+        let mut steps = Vec::new();
+        for step in space.moves_from(state)? {
+            match space.moves[step as usize].destination {
+                Destination::State { target, .. } => steps.push((target, 0, step)),
+                Destination::End => {}
+                Destination::Fault(violation) => {
+                    let stem = explored
+                        .path_to(explored.expanded())
+                        .iter()
+                        .map(|step| step.letter)
+                        .chain([step])
+                        .collect();
+                    let witness = replay(program, &space, &Run { stem, cycle: Vec::new() }, locations)?;
+                    return Ok(Verdict {
+                        answer: Answer::Fails,
+                        violation: Some(violation),
+                        witness: Some(witness),
+                        ..verdict
+                    });
+                }
+            }
+        }
+        explored.expand(steps, budget)?;
+    }
+    Ok(Verdict { bounded: space.is_cut, ..verdict })
+}
+
+/// Adds to the `verdict` on the built-in failures, of which there are none.
+fn verify_property(
+    program: &Program,
+    formula: &Formula,
+    names: &Vocabulary,
+    mut verdict: Verdict,
+    options: &Options,
+    budget: &Rc<Budget>,
+) -> Result<Verdict, Failure> {
+    let (negation, locations) = (formula.negated(), options.locations.unwrap_or(DEFAULT_LOCATIONS));
+    let pinned = symmetry::followed_locations(&negation.tree, negation.root)
+        .filter(|&pinned| u64::from(pinned) <= locations);
+    let last_value = pinned.map_or(locations, u64::from);
+    budget.afford(usize::try_from(last_value).unwrap_or(usize::MAX).saturating_mul(256))?;
+    let mut store = Store::new(budget, false)?;
+    let (observer, mut root) = Observer::new(&negation, (0..=last_value).collect(), &mut store)?;
+    if options.optimize != Optimize::None {
+        root = rewrite(&mut store, root, options.models)?;
+    }
+    verdict.statistics.propositions = observer.letters.len() - 1;
+    verdict.statistics.paper_cell_bound =
+        names.has_memory.then(|| paper_cell_bound(&formula.tree, formula.root));
+    let space = Space::new(
+        &program.code,
+        Sight { pinned, garbage: observer.reads_heap() },
+        locations,
+        options.allow_leaks,
+        budget,
+    );
+    let spare = if pinned.is_some() { observer.names.quantifier_depth } else { names.quantifier_depth };
+    let mut product =
+        Product::new(space, observer, NormalForms::new(store, options.models, PATIENCE), root, locations)?;
+    let mut search = Search::new((0, 0), options.models);
+    let run = search.run(&mut product, budget)?;
+    verdict.statistics.explored += search.states();
+    let Some(run) = run else {
+        // A quantifier that has an unused location to try sees nothing new in further ones.
+        let most_used = product.space.states.iter().map(|state| state.0.cells.len()).max().unwrap_or(0);
+        return Ok(Verdict {
+            bounded: verdict.bounded || product.space.is_cut || (most_used + spare) as u64 > locations,
+            ..verdict
+        });
+    };
+    let witness = replay(program, &product.space, &run, locations)?;
+    confirm(&negation, &witness, budget)?;
+    let used = witness.states.iter().flat_map(|state| state.values()).max().unwrap_or(0);
+    let bounded = used + names.quantifier_depth as u64 > locations
+        && !Bound::keeps_models(&negation.tree, negation.root);
+    Ok(Verdict {
+        answer: Answer::Fails,
+        bounded,
+        violation: Some(Violation::Property),
+        witness: Some(witness),
+        ..verdict
+    })
+}

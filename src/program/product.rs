@@ -1,0 +1,116 @@
+//! The product of a program's runs with the labelled graph of a formula, one letter at a time.
+
+use super::space::{Destination, Space};
+use crate::bdd::Bdd;
+use crate::budget::Outcome;
+use crate::check::Observer;
+use crate::emptiness::{self, Successors};
+use crate::finite::Letter;
+use crate::heap::{Heap, Memory};
+use crate::lnfg::{Expansion, Lnfg};
+use crate::normal_form::{Family, NormalForms, Watch};
+use crate::syntax::Name;
+use crate::temporal::Id;
+use crate::{FxIndexSet, FxMap};
+
+pub(super) struct Product<'a> {
+    pub(super) space: Space<'a>,
+    observer: Observer,
+    forms: NormalForms,
+    lnfg: Lnfg,
+    locations: u64,
+    /// The formula's names, each with its number in the program.
+    pointers: Vec<(Name, usize)>,
+    labels: Vec<(Name, usize)>,
+    letters: FxIndexSet<Letter>,
+    letter_of_move: FxMap<u32, usize>,
+    expansions: FxMap<(u32, usize), Expansion>,
+}
+
+impl<'a> Product<'a> {
+    pub(super) fn new(
+        space: Space<'a>,
+        observer: Observer,
+        mut forms: NormalForms,
+        formula: Id,
+        locations: u64,
+    ) -> Outcome<Self> {
+        let numbered = |names: &FxIndexSet<Name>, own: &FxIndexSet<String>| {
+            names
+                .iter()
+                .filter_map(|&name| Some((name, own.get_index_of(observer.tree.text(name))?)))
+                .collect()
+        };
+        Ok(Self {
+            lnfg: Lnfg::new(&mut forms, formula, Bdd::TRUE, Watch::All)?,
+            pointers: numbered(&observer.names.variables, &space.code.pointers),
+            labels: numbered(&observer.names.propositions, &space.code.labels),
+            space,
+            observer,
+            forms,
+            locations,
+            letters: FxIndexSet::default(),
+            letter_of_move: FxMap::default(),
+            expansions: FxMap::default(),
+        })
+    }
+
+    fn letter(&mut self, state: u32, step: u32) -> Outcome<usize> {
+        if let Some(&known) = self.letter_of_move.get(&step) {
+            return Ok(known);
+        }
+        let (configuration, passed) =
+            (&self.space.states[state as usize].0, &self.space.moves[step as usize].labels);
+        let mut memory = Memory::default();
+        memory.heap = Heap::new(configuration.heap().collect());
+        self.pointers
+            .iter()
+            .for_each(|&(name, pointer)| memory.set(name, configuration.pointers[pointer].into()));
+        self.labels.iter().for_each(|(name, label)| memory.set(*name, passed.contains(label).into()));
+        let (letter, is_new) = self.letters.insert_full(self.observer.letter(&memory, self.locations)?);
+        self.space.budget.charge(if is_new { 96 + self.observer.letters.len() / 8 } else { 32 })?;
+        self.letter_of_move.insert(step, letter);
+        Ok(letter)
+    }
+
+    fn expansion(&mut self, node: u32, letter: usize) -> Outcome<&Expansion> {
+        if !self.expansions.contains_key(&(node, letter)) {
+            let (expansion, _) =
+                self.forms.on_letter(self.letters[letter].clone(), |forms| self.lnfg.expand(forms, node))?;
+            self.expansions.insert((node, letter), expansion);
+        }
+        Ok(&self.expansions[&(node, letter)])
+    }
+}
+
+impl emptiness::Space for Product<'_> {
+    /// A state of the program, and a node of the graph.
+    type State = (u32, u32);
+
+    fn successors(&mut self, (state, node): Self::State) -> Outcome<Successors<Self::State>> {
+        let mut successors = Successors { ending: None, steps: Vec::new() };
+        for step in self.space.moves_from(state)? {
+            let taken = &self.space.moves[step as usize];
+            let (destination, is_silent) = (taken.destination, self.space.is_silent(taken));
+            if let (Destination::State { target, .. }, true) = (destination, is_silent) {
+                // It lies on no cycle, so any label will do.
+                successors.steps.push(((target, node), 0, step));
+                continue;
+            }
+            let letter = self.letter(state, step)?;
+            let Expansion { ends, edges } = self.expansion(node, letter)?;
+            match destination {
+                Destination::State { target, .. } => successors
+                    .steps
+                    .extend(edges.iter().map(|edge| ((target, edge.target), edge.label, step))),
+                Destination::End if *ends == Bdd::TRUE => successors.ending = Some(step),
+                _ => {}
+            }
+        }
+        Ok(successors)
+    }
+
+    fn labels(&self) -> &FxIndexSet<Vec<Family>> {
+        &self.lnfg.labels
+    }
+}
