@@ -2,9 +2,9 @@
 
 use super::graph::{Graph, Marks};
 use super::labels::Labels;
-use crate::bdd::Bdds;
+use crate::bdd::{Bdd, Bdds};
 use crate::budget::Outcome;
-use crate::isomorphism::Isomorphism;
+use crate::isomorphism::{ALIVE, Isomorphism};
 use crate::syntax::Node;
 use crate::{Alphabet, Error, FxSet, Models, Options};
 use pptl_hoa::{Automaton, Edge, Expression, Recurrence, State, Value};
@@ -54,6 +54,20 @@ pub(super) fn header(isomorphism: &Isomorphism, options: &Options) -> Result<Aut
         );
     }
     Ok(hoa)
+}
+
+/// Reduction joins edges that differ only in `alive`, which each edge has to fix.
+pub(super) fn split_on_alive(graph: &mut Graph, bdds: &mut Bdds) -> Outcome<()> {
+    for edges in &mut graph.states {
+        for index in 0..edges.len() {
+            let (ended, alive) = bdds.cofactors(edges[index].guard, ALIVE);
+            if ended != Bdd::FALSE && alive != Bdd::FALSE {
+                edges[index].guard = bdds.node(ALIVE, Bdd::FALSE, alive)?;
+                edges.push(super::graph::Edge { guard: bdds.node(ALIVE, ended, Bdd::FALSE)?, ..edges[index] });
+            }
+        }
+    }
+    Ok(())
 }
 
 pub(super) fn add_body(

@@ -64,7 +64,8 @@ pub fn translate(formula: &Formula, options: &Options) -> Result<Automaton, Erro
                 graph = reduce::to_buchi(&graph, options.optimize, &mut bdds)?;
             }
         }
-        export::add_body(&mut hoa, &graph, options, &mut bdds)?;
+        if options.models != Models::Infinite { export::split_on_alive(&mut graph, &mut bdds)?; }
+export::add_body(&mut hoa, &graph, options, &mut bdds)?;
         hoa.name = Some(formula.to_string());
         let locations = isomorphism.locations.map(|locations| locations.count);
         Ok(Automaton {

@@ -1,0 +1,1 @@
+"""Measures pptl beside its peers."""
