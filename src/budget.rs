@@ -139,6 +139,10 @@ impl Budget {
         Ok(())
     }
 
+    pub(crate) fn ticks(&self) -> u64 {
+        self.ticks.get()
+    }
+
     pub(crate) fn charged(&self) -> usize {
         self.charged.get()
     }

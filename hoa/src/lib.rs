@@ -20,3 +20,4 @@ mod writer;
 pub use expression::{Expression, ExpressionId, Expressions};
 pub use model::{Automaton, Edge, Recurrence, State, Value};
 pub use reader::{Error, Reader, read};
+pub use writer::Writer;

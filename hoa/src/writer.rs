@@ -6,36 +6,92 @@ use std::fmt::{self, Display, Formatter, Write};
 
 impl Display for Automaton {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let mut out = String::new();
-        let mut labels = Printer::new(&self.labels, push_number);
-        self.write_header(&mut out, &mut labels)?;
-        out.push_str("--BODY--\n");
+        let mut writer = Writer::default();
         for state in &self.states {
-            out.push_str("State: ");
-            push_number(&mut out, &state.number);
-            if let Some(name) = &state.name {
-                write!(out, " {}", Quoted(name))?;
-            }
-            end_line_with_marks(&mut out, &state.marks);
+            writer.state(state.number, state.name.as_deref(), state.marks.iter().copied());
             for edge in &state.edges {
-                out.push('[');
-                labels.push(&mut out, edge.label);
-                out.push_str("] ");
-                push_number(&mut out, &edge.target);
-                for target in &edge.further_targets {
-                    write!(out, "&{target}")?;
-                }
-                end_line_with_marks(&mut out, &edge.marks);
+                let targets = std::iter::once(edge.target).chain(edge.further_targets.iter().copied());
+                writer.edge(self, edge.label, targets, edge.marks.iter().copied());
             }
-            f.write_str(&out)?;
-            out.clear();
         }
-        writeln!(f, "{out}--END--")
+        f.write_str(&writer.finish(self))
+    }
+}
+
+/// Writes an automaton edge by edge, for one that is too large to build as [`Automaton::states`] first.
+#[derive(Debug, Default)]
+pub struct Writer {
+    body: String,
+    labels: Printer,
+}
+
+impl Writer {
+    /// Begins a state, to which the next edges belong.
+    pub fn state(&mut self, number: u32, name: Option<&str>, marks: impl IntoIterator<Item = u32>) {
+        self.body.push_str("State: ");
+        push_number(&mut self.body, &number);
+        self.body.extend(name.map(|name| format!(" {}", Quoted(name))));
+        end_line_with_marks(&mut self.body, marks);
+    }
+
+    /// An edge whose label is among those of `header`.
+    pub fn edge(
+        &mut self,
+        header: &Automaton,
+        label: ExpressionId,
+        targets: impl IntoIterator<Item = u32>,
+        marks: impl IntoIterator<Item = u32>,
+    ) {
+        self.labels.learn(&header.aliases);
+        self.body.push('[');
+        self.labels.push(&mut self.body, &header.labels, push_number, label);
+        self.end_edge(targets, marks);
+    }
+
+    /// An edge that gives some propositions a value each.
+    pub fn cube_edge(&mut self, literals: &[(u32, bool)], target: u32, marks: impl IntoIterator<Item = u32>) {
+        self.body.push('[');
+        for (proposition, value) in literals {
+            if !value {
+                self.body.push('!');
+            }
+            push_number(&mut self.body, proposition);
+            self.body.push('&');
+        }
+        if literals.is_empty() {
+            self.body.push('t')
+        } else {
+            self.body.truncate(self.body.len() - 1)
+        }
+        self.end_edge([target], marks);
+    }
+
+    fn end_edge(&mut self, targets: impl IntoIterator<Item = u32>, marks: impl IntoIterator<Item = u32>) {
+        self.body.push(']');
+        for (position, target) in targets.into_iter().enumerate() {
+            self.body.push(if position == 0 { ' ' } else { '&' });
+            push_number(&mut self.body, &target);
+        }
+        end_line_with_marks(&mut self.body, marks);
+    }
+
+    /// How long the text has grown.
+    pub fn bytes(&self) -> usize {
+        self.body.len()
+    }
+
+    /// The whole text, under the items of `header`.
+    pub fn finish(mut self, header: &Automaton) -> String {
+        let mut items = String::new();
+        // Writing to a string cannot fail.
+        header.write_header(&mut items).unwrap_or_default();
+        self.body.insert_str(0, &(items + "--BODY--\n"));
+        self.body + "--END--\n"
     }
 }
 
 impl Automaton {
-    fn write_header<'a>(&'a self, out: &mut String, labels: &mut Printer<'a, u32>) -> fmt::Result {
+    fn write_header(&self, out: &mut String) -> fmt::Result {
         out.push_str("HOA: v1\n");
         if let Some(name) = &self.name {
             writeln!(out, "name: {}", Quoted(name))?;
@@ -58,7 +114,8 @@ impl Automaton {
             write_item(out, "acc-name", &self.acceptance_name)?;
         }
         write!(out, "Acceptance: {} ", self.sets)?;
-        Printer::new(&self.conditions, push_recurrence).push(out, self.acceptance);
+        let mut printer = Printer::default();
+        printer.push(out, &self.conditions, push_recurrence, self.acceptance);
         out.push('\n');
         if !self.properties.is_empty() {
             write_item(out, "properties", &self.properties)?;
@@ -66,11 +123,11 @@ impl Automaton {
         for (name, values) in &self.headers {
             write_item(out, name, values)?;
         }
-        for (name, label) in &self.aliases {
+        for (earlier, (name, label)) in self.aliases.iter().enumerate() {
             write!(out, "Alias: @{name} ")?;
-            labels.push(out, *label);
+            printer.learn(&self.aliases[..earlier]);
+            printer.push(out, &self.labels, push_number, *label);
             out.push('\n');
-            labels.aliases.entry(*label).or_insert(name);
         }
         Ok(())
     }
@@ -82,20 +139,30 @@ fn write_item(out: &mut String, name: &str, values: impl IntoIterator<Item = imp
     writeln!(out)
 }
 
-fn end_line_with_marks(out: &mut String, marks: &[u32]) {
-    for (position, mark) in marks.iter().enumerate() {
-        out.push_str(if position == 0 { " {" } else { " " });
-        push_number(out, mark);
+fn end_line_with_marks(out: &mut String, marks: impl IntoIterator<Item = u32>) {
+    let start = out.len();
+    for mark in marks {
+        out.push_str(if out.len() == start { " {" } else { " " });
+        push_number(out, &mark);
     }
-    out.push_str(if marks.is_empty() { "\n" } else { "}\n" });
+    if out.len() > start {
+        out.push('}');
+    }
+    out.push('\n');
 }
 
 /// Large automata are mostly numbers, and `write!` costs several times this.
+#[inline]
 fn push_number(out: &mut String, number: &u32) {
     if *number >= 10 {
-        push_number(out, &(number / 10));
+        push_leading_digits(out, number / 10);
     }
     out.push(char::from(b'0' + (number % 10) as u8));
+}
+
+#[inline(never)]
+fn push_leading_digits(out: &mut String, number: u32) {
+    push_number(out, &number);
 }
 
 fn push_recurrence(out: &mut String, atom: &Recurrence) {
@@ -123,33 +190,44 @@ impl Display for Value {
     }
 }
 
+#[derive(Debug)]
 enum Task {
     Text(&'static str),
     /// An expression, and whether `&` and `|` need parentheses where it stands.
     Print(ExpressionId, bool, bool),
 }
 
-struct Printer<'a, A> {
-    arena: &'a Expressions<A>,
-    atom: fn(&mut String, &A),
-    aliases: HashMap<ExpressionId, &'a str>,
+#[derive(Debug, Default)]
+struct Printer {
+    aliases: HashMap<ExpressionId, String>,
+    learnt: usize,
     tasks: Vec<Task>,
 }
 
-impl<'a, A> Printer<'a, A> {
-    fn new(arena: &'a Expressions<A>, atom: fn(&mut String, &A)) -> Self {
-        Self { arena, atom, aliases: HashMap::new(), tasks: Vec::new() }
+impl Printer {
+    /// Takes in the aliases that were added since the last call.
+    fn learn(&mut self, aliases: &[(String, ExpressionId)]) {
+        for (name, label) in aliases.iter().skip(self.learnt) {
+            self.aliases.entry(*label).or_insert_with(|| format!("@{name}"));
+        }
+        self.learnt = aliases.len();
     }
 
-    fn push(&mut self, out: &mut String, root: ExpressionId) {
+    fn push<A>(
+        &mut self,
+        out: &mut String,
+        arena: &Expressions<A>,
+        push_atom: fn(&mut String, &A),
+        root: ExpressionId,
+    ) {
         self.tasks.push(Task::Print(root, false, false));
         while let Some(task) = self.tasks.pop() {
             match task {
                 Task::Text(text) => out.push_str(text),
-                Task::Print(id, ..) if self.aliases.contains_key(&id) => out.extend(["@", self.aliases[&id]]),
-                Task::Print(id, wrap_and, wrap_or) => match &self.arena[id] {
+                Task::Print(id, ..) if self.aliases.contains_key(&id) => out.push_str(&self.aliases[&id]),
+                Task::Print(id, wrap_and, wrap_or) => match &arena[id] {
                     Expression::Constant(value) => out.push(if *value { 't' } else { 'f' }),
-                    Expression::Atom(atom) => (self.atom)(out, atom),
+                    Expression::Atom(atom) => push_atom(out, atom),
                     Expression::Not(operand) => {
                         out.push('!');
                         self.tasks.push(Task::Print(*operand, true, true));

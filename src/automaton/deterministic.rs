@@ -1,9 +1,8 @@
 //! The minimal deterministic automaton of a formula's finite models.
 
 use super::graph::{Edge, Graph};
-use crate::FxIndexMap;
 use crate::bdd::Bdd;
-use crate::budget::{Outcome, Stop};
+use crate::budget::Outcome;
 use crate::finite::Residuals;
 use crate::isomorphism::ALIVE;
 use crate::temporal::Id;
@@ -12,43 +11,38 @@ pub(super) fn minimal_automaton(residuals: &mut Residuals, formula: Id, real: Bd
     let store = &mut residuals.store;
     let only_real = store.state(real).and_then(|real| store.always(real))?;
     let formula = store.and(&[formula, only_real])?;
-    let start = residuals.lower(formula)?;
-    let dfa = residuals.explore(&[start, Bdd::FALSE], true)?;
-    let block = |residual: Bdd| dfa.block(residual).ok_or(Stop::Internal);
+    let quotient = residuals.quotient(formula)?;
     // A state says whether the word so far is a model, and what the rest of a longer one must satisfy.
-    let (dead, mut states) = (block(Bdd::FALSE)?, Vec::new());
-    let mut found = FxIndexMap::from_iter([((false, block(start)?), start)]);
-    let ended = residuals.store.bdds.literal((ALIVE, false))?;
-    while let Some((&(is_model, own_block), &residual)) = found.get_index(states.len()) {
-        let step = residuals.step(residual)?;
-        let split = residuals.split(step)?;
+    let (mut found, mut numbers) = (vec![(false, quotient.start)], vec![[None; 2]; quotient.steps.len()]);
+    numbers[quotient.start][0] = Some(0);
+    let (ended, mut states) = (residuals.store.bdds.literal((ALIVE, false))?, Vec::new());
+    while let Some(&(is_model, block)) = found.get(states.len()) {
+        let split = residuals.split(quotient.steps[block])?;
         residuals.store.budget.charge(64 + 40 * split.len())?;
-        let mut state_of = |key: (bool, u32), residual: Bdd| {
-            let entry = found.entry(key);
-            let target = entry.index() as u32;
-            entry.or_insert(residual);
-            target
+        let mut number = |(is_model, block): (bool, usize)| {
+            *numbers[block][usize::from(is_model)].get_or_insert_with(|| {
+                found.push((is_model, block));
+                found.len() as u32 - 1
+            })
         };
         let mut edges = Vec::with_capacity(split.len() + 1);
         for &(leaf, letters) in split.iter() {
-            let (ends, next) = residuals.open_leaf(leaf);
-            let key = (ends, block(next)?);
-            if key != (false, dead) {
+            let target = residuals.open_quotient_leaf(leaf);
+            if target != (false, quotient.dead) {
                 edges.push(Edge {
-                    target: state_of(key, next),
+                    target: number(target),
                     marks: 0,
                     guard: residuals.store.bdds.node(ALIVE, Bdd::FALSE, letters)?,
                 });
             }
         }
-        if is_model {
-            edges.push(Edge {
-                target: state_of((true, dead), Bdd::FALSE),
-                marks: u32::from(own_block == dead),
-                guard: ended,
-            });
-        }
+        edges.extend(is_model.then(|| Edge {
+            target: number((true, quotient.dead)),
+            marks: u32::from(block == quotient.dead),
+            guard: ended,
+        }));
+        edges.sort_unstable();
         states.push(edges);
     }
-    Graph { states, sets: 1 }.redirected(&mut residuals.store.bdds, Some)
+    Ok(Graph { states, sets: 1 })
 }

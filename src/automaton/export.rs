@@ -1,13 +1,13 @@
 //! The finished graph as a HOA model, within the rules of both Spot's and Owl's readers.
 
-use super::graph::{Graph, Marks};
+use super::graph::{Edge, Graph, Marks};
 use super::labels::Labels;
 use crate::bdd::{Bdd, Bdds};
 use crate::budget::Outcome;
 use crate::isomorphism::{ALIVE, Isomorphism};
 use crate::syntax::Node;
 use crate::{Alphabet, Error, FxSet, Models, Options};
-use pptl_hoa::{Automaton, Edge, Expression, Recurrence, State, Value};
+use pptl_hoa::{Automaton, Expression, Recurrence, Value, Writer};
 
 /// The number of the proposition that is true until a finite model has ended.
 pub(crate) const ALIVE_ITEM: &str = "pptl-alive";
@@ -63,19 +63,19 @@ pub(super) fn split_on_alive(graph: &mut Graph, bdds: &mut Bdds) -> Outcome<()> 
             let (ended, alive) = bdds.cofactors(edges[index].guard, ALIVE);
             if ended != Bdd::FALSE && alive != Bdd::FALSE {
                 edges[index].guard = bdds.node(ALIVE, Bdd::FALSE, alive)?;
-                edges.push(super::graph::Edge { guard: bdds.node(ALIVE, ended, Bdd::FALSE)?, ..edges[index] });
+                edges.push(Edge { guard: bdds.node(ALIVE, ended, Bdd::FALSE)?, ..edges[index] });
             }
         }
     }
     Ok(())
 }
 
-pub(super) fn add_body(
+pub(super) fn text(
     hoa: &mut Automaton,
     graph: &Graph,
     options: &Options,
     bdds: &mut Bdds,
-) -> Outcome<()> {
+) -> Outcome<String> {
     hoa.declared_states = Some(graph.states.len() as u32);
     hoa.start = vec![vec![0]];
     hoa.sets = graph.sets;
@@ -95,26 +95,23 @@ pub(super) fn add_body(
     if options.deterministic || graph.is_deterministic(bdds)? {
         hoa.properties.push("deterministic".to_owned());
     }
-    let listed = |marks: Marks| (0..graph.sets).filter(|set| marks >> set & 1 == 1).collect::<Vec<_>>();
-    let budget = bdds.budget.clone();
-    let mut labels = Labels::new(hoa, bdds, u32::from(options.models == Models::Infinite));
-    let mut states = Vec::with_capacity(graph.states.len());
+    let listed = |marks: Marks| (0..graph.sets).filter(move |set| marks >> set & 1 == 1);
+    let (mut writer, mut labels) =
+        (Writer::default(), Labels::new(hoa, bdds, u32::from(options.models == Models::Infinite)));
     for (number, edges) in (0..).zip(&graph.states) {
-        let mut state = State::new(number);
-        state.marks = listed(edges.first().filter(|_| options.buchi).map_or(0, |edge| edge.marks));
-        state.edges.reserve_exact(edges.len());
+        writer.state(
+            number,
+            None,
+            listed(edges.first().filter(|_| options.buchi).map_or(0, |edge| edge.marks)),
+        );
         for edge in edges {
-            let label = labels.of(edge.guard)?;
-            // The text will need room too.
-            budget.charge(96 + 8 * label.length)?;
-            state.edges.push(Edge::new(
-                label.expression,
+            labels.write_edge(
+                &mut writer,
+                edge.guard,
                 edge.target,
                 listed(if options.buchi { 0 } else { edge.marks }),
-            ));
+            )?;
         }
-        states.push(state);
     }
-    hoa.states = states;
-    Ok(())
+    Ok(writer.finish(hoa))
 }

@@ -3,33 +3,59 @@
 use crate::FxMap;
 use crate::bdd::{Bdd, Bdds, Literal};
 use crate::budget::{Outcome, deep};
-use pptl_hoa::{Automaton, Expression, ExpressionId};
+use pptl_hoa::{Automaton, Expression, ExpressionId, Writer};
 
 const COVER_FUEL: u64 = 20_000;
 const MOST_CUBES: usize = 128;
-
-#[derive(Clone, Copy)]
-pub(super) struct Label {
-    pub(super) expression: ExpressionId,
-    /// How many literals it prints.
-    pub(super) length: usize,
-}
 
 pub(super) struct Labels<'a> {
     hoa: &'a mut Automaton,
     bdds: &'a mut Bdds,
     /// The variable of the first proposition.
     first: u32,
-    known: FxMap<Bdd, Label>,
+    known: FxMap<Bdd, ExpressionId>,
     aliased: FxMap<Bdd, ExpressionId>,
+    cube: Vec<Literal>,
 }
 
 impl<'a> Labels<'a> {
     pub(super) fn new(hoa: &'a mut Automaton, bdds: &'a mut Bdds, first: u32) -> Self {
-        Self { hoa, bdds, first, known: FxMap::default(), aliased: FxMap::default() }
+        Self { hoa, bdds, first, known: FxMap::default(), aliased: FxMap::default(), cube: Vec::new() }
     }
 
-    pub(super) fn of(&mut self, guard: Bdd) -> Outcome<Label> {
+    pub(super) fn write_edge(
+        &mut self,
+        writer: &mut Writer,
+        guard: Bdd,
+        target: u32,
+        marks: impl Iterator<Item = u32>,
+    ) -> Outcome<()> {
+        let before = writer.bytes();
+        if self.read_cube(guard) {
+            writer.cube_edge(&self.cube, target, marks);
+        } else {
+            let label = self.of(guard)?;
+            writer.edge(self.hoa, label, [target], marks);
+        }
+        // The text grows by doubling, and its reader will copy it.
+        self.bdds.budget.charge(3 * (writer.bytes() - before))
+    }
+
+    /// Most guards of a large automaton are cubes, which need no expression.
+    fn read_cube(&mut self, mut guard: Bdd) -> bool {
+        self.cube.clear();
+        while !guard.is_constant() {
+            let (low, high) = self.bdds.branches(guard);
+            if low != Bdd::FALSE && high != Bdd::FALSE {
+                return false;
+            }
+            self.cube.push((self.bdds.top(guard) - self.first, low == Bdd::FALSE));
+            guard = if low == Bdd::FALSE { high } else { low };
+        }
+        guard == Bdd::TRUE
+    }
+
+    fn of(&mut self, guard: Bdd) -> Outcome<ExpressionId> {
         if let Some(&known) = self.known.get(&guard) {
             return Ok(known);
         }
@@ -41,48 +67,45 @@ impl<'a> Labels<'a> {
 
     fn literal(&mut self, literal: Literal) -> Outcome<ExpressionId> {
         let guard = self.bdds.literal(literal)?;
-        Ok(self.of(guard)?.expression)
+        self.of(guard)
     }
 
-    fn build(&mut self, guard: Bdd) -> Outcome<Label> {
+    fn build(&mut self, guard: Bdd) -> Outcome<ExpressionId> {
         let variable = self.bdds.top(guard);
-        let (expression, length) = match self.bdds.branches(guard) {
-            _ if guard.is_constant() => (Expression::Constant(guard == Bdd::TRUE), 1),
-            (Bdd::FALSE, Bdd::TRUE) => (Expression::Atom(variable - self.first), 1),
-            (Bdd::TRUE, Bdd::FALSE) => (Expression::Not(self.of(!guard)?.expression), 1),
+        let expression = match self.bdds.branches(guard) {
+            _ if guard.is_constant() => Expression::Constant(guard == Bdd::TRUE),
+            (Bdd::FALSE, Bdd::TRUE) => Expression::Atom(variable - self.first),
+            (Bdd::TRUE, Bdd::FALSE) => Expression::Not(self.of(!guard)?),
             (low, high) if low.is_constant() || high.is_constant() => {
                 let (value, rest) = if low.is_constant() { (true, high) } else { (false, low) };
                 let (is_conjunction, rest) = (low == Bdd::FALSE || high == Bdd::FALSE, self.of(rest)?);
-                let operands = vec![self.literal((variable, value == is_conjunction))?, rest.expression];
-                (
-                    if is_conjunction { Expression::And(operands) } else { Expression::Or(operands) },
-                    rest.length + 1,
-                )
+                let operands = vec![self.literal((variable, value == is_conjunction))?, rest];
+                if is_conjunction { Expression::And(operands) } else { Expression::Or(operands) }
             }
             _ => return self.sum_of_products(guard),
         };
-        Ok(Label { expression: self.hoa.labels.add(expression), length })
+        Ok(self.hoa.labels.add(expression))
     }
 
-    fn sum_of_products(&mut self, guard: Bdd) -> Outcome<Label> {
+    fn sum_of_products(&mut self, guard: Bdd) -> Outcome<ExpressionId> {
         let cover = self.bdds.budget.clone().attempt(COVER_FUEL, || self.bdds.cover(guard))?;
         let Some(cubes) = cover.filter(|cubes| cubes.len() <= MOST_CUBES) else {
-            return Ok(Label { expression: self.alias(guard)?, length: 1 });
+            return self.alias(guard);
         };
-        let length = cubes.iter().map(Vec::len).sum();
+        let length: usize = cubes.iter().map(Vec::len).sum();
         self.bdds.budget.reserve(4 * length + 48 * cubes.len())?;
         let mut products = Vec::with_capacity(cubes.len());
         for cube in cubes {
             let literals = cube.into_iter().map(|literal| self.literal(literal)).collect::<Outcome<_>>()?;
             products.push(self.hoa.labels.all(literals));
         }
-        Ok(Label { expression: self.hoa.labels.any(products), length })
+        Ok(self.hoa.labels.any(products))
     }
 
     fn alias(&mut self, guard: Bdd) -> Outcome<ExpressionId> {
         let (variable, (low, high)) = (self.bdds.top(guard), self.bdds.branches(guard));
         if low.is_constant() && high.is_constant() {
-            return Ok(self.of(guard)?.expression);
+            return self.of(guard);
         }
         if let Some(&known) = self.aliased.get(&guard) {
             return Ok(known);

@@ -30,7 +30,10 @@ const DETERMINISTIC_PATIENCE: u64 = 20_000_000;
 /// The translation of a formula. `Display` writes it as HOA.
 #[derive(Clone, Debug)]
 pub struct Automaton {
-    hoa: pptl_hoa::Automaton,
+    hoa: String,
+    states: usize,
+    edges: usize,
+    sets: u32,
     state_based: bool,
     locations: Option<u64>,
     statistics: Statistics,
@@ -64,12 +67,17 @@ pub fn translate(formula: &Formula, options: &Options) -> Result<Automaton, Erro
                 graph = reduce::to_buchi(&graph, options.optimize, &mut bdds)?;
             }
         }
-        if options.models != Models::Infinite { export::split_on_alive(&mut graph, &mut bdds)?; }
-export::add_body(&mut hoa, &graph, options, &mut bdds)?;
+        if options.models != Models::Infinite && !options.deterministic {
+            export::split_on_alive(&mut graph, &mut bdds)?;
+        }
         hoa.name = Some(formula.to_string());
+        let (hoa, (states, edges)) = (export::text(&mut hoa, &graph, options, &mut bdds)?, graph.size());
         let locations = isomorphism.locations.map(|locations| locations.count);
         Ok(Automaton {
             hoa,
+            states,
+            edges,
+            sets: graph.sets,
             state_based: options.buchi,
             locations,
             statistics: isomorphism.statistics(formula, nodes),
@@ -80,17 +88,17 @@ export::add_body(&mut hoa, &graph, options, &mut bdds)?;
 impl Automaton {
     /// The number of states.
     pub fn states(&self) -> usize {
-        self.hoa.states.len()
+        self.states
     }
 
     /// The number of edges. One edge may read many letters.
     pub fn edges(&self) -> usize {
-        self.hoa.states.iter().map(|state| state.edges.len()).sum()
+        self.edges
     }
 
     /// The number of acceptance sets, at most 32.
     pub fn acceptance_sets(&self) -> usize {
-        self.hoa.sets as usize
+        self.sets as usize
     }
 
     /// The number of locations, if the formula speaks of memory.
@@ -105,17 +113,22 @@ impl Automaton {
 
     /// A picture, in the language of Graphviz.
     pub fn to_dot(&self) -> String {
-        render::automaton_dot(&self.hoa)
+        render::automaton_dot(&self.model())
     }
 
     /// A never claim for Spin, if the automaton was made with [`Options::buchi`].
     pub fn to_never_claim(&self) -> Option<String> {
-        self.state_based.then(|| render::never_claim(&self.hoa))
+        self.state_based.then(|| render::never_claim(&self.model()))
+    }
+
+    /// The text is the most compact form to keep, and the other formats are rarely asked for.
+    fn model(&self) -> pptl_hoa::Automaton {
+        pptl_hoa::read(&self.hoa).find_map(Result::ok).unwrap_or_default()
     }
 }
 
 impl fmt::Display for Automaton {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.hoa.fmt(f)
+        f.write_str(&self.hoa)
     }
 }

@@ -1,7 +1,7 @@
 //! Minimal deterministic automata, with all their steps in one shared multi-terminal diagram.
 
 use super::{MinimalState, Residuals};
-use crate::bdd::Bdd;
+use crate::bdd::{Bdd, Bdds};
 use crate::budget::{Budget, Outcome, deep};
 use crate::graph::{Components, Lists, refine};
 use crate::temporal::{END, Id, Pptl};
@@ -11,6 +11,9 @@ use bitvec::bitvec;
 /// After each failure to minimise, the next try gets less, down to this.
 const LEAST_PATIENCE: u64 = 2000;
 
+/// An automaton with fewer states is cheaper to minimise than to prune.
+const FEWEST_PRUNED: usize = 24;
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Node {
     Leaf { ends: bool, state: u32 },
@@ -19,7 +22,7 @@ enum Node {
 
 /// The residuals that some word leads to, and which of them are equivalent.
 #[derive(Default)]
-pub(crate) struct Dfa {
+struct Dfa {
     residuals: FxIndexSet<Bdd>,
     /// Children come before their parents.
     nodes: Vec<Node>,
@@ -29,7 +32,7 @@ pub(crate) struct Dfa {
 
 impl Dfa {
     /// A number that equivalent residuals share.
-    pub(crate) fn block(&self, residual: Bdd) -> Option<u32> {
+    fn block(&self, residual: Bdd) -> Option<u32> {
         self.residuals.get_index_of(&residual).map(|state| self.blocks[state])
     }
 
@@ -80,6 +83,23 @@ impl Dfa {
         Ok(())
     }
 
+    /// The step of each state, with the `names` of the blocks for next residuals.
+    fn steps(&self, bdds: &mut Bdds, names: &[Bdd]) -> Outcome<Vec<Bdd>> {
+        let mut diagrams: Vec<Bdd> = Vec::with_capacity(self.nodes.len());
+        for node in &self.nodes {
+            bdds.budget.spend_on_credit(1)?;
+            diagrams.push(match *node {
+                Node::Leaf { ends, state } => {
+                    bdds.node(END, names[self.blocks[state as usize] as usize], Bdd::constant(ends))?
+                }
+                Node::Choice { variable, low, high } => {
+                    bdds.node(variable, diagrams[low as usize], diagrams[high as usize])?
+                }
+            });
+        }
+        Ok(self.roots.iter().map(|&root| diagrams[root as usize]).collect())
+    }
+
     /// The first state of each block.
     fn representatives(&self) -> Vec<u32> {
         let mut first = vec![u32::MAX; self.blocks.iter().max().map_or(0, |&last| last as usize + 1)];
@@ -108,9 +128,40 @@ impl Dfa {
     }
 }
 
+/// The minimal automaton of a whole formula. Its states are blocks of equivalent residuals.
+pub(crate) struct Quotient {
+    /// Their leaves are for [`Residuals::open_quotient_leaf`].
+    pub(crate) steps: Vec<Bdd>,
+    pub(crate) start: usize,
+    /// The block without models.
+    pub(crate) dead: usize,
+}
+
 impl Residuals {
+    pub(crate) fn quotient(&mut self, formula: Id) -> Outcome<Quotient> {
+        self.outermost = [formula, self.store.negate(formula)?];
+        let start = self.lower(formula)?;
+        let dfa = self.explore(&[Bdd::FALSE, start], true)?;
+        let representatives = dfa.representatives();
+        let name = |block: usize| self.store.bdds.literal((Id(block as u32).variable(), true));
+        let names = (0..representatives.len()).map(name).collect::<Outcome<Vec<_>>>()?;
+        let steps = dfa.steps(&mut self.store.bdds, &names)?;
+        let [start, dead] = [start, Bdd::FALSE].map(|seed| dfa.block(seed).unwrap_or(0) as usize);
+        Ok(Quotient {
+            steps: representatives.into_iter().map(|state| steps[state as usize]).collect(),
+            start,
+            dead,
+        })
+    }
+
+    /// Whether the interval may end, and the next block.
+    pub(crate) fn open_quotient_leaf(&self, leaf: Bdd) -> (bool, usize) {
+        let (ends, name) = self.open_leaf(leaf);
+        (ends, Id::of_variable(self.store.bdds.top(name)).index())
+    }
+
     /// Explores from the `seeds`. With `counted`, the residuals count against the limit on states.
-    pub(crate) fn explore(&mut self, seeds: &[Bdd], counted: bool) -> Outcome<Dfa> {
+    fn explore(&mut self, seeds: &[Bdd], counted: bool) -> Outcome<Dfa> {
         let mut dfa = Dfa { residuals: seeds.iter().copied().collect(), ..Dfa::default() };
         let mut copied = FxMap::default();
         while let Some(&residual) = dfa.residuals.get_index(dfa.roots.len()) {
@@ -126,7 +177,7 @@ impl Residuals {
         Ok(dfa)
     }
 
-    fn copy(&self, diagram: Bdd, dfa: &mut Dfa, copied: &mut FxMap<Bdd, u32>) -> Outcome<u32> {
+    fn copy(&mut self, diagram: Bdd, dfa: &mut Dfa, copied: &mut FxMap<Bdd, u32>) -> Outcome<u32> {
         if let Some(&known) = copied.get(&diagram) {
             return Ok(known);
         }
@@ -143,6 +194,7 @@ impl Residuals {
             })?
         } else {
             let (ends, next) = self.open_leaf(diagram);
+            let next = if dfa.residuals.len() < FEWEST_PRUNED { next } else { self.pruned(next)? };
             Node::Leaf { ends, state: dfa.residuals.insert_full(next).0 as u32 }
         };
         dfa.nodes.push(node);
@@ -190,21 +242,9 @@ impl Residuals {
                 }
             });
         }
-        let mut steps: Vec<Bdd> = Vec::with_capacity(dfa.nodes.len());
-        for node in &dfa.nodes {
-            steps.push(match *node {
-                Node::Leaf { ends, state } => self.store.bdds.node(
-                    END,
-                    names[dfa.blocks[state as usize] as usize],
-                    Bdd::constant(ends),
-                )?,
-                Node::Choice { variable, low, high } => {
-                    self.store.bdds.node(variable, steps[low as usize], steps[high as usize])?
-                }
-            });
-        }
+        let steps = dfa.steps(&mut self.store.bdds, &names)?;
         let states = fresh.into_iter().map(|(state, cyclic)| MinimalState {
-            step: steps[dfa.roots[state] as usize],
+            step: steps[state],
             meaning: dfa.residuals[state],
             cyclic,
         });

@@ -5,6 +5,7 @@
 //! propositions, then [`END`], under which stands whether the interval may end in this state, and
 //! beside which the next residual.
 
+mod inclusion;
 mod minimize;
 mod step;
 
@@ -53,6 +54,9 @@ pub(crate) struct Residuals {
     splits: FxMap<Bdd, Split>,
     minimized: FxMap<Bdd, Bdd>,
     minimal: Vec<MinimalState>,
+    /// A formula and its negation, which the caller is about to minimise anyway.
+    outermost: [Id; 2],
+    inclusions: inclusion::Inclusions,
     focus: Option<Focus>,
 }
 
@@ -66,6 +70,8 @@ impl Residuals {
             splits: FxMap::default(),
             minimized: FxMap::default(),
             minimal: Vec::new(),
+            outermost: [Id::TRUE, Id::FALSE],
+            inclusions: Default::default(),
             focus: None,
         }
     }
@@ -112,7 +118,7 @@ impl Residuals {
             Pptl::Until(..) | Pptl::StrongRelease(..) | Pptl::Star(_) | Pptl::Prj(..) => true,
             _ => false,
         };
-        if !worth_it || facts.derived {
+        if !worth_it || facts.derived || self.outermost.contains(&id) {
             return Ok(variable);
         }
         // Its own steps lead back to it.

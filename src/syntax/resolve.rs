@@ -260,7 +260,9 @@ impl<'a> Resolver<'a> {
             Phrase::Null => return Ok(Term::Number(0)),
             Phrase::Name(text) => text,
             _ => {
-                return Err(self.error(id, "this is a formula, but it is used where a term must stand".into()));
+                return Err(
+                    self.error(id, "this is a formula, but it is used where a term must stand".into())
+                );
             }
         };
         let name = self.name(text);
