@@ -5,7 +5,7 @@ use super::bisimulation::{merge_bisimilar, merge_transient};
 use super::build::build;
 use super::degeneralize::degeneralize;
 use super::graph::Graph;
-use super::simulation::{reduce_backward, reduce_forward};
+use super::simulation::reduce_by_simulation;
 use super::weak;
 use crate::bdd::{Bdd, Bdds};
 use crate::budget::Outcome;
@@ -50,16 +50,19 @@ pub(super) fn reduce(
 fn simulate(graph: &mut Graph, bdds: &mut Bdds) -> Outcome<()> {
     loop {
         let before = graph.size();
-        for generous in [true, false] {
-            let reduced = reduce_forward(with_transient_marks(graph, generous, bdds)?, bdds)?;
-            *graph = merge_transient(tidy(reduced, bdds)?, bdds)?;
-        }
-        if graph.is_deterministic(bdds)? {
-            return Ok(());
-        }
-        for generous in [true, false] {
-            let reduced = reduce_backward(with_transient_marks(graph, generous, bdds)?, bdds)?;
-            *graph = tidy(reduced, bdds)?;
+        for backward in [false, true] {
+            if backward && graph.is_deterministic(bdds)? {
+                return Ok(());
+            }
+            for generous in [true, false] {
+                let marked = if generous { with_transient_marks(graph, bdds)? } else { None };
+                if (marked.is_some() || !generous)
+                    && let Some(reduced) =
+                        reduce_by_simulation(marked.as_ref().unwrap_or(graph), backward, bdds)?
+                {
+                    *graph = merge_transient(tidy(reduced, bdds)?, bdds)?;
+                }
+            }
         }
         if graph.size() >= before {
             return Ok(());
@@ -67,24 +70,30 @@ fn simulate(graph: &mut Graph, bdds: &mut Bdds) -> Outcome<()> {
     }
 }
 
-/// The marks of an edge between components are free, and each choice shows other simulations.
-fn with_transient_marks(graph: &Graph, generous: bool, bdds: &Bdds) -> Outcome<Graph> {
-    let (mut graph, all) = (graph.clone(), graph.all_marks());
-    if generous {
-        let components = graph.components(&bdds.budget)?;
-        for (source, edges) in (0..).zip(&mut graph.states) {
-            edges
-                .iter_mut()
-                .filter(|edge| !components.together(source, edge.target))
-                .for_each(|edge| edge.marks = all);
-        }
+/// The marks of an edge between components are free, and each choice shows other simulations. This one
+/// gives them all, unless there is nothing to give.
+fn with_transient_marks(graph: &Graph, bdds: &Bdds) -> Outcome<Option<Graph>> {
+    if graph.sets == 0 {
+        return Ok(None);
     }
-    Ok(graph)
+    let (components, mut marked) = (graph.components(&bdds.budget)?, graph.clone());
+    for (source, edges) in (0..).zip(&mut marked.states) {
+        edges
+            .iter_mut()
+            .filter(|edge| !components.together(source, edge.target))
+            .for_each(|edge| edge.marks = graph.all_marks());
+    }
+    Ok((components.len() > 1).then_some(marked))
 }
 
 fn smaller_weak(graph: &Graph, forms: &mut NormalForms, formula: Id, real: Bdd) -> Outcome<Option<Graph>> {
     let (models, bdds) = (forms.models, &mut forms.store().bdds);
-    let Some(candidate) = weak::candidate(graph, 16 + 4 * graph.states.len(), bdds)? else { return Ok(None) };
+    let most_subsets = match (weak::is_weak(graph, &bdds.budget)?, graph.states.len()) {
+        (true, states) => 16 + 4 * states,
+        _ if graph.is_deterministic(bdds)? => return Ok(None),
+        (false, states) => 2 + 2 * states,
+    };
+    let Some(candidate) = weak::candidate(graph, most_subsets, bdds)? else { return Ok(None) };
     let tidied = tidy(candidate.clone(), bdds)?;
     if tidied.size() >= graph.size() {
         return Ok(None);
@@ -107,8 +116,8 @@ pub(super) fn to_buchi(graph: &Graph, level: Optimize, bdds: &mut Bdds) -> Outco
         graph = merge_transient(merge_bisimilar(graph, bdds)?, bdds)?;
     }
     if level == Optimize::Small
-        && let Some(reduced) =
-            bdds.budget.clone().attempt(fuel(&graph), || reduce_forward(graph.clone(), bdds))?
+        && let Some(Some(reduced)) =
+            bdds.budget.clone().attempt(fuel(&graph), || reduce_by_simulation(&graph, false, bdds))?
     {
         graph = merge_transient(reduced, bdds)?;
     }

@@ -76,12 +76,13 @@ impl Simulation {
         Ok(true)
     }
 
-    /// Leaves a merged state without edges.
-    fn reduce(&self, graph: &mut Graph, bdds: &mut Bdds) -> Outcome<()> {
+    /// Leaves a merged state without edges. Returns whether anything changed.
+    fn reduce(&self, graph: &mut Graph, bdds: &mut Bdds) -> Outcome<bool> {
         let first_equivalent = |state: u32| {
             (0..state).find(|&other| self.holds(state, other) && self.holds(other, state)).unwrap_or(state)
         };
         let stand_ins: Vec<u32> = (0..self.states as u32).map(first_equivalent).collect();
+        let mut changed = (0..).zip(&stand_ins).any(|(state, &stand_in)| state != stand_in);
         for (state, edges) in (0..).zip(&mut graph.states) {
             if stand_ins[state as usize] != state {
                 edges.clear();
@@ -89,28 +90,26 @@ impl Simulation {
             edges.iter_mut().for_each(|edge| edge.target = stand_ins[edge.target as usize]);
             merge_parallel(edges, bdds)?;
             bdds.budget.spend(edges.len() * edges.len() / 4)?;
-            for (worse, better) in
-                (0..edges.len()).flat_map(|a| (0..edges.len()).map(move |b| (a, b))).collect::<Vec<_>>()
-            {
+            let count = edges.len();
+            for (worse, better) in (0..count).flat_map(|a| (0..count).map(move |b| (a, b))) {
                 if worse != better && self.dominates(&edges[better], &edges[worse]) {
-                    edges[worse].guard = bdds.and(edges[worse].guard, !edges[better].guard)?;
+                    let left = bdds.and(edges[worse].guard, !edges[better].guard)?;
+                    changed |= std::mem::replace(&mut edges[worse].guard, left) != left;
                 }
             }
             edges.retain(|edge| edge.guard != Bdd::FALSE);
         }
-        Ok(())
+        Ok(changed)
     }
 }
 
-pub(super) fn reduce_forward(mut graph: Graph, bdds: &mut Bdds) -> Outcome<Graph> {
-    Simulation::new(&graph, false, bdds)?.reduce(&mut graph, bdds)?;
-    graph.redirected(bdds, Some)
-}
-
-pub(super) fn reduce_backward(graph: Graph, bdds: &mut Bdds) -> Outcome<Graph> {
-    let mut graph = reversed(&graph);
-    Simulation::new(&graph, true, bdds)?.reduce(&mut graph, bdds)?;
-    reversed(&graph).redirected(bdds, Some)
+/// `None` if there is nothing to gain.
+pub(super) fn reduce_by_simulation(graph: &Graph, backward: bool, bdds: &mut Bdds) -> Outcome<Option<Graph>> {
+    let mut graph = if backward { reversed(graph) } else { graph.clone() };
+    if !Simulation::new(&graph, backward, bdds)?.reduce(&mut graph, bdds)? {
+        return Ok(None);
+    }
+    if backward { reversed(&graph) } else { graph }.redirected(bdds, Some).map(Some)
 }
 
 fn reversed(graph: &Graph) -> Graph {

@@ -5,8 +5,21 @@ use super::bisimulation::merge_bisimilar;
 use super::graph::{Edge, Graph};
 use crate::FxIndexSet;
 use crate::bdd::{Bdd, Bdds};
-use crate::budget::Outcome;
+use crate::budget::{Budget, Outcome};
 use crate::graph::Components;
+
+/// Whether each component has only accepting cycles or none. If not, a [`candidate`] is rarely exact.
+pub(super) fn is_weak(graph: &Graph, budget: &Budget) -> Outcome<bool> {
+    if graph.sets != 1 {
+        return Ok(graph.sets == 0);
+    }
+    let components = graph.components(budget)?;
+    let mut marks = vec![None; components.len()];
+    let mut inside = graph.edges().filter(|(source, edge)| components.together(*source, edge.target));
+    Ok(inside.all(|(source, edge)| {
+        *marks[components.of[source as usize] as usize].get_or_insert(edge.marks) == edge.marks
+    }))
+}
 
 /// `None` if there are more than `most` subsets.
 pub(super) fn candidate(graph: &Graph, most: usize, bdds: &mut Bdds) -> Outcome<Option<Graph>> {

@@ -7,6 +7,7 @@ mod negate;
 mod rewrite;
 mod rewrite_intervals;
 mod rewrite_or;
+mod rewrite_sometimes;
 mod store;
 mod transplant;
 

@@ -9,15 +9,24 @@ use super::{Id, Pptl, Store};
 use crate::budget::{Outcome, deep};
 use crate::{FxMap, Models};
 
+/// Some laws make a formula longer, so only fuel ensures that they come to an end.
+const LEAST_FUEL: u64 = 500_000;
+const FUEL_FOR_EACH_PART: u64 = 1000;
+
 pub(crate) fn rewrite(store: &mut Store, formula: Id, models: Models) -> Outcome<Id> {
     let implications = FxMap::with_capacity_and_hasher(100, Default::default());
-    Rewriter { store, models, rewritten: FxMap::default(), implications }.rewrite(formula)
+    let (budget, fuel) = (store.budget.clone(), LEAST_FUEL + FUEL_FOR_EACH_PART * formula.index() as u64);
+    let mut rewriter =
+        Rewriter { store, models, rewritten: FxMap::default(), eventually: FxMap::default(), implications };
+    Ok(budget.attempt(fuel, || rewriter.rewrite(formula))?.unwrap_or(formula))
 }
 
 pub(super) struct Rewriter<'a> {
     pub(super) store: &'a mut Store,
     pub(super) models: Models,
     rewritten: FxMap<(Id, Models), Id>,
+    /// What `F` made of each operand. While that is being found, it is the plain `F`.
+    pub(super) eventually: FxMap<(Id, Models), Id>,
     pub(super) implications: FxMap<(Id, Id, Models), bool>,
 }
 
@@ -29,7 +38,7 @@ impl Rewriter<'_> {
         if let Some(&known) = self.rewritten.get(&(id, self.models)) {
             return Ok(known);
         }
-        let rewritten = deep(|| self.rebuild(id))?;
+        let rewritten = deep(|| self.rebuild(id).and_then(|rebuilt| self.with_limits_placed(rebuilt)))?;
         self.rewritten.insert((id, self.models), rewritten);
         Ok(rewritten)
     }
@@ -125,6 +134,7 @@ impl Rewriter<'_> {
                 return Ok(shorter);
             }
             let disjuncts = self.store.disjuncts(b);
+
             if let Some(&forever) =
                 disjuncts.iter().find(|&&disjunct| self.store[disjunct] == Pptl::Release(Id::FALSE, a))
             {
@@ -149,6 +159,9 @@ impl Rewriter<'_> {
             }
             if self.store.facts(a).is_universal(self.models) {
                 return self.or(&[a, b]);
+            }
+            if self.store.facts(b).is_eventual(self.models) {
+                return self.always(a).and_then(|forever| self.or(&[forever, b]));
             }
             self.without_repetition(a, b, true)?.map_or_else(|| self.store.weak_until(a, b), Ok)
         })
@@ -184,69 +197,5 @@ impl Rewriter<'_> {
             return self.next(n.min(m), later).map(Some);
         }
         Ok(None)
-    }
-
-    pub(super) fn sometimes(&mut self, operand: Id) -> Outcome<Id> {
-        if self.store.facts(operand).is_eventual(self.models) {
-            return Ok(operand);
-        }
-        let disjuncts = self.store.disjuncts(operand);
-        let goals = self.each(&disjuncts, Self::goal)?;
-        if goals[..] != disjuncts[..] {
-            let goal = self.or(&goals)?;
-            // `|` may have put back together what was just taken apart.
-            if self.store.facts(goal).size <= self.store.facts(operand).size && goal != operand {
-                return if self.store.facts(goal).size < self.store.facts(operand).size {
-                    self.until(Id::TRUE, goal)
-                } else {
-                    self.store.sometimes(goal)
-                };
-            }
-        }
-        match self.store[operand] {
-            Pptl::Next(count, later) => self.until(Id::TRUE, later).and_then(|later| self.next(count, later)),
-            Pptl::Release(Id::FALSE, lasting) => self.in_the_end(lasting),
-            _ => self.store.sometimes(operand),
-        }
-    }
-
-    /// A simpler formula that holds at some time exactly when this one does.
-    fn goal(&mut self, id: Id) -> Outcome<Id> {
-        match self.store[id] {
-            Pptl::Until(_, b) => Ok(b),
-            Pptl::StrongRelease(a, b) => self.and(&[a, b]),
-            _ => Ok(id),
-        }
-    }
-
-    /// `F G lasting`.
-    fn in_the_end(&mut self, lasting: Id) -> Outcome<Id> {
-        let conjuncts = self.store.conjuncts(lasting);
-        let unshifted = self.each(&conjuncts, |rewriter, conjunct| match rewriter.store[conjunct] {
-            Pptl::Next(_, later) if rewriter.models == Models::Infinite => Ok(later),
-            _ => Ok(conjunct),
-        })?;
-        if unshifted[..] != conjuncts[..] {
-            let lasting = self.and(&unshifted)?;
-            let always = self.always(lasting)?;
-            return self.until(Id::TRUE, always);
-        }
-        // A disjunct that stays true, or that is true whenever it will be, can be taken out.
-        let separable = |id: &Id| {
-            let facts = self.store.facts(*id);
-            facts.is_eventual(self.models) || facts.is_universal(self.models)
-        };
-        let (mut alternatives, rest): (Vec<Id>, Vec<Id>) =
-            self.store.disjuncts(lasting).iter().copied().partition(separable);
-        if alternatives.is_empty() || alternatives.len() + rest.len() == 1 {
-            let always = self.store.always(lasting)?;
-            return self.store.sometimes(always);
-        }
-        alternatives.push(self.store.or(&rest)?);
-        let alternatives = self.each(&alternatives, |rewriter, alternative| {
-            let always = rewriter.always(alternative)?;
-            rewriter.until(Id::TRUE, always)
-        })?;
-        self.or(&alternatives)
     }
 }

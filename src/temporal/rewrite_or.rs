@@ -112,6 +112,33 @@ impl Rewriter<'_> {
         }
     }
 
+    /// Two laws whose duals would make automata larger: `F G a | G F b` needs one wait, not two, and
+    /// `G (a & F G b)` needs to see `F G b` only once.
+    pub(super) fn with_limits_placed(&mut self, id: Id) -> Outcome<Id> {
+        let is_limit = |id: &Id| self.store.facts(*id).ignores_prefixes(self.models);
+        match self.store[id].clone() {
+            Pptl::Or(operands) if self.store.merges_states => {
+                let (limits, mut others): (Vec<Id>, Vec<Id>) = operands.iter().copied().partition(is_limit);
+                let goal = |&limit: &Id| {
+                    if let Pptl::Until(Id::TRUE, goal) = self.store[limit] { goal } else { limit }
+                };
+                let goals: Vec<Id> = limits.iter().map(goal).collect();
+                if goals == limits {
+                    return Ok(id);
+                }
+                others.push(self.store.or(&goals).and_then(|goal| self.store.sometimes(goal))?);
+                self.store.or(&others)
+            }
+            Pptl::Release(Id::FALSE, lasting) => {
+                let (mut limits, others): (Vec<Id>, Vec<Id>) =
+                    self.store.conjuncts(lasting).iter().copied().partition(is_limit);
+                limits.push(self.store.and(&others).and_then(|others| self.store.always(others))?);
+                self.store.and(&limits)
+            }
+            _ => Ok(id),
+        }
+    }
+
     /// Moves operands such as `G F p`, which no prefix affects, under a temporal operator beside them.
     /// The automaton then does not watch them in the meantime.
     fn postponing_limits(&mut self, mut operands: Vec<Id>) -> Outcome<Id> {
