@@ -82,6 +82,10 @@ impl Solver {
         if answer == lbool::UNDEF { Err(Stop::Internal) } else { Ok(answer == lbool::TRUE) }
     }
 
+    pub(crate) fn size(&self) -> u64 {
+        self.inner.num_vars().into()
+    }
+
     /// In the last model. A literal that is newer than that is false.
     pub(crate) fn value(&self, literal: Lit) -> bool {
         let model = self.inner.get_model();

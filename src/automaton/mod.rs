@@ -49,7 +49,7 @@ pub fn translate(formula: &Formula, options: &Options) -> Result<Automaton, Erro
         let mut store = Store::new(budget, true)?;
         let (mut isomorphism, mut root) = Isomorphism::new(formula, options, &mut store)?;
         let mut hoa = export::header(&isomorphism, options)?;
-        let real = isomorphism.theory.real_letters(&mut store.bdds)?;
+        let real = isomorphism.theory.real_letters(&mut store, root)?;
         let (mut graph, nodes, mut bdds);
         if options.deterministic {
             let mut residuals = Residuals::new(store, Some(DETERMINISTIC_PATIENCE));

@@ -21,7 +21,9 @@ use std::rc::Rc;
 use survey::Survey;
 
 /// The fuel for evaluating a witness once more, and for finding where a failure was settled.
-const SECOND_LOOK: u64 = 20_000_000;
+fn second_look(states: usize) -> u64 {
+    5_000_000 + 1000 * states as u64
+}
 
 /// Decides whether the trace is a model. [`Options::locations`] wins over the trace's own number.
 pub fn check(formula: &Formula, trace: &Trace, options: &Options) -> Result<Verdict, Error> {
@@ -52,7 +54,11 @@ pub(crate) fn confirm(formula: &Formula, witness: &Trace, budget: &Rc<Budget>) -
         holds(formula, witness, budget)
             .map_err(|failure| if let Failure::Stopped(stop) = failure { stop } else { Stop::Internal })
     };
-    if budget.attempt(SECOND_LOOK, evaluate)? == Some(false) { Err(Stop::Internal.into()) } else { Ok(()) }
+    if budget.attempt(second_look(witness.states.len()), evaluate)? == Some(false) {
+        Err(Stop::Internal.into())
+    } else {
+        Ok(())
+    }
 }
 
 /// A trace as the letters of a formula.
@@ -129,7 +135,7 @@ fn check_whole(
             word.iter().chain(again).try_for_each(|letter| monitor.read(letter))?;
             monitor.settled_at()
         };
-        verdict.settled_at = budget.attempt(SECOND_LOOK + 1000 * word.len() as u64, settle)?.flatten();
+        verdict.settled_at = budget.attempt(second_look(word.len()), settle)?.flatten();
     }
     Ok(verdict)
 }

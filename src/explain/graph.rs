@@ -40,7 +40,7 @@ impl Graph {
         formula: Id,
         models: Models,
     ) -> Outcome<Self> {
-        let real = isomorphism.theory.real_letters(&mut store.bdds)?;
+        let real = isomorphism.theory.real_letters(&mut store, Id::TRUE)?;
         let mut forms = NormalForms::new(store, models, PATIENCE);
         let mut lnfg = Lnfg::new(&mut forms, formula, real, Watch::All)?;
         let expansions = lnfg.complete(&mut forms)?;

@@ -89,7 +89,7 @@ fn normal_form(
     formula: Id,
     models: Models,
 ) -> Outcome<String> {
-    let real = isomorphism.theory.real_letters(&mut store.bdds)?;
+    let real = isomorphism.theory.real_letters(&mut store, Id::TRUE)?;
     let mut residuals = Residuals::new(store, None);
     let residual = residuals.lower(formula)?;
     let ends = if models == Models::Infinite { Bdd::FALSE } else { residuals.ends(residual)? };

@@ -1,132 +1,17 @@
-//! Minimal deterministic automata, with all their steps in one shared multi-terminal diagram.
+//! Explores the automaton of a residual, and puts the states of the minimal one in its place.
 
+use super::dfa::{Dfa, Node};
 use super::{MinimalState, Residuals};
-use crate::bdd::{Bdd, Bdds};
-use crate::budget::{Budget, Outcome, deep};
-use crate::graph::{Components, Lists, refine};
+use crate::FxMap;
+use crate::bdd::Bdd;
+use crate::budget::{Outcome, deep};
 use crate::temporal::{END, Id, Pptl};
-use crate::{FxIndexSet, FxMap};
-use bitvec::bitvec;
 
 /// After each failure to minimise, the next try gets less, down to this.
 const LEAST_PATIENCE: u64 = 2000;
 
 /// An automaton with fewer states is cheaper to minimise than to prune.
 const FEWEST_PRUNED: usize = 24;
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Node {
-    Leaf { ends: bool, state: u32 },
-    Choice { variable: u32, low: u32, high: u32 },
-}
-
-/// The residuals that some word leads to, and which of them are equivalent.
-#[derive(Default)]
-struct Dfa {
-    residuals: FxIndexSet<Bdd>,
-    /// Children come before their parents.
-    nodes: Vec<Node>,
-    roots: Vec<u32>,
-    blocks: Vec<u32>,
-}
-
-impl Dfa {
-    /// A number that equivalent residuals share.
-    fn block(&self, residual: Bdd) -> Option<u32> {
-        self.residuals.get_index_of(&residual).map(|state| self.blocks[state])
-    }
-
-    fn partition(&mut self, budget: &Budget) -> Outcome<()> {
-        let (states, nodes) = (self.roots.len(), self.nodes.len());
-        let numbered = || self.nodes.iter().zip(0..);
-        // States follow the nodes, as the "children" of leaves and the "parents" of roots.
-        let parents = numbered().flat_map(|(node, index)| match *node {
-            Node::Leaf { state, .. } => [Some((nodes as u32 + state, index)), None],
-            Node::Choice { low, high, .. } => [Some((low, index)), Some((high, index))],
-        });
-        let parents = Lists::new(nodes + states, parents.flatten());
-        let owners = Lists::new(nodes, self.roots.iter().copied().zip(0..));
-        let (mut classes, mut stale) = (vec![0; nodes], bitvec![0; nodes]);
-        let mut shapes = FxIndexSet::default();
-        self.blocks = refine(states, budget, |moved, blocks| {
-            let mut pending: Vec<u32> =
-                moved.iter().flat_map(|&state| parents.of(nodes as u32 + state)).copied().collect();
-            let mut changed = Vec::new();
-            while let Some(node) = pending.pop() {
-                if !stale.replace(node as usize, true) {
-                    changed.push(node);
-                    pending.extend(parents.of(node));
-                }
-            }
-            changed.sort_unstable();
-            budget.afford(32 * (shapes.len() + changed.len()))?;
-            let mut signed = Vec::new();
-            for node in changed {
-                budget.tick()?;
-                stale.set(node as usize, false);
-                let mut class_of = |shape: Node| shapes.insert_full(shape).0 as u32;
-                classes[node as usize] = match self.nodes[node as usize] {
-                    Node::Leaf { ends, state } => {
-                        class_of(Node::Leaf { ends, state: blocks[state as usize] })
-                    }
-                    Node::Choice { variable, low, high } => {
-                        match (classes[low as usize], classes[high as usize]) {
-                            (low, high) if low == high => low,
-                            (low, high) => class_of(Node::Choice { variable, low, high }),
-                        }
-                    }
-                };
-                signed.extend(owners.of(node).iter().map(|&state| (state, classes[node as usize])));
-            }
-            Ok(signed)
-        })?;
-        Ok(())
-    }
-
-    /// The step of each state, with the `names` of the blocks for next residuals.
-    fn steps(&self, bdds: &mut Bdds, names: &[Bdd]) -> Outcome<Vec<Bdd>> {
-        let mut diagrams: Vec<Bdd> = Vec::with_capacity(self.nodes.len());
-        for node in &self.nodes {
-            bdds.budget.spend_on_credit(1)?;
-            diagrams.push(match *node {
-                Node::Leaf { ends, state } => {
-                    bdds.node(END, names[self.blocks[state as usize] as usize], Bdd::constant(ends))?
-                }
-                Node::Choice { variable, low, high } => {
-                    bdds.node(variable, diagrams[low as usize], diagrams[high as usize])?
-                }
-            });
-        }
-        Ok(self.roots.iter().map(|&root| diagrams[root as usize]).collect())
-    }
-
-    /// The first state of each block.
-    fn representatives(&self) -> Vec<u32> {
-        let mut first = vec![u32::MAX; self.blocks.iter().max().map_or(0, |&last| last as usize + 1)];
-        for (state, &block) in self.blocks.iter().enumerate().rev() {
-            first[block as usize] = state as u32;
-        }
-        first
-    }
-
-    /// Whether each block lies on a cycle through other blocks.
-    fn cyclic_blocks(&self, representatives: &[u32], budget: &Budget) -> Outcome<Vec<bool>> {
-        let blocks = representatives.len() as u32;
-        let inside = self.nodes.iter().zip(blocks..).flat_map(|(node, from)| match *node {
-            Node::Leaf { state, .. } => [(from, self.blocks[state as usize]); 2],
-            Node::Choice { low, high, .. } => [(from, blocks + low), (from, blocks + high)],
-        });
-        let outside = representatives
-            .iter()
-            .zip(0..)
-            .map(|(&state, block)| (block, blocks + self.roots[state as usize]));
-        let components = Components::new(blocks as usize + self.nodes.len(), inside.chain(outside), budget)?;
-        let mut blocks_in = vec![0; components.len()];
-        let of_blocks = &components.of[..blocks as usize];
-        of_blocks.iter().for_each(|&component| blocks_in[component as usize] += 1);
-        Ok(of_blocks.iter().map(|&component| blocks_in[component as usize] > 1).collect())
-    }
-}
 
 /// The minimal automaton of a whole formula. Its states are blocks of equivalent residuals.
 pub(crate) struct Quotient {
@@ -141,7 +26,8 @@ impl Residuals {
     pub(crate) fn quotient(&mut self, formula: Id) -> Outcome<Quotient> {
         self.outermost = [formula, self.store.negate(formula)?];
         let start = self.lower(formula)?;
-        let dfa = self.explore(&[Bdd::FALSE, start], true)?;
+        let mut dfa = Dfa::seeded([Bdd::FALSE, start]);
+        self.explore(&mut dfa, true)?;
         let representatives = dfa.representatives();
         let name = |block: usize| self.store.bdds.literal((Id(block as u32).variable(), true));
         let names = (0..representatives.len()).map(name).collect::<Outcome<Vec<_>>>()?;
@@ -154,15 +40,37 @@ impl Residuals {
         })
     }
 
+    /// True only if every long enough word leads from the residual to `false`.
+    pub(crate) fn has_bounded_length(&mut self, residual: Bdd) -> Outcome<bool> {
+        let focus = self.focus.take();
+        let bounded = self.reaches_no_cycle(residual, &mut FxMap::default());
+        self.focus = focus;
+        bounded
+    }
+
+    fn reaches_no_cycle(&mut self, residual: Bdd, known: &mut FxMap<Bdd, bool>) -> Outcome<bool> {
+        if let Some(&is_done) = known.get(&residual) {
+            return Ok(is_done);
+        }
+        known.insert(residual, false);
+        for &(next, _) in self.successors(residual)?.iter().filter(|(next, _)| *next != Bdd::FALSE) {
+            self.store.budget.tick()?;
+            if !deep(|| self.reaches_no_cycle(next, known))? {
+                return Ok(false);
+            }
+        }
+        known.insert(residual, true);
+        Ok(true)
+    }
+
     /// Whether the interval may end, and the next block.
     pub(crate) fn open_quotient_leaf(&self, leaf: Bdd) -> (bool, usize) {
         let (ends, name) = self.open_leaf(leaf);
         (ends, Id::of_variable(self.store.bdds.top(name)).index())
     }
 
-    /// Explores from the `seeds`. With `counted`, the residuals count against the limit on states.
-    fn explore(&mut self, seeds: &[Bdd], counted: bool) -> Outcome<Dfa> {
-        let mut dfa = Dfa { residuals: seeds.iter().copied().collect(), ..Dfa::default() };
+    /// Explores from the residuals that `dfa` has. With `counted`, the residuals count against the limit on states.
+    fn explore(&mut self, dfa: &mut Dfa, counted: bool) -> Outcome<()> {
         let mut copied = FxMap::default();
         while let Some(&residual) = dfa.residuals.get_index(dfa.roots.len()) {
             if counted {
@@ -170,11 +78,10 @@ impl Residuals {
             }
             self.store.budget.afford(64 * dfa.nodes.len())?;
             let step = self.step(residual)?;
-            let root = self.copy(step, &mut dfa, &mut copied)?;
+            let root = self.copy(step, dfa, &mut copied)?;
             dfa.roots.push(root);
         }
-        dfa.partition(&self.store.budget)?;
-        Ok(dfa)
+        dfa.partition(&self.store.budget)
     }
 
     fn copy(&mut self, diagram: Bdd, dfa: &mut Dfa, copied: &mut FxMap<Bdd, u32>) -> Outcome<u32> {
@@ -213,21 +120,29 @@ impl Residuals {
         }
         // Steps may ask again meanwhile. And if the fuel of an outer attempt ends first, this stands.
         self.minimized.insert(residual, residual);
-        let focus = self.focus.take();
-        let minimal = self.store.budget.clone().attempt(patience, || self.replace_by_minimal(residual));
+        // The store simplifies chops with these, so they keep their identity.
+        let familiar = [Bdd::TRUE, Bdd::FALSE, self.lower(Id::EMPTY)?];
+        let (mut dfa, focus) = (Dfa::seeded(familiar.into_iter().chain([residual])), self.focus.take());
+        let minimal = self
+            .store
+            .budget
+            .clone()
+            .attempt(patience, || self.replace_by_minimal(residual, &familiar, &mut dfa));
         self.focus = focus;
         let Some(minimal) = minimal? else {
             self.patience = Some((patience / 4).max(LEAST_PATIENCE));
+            // Trying again from each of its successors would be quadratic.
+            for successor in dfa.residuals {
+                self.minimized.entry(successor).or_insert(successor);
+            }
             return Ok(residual);
         };
         self.minimized.insert(residual, minimal);
         Ok(minimal)
     }
 
-    fn replace_by_minimal(&mut self, residual: Bdd) -> Outcome<Bdd> {
-        // The store simplifies chops with these, so they keep their identity.
-        let familiar = [Bdd::TRUE, Bdd::FALSE, self.lower(Id::EMPTY)?];
-        let dfa = self.explore(&[&familiar[..], &[residual]].concat(), false)?;
+    fn replace_by_minimal(&mut self, residual: Bdd, familiar: &[Bdd], dfa: &mut Dfa) -> Outcome<Bdd> {
+        self.explore(dfa, false)?;
         let representatives = dfa.representatives();
         let cyclic = dfa.cyclic_blocks(&representatives, &self.store.budget)?;
         let mut names = Vec::with_capacity(representatives.len());

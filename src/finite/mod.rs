@@ -5,6 +5,7 @@
 //! propositions, then [`END`], under which stands whether the interval may end in this state, and
 //! beside which the next residual.
 
+mod dfa;
 mod inclusion;
 mod minimize;
 mod step;

@@ -4,12 +4,13 @@
 //! fail is tried on every value. A `#` that must fail is tried on the footprints of its parts, and where
 //! they have none it becomes a *doubt*: it is refuted one split at a time, as models call for it.
 
+use super::assertion::Shape;
 use super::symbolic_state::{Frame, Row, SymbolicState};
 use super::{Assertion, AssertionId, Assertions, Evaluator, Memory};
 use crate::FxMap;
 use crate::budget::{Budget, Outcome, deep};
 use crate::solver::Lit;
-use crate::syntax::{Comparison, Name};
+use crate::syntax::{Comparison, Name, Term};
 use std::rc::Rc;
 
 /// The most combinations of footprints that one negated `#` spells out.
@@ -113,10 +114,12 @@ impl Encoding {
                 return self.refute(all, parts, *open, cells, MOST_FOOTPRINTS);
             }
             Assertion::Exists(name, body) => {
-                let values = if truth {
-                    vec![state.fresh_value()?]
-                } else {
-                    state.values.iter().map(|&value| state.constant_row(|other| other == value)).collect()
+                let values = match holder(all, *body, *name) {
+                    Some(address) => vec![state.content_at(address)?],
+                    None if truth => vec![state.fresh_value()?],
+                    None => {
+                        state.values.iter().map(|&value| state.constant_row(|other| other == value)).collect()
+                    }
                 };
                 let mut each = Vec::new();
                 for value in values {
@@ -267,5 +270,22 @@ impl Encoding {
             left = self.state.difference(&left, &wanted)?;
         }
         self.state.solver.clause(&clause)
+    }
+}
+
+/// An address that holds the variable wherever the assertion is true, so that only one value need be tried.
+fn holder(all: &Assertions, id: AssertionId, variable: Name) -> Option<Term> {
+    match all[id] {
+        Assertion::Exactly(Shape::PointsTo(address, content))
+        | Assertion::Contains(Shape::PointsTo(address, content)) => {
+            (content == Term::Variable(variable) && address != content).then_some(address)
+        }
+        Assertion::And(ref parts) | Assertion::Separate { ref parts, .. } => {
+            parts.iter().find_map(|&part| deep(|| holder(all, part, variable)))
+        }
+        Assertion::Exists(inner, body) if inner != variable => {
+            deep(|| holder(all, body, variable)).filter(|&address| address != Term::Variable(inner))
+        }
+        _ => None,
     }
 }

@@ -8,9 +8,10 @@
 
 use super::assertion::Shape;
 use super::memory::unused_locations;
-use super::{Assertion, AssertionId, Assertions, Claim, Heap, Memory, Solution};
+use super::symbolic_heap::{SymbolicHeap, equality};
+use super::{Assertion, Assertions, Claim, Heap, Memory, Solution};
 use crate::FxIndexSet;
-use crate::budget::{Budget, Outcome, deep};
+use crate::budget::{Budget, Outcome};
 use crate::solver::{Lit, Solver};
 use crate::syntax::{NULL, Term};
 use std::rc::Rc;
@@ -23,45 +24,6 @@ struct Link {
     is_segment: bool,
     /// False for an empty `lseg`.
     present: Lit,
-}
-
-#[derive(Default)]
-struct SymbolicHeap {
-    conditions: Vec<(Term, Term, bool)>,
-    shapes: Vec<Shape>,
-}
-
-impl SymbolicHeap {
-    fn of(all: &Assertions, id: AssertionId) -> Option<Self> {
-        let mut heap = Self::default();
-        heap.add(all, id).then_some(heap)
-    }
-
-    fn add(&mut self, all: &Assertions, id: AssertionId) -> bool {
-        match &all[id] {
-            Assertion::Exactly(Shape::Empty) => true,
-            Assertion::Exactly(Shape::Cell(_)) => false,
-            Assertion::Exactly(shape) => {
-                self.shapes.push(*shape);
-                true
-            }
-            Assertion::Separate { parts, open: false } => {
-                parts.iter().all(|&part| deep(|| self.add(all, part)))
-            }
-            Assertion::And(operands) => {
-                self.conditions.extend(operands.iter().filter_map(|&operand| equality(all, operand)));
-                let spatial: Vec<_> =
-                    operands.iter().filter(|&&operand| equality(all, operand).is_none()).collect();
-                spatial.len() == 1 && deep(|| self.add(all, *spatial[0]))
-            }
-            _ => false,
-        }
-    }
-}
-
-fn equality(all: &Assertions, id: AssertionId) -> Option<(Term, Term, bool)> {
-    let (inner, truth) = if let Assertion::Not(inner) = all[id] { (inner, false) } else { (id, true) };
-    if let Assertion::Equal(a, b) = all[inner] { Some((a, b, truth)) } else { None }
 }
 
 struct Entailment<'a> {
@@ -81,24 +43,29 @@ pub(super) fn try_entailment(
     all: &Assertions,
     claims: &[Claim],
     terms: impl Iterator<Item = Term>,
+    locations: u64,
     budget: &Rc<Budget>,
     mut accepts: impl FnMut(&Memory) -> Outcome<bool>,
 ) -> Outcome<Option<Solution>> {
     let mut problem = Entailment::new([NULL].into_iter().chain(terms).collect(), budget)?;
-    let mut positive = claims
+    let positive = claims
         .iter()
         .enumerate()
         .filter(|(_, claim)| claim.1)
         .filter_map(|(position, claim)| Some((position, SymbolicHeap::of(all, claim.0)?)));
-    let premise = positive.next();
-    if let Some((_, heap)) = &premise {
+    let premise = positive.min_by_key(|(_, heap)| (heap.is_loose, std::cmp::Reverse(heap.shapes.len())));
+    if let Some((position, heap)) = &premise {
+        if heap.shapes.iter().filter(|shape| !matches!(shape, Shape::Lseg(..))).count() as u64 > locations {
+            return Ok(Some(Solution::Conflict(vec![*position])));
+        }
         problem.assume(heap)?;
     }
+    let is_exact = premise.as_ref().is_some_and(|(_, heap)| !heap.is_loose);
     let mut assumptions = Vec::with_capacity(claims.len());
     for &(id, truth) in claims {
         assumptions.push(match (equality(all, id), SymbolicHeap::of(all, id)) {
             (Some((a, b, sign)), _) => problem.condition((a, b, sign == truth)),
-            (_, Some(heap)) if !truth && premise.is_some() => problem.may_fail(&heap)?,
+            (_, Some(heap)) if !truth && is_exact && !heap.is_loose => problem.may_fail(&heap)?,
             _ => problem.solver.constant(true),
         });
     }

@@ -1,7 +1,7 @@
 //! A concrete state, and the values that a quantifier must try on it.
 
-use crate::FxSet;
 use crate::syntax::{Name, Term};
+use crate::{FxMap, FxSet};
 
 /// Cells as (location, content), sorted by location.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -32,21 +32,18 @@ impl Heap {
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Memory {
-    /// By the index of a name: a variable's value, or 1 for a true proposition. Missing ones are 0.
-    names: Vec<u64>,
+    /// A variable's value, or 1 for a true proposition. Missing ones are 0.
+    names: FxMap<Name, u64>,
     pub(crate) heap: Heap,
 }
 
 impl Memory {
     pub(crate) fn get(&self, name: Name) -> u64 {
-        self.names.get(name.index()).copied().unwrap_or(0)
+        self.names.get(&name).copied().unwrap_or(0)
     }
 
     pub(crate) fn set(&mut self, name: Name, value: u64) {
-        if self.names.len() <= name.index() {
-            self.names.resize(name.index() + 1, 0);
-        }
-        self.names[name.index()] = value;
+        self.names.insert(name, value);
     }
 
     pub(crate) fn value(&self, term: Term) -> u64 {
@@ -58,14 +55,13 @@ impl Memory {
 
     /// Adds a memory that sets other names, and has no cells if this one has any.
     pub(crate) fn absorb(&mut self, other: &Memory) {
-        self.names.resize(self.names.len().max(other.names.len()), 0);
-        self.names.iter_mut().zip(&other.names).for_each(|(own, theirs)| *own |= theirs);
+        self.names.extend(&other.names);
         self.heap.0.extend(&other.heap.0);
     }
 
     pub(crate) fn values(&self) -> impl Iterator<Item = u64> {
         self.names
-            .iter()
+            .values()
             .copied()
             .chain(self.heap.0.iter().flat_map(|&(location, content)| [location, content]))
     }

@@ -4,9 +4,11 @@ mod assertion;
 mod bound;
 mod encode;
 mod entailment;
+mod equalities;
 mod evaluate;
 mod memory;
 mod search;
+mod symbolic_heap;
 mod symbolic_state;
 
 pub(crate) use assertion::{Assertion, AssertionId, Assertions};

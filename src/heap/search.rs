@@ -2,6 +2,7 @@
 
 use super::encode::Encoding;
 use super::entailment::try_entailment;
+use super::equalities::try_equalities;
 use super::symbolic_state::Frame;
 use super::{AssertionId, Assertions, Bound, Evaluator, Memory};
 use crate::FxMap;
@@ -10,6 +11,8 @@ use crate::syntax::{Name, Term};
 use std::rc::Rc;
 
 const MOST_ENCODINGS: usize = 32;
+/// The fuel for fewer locations than decide the matter. To show that they are too few can be very hard.
+const SMALL_FRAME_FUEL: u64 = 400_000;
 
 /// An assertion, and the value that it must have.
 pub(crate) type Claim = (AssertionId, bool);
@@ -41,6 +44,10 @@ impl HeapSolver {
         constants: Vec<u64>,
     ) -> Outcome<Solution> {
         let (budget, locations) = (self.budget.clone(), self.locations);
+        budget.spend(claims.len())?;
+        if let Some(solution) = try_equalities(all, claims, locations) {
+            return Ok(solution);
+        }
         let spare = claims.iter().map(|claim| all.traits(claim.0).quantifier_depth).max().unwrap_or(0);
         // Every model is evaluated with the true N, so a small one can stand for the general case.
         let accepts = |memory: &Memory| {
@@ -53,7 +60,7 @@ impl HeapSolver {
             .iter()
             .map(|&name| Term::Variable(name))
             .chain(constants.iter().map(|&number| Term::Number(number)));
-        if let Some(solution) = try_entailment(all, claims, terms, &budget, accepts)? {
+        if let Some(solution) = try_entailment(all, claims, terms, locations, &budget, accepts)? {
             return Ok(solution);
         }
         let bound = Bound::of_assertions(
@@ -67,9 +74,10 @@ impl HeapSolver {
         let mut frame = Frame { variables, constants: constants.clone(), has_heap, locations: 0 };
         for extra in std::iter::successors(Some(2usize), |extra| Some(extra.saturating_mul(2))) {
             frame.locations = constants.len().saturating_add(extra).min(decisive);
-            match self.solve_in(&frame, all, claims)? {
-                Solution::Model(memory) if accepts(&memory)? => return Ok(Solution::Model(memory)),
-                conflict @ Solution::Conflict(_) if frame.locations == decisive => return Ok(conflict),
+            let fuel = if frame.locations == decisive { u64::MAX } else { SMALL_FRAME_FUEL };
+            match self.solve_in(&frame, all, claims, fuel)? {
+                Some(Solution::Model(memory)) if accepts(&memory)? => return Ok(Solution::Model(memory)),
+                Some(conflict @ Solution::Conflict(_)) if frame.locations == decisive => return Ok(conflict),
                 _ if frame.locations == decisive => break,
                 _ => {}
             }
@@ -77,7 +85,13 @@ impl HeapSolver {
         Err(Stop::Internal)
     }
 
-    fn solve_in(&mut self, frame: &Frame, all: &Assertions, claims: &[Claim]) -> Outcome<Solution> {
+    fn solve_in(
+        &mut self,
+        frame: &Frame,
+        all: &Assertions,
+        claims: &[Claim],
+        fuel: u64,
+    ) -> Outcome<Option<Solution>> {
         if !self.encodings.contains_key(frame) {
             if self.encodings.len() == MOST_ENCODINGS {
                 self.encodings.clear();
@@ -90,20 +104,23 @@ impl HeapSolver {
             .iter()
             .map(|&(id, truth)| encoding.require(all, id, truth, &cells))
             .collect::<Outcome<Vec<_>>>()?;
-        while encoding.state.solver.solve(&assumptions)? {
-            let memory = encoding.state.memory();
-            if meets(claims, Evaluator::new(all, &memory, &encoding.state.values, &self.budget))? {
-                return Ok(Solution::Model(memory));
+        let fuel = fuel.saturating_add(encoding.state.solver.size() * 8);
+        self.budget.attempt(fuel, || {
+            while encoding.state.solver.solve(&assumptions)? {
+                let memory = encoding.state.memory();
+                if meets(claims, Evaluator::new(all, &memory, &encoding.state.values, &self.budget))? {
+                    return Ok(Solution::Model(memory));
+                }
+                if !encoding.refine(all, &memory)? {
+                    return Err(Stop::Internal);
+                }
             }
-            if !encoding.refine(all, &memory)? {
-                return Err(Stop::Internal);
-            }
-        }
-        Ok(Solution::Conflict(
-            (0..claims.len())
-                .filter(|&position| encoding.state.solver.blames(assumptions[position]))
-                .collect(),
-        ))
+            Ok(Solution::Conflict(
+                (0..claims.len())
+                    .filter(|&position| encoding.state.solver.blames(assumptions[position]))
+                    .collect(),
+            ))
+        })
     }
 }
 

@@ -40,6 +40,8 @@ pub(super) struct SymbolicState {
     pub(super) bound: Vec<(Name, Row)>,
     /// The content of each cell, with no literal true if it is not allocated.
     contents: Vec<Row>,
+    /// How many locations constants name.
+    named: usize,
     variables: FxMap<Name, Row>,
     propositions: FxIndexMap<Name, Lit>,
     walks: FxIndexMap<(Row, Row), Walk>,
@@ -62,11 +64,12 @@ impl SymbolicState {
             allocated: none.clone(),
             bound: Vec::new(),
             contents: vec![none; width],
+            named: frame.constants.len(),
             variables: FxMap::default(),
             propositions: FxIndexMap::default(),
             walks: FxIndexMap::default(),
         };
-        let named = frame.constants.len();
+        let named = state.named;
         for cell in (1..width).filter(|_| frame.has_heap) {
             state.contents[cell] = state.row(|state, content| {
                 if cell <= named || content <= cell + 1 {
@@ -146,6 +149,18 @@ impl SymbolicState {
         self.row(|state, cell| state.solver.and([a[cell], !b[cell]]))
     }
 
+    /// What the cell at the address holds, and 0 if there is none.
+    pub(super) fn content_at(&mut self, address: Term) -> Outcome<Row> {
+        let (address, allocated) = (self.term(address), self.allocated.clone());
+        let is_missing = !self.meet(&address, &allocated)?;
+        self.row(|state, value| {
+            let holds = state
+                .solver
+                .any_pair(address.iter().zip(&state.contents).map(|(&here, row)| (here, row[value])))?;
+            if value == 0 { state.solver.or([holds, is_missing]) } else { Ok(holds) }
+        })
+    }
+
     /// The cells that hold the value.
     pub(super) fn holding(&mut self, value: &[Lit]) -> Outcome<Row> {
         self.row(|state, cell| state.meet(&state.contents[cell].clone(), value))
@@ -191,6 +206,14 @@ impl SymbolicState {
                 .any_pair([(start[cell], self.allocated[cell]), (entered, self.allocated[cell])])?;
             self.solver.clause(&[!reached, visited[cell]])?;
             self.solver.clause(&[reached, !visited[cell]])?;
+        }
+        // Only a named cell links further up than the next, which rules out most detached cycles at once.
+        let jumps = self.solver.or(passed[..=self.named.min(passed.len() - 1)].iter().copied())?;
+        let mut starts_here_or_later = self.solver.constant(false);
+        for cell in (self.named + 1..self.values.len()).rev() {
+            starts_here_or_later = self.solver.or([starts_here_or_later, start[cell]])?;
+            let climbs = self.solver.and([passed[cell - 1], self.contents[cell - 1][cell]])?;
+            self.solver.clause(&[!visited[cell], starts_here_or_later, jumps, climbs])?;
         }
         self.walks.insert((start.clone(), end.clone()), Walk { visited: visited.clone(), passed });
         Ok(visited)

@@ -60,6 +60,17 @@ impl Letters {
             Node::Unary(operator, operand) => {
                 self.lower(tree, operand, store).and_then(|operand| unary(store, operator, operand))
             }
+            Node::Binary(Binary::Chop, ..) => {
+                // Grouped to the left, each chop of a chain would carry all the earlier ones.
+                let (mut first, mut later) = (node, Vec::new());
+                while let Node::Binary(Binary::Chop, left, right) = tree[first] {
+                    later.push(right);
+                    first = left;
+                }
+                later.push(first);
+                later.reverse();
+                self.each(tree, &later, store).and_then(|parts| store.chain(&parts))
+            }
             Node::Binary(operator, left, right) => {
                 let (left, right) = (self.lower(tree, left, store)?, self.lower(tree, right, store)?);
                 binary(store, operator, left, right)

@@ -8,6 +8,7 @@ use crate::bdd::{Bdd, Bdds, Cube};
 use crate::budget::{Budget, Outcome};
 use crate::heap::{Assertion, AssertionId, Assertions, Claim, Evaluator, HeapSolver, Memory, Solution};
 use crate::syntax::{Name, Node, NodeId, Tree, Vocabulary};
+use crate::temporal::{Id, Pptl, Store};
 use crate::{FxIndexMap, FxMap};
 use petgraph::unionfind::UnionFind;
 use std::rc::Rc;
@@ -148,16 +149,31 @@ impl Theory {
         }
     }
 
-    /// All the letters that exist.
-    pub(crate) fn real_letters(&mut self, bdds: &mut Bdds) -> Outcome<Bdd> {
+    /// The letters that exist, but for some that the formula forbids in every state.
+    pub(crate) fn real_letters(&mut self, store: &mut Store, formula: Id) -> Outcome<Bdd> {
+        let invariant = |&conjunct: &Id| match store[conjunct] {
+            Pptl::Release(Id::FALSE, lasting) => {
+                if let Pptl::State(letters) = store[lasting] {
+                    Some(letters)
+                } else {
+                    None
+                }
+            }
+            _ => None,
+        };
+        let invariants =
+            store.conjuncts(formula).iter().filter(|_| !self.is_trivial()).filter_map(invariant).collect();
+        let (allowed, bdds) = (store.bdds.all(invariants)?, &mut store.bdds);
         let mut groups: FxIndexMap<usize, Vec<u32>> = FxIndexMap::default();
         self.atoms.iter().for_each(|(&letter, atom)| groups.entry(atom.group).or_default().push(letter));
-        let each =
-            groups.values().map(|letters| self.real_in_group(bdds, letters)).collect::<Outcome<_>>()?;
+        let each = groups
+            .values()
+            .map(|letters| self.real_in_group(bdds, letters, allowed))
+            .collect::<Outcome<_>>()?;
         bdds.all(each)
     }
 
-    fn real_in_group(&mut self, bdds: &mut Bdds, letters: &[u32]) -> Outcome<Bdd> {
+    fn real_in_group(&mut self, bdds: &mut Bdds, letters: &[u32], allowed: Bdd) -> Outcome<Bdd> {
         let equality = |&letter: &u32| match self.assertions[self.atoms[&letter].assertion] {
             Assertion::Equal(a, b) => Some((letter, a, b)),
             _ => None,
@@ -168,7 +184,7 @@ impl Theory {
         let names = || letters.iter().map(|letter| &self.atoms[letter].names);
         let constants = sorted(names().flat_map(|names| names.constants.iter().copied()));
         let spare = names().map(|names| names.quantifier_depth).max().unwrap_or(0);
-        let (mut real, mut possible) = (Bdd::FALSE, Bdd::TRUE);
+        let (mut real, mut possible) = (Bdd::FALSE, allowed);
         while let Some(cube) = self.pick(bdds, !real, &mut possible)? {
             let memory = self.realize(&cube)?.unwrap_or_default();
             let domain = Memory::representatives(

@@ -14,6 +14,8 @@ use crate::bdd::Bdd;
 use crate::budget::Outcome;
 use crate::temporal::{Id, Pptl};
 
+const BOUND_FUEL: u64 = 500_000;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum Fate {
     /// It was there at the guess, and may live for ever.
@@ -41,8 +43,18 @@ pub(super) struct State {
 
 impl NormalForms {
     pub(super) fn first_monitor(&mut self, piece: Id) -> Outcome<Id> {
-        let blocks = vec![(self.residuals.piece(piece)?, Fate::Free)];
-        self.monitor(piece, Phase::Start, blocks)
+        let residual = self.residuals.piece(piece)?;
+        // Pieces of bounded length need no guess: by König's lemma, all attempts must die together.
+        let is_bounded = self
+            .store()
+            .budget
+            .clone()
+            .attempt(BOUND_FUEL, || self.residuals.has_bounded_length(residual))?;
+        self.monitor(
+            piece,
+            Phase::Start,
+            vec![(residual, if is_bounded == Some(true) { Fate::Due } else { Fate::Free })],
+        )
     }
 
     fn monitor(&mut self, piece: Id, phase: Phase, blocks: Blocks) -> Outcome<Id> {
@@ -60,7 +72,7 @@ impl NormalForms {
         let mut later = Vec::new();
         for (guard, leaves) in self.joint_steps(blocks.iter().map(|block| block.0).chain([fresh_piece]))? {
             let mut next = self.next_blocks(phase, &blocks, &leaves)?;
-            if phase != Phase::Guessed {
+            if phase != Phase::Guessed && blocks[0].1 == Fate::Free {
                 later.push(Later {
                     guard,
                     formula: self.monitor(piece, Phase::Waiting, next.clone())?,

@@ -273,6 +273,7 @@ impl Store {
     pub(crate) fn star(&mut self, operand: Id) -> Outcome<Id> {
         match self[operand] {
             Pptl::Star(_) => Ok(operand),
+            Pptl::Chop(first, rest) if self[rest] == Pptl::Star(first) => self.or(&[Id::EMPTY, operand]),
             _ if operand == Id::TRUE => Ok(Id::TRUE),
             _ if operand == Id::FALSE || operand == Id::EMPTY => Ok(Id::EMPTY),
             _ => self.add(Pptl::Star(operand)),
