@@ -43,21 +43,32 @@ def traces(pptl: Path, folder: Path) -> None:
     def rows() -> Iterator[list[object]]:
         run = measure([pptl, "verify", PROGRAMS / "reverse.c", "--json", "-f", "false"], runs=1, status=1)
         trace = written(folder / "reverse.json", [run.output])
-        checks = [measure([pptl, "check", "--trace", trace, "-f", text], 3, status) for text, status in reverse_properties()]
+        checks = [
+            measure([pptl, "check", "--trace", trace, "-f", text], 3, status)
+            for text, status in reverse_properties()
+        ]
         slowest = max(checks, key=lambda check: check.seconds)
         name = f"the run of `reverse.c`, slowest of {len(checks)} formulas"
         yield [name, duration(slowest.seconds), f"{slowest.megabytes:.0f} MB"]
         for count in (100_000, 1_000_000):
-            states = ({"props": [["req"], [], ["ack"], []][k % 4], "stack": {"x": k + 1}, "heap": {k + 1: 0}} for k in range(count))
+            states = (
+                {"props": [["req"], [], ["ack"], []][k % 4], "stack": {"x": k + 1}, "heap": {k + 1: 0}}
+                for k in range(count)
+            )
             log = written(folder / "log.jsonl", map(json.dumps, states))
-            yield row(f"a log of {count} lines", [pptl, "check", "--trace", log, "-f", "G (req -> F ack) & G ls(x, 0)"])
+            yield row(
+                f"a log of {count} lines",
+                [pptl, "check", "--trace", log, "-f", "G (req -> F ack) & G ls(x, 0)"],
+            )
 
     table("Traces", ["Work", "Time", "Memory"], rows())
 
 
 def programs(pptl: Path, folder: Path) -> None:
     def verified(name: str, program: Path, locations: int, formula: str) -> list[object]:
-        result = measure([pptl, "verify", program, "--locations", locations, "-f", formula, "--json", "--stats"], 3)
+        result = measure(
+            [pptl, "verify", program, "--locations", locations, "-f", formula, "--json", "--stats"], 3
+        )
         states = json.loads(result.output)["stats"]["explored"]
         each = f"{result.seconds / states / locations * 1e9:.0f} ns"
         return [name, states, duration(result.seconds), f"{result.megabytes:.0f} MB", each]
@@ -66,8 +77,12 @@ def programs(pptl: Path, folder: Path) -> None:
         source = (PROGRAMS / "reverse.c").read_text(encoding="utf-8")
         for cells in (100, 1000):
             program = written(folder / "reverse.c", [source.replace("100", str(cells))])
-            yield verified(f"`reverse.c`, {cells} cells", program, cells, "F (built & ls(x, 0)) & fin(ls(y, 0))")
+            yield verified(
+                f"`reverse.c`, {cells} cells", program, cells, "F (built & ls(x, 0)) & fin(ls(y, 0))"
+            )
         for cells in (10, 100, 1000):
-            yield verified(f"`stack.c`, {cells} locations", PROGRAMS / "stack.c", cells, "G (idle -> lseg(top, 0))")
+            yield verified(
+                f"`stack.c`, {cells} locations", PROGRAMS / "stack.c", cells, "G (idle -> lseg(top, 0))"
+            )
 
     table("Programs", ["Work", "States", "Time", "Memory", "Time for each state and cell"], rows())

@@ -84,7 +84,9 @@ def chain(formulas: list[Formula]) -> Formula:
 
 
 def nested_negations(depth: int) -> Formula:
-    return reduce(lambda inner, k: ~chop(inner, atom(k % 3) & chop(length(1), atom((k + 1) % 3))), range(depth), atom(0))
+    return reduce(
+        lambda inner, k: ~chop(inner, atom(k % 3) & chop(length(1), atom((k + 1) % 3))), range(depth), atom(0)
+    )
 
 
 FAMILIES = {

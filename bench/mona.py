@@ -33,7 +33,11 @@ def as_hoa(listing: str) -> str:
     edges[0] = ["[!0] 0 {0}"]
     propositions = " ".join(f'"{name}"' for name in ["alive", *names])
     header = f"HOA: v1\nStart: {start}\nAP: {len(names) + 1} {propositions}\nAcceptance: 1 Inf(0)\n--BODY--\n"
-    return header + "".join(f"State: {state}\n" + "\n".join(own) + "\n" for state, own in edges.items()) + "--END--\n"
+    return (
+        header
+        + "".join(f"State: {state}\n" + "\n".join(own) + "\n" for state, own in edges.items())
+        + "--END--\n"
+    )
 
 
 def compare(pptl: Path, folder: Path, name: str, formula: Formula) -> list[object]:

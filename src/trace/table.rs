@@ -8,7 +8,7 @@ use std::fmt;
 use unicode_width::UnicodeWidthStr;
 
 /// A longer cell pushes the rest of its own row aside, not the whole column.
-const WIDEST_COLUMN: usize = 60;
+const WIDEST_COLUMN: usize = 100;
 
 type Column = (&'static str, fn(&State) -> String);
 
