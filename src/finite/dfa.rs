@@ -124,4 +124,3 @@ impl Dfa {
         Ok(of_blocks.iter().map(|&component| blocks_in[component as usize] > 1).collect())
     }
 }
-

@@ -1,0 +1,156 @@
+//! An automaton accepts exactly the models, however it is made.
+
+use crate::random::{self, LOCATIONS, TERMS};
+use crate::reference::{Formula, satisfies};
+use crate::words::{accepts, read, reads};
+use crate::{ALL_MODELS, cases, is_among, options, parse};
+use fastrand::Rng;
+use pptl::{Alphabet, Models, Optimize, Options};
+use pptl_hoa::Automaton;
+use std::collections::{BTreeMap, BTreeSet};
+
+fn translate(formula: &Formula, options: &Options) -> Automaton {
+    read(&pptl::translate(&parse(formula), options).unwrap_or_else(|error| panic!("{formula}: {error}")))
+}
+
+fn assert_languages(rng: &mut Rng, formula: &Formula, variants: &[Options]) {
+    let automata: Vec<Automaton> = variants.iter().map(|options| translate(formula, options)).collect();
+    // Random intervals alone would miss most formulas with few models, or with few others.
+    let telling = [pptl::sat, pptl::valid].map(|ask| ask(&parse(formula), &variants[0]).unwrap().witness);
+    let telling = telling.into_iter().flatten().filter(|_| variants[0].alphabet == Alphabet::Atoms);
+    for trace in random::traces(rng, 10).into_iter().chain(telling) {
+        let is_model = satisfies(&trace, formula);
+        for (automaton, options) in automata.iter().zip(variants) {
+            if trace.loop_start.is_some() || options.models != Models::Infinite {
+                let expected = is_model && is_among(&trace, options.models);
+                assert_eq!(accepts(automaton, &trace), expected, "{formula}\n{options:?}\n{trace}");
+            }
+        }
+    }
+}
+
+#[test]
+fn every_level_of_optimization_accepts_the_models() {
+    for mut rng in cases(1000) {
+        let mut variants = Vec::new();
+        for models in ALL_MODELS {
+            for level in [Optimize::None, Optimize::Fast, Optimize::Small] {
+                let mut options = options(models, Some(LOCATIONS));
+                (options.optimize, options.buchi) = (level, rng.u8(..3) == 0);
+                variants.push(options);
+            }
+        }
+        let formula = random::formula(&mut rng);
+        assert_languages(&mut rng, &formula, &variants);
+    }
+}
+
+#[test]
+fn a_negated_star_accepts_the_models() {
+    for mut rng in cases(200) {
+        let formula = random::temporal(&mut rng, 5, &random::proposition).under("*").under("!");
+        assert_languages(&mut rng, &formula, &[options(Models::Infinite, None)]);
+    }
+}
+
+#[test]
+fn overlapping_eventualities_accept_the_models() {
+    for mut rng in cases(200) {
+        let [piece, goal] = [3, 2].map(|size| random::temporal(&mut rng, size, &random::proposition));
+        let formula = piece.under("*").join(";", goal).under("G");
+        assert_languages(&mut rng, &formula, &[options(Models::Infinite, None)]);
+    }
+}
+
+#[test]
+fn the_equations_alphabet_accepts_the_models() {
+    for mut rng in cases(150) {
+        let mut options = options(Models::All, Some(LOCATIONS));
+        options.alphabet = Alphabet::Equations;
+        let formula = random::evolution(&mut rng, &TERMS);
+        assert_languages(&mut rng, &formula, &[options]);
+    }
+}
+
+/// For each letter, the labels that read it.
+fn alphabet(hoa: &Automaton) -> Vec<(Vec<bool>, Vec<bool>)> {
+    let count = hoa.propositions.len();
+    let letters = (0..1 << count).map(|bits| (0..count).map(|bit| bits >> bit & 1 == 1).collect::<Vec<_>>());
+    letters.map(|letter| (reads(hoa, &letter), letter)).collect()
+}
+
+#[test]
+fn the_deterministic_automaton_accepts_the_models_and_is_minimal() {
+    for mut rng in cases(300) {
+        let mut options = options(Models::Finite, None);
+        options.deterministic = true;
+        let formula = random::temporal(&mut rng, 8, &random::proposition);
+        let hoa = translate(&formula, &options);
+        assert_languages(&mut rng, &formula, &[options]);
+
+        let (alphabet, mut blocks) = (alphabet(&hoa), vec![0; hoa.states.len()]);
+        for _ in &hoa.states {
+            let mut numbers = BTreeMap::new();
+            let block = |state: &pptl_hoa::State| {
+                let target = |(readable, _): &(Vec<bool>, _)| {
+                    let mut edges = state.edges.iter().filter(|edge| readable[edge.label.index()]);
+                    let target = edges.next().map(|edge| blocks[edge.target as usize]);
+                    assert!(edges.next().is_none(), "{formula} is not deterministic");
+                    target
+                };
+                let fresh = numbers.len();
+                *numbers.entry(alphabet.iter().map(target).collect::<Vec<_>>()).or_insert(fresh)
+            };
+            blocks = hoa.states.iter().map(block).collect();
+        }
+        assert_eq!(BTreeSet::from_iter(blocks).len(), hoa.states.len(), "{formula} is not minimal");
+    }
+}
+
+#[test]
+fn edges_keep_the_rules_of_the_format() {
+    for mut rng in cases(500) {
+        let mut options = options(random::pick(&mut rng, &ALL_MODELS[..2]), None);
+        options.buchi = rng.bool();
+        let formula = random::temporal(&mut rng, 8, &random::proposition);
+        let hoa = translate(&formula, &options);
+        let (alphabet, claims) =
+            (alphabet(&hoa), |word: &str| hoa.properties.iter().any(|claim| claim == word));
+        assert_eq!((claims("state-acc"), claims("trans-acc")), (options.buchi, !options.buchi));
+        for state in &hoa.states {
+            assert!(options.buchi || state.marks.is_empty());
+            for edge in &state.edges {
+                assert!(!options.buchi || edge.marks.is_empty());
+                let read = alphabet.iter().filter(|(readable, _)| readable[edge.label.index()]);
+                let alive: BTreeSet<bool> = read.map(|(_, letter)| letter[0]).collect();
+                assert_eq!(alive.len(), 1, "an edge of {formula} leaves `alive` open");
+            }
+            for (readable, _) in alphabet.iter().filter(|_| claims("deterministic")) {
+                assert!(state.edges.iter().filter(|edge| readable[edge.label.index()]).count() <= 1);
+            }
+        }
+    }
+}
+
+#[test]
+fn no_edge_reads_a_letter_that_no_memory_has() {
+    for mut rng in cases(100) {
+        let [p, q, r] = [1, 3, 2].map(|size| random::assertion(&mut rng, size, &TERMS, true));
+        let (formula, options) = (p.join("U", q.join("R", r)), options(Models::Infinite, Some(LOCATIONS)));
+        let hoa = translate(&formula, &options);
+        for (readable, letter) in alphabet(&hoa) {
+            if hoa.states.iter().flat_map(|state| &state.edges).any(|edge| readable[edge.label.index()]) {
+                let literals = hoa
+                    .propositions
+                    .iter()
+                    .zip(letter)
+                    .map(|(name, value)| format!(" & (({name}) <-> {value})"));
+                let cube = format!("true{}", literals.collect::<String>());
+                assert!(
+                    pptl::sat(&parse(&cube), &options).unwrap().answer.is_yes(),
+                    "{formula} reads {cube}"
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,62 @@
+//! A tree in which operators are named by their spelling.
+
+use std::fmt;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Term {
+    Number(u64),
+    Variable(&'static str),
+}
+
+#[derive(Clone, Debug)]
+pub enum Formula {
+    /// A proposition, or a word such as `emp` or `skip`.
+    Word(&'static str),
+    Len(usize),
+    Relation(&'static str, Term, Term),
+    Alloc(Term),
+    Preds(Term, &'static str, usize),
+    Unary(&'static str, Box<Formula>),
+    Binary(&'static str, Box<Formula>, Box<Formula>),
+    Prj(Vec<Formula>, Box<Formula>),
+    Quantified(&'static str, &'static str, Box<Formula>),
+}
+
+impl Formula {
+    pub fn under(self, operator: &'static str) -> Self {
+        Self::Unary(operator, self.into())
+    }
+
+    pub fn join(self, operator: &'static str, other: Self) -> Self {
+        Self::Binary(operator, self.into(), other.into())
+    }
+}
+
+impl fmt::Display for Term {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Number(number) => number.fmt(f),
+            Self::Variable(name) => name.fmt(f),
+        }
+    }
+}
+
+impl fmt::Display for Formula {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Word(word) => f.write_str(word),
+            Self::Len(steps) => write!(f, "len({steps})"),
+            Self::Relation(name @ ("ls" | "lseg"), a, b) => write!(f, "{name}({a}, {b})"),
+            Self::Relation(sign, a, b) => write!(f, "({a} {sign} {b})"),
+            Self::Alloc(a) => write!(f, "alloc({a})"),
+            Self::Preds(a, sign, count) => write!(f, "(preds({a}) {sign} {count})"),
+            Self::Unary(sign @ ("*" | "+"), p) => write!(f, "({p}{sign})"),
+            Self::Unary(operator, p) => write!(f, "({operator}({p}))"),
+            Self::Binary(operator, p, q) => write!(f, "({p} {operator} {q})"),
+            Self::Prj(parts, q) => {
+                write!(f, "(({}) prj {q})", parts.iter().map(Self::to_string).collect::<Vec<_>>().join(", "))
+            }
+            Self::Quantified(quantifier, name, body) => write!(f, "({quantifier} {name}: {body})"),
+        }
+    }
+}
