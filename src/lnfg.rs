@@ -95,8 +95,9 @@ impl Lnfg {
         if let Some(&known) = self.arrivals.get(&(next, awaited)) {
             return Ok(known);
         }
-        let mut members = Vec::new();
-        for item in forms.sets.items(next).to_vec() {
+        let (mut arriving, mut members) = (forms.sets.items(next).to_vec(), Vec::new());
+        forms.gather_monitors(&mut arriving)?;
+        for item in arriving {
             members.push((item, forms.family(item.formula())?));
         }
         let mut pending: Vec<Family> =

@@ -8,6 +8,8 @@ mod explicit;
 mod frames;
 mod markers;
 mod reachability;
+#[cfg(test)]
+mod tests;
 mod transition;
 
 use crate::automaton::PATIENCE;
@@ -31,6 +33,9 @@ pub(crate) struct Word {
     cubes: Vec<Cube>,
     loop_start: Option<usize>,
 }
+
+/// Finds a model of a formula over so many letters, and counts the states explored.
+type Search = fn(Store, Id, u32, &mut Theory, Models) -> Outcome<(Option<Word>, usize)>;
 
 /// Decides whether the formula has a model.
 pub fn sat(formula: &Formula, options: &Options) -> Result<Verdict, Error> {
@@ -56,6 +61,15 @@ pub fn equiv(first: &Formula, second: &Formula, options: &Options) -> Result<Ver
 }
 
 pub(crate) fn find_model(
+    formula: &Formula,
+    options: &Options,
+    budget: &Rc<Budget>,
+) -> Result<Verdict, Failure> {
+    find_model_by(search, formula, options, budget)
+}
+
+fn find_model_by(
+    search: Search,
     formula: &Formula,
     options: &Options,
     budget: &Rc<Budget>,
@@ -87,7 +101,7 @@ pub(crate) fn find_model(
     Ok(Verdict { answer: Answer::Satisfiable, bounded, witness: Some(witness), ..verdict })
 }
 
-/// A model of a formula over so many `letters`, and the number of states explored.
+/// The [`Search`] in which the two take turns.
 pub(crate) fn search(
     store: Store,
     root: Id,

@@ -33,6 +33,15 @@ impl Default for Inclusions {
 }
 
 impl Residuals {
+    /// A residual with the finite models of `larger`. It is `smaller` exactly if that has them all.
+    pub(crate) fn grown(&mut self, smaller: Bdd, larger: Bdd) -> Outcome<Bdd> {
+        let (added, focus) = (self.store.bdds.and(larger, !smaller)?, self.focus.take());
+        let grown =
+            self.has_model(added).and_then(|grows| if grows { self.pruned(larger) } else { Ok(smaller) });
+        self.focus = focus;
+        grown
+    }
+
     /// A residual with the same finite models, and often fewer formulas.
     pub(super) fn pruned(&mut self, residual: Bdd) -> Outcome<Bdd> {
         let (variable, (low, high)) = (self.store.bdds.top(residual), self.store.bdds.branches(residual));

@@ -7,9 +7,10 @@
 //! ever. So the monitor guesses a time after which every new block dies, and checks that each does.
 //!
 //! A block is held as the union of the residuals in it and before it. It is dead when it adds nothing.
+//! The pieces are those of `A*`, which cut the same words as those of A and make more blocks dead.
 
-use super::NormalForms;
 use super::unfold::Later;
+use super::{Item, NormalForms};
 use crate::bdd::Bdd;
 use crate::budget::Outcome;
 use crate::temporal::{Id, Pptl};
@@ -29,6 +30,8 @@ enum Fate {
 enum Phase {
     /// No state is read yet, so no piece can end: a piece has a positive length.
     Start,
+    /// One state is read. It may still join another monitor.
+    Newcomer,
     Waiting,
     Guessed,
 }
@@ -38,6 +41,8 @@ type Blocks = Vec<(Bdd, Fate)>;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct State {
     phase: Phase,
+    /// It is the one that the newcomers for its piece join.
+    gathers: bool,
     blocks: Blocks,
 }
 
@@ -45,45 +50,91 @@ impl NormalForms {
     pub(super) fn first_monitor(&mut self, piece: Id) -> Outcome<Id> {
         let residual = self.residuals.piece(piece)?;
         // Pieces of bounded length need no guess: by König's lemma, all attempts must die together.
-        let is_bounded = self
-            .store()
-            .budget
-            .clone()
-            .attempt(BOUND_FUEL, || self.residuals.has_bounded_length(residual))?;
-        self.monitor(
-            piece,
-            Phase::Start,
-            vec![(residual, if is_bounded == Some(true) { Fate::Due } else { Fate::Free })],
-        )
+        let budget = self.store().budget.clone();
+        let is_bounded = budget.attempt(BOUND_FUEL, || self.residuals.has_bounded_length(residual))?;
+        let blocks =
+            vec![(self.pieces(piece)?, if is_bounded == Some(true) { Fate::Due } else { Fate::Free })];
+        self.monitor(piece, State { phase: Phase::Start, gathers: false, blocks })
     }
 
-    fn monitor(&mut self, piece: Id, phase: Phase, blocks: Blocks) -> Outcome<Id> {
-        if blocks.is_empty() {
+    fn pieces(&mut self, piece: Id) -> Outcome<Bdd> {
+        let star = self.store().star(piece)?;
+        self.residuals.piece(star)
+    }
+
+    fn monitor(&mut self, piece: Id, state: State) -> Outcome<Id> {
+        if state.blocks.is_empty() {
             return Ok(Id::TRUE);
         }
-        self.store().budget.charge(8 * blocks.len())?;
-        let state = self.monitors.insert_full(State { phase, blocks }).0 as u32;
+        self.store().budget.charge(8 * state.blocks.len())?;
+        let state = self.monitors.insert_full(state).0 as u32;
         self.store().add(Pptl::Monitor(piece, state))
     }
 
+    fn as_monitor(&self, id: Id) -> Option<(Id, &State)> {
+        let Pptl::Monitor(piece, state) = self.residuals.store[id] else { return None };
+        Some((piece, &self.monitors[state as usize]))
+    }
+
+    /// Leaves one monitor for each piece, where `G !(A*)` would start one in every state. A newcomer
+    /// becomes the last block of the row. The row's width is bounded, so only finitely many such blocks
+    /// live for ever, and the guess can come after those.
+    pub(crate) fn gather_monitors(&mut self, items: &mut Vec<Item>) -> Outcome<()> {
+        let is_newcomer = |forms: &Self, item: &Item| {
+            forms.as_monitor(item.formula()).is_some_and(|(_, state)| state.phase == Phase::Newcomer)
+        };
+        for newcomer in items.extract_if(.., |item| is_newcomer(self, item)).collect::<Vec<_>>() {
+            let Some((piece, state)) = self.as_monitor(newcomer.formula()) else { continue };
+            let (residual, fate) = state.blocks[0];
+            let is_host = |item: &mut Item| {
+                self.as_monitor(item.formula()).is_some_and(|(own, state)| own == piece && state.gathers)
+            };
+            let hosts: Vec<Item> = items.extract_if(.., is_host).collect();
+            let state = match hosts.first().and_then(|host| self.as_monitor(host.formula())) {
+                Some((_, host)) => {
+                    let fate = if host.phase == Phase::Waiting { Fate::Free } else { Fate::Doomed };
+                    let State { phase, gathers, mut blocks } = host.clone();
+                    blocks.push((residual, fate));
+                    State { phase, gathers, blocks: self.row(piece, blocks)? }
+                }
+                None => {
+                    let phase = if fate == Fate::Free { Phase::Waiting } else { Phase::Guessed };
+                    State { phase, gathers: true, blocks: vec![(residual, fate)] }
+                }
+            };
+            let joined = self.monitor(piece, state)?;
+            items.push(Item::plain(joined));
+            items.extend(
+                hosts.iter().chain([&newcomer]).any(|item| item.is_flagged()).then(|| Item::flagged(joined)),
+            );
+        }
+        Ok(())
+    }
+
     pub(super) fn monitor_steps(&mut self, piece: Id, state: u32) -> Outcome<Vec<Later>> {
-        let State { phase, blocks } = self.monitors[state as usize].clone();
-        let fresh_piece = self.residuals.piece(piece)?;
+        let State { phase, gathers, blocks } = self.monitors[state as usize].clone();
+        let fresh_piece = self.pieces(piece)?;
         let mut later = Vec::new();
         for (guard, leaves) in self.joint_steps(blocks.iter().map(|block| block.0).chain([fresh_piece]))? {
-            let mut next = self.next_blocks(phase, &blocks, &leaves)?;
+            let next = self.next_blocks(phase, &blocks, &leaves);
+            let mut next = self.row(piece, next)?;
+            let mut go = |phase, blocks, postponing| {
+                let formula = self.monitor(piece, State { phase, gathers, blocks })?;
+                later.push(Later { guard, formula, postponing: postponing && formula != Id::TRUE });
+                Outcome::Ok(())
+            };
+            if phase == Phase::Start {
+                go(Phase::Newcomer, next, true)?;
+                continue;
+            }
             if phase != Phase::Guessed && blocks[0].1 == Fate::Free {
-                later.push(Later {
-                    guard,
-                    formula: self.monitor(piece, Phase::Waiting, next.clone())?,
-                    postponing: !next.is_empty(),
-                });
+                go(Phase::Waiting, next.clone(), true)?;
             }
             let postponing = next.iter().any(|block| block.1 == Fate::Due);
             if !postponing {
                 next.iter_mut().filter(|block| block.1 == Fate::Doomed).for_each(|block| block.1 = Fate::Due);
             }
-            later.push(Later { guard, formula: self.monitor(piece, Phase::Guessed, next)?, postponing });
+            go(Phase::Guessed, next, postponing)?;
         }
         Ok(later)
     }
@@ -106,26 +157,40 @@ impl NormalForms {
     }
 
     /// `leaves` has the step of each block, and then that of a fresh piece.
-    fn next_blocks(&mut self, phase: Phase, blocks: &Blocks, leaves: &[Bdd]) -> Outcome<Blocks> {
+    fn next_blocks(&self, phase: Phase, blocks: &Blocks, leaves: &[Bdd]) -> Blocks {
         let fresh_piece = self.residuals.open_leaf(leaves[blocks.len()]).1;
-        let (mut next, mut has_split): (Blocks, _) = (Vec::new(), phase == Phase::Start);
+        let (mut next, mut has_split) = (Vec::new(), phase == Phase::Start);
         for (&(_, fate), &leaf) in blocks.iter().zip(leaves) {
             let (ends, going_on) = self.residuals.open_leaf(leaf);
-            let offspring = if phase == Phase::Guessed && fate == Fate::Free { Fate::Doomed } else { fate };
-            let splits = ends && !std::mem::replace(&mut has_split, true);
-            for (residual, fate) in
-                splits.then_some((fresh_piece, offspring)).into_iter().chain([(going_on, fate)])
-            {
-                let before = next.last().map_or(Bdd::FALSE, |block| block.0);
-                let union = self.store().bdds.or(before, residual)?;
-                match next.last_mut() {
-                    _ if union == before => {}
-                    // Neighbours that must both die need not be told apart.
-                    Some(last) if last.1 == fate && fate != Fate::Free => last.0 = union,
-                    _ => next.push((union, fate)),
-                }
+            if ends && !std::mem::replace(&mut has_split, true) {
+                let is_doomed = phase == Phase::Guessed && fate == Fate::Free;
+                next.push((fresh_piece, if is_doomed { Fate::Doomed } else { fate }));
+            }
+            next.push((going_on, fate));
+        }
+        next
+    }
+
+    /// Joins each block with those before it, and leaves out the dead ones.
+    ///
+    /// A block must die at the same time whether or not the guess was made. So for one piece, unions are
+    /// either always compared by their languages, or never simplified and compared as they stand.
+    fn row(&mut self, piece: Id, blocks: Blocks) -> Outcome<Blocks> {
+        let pieces = self.pieces(piece)?;
+        let (mut row, by_language): (Blocks, _) = (Vec::new(), self.residuals.is_minimal(pieces));
+        for (residual, fate) in blocks {
+            let before = row.last().map_or(Bdd::FALSE, |block| block.0);
+            let mut union = self.store().bdds.or(before, residual)?;
+            if by_language && union != before {
+                union = self.residuals.grown(before, union)?;
+            }
+            match row.last_mut() {
+                _ if union == before => {}
+                // Neighbours that must both die need not be told apart.
+                Some(last) if last.1 == fate && fate != Fate::Free => last.0 = union,
+                _ => row.push((union, fate)),
             }
         }
-        Ok(next)
+        Ok(row)
     }
 }

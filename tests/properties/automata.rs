@@ -47,8 +47,13 @@ fn every_level_of_optimization_accepts_the_models() {
 
 #[test]
 fn a_negated_star_accepts_the_models() {
-    for mut rng in cases(200) {
-        let formula = random::temporal(&mut rng, 5, &random::proposition).under("*").under("!");
+    for mut rng in cases(400) {
+        let [piece, other] = [5, 1].map(|size| random::temporal(&mut rng, size, &random::proposition));
+        let formula = match random::pick(&mut rng, &["", "->", ";", "U"]) {
+            "" => piece.under("*").under("!"),
+            "->" => other.join("->", piece.under("*").under("!")).under("G"),
+            operator => other.join(operator, piece.under("*")).under("!"),
+        };
         assert_languages(&mut rng, &formula, &[options(Models::Infinite, None)]);
     }
 }
