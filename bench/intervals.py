@@ -90,12 +90,12 @@ def nested_negations(depth: int) -> Formula:
 
 
 FAMILIES = {
-    "chain of 12 chops": chain([always(atom(k)) for k in range(12)]),
-    "chain of 100 chops, 4 propositions": chain([sometimes(atom(k % 4)) & ~length(0) for k in range(100)]),
-    "3 deadlines of 12": every(always(~atom(2 * k) | within(12, atom(2 * k + 1))) for k in range(3)),
-    "deadline of 200": always(~atom(0) | within(200, atom(1))),
+    "chain of 8 invariants": chain([always(atom(k)) for k in range(8)]),
+    "chain of 20 eventualities": chain([sometimes(atom(k % 4)) & ~length(0) for k in range(20)]),
+    "3 deadlines of 8": every(always(~atom(2 * k) | within(8, atom(2 * k + 1))) for k in range(3)),
+    "deadline of 14": always(~atom(0) | within(14, atom(1))),
     "`true ; (p0 & len(12))`": chop(TRUE, atom(0) & length(12)),
-    "5 intersected stars": every(star(atom(k) & length(n)) for k, n in enumerate((2, 3, 5, 7, 11))),
+    "4 intersected stars": every(star(atom(k) & length(n)) for k, n in enumerate((2, 3, 5, 7))),
     "30 nested negated chops": nested_negations(30),
     "10 eventualities": every(sometimes(atom(k)) for k in range(10)),
 }

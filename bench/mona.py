@@ -17,7 +17,7 @@ def program(formula: Formula) -> list[str]:
 
 
 def as_hoa(listing: str) -> str:
-    """MONA's automaton with our convention for finite words. Its state 0 reads no letter."""
+    """MONA's automaton with our convention for finite words. Its first step reads no letter."""
 
     def field(title: str) -> list[str]:
         return listing.split(title, 1)[1].split("\n", 1)[0].split()
@@ -27,10 +27,10 @@ def as_hoa(listing: str) -> str:
     for source, letter, target in re.findall(r"State (\d+): ([01X]*) -> state (\d+)", listing):
         literals = [f"{'!' * (bit == '0')}{place}" for place, bit in enumerate(letter, 1) if bit != "X"]
         edges[int(source)].append(f"[{'&'.join(['0', *literals])}] {target}")
-    start = edges[0][0].split()[-1]
+    start, end = edges[0][0].split()[-1], len(edges)
     for state in accepting:
-        edges[int(state)].append("[!0] 0")
-    edges[0] = ["[!0] 0 {0}"]
+        edges[int(state)].append(f"[!0] {end}")
+    edges[end] = [f"[!0] {end} {{0}}"]
     propositions = " ".join(f'"{name}"' for name in ["alive", *names])
     header = f"HOA: v1\nStart: {start}\nAP: {len(names) + 1} {propositions}\nAcceptance: 1 Inf(0)\n--BODY--\n"
     return (
@@ -47,9 +47,9 @@ def compare(pptl: Path, folder: Path, name: str, formula: Formula) -> list[objec
     require(spot.are_equivalent(own, peer), f"MONA's automaton for {name} has another language")
     times = [duration(ours.seconds), duration(theirs.seconds), f"{theirs.seconds / ours.seconds:.1f}x"]
     memory = f"{ours.megabytes:.0f} / {theirs.megabytes:.0f} MB"
-    return [name, f"{own.num_states()} / {peer.num_states()}", *times, memory]
+    return [name, own.num_states(), *times, memory]
 
 
 def beside_mona(pptl: Path, folder: Path) -> None:
-    header = ["Family", "States, pptl / MONA", "pptl", "MONA", "Speed", "Memory, pptl / MONA"]
+    header = ["Family", "States", "pptl", "MONA", "Speed", "Memory, pptl / MONA"]
     table("Beside MONA", header, (compare(pptl, folder, *named) for named in FAMILIES.items()))
