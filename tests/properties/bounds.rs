@@ -23,14 +23,10 @@ fn assert_claim(formula: &Formula, locations: Option<u64>) -> bool {
                 verdict.answer,
                 "{formula} at {count} + {more}"
             );
-            // The solver relies on the same bound. With a quantifier to honour, it cannot.
+            // The solver relies on the same bound, and has shortcuts. Under a quantifier it can use neither.
             let tautology = Formula::Alloc(Term::Variable("w")).join("->", Formula::Word("emp").under("!"));
-            let blind = Formula::Quantified("forall", "w", tautology.into());
-            assert_eq!(
-                sat(&formula.clone().join("&", blind), Some(count + more)).answer,
-                verdict.answer,
-                "{formula}"
-            );
+            let hidden = Formula::Quantified("exists", "w", formula.clone().join("&", tautology).into());
+            assert_eq!(sat(&hidden, Some(count + more)).answer, verdict.answer, "{formula}");
         }
     }
     !verdict.bounded
