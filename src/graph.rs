@@ -1,13 +1,16 @@
 //! Graph algorithms that several stages share. States are numbered from 0.
 
 use crate::budget::{Budget, Outcome};
-use petgraph::algo::kosaraju_scc;
+use petgraph::algo::{TarjanScc, kosaraju_scc};
 use petgraph::graph::{DiGraph, NodeIndex};
+
+/// petgraph's Tarjan is the faster, but recurses, which a long chain of states would overflow.
+const MOST_STATES_FOR_TARJAN: usize = 200;
 
 /// The strongly connected components. An edge never leads to a component with a larger number.
 pub(crate) struct Components {
     pub(crate) of: Vec<u32>,
-    members: Vec<Vec<NodeIndex>>,
+    members: Lists,
 }
 
 impl Components {
@@ -16,7 +19,7 @@ impl Components {
         edges: impl Iterator<Item = (u32, u32)>,
         budget: &Budget,
     ) -> Outcome<Self> {
-        let mut graph = DiGraph::<(), ()>::with_capacity(states, 2 * states);
+        let mut graph = DiGraph::<(), ()>::with_capacity(states, 4 * states);
         for _ in 0..states {
             graph.add_node(());
         }
@@ -25,21 +28,26 @@ impl Components {
             graph.add_edge(source.into(), target.into(), ());
         }
         budget.afford(24 * graph.edge_count() + 64 * states)?;
-        // petgraph's Tarjan recurses, which a long chain of states would overflow.
-        let members = kosaraju_scc(&graph);
-        let mut of = vec![0; states];
-        for (component, states) in members.iter().enumerate() {
-            states.iter().for_each(|state| of[state.index()] = component as u32);
+        let (mut of, mut count) = (vec![0; states], 0);
+        let mut number = |component: &[NodeIndex]| {
+            component.iter().for_each(|state| of[state.index()] = count);
+            count += 1;
+        };
+        if states <= MOST_STATES_FOR_TARJAN {
+            TarjanScc::new().run(&graph, number);
+        } else {
+            kosaraju_scc(&graph).iter().for_each(|component| number(component));
         }
+        let members = Lists::new(count as usize, of.iter().copied().zip(0..states as u32).rev());
         budget.spend(states).map(|()| Self { of, members })
     }
 
     pub(crate) fn len(&self) -> usize {
-        self.members.len()
+        self.members.starts.len() - 1
     }
 
     pub(crate) fn members(&self, component: usize) -> impl ExactSizeIterator<Item = u32> + Clone {
-        self.members[component].iter().map(|state| state.index() as u32)
+        self.members.of(component as u32).iter().copied()
     }
 
     pub(crate) fn together(&self, a: u32, b: u32) -> bool {

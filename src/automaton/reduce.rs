@@ -37,9 +37,7 @@ pub(super) fn reduce(
     }
     if level == Optimize::Small {
         budget.attempt(fuel(&graph), || simulate(&mut graph, bdds))?;
-        if let Some(Some(weak)) =
-            budget.attempt(fuel(&graph), || smaller_weak(&graph, forms, formula, real))?
-        {
+        if let Some(weak) = smaller_weak(&graph, forms, formula, real)? {
             graph = weak;
         }
     }
@@ -48,65 +46,51 @@ pub(super) fn reduce(
 
 /// `graph` keeps what was gained if the fuel runs out.
 fn simulate(graph: &mut Graph, bdds: &mut Bdds) -> Outcome<()> {
-    loop {
+    let (mut backward, mut is_first) = (false, true);
+    // On a deterministic graph, simulation seldom finds more than bisimulation did.
+    while !graph.is_deterministic(bdds)? {
         let before = graph.size();
-        for backward in [false, true] {
-            if backward && graph.is_deterministic(bdds)? {
-                return Ok(());
-            }
-            for generous in [true, false] {
-                let marked = if generous { with_transient_marks(graph, bdds)? } else { None };
-                if (marked.is_some() || !generous)
-                    && let Some(reduced) =
-                        reduce_by_simulation(marked.as_ref().unwrap_or(graph), backward, bdds)?
-                {
-                    *graph = merge_transient(tidy(reduced, bdds)?, bdds)?;
-                }
-            }
+        if let Some(reduced) = reduce_by_simulation(graph, backward, bdds)? {
+            *graph = merge_transient(tidy(reduced, bdds)?, bdds)?;
         }
-        if graph.size() >= before {
-            return Ok(());
+        if !std::mem::take(&mut is_first) && graph.size() >= before {
+            break;
         }
+        backward = !backward;
     }
-}
-
-/// The marks of an edge between components are free, and each choice shows other simulations. This one
-/// gives them all, unless there is nothing to give.
-fn with_transient_marks(graph: &Graph, bdds: &Bdds) -> Outcome<Option<Graph>> {
-    if graph.sets == 0 {
-        return Ok(None);
-    }
-    let (components, mut marked) = (graph.components(&bdds.budget)?, graph.clone());
-    for (source, edges) in (0..).zip(&mut marked.states) {
-        edges
-            .iter_mut()
-            .filter(|edge| !components.together(source, edge.target))
-            .for_each(|edge| edge.marks = graph.all_marks());
-    }
-    Ok((components.len() > 1).then_some(marked))
+    Ok(())
 }
 
 fn smaller_weak(graph: &Graph, forms: &mut NormalForms, formula: Id, real: Bdd) -> Outcome<Option<Graph>> {
-    let (models, bdds) = (forms.models, &mut forms.store().bdds);
-    let most_subsets = match (weak::is_weak(graph, &bdds.budget)?, graph.states.len()) {
-        (true, states) => 16 + 4 * states,
-        _ if graph.is_deterministic(bdds)? => return Ok(None),
-        (false, states) => 2 + 2 * states,
-    };
-    let Some(candidate) = weak::candidate(graph, most_subsets, bdds)? else { return Ok(None) };
-    let tidied = tidy(candidate.clone(), bdds)?;
-    if tidied.size() >= graph.size() {
+    let (models, bdds, (states, edges)) = (forms.models, &mut forms.store().bdds, graph.size());
+    let budget = bdds.budget.clone();
+    let (is_weak, is_deterministic) = (weak::is_weak(graph, &budget)?, graph.is_deterministic(bdds)?);
+    if states == 1 || (is_deterministic && !is_weak) {
         return Ok(None);
     }
-    // The subset construction is exact where every run accepts, and on finite words.
-    if graph.sets > 0 && models != Models::Finite {
-        let negation = forms.store().negate(formula)?;
-        let (negation, _) = build(forms, negation, real)?;
-        if weak::overlaps(&candidate, &negation, &mut forms.store().bdds)? {
+    // Where this gains at all, it does so soon.
+    let (most_subsets, fuel_for_each_edge) =
+        if is_weak { (16 + 4 * states, 100) } else { (2 + 2 * states, 20) };
+    let smaller = budget.attempt(4000 + fuel_for_each_edge * edges as u64, || {
+        let bdds = &mut forms.store().bdds;
+        let candidate = match is_deterministic {
+            true => Some(weak::minimized(graph, bdds)?),
+            false => weak::candidate(graph, most_subsets, bdds)?,
+        };
+        let Some(candidate) = candidate.filter(|candidate| candidate.size() < graph.size()) else {
             return Ok(None);
+        };
+        // The subset construction is exact where every run accepts, and on finite words.
+        if !is_deterministic && graph.sets > 0 && models != Models::Finite {
+            let negation = forms.store().negate(formula)?;
+            let (negation, _) = build(forms, negation, real)?;
+            if weak::overlaps(&candidate, &negation, &mut forms.store().bdds)? {
+                return Ok(None);
+            }
         }
-    }
-    Ok(Some(tidied))
+        tidy(candidate, &mut forms.store().bdds).map(Some)
+    });
+    Ok(smaller?.flatten())
 }
 
 /// Only reductions that keep the marks on states.

@@ -3,23 +3,29 @@
 //! States that simulate each other are merged, and an edge loses the letters on which a better one exists.
 
 use super::graph::{Edge, Graph, merge_parallel};
-use crate::bdd::{Bdd, Bdds};
+use crate::bdd::{Bdd, Bdds, Sample};
 use crate::budget::Outcome;
 use crate::graph::Lists;
-use bitvec::bitvec;
-use bitvec::vec::BitVec;
+use bitvec::prelude::*;
 
 struct Simulation {
     /// Row q has the states that simulate q.
-    above: BitVec,
+    above: BitVec<u64>,
     states: usize,
 }
 
+/// The edges of a state, with the sample of each guard at hand.
+type Sampled = [(Edge, Sample)];
+
 impl Simulation {
+    /// Reads the words themselves, since indexing a bit slice is slow for the innermost loop.
+    #[inline]
     fn holds(&self, weaker: u32, stronger: u32) -> bool {
-        self.above[weaker as usize * self.states + stronger as usize]
+        let bit = weaker as usize * self.states + stronger as usize;
+        self.above.as_raw_slice()[bit / 64] >> (bit % 64) & 1 == 1
     }
 
+    #[inline]
     fn dominates(&self, better: &Edge, worse: &Edge) -> bool {
         worse.marks & !better.marks == 0 && self.holds(worse.target, better.target)
     }
@@ -28,16 +34,38 @@ impl Simulation {
     fn new(graph: &Graph, backward: bool, bdds: &mut Bdds) -> Outcome<Self> {
         let states = graph.states.len();
         bdds.budget.spend(states * states / 4)?;
-        let mut relation = Self { above: bitvec![1; states * states], states };
-        if backward {
-            relation.above[1..states].fill(false);
+        bdds.budget.afford(size_of::<(Edge, Sample)>() * graph.size().1)?;
+        let mut sampled = Vec::with_capacity(graph.size().1);
+        for edge in graph.states.iter().flatten() {
+            sampled.push((*edge, bdds.sample(edge.guard)?));
         }
+        let mut rest = &sampled[..];
+        let sampled: Vec<&Sampled> =
+            graph.states.iter().filter_map(|own| rest.split_off(..own.len())).collect();
+        let read: Vec<u128> =
+            sampled.iter().map(|own| own.iter().fold(0, |read, edge| read | edge.1.bits)).collect();
+
+        let mut relation = Self { above: bitvec![u64, Lsb0; 1; states * states], states };
         let sources = Lists::new(states, graph.edges().map(|(source, edge)| (edge.target, source)));
         let mut stale = vec![true; states];
         while stale.contains(&true) {
-            for turn in 0..states {
-                let weaker = if backward { turn } else { states - 1 - turn };
-                if std::mem::take(&mut stale[weaker]) && relation.narrow(graph, weaker, bdds)? {
+            for weaker in (0..states).map(|turn| if backward { turn } else { states - 1 - turn }) {
+                if !std::mem::take(&mut stale[weaker]) {
+                    continue;
+                }
+                bdds.budget.spend(states / 8)?;
+                let mut changed = false;
+                for stronger in (0..states).filter(|&stronger| stronger != weaker) {
+                    if relation.holds(weaker as u32, stronger as u32)
+                        && ((backward && weaker == 0)
+                            || read[weaker] & !read[stronger] != 0
+                            || !relation.answers(sampled[stronger], sampled[weaker], bdds)?)
+                    {
+                        relation.above.set(weaker * states + stronger, false);
+                        changed = true;
+                    }
+                }
+                if changed {
                     sources.of(weaker as u32).iter().for_each(|&source| stale[source as usize] = true);
                 }
             }
@@ -45,31 +73,20 @@ impl Simulation {
         Ok(relation)
     }
 
-    fn narrow(&mut self, graph: &Graph, weaker: usize, bdds: &mut Bdds) -> Outcome<bool> {
-        let mut changed = false;
-        bdds.budget.spend(self.states / 8)?;
-        for stronger in (0..self.states).filter(|&stronger| stronger != weaker) {
-            if self.holds(weaker as u32, stronger as u32)
-                && !self.answers(&graph.states[stronger], &graph.states[weaker], bdds)?
-            {
-                self.above.set(weaker * self.states + stronger, false);
-                changed = true;
-            }
-        }
-        Ok(changed)
-    }
-
-    fn answers(&self, answers: &[Edge], challenges: &[Edge], bdds: &mut Bdds) -> Outcome<bool> {
-        for challenge in challenges {
+    fn answers(&self, answers: &Sampled, challenges: &Sampled, bdds: &mut Bdds) -> Outcome<bool> {
+        for (challenge, asked) in challenges {
             bdds.budget.spend(1 + answers.len() / 4)?;
-            let mut unanswered = challenge.guard;
-            for answer in answers.iter().filter(|answer| self.dominates(answer, challenge)) {
-                unanswered = bdds.and(unanswered, !answer.guard)?;
-                if unanswered == Bdd::FALSE {
+            let fitting = || answers.iter().filter(|(answer, _)| self.dominates(answer, challenge));
+            let (mut unanswered, mut is_complete) = (asked.bits, asked.is_complete);
+            for (_, sample) in fitting() {
+                (unanswered, is_complete) = (unanswered & !sample.bits, is_complete && sample.is_complete);
+                if unanswered == 0 {
                     break;
                 }
             }
-            if unanswered != Bdd::FALSE {
+            let mut left =
+                || fitting().try_fold(challenge.guard, |left, (answer, _)| bdds.and(left, !answer.guard));
+            if unanswered != 0 || (!is_complete && left()? != Bdd::FALSE) {
                 return Ok(false);
             }
         }
@@ -92,9 +109,12 @@ impl Simulation {
             bdds.budget.spend(edges.len() * edges.len() / 4)?;
             let count = edges.len();
             for (worse, better) in (0..count).flat_map(|a| (0..count).map(move |b| (a, b))) {
-                if worse != better && self.dominates(&edges[better], &edges[worse]) {
-                    let left = bdds.and(edges[worse].guard, !edges[better].guard)?;
-                    changed |= std::mem::replace(&mut edges[worse].guard, left) != left;
+                if worse != better
+                    && self.dominates(&edges[better], &edges[worse])
+                    && bdds.overlap(edges[worse].guard, edges[better].guard)?
+                {
+                    edges[worse].guard = bdds.and(edges[worse].guard, !edges[better].guard)?;
+                    changed = true;
                 }
             }
             edges.retain(|edge| edge.guard != Bdd::FALSE);

@@ -23,8 +23,22 @@ pub(super) fn is_weak(graph: &Graph, budget: &Budget) -> Outcome<bool> {
 
 /// `None` if there are more than `most` subsets.
 pub(super) fn candidate(graph: &Graph, most: usize, bdds: &mut Bdds) -> Outcome<Option<Graph>> {
-    let Some(mut subsets) = subsets(graph, most, bdds)? else { return Ok(None) };
-    let accepting = on_cycles_accepted_by(&subsets, graph, bdds)?;
+    let Some(subsets) = subsets(graph, most, bdds)? else { return Ok(None) };
+    let accepting = match graph.sets {
+        0 => vec![true; subsets.states.len()],
+        _ => on_cycles_accepted_by(&subsets, graph, bdds)?,
+    };
+    ranked(subsets, &accepting, bdds).map(Some)
+}
+
+/// For a graph that is weak and deterministic already, and has marks only inside components.
+pub(super) fn minimized(graph: &Graph, bdds: &mut Bdds) -> Outcome<Graph> {
+    let accepts = |edges: &Vec<Edge>| edges.iter().any(|edge| edge.marks == graph.all_marks());
+    ranked(Graph { sets: 1, ..graph.clone() }, &graph.states.iter().map(accepts).collect::<Vec<_>>(), bdds)
+}
+
+/// The minimal form of a deterministic graph in which a component accepts if one of its states does.
+fn ranked(mut subsets: Graph, accepting: &[bool], bdds: &mut Bdds) -> Outcome<Graph> {
     let components = subsets.components(&bdds.budget)?;
     // Equivalent states get the same rank, and an even rank accepts. Rank 1 is that of a missing edge.
     let mut ranks: Vec<u32> = Vec::with_capacity(components.len());
@@ -47,7 +61,7 @@ pub(super) fn candidate(graph: &Graph, most: usize, bdds: &mut Bdds) -> Outcome<
     for (edges, &component) in subsets.states.iter_mut().zip(&components.of) {
         edges.iter_mut().for_each(|edge| edge.marks = 1 - ranks[component as usize] % 2);
     }
-    merge_bisimilar(subsets, bdds).map(Some)
+    merge_bisimilar(subsets, bdds)
 }
 
 /// Whether a [`candidate`] accepts a word that `other` does.
@@ -67,10 +81,10 @@ fn subsets(graph: &Graph, most: usize, bdds: &mut Bdds) -> Outcome<Option<Graph>
         for edge in leaving {
             bdds.budget.spend(classes.len())?;
             for class in 0..classes.len() {
-                let shared = bdds.and(classes[class].0, edge.guard)?;
-                if shared == classes[class].0 {
+                if !bdds.overlap(classes[class].0, !edge.guard)? {
                     classes[class].1.push(edge.target);
-                } else if shared != Bdd::FALSE {
+                } else if bdds.overlap(classes[class].0, edge.guard)? {
+                    let shared = bdds.and(classes[class].0, edge.guard)?;
                     classes[class].0 = bdds.and(classes[class].0, !edge.guard)?;
                     classes.push((shared, [&classes[class].1[..], &[edge.target]].concat()));
                 }
@@ -100,7 +114,7 @@ fn on_cycles_accepted_by(graph: &Graph, other: &Graph, bdds: &mut Bdds) -> Outco
         for a in &graph.states[own as usize] {
             bdds.budget.spend(other.states[theirs as usize].len())?;
             for b in &other.states[theirs as usize] {
-                if bdds.intersects(a.guard, b.guard)? {
+                if bdds.overlap(a.guard, b.guard)? {
                     edges.push((source, pairs.insert_full((a.target, b.target)).0 as u32, b.marks));
                 }
             }

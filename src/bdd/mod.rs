@@ -4,8 +4,10 @@
 //! and running out of memory is an ordinary [`Stop`](crate::budget::Stop).
 
 mod cover;
+mod sample;
 
 pub(crate) use cover::Cube;
+pub(crate) use sample::Sample;
 
 use crate::budget::{Budget, Outcome, deep};
 use std::rc::Rc;
@@ -71,6 +73,8 @@ pub(crate) struct Bdds {
     unique: Vec<u32>,
     /// Three operands and their result.
     cache: Vec<[Bdd; 4]>,
+    /// For the first nodes, filled on demand.
+    samples: Vec<Sample>,
     pub(crate) budget: Rc<Budget>,
 }
 
@@ -88,6 +92,7 @@ impl Bdds {
             nodes,
             unique: vec![0; INITIAL_SLOTS],
             cache: vec![UNUSED; INITIAL_SLOTS],
+            samples: Vec::new(),
             budget: budget.clone(),
         }
     }

@@ -14,6 +14,10 @@ use arguments::{Arguments, Command};
 use clap::{CommandFactory, FromArgMatches};
 use std::process::ExitCode;
 
+/// Small formulas spend a fifth of their time in the system's allocator.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> ExitCode {
     let mut definition = Arguments::command();
     let all = definition.get_matches_mut();
