@@ -113,7 +113,8 @@ fn state(rng: &mut Rng) -> State {
     let mut state = State::default();
     state.props.extend(["a", "b", "c"].into_iter().filter(|_| rng.bool()).map(String::from));
     state.stack.extend(["x", "y"].map(|name| (name.to_owned(), rng.u64(..=LOCATIONS))));
-    state.heap.extend((1..=LOCATIONS).filter_map(|cell| rng.bool().then(|| (cell, rng.u64(..=LOCATIONS)))));
+    state.heap.extend((1..=LOCATIONS).map(|cell| (cell, rng.u64(..=LOCATIONS))));
+    state.heap.retain(|_, _| rng.bool());
     state
 }
 
