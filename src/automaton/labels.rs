@@ -1,4 +1,5 @@
-//! Guards as HOA labels: a sum of products where that is short, and otherwise the diagram, by aliases.
+//! Guards as HOA labels. Each factor is a sum of products where that is short, and otherwise its diagram,
+//! by aliases.
 
 use crate::FxMap;
 use crate::bdd::{Bdd, Bdds, Literal};
@@ -76,13 +77,13 @@ impl<'a> Labels<'a> {
             _ if guard.is_constant() => Expression::Constant(guard == Bdd::TRUE),
             (Bdd::FALSE, Bdd::TRUE) => Expression::Atom(variable - self.first),
             (Bdd::TRUE, Bdd::FALSE) => Expression::Not(self.of(!guard)?),
-            (low, high) if low.is_constant() || high.is_constant() => {
-                let (value, rest) = if low.is_constant() { (true, high) } else { (false, low) };
-                let (is_conjunction, rest) = (low == Bdd::FALSE || high == Bdd::FALSE, self.of(rest)?);
-                let operands = vec![self.literal((variable, value == is_conjunction))?, rest];
-                if is_conjunction { Expression::And(operands) } else { Expression::Or(operands) }
-            }
-            _ => return self.sum_of_products(guard),
+            _ => match self.bdds.factors(guard)? {
+                Some([first, second]) => Expression::And(vec![self.of(first)?, self.of(second)?]),
+                None => match self.bdds.factors(!guard)? {
+                    Some([first, second]) => Expression::Or(vec![self.of(!first)?, self.of(!second)?]),
+                    None => return self.sum_of_products(guard),
+                },
+            },
         };
         Ok(self.hoa.labels.add(expression))
     }

@@ -4,6 +4,7 @@
 //! and running out of memory is an ordinary [`Stop`](crate::budget::Stop).
 
 mod cover;
+mod factor;
 mod sample;
 
 pub(crate) use cover::Cube;

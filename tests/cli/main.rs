@@ -1,11 +1,13 @@
 //! The binary, as a shell sees it.
 
+mod compatibility;
 mod encodings;
 mod input;
 mod limits;
 mod manual;
 mod names;
 mod output;
+mod programs;
 mod snapshots;
 mod traces;
 mod verdicts;
