@@ -98,4 +98,5 @@ FAMILIES = {
     "4 intersected stars": every(star(atom(k) & length(n)) for k, n in enumerate((2, 3, 5, 7))),
     "30 nested negated chops": nested_negations(30),
     "10 eventualities": every(sometimes(atom(k)) for k in range(10)),
+    "12 eventualities": every(sometimes(atom(k)) for k in range(12)),
 }

@@ -53,7 +53,7 @@ def two_cores(pptl: Path, folder: Path, seed: int) -> None:
         for count in (1, 10):
             formulas = itertools.chain(patterns() * count, random_formulas(300 * count, seed))
             file = written(folder / "batch.ltl", formulas)
-            one, two = (measure([pptl, "translate", "-F", file, "--jobs", jobs]) for jobs in (1, 2))
+            one, two = (measure([pptl, "translate", "-F", file, "--jobs", jobs], runs=15) for jobs in (1, 2))
             require(one.output == two.output, "the output depends on --jobs")
             speed = f"{one.seconds / two.seconds:.2f}x"
             yield [one.output.count("--END--"), duration(one.seconds), duration(two.seconds), speed]

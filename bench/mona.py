@@ -42,14 +42,15 @@ def as_hoa(listing: str) -> str:
 
 def compare(pptl: Path, folder: Path, name: str, formula: Formula) -> list[object]:
     ours = measure([pptl, "translate", "--models", "finite", "--deterministic", "-f", formula.text])
-    theirs = measure(["mona", "-q", "-n", "-u", "-w", written(folder / "formula.mona", program(formula))])
+    source = written(folder / "formula.mona", program(formula))
+    theirs, silent = measure(["mona", "-q", "-n", "-u", "-w", source]), measure(["mona", "-q", "-n", source])
     own, peer = spot.automaton(ours.output), spot.automaton(as_hoa(theirs.output))
     require(spot.are_equivalent(own, peer), f"MONA's automaton for {name} has another language")
     times = [duration(ours.seconds), duration(theirs.seconds), f"{theirs.seconds / ours.seconds:.1f}x"]
     memory = f"{ours.megabytes:.0f} / {theirs.megabytes:.0f} MB"
-    return [name, own.num_states(), *times, memory]
+    return [name, own.num_states(), *times, f"{silent.seconds / ours.seconds:.1f}x", memory]
 
 
 def beside_mona(pptl: Path, folder: Path) -> None:
-    header = ["Family", "States", "pptl", "MONA", "Speed", "Memory, pptl / MONA"]
+    header = ["Family", "States", "pptl", "MONA", "Speed", "If MONA is silent", "Memory, pptl / MONA"]
     table("Beside MONA", header, (compare(pptl, folder, *named) for named in FAMILIES.items()))
