@@ -30,7 +30,9 @@ def fixtures():
 def ltl():
     gen = spot.gen
     published = gen.ltl_patterns(gen.LTL_DAC_PATTERNS, gen.LTL_EH_PATTERNS, gen.LTL_SB_PATTERNS)
-    formulas = [*map(spot.formula, lines("ltl.pptl")), *published, *spot.randltl(4, 100, seed=1)]
+    # Past seven propositions, guards are no longer compared as truth tables.
+    random = [*spot.randltl(4, 100, seed=1), *spot.randltl(30, 40, tree_size=24, seed=1)]
+    formulas = [*map(spot.formula, lines("ltl.pptl")), *published, *random]
     return [either for formula in formulas for either in (formula, spot.formula.Not(formula))]
 
 
