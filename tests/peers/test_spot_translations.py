@@ -30,9 +30,7 @@ def fixtures():
 def ltl():
     gen = spot.gen
     published = gen.ltl_patterns(gen.LTL_DAC_PATTERNS, gen.LTL_EH_PATTERNS, gen.LTL_SB_PATTERNS)
-    # Past seven propositions, guards are no longer compared as truth tables.
-    random = [*spot.randltl(4, 100, seed=1), *spot.randltl(30, 40, tree_size=24, seed=1)]
-    formulas = [*map(spot.formula, lines("ltl.pptl")), *published, *random]
+    formulas = [*map(spot.formula, lines("ltl.pptl")), *published, *spot.randltl(4, 100, seed=1)]
     return [either for formula in formulas for either in (formula, spot.formula.Not(formula))]
 
 
@@ -59,6 +57,14 @@ def test_no_state_is_useless(pptl, shape):
 @pytest.mark.parametrize("flags", [[], ["--buchi"], ["--optimize", "none"], ["--optimize", "fast"]], ids=str)
 def test_infinite_models_are_those_of_spot(pptl, flags):
     for formula, automaton in translate(pptl, ltl(), "--models", "infinite", *flags):
+        assert spot.are_equivalent(automaton, formula), formula
+
+
+def test_guards_too_wide_for_truth_tables_mean_the_same(pptl):
+    formulas = [
+        spot.formula(f"G(z0 | z1 | z2 | z3 | z4 | z5) & ({small})") for small in spot.randltl(4, 100, seed=3)
+    ]
+    for formula, automaton in translate(pptl, formulas, "--models", "infinite"):
         assert spot.are_equivalent(automaton, formula), formula
 
 
