@@ -79,6 +79,7 @@ impl Lnfg {
         forms.store().budget.charge(64 + 40 * branches.len())?;
         let mut edges = Vec::with_capacity(branches.len());
         for branch in branches {
+            debug_assert_ne!(branch.guard, Bdd::FALSE);
             let (target, label) = self.arrive(forms, branch.next, awaited)?;
             edges.push(Edge { guard: branch.guard, target, label });
         }

@@ -33,11 +33,14 @@ impl NormalForms {
         }
         // The factors without a choice go first: they cut the others down.
         if !guards.is_empty() || !sets.is_empty() {
+            let guard = self.store().bdds.all(guards)?;
+            if guard == Bdd::FALSE {
+                return Ok(Vec::new());
+            }
             let next = match sets[..] {
                 [only] => only,
                 _ => self.sets.of(sets.iter().flat_map(|&set| self.sets.items(set)).copied().collect())?,
             };
-            let guard = self.store().bdds.all(guards)?;
             branches = self.product(&branches, &[Branch { guard, next }])?;
         }
         choices.iter().try_fold(branches, |branches, factor| self.product(&branches, factor))

@@ -15,7 +15,7 @@ use crate::temporal::{Id, Pptl, Store};
 use crate::{FxIndexSet, FxMap, Models};
 use std::rc::Rc;
 
-/// One disjunct `guard & X next`.
+/// One disjunct `guard & X next`. The guard is never false: a cycle of such edges would pass for a model.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Branch {
     pub(crate) guard: Bdd,

@@ -2,7 +2,7 @@
 
 use crate::random::{self, LOCATIONS, TERMS};
 use crate::reference::{Formula, satisfies};
-use crate::words::{accepts, read, reads};
+use crate::words::{accepts, read, reads, useful_states};
 use crate::{ALL_MODELS, cases, is_among, options, parse};
 use fastrand::Rng;
 use pptl::{Alphabet, Models, Optimize, Options};
@@ -74,6 +74,36 @@ fn the_equations_alphabet_accepts_the_models() {
         options.alphabet = Alphabet::Equations;
         let formula = random::evolution(&mut rng, &TERMS);
         assert_languages(&mut rng, &formula, &[options]);
+    }
+}
+
+fn assert_no_state_is_useless(formula: &str, options: &Options) {
+    let hoa = read(&pptl::translate(&parse(formula), options).unwrap());
+    if pptl::sat(&parse(formula), options).unwrap().answer.is_yes() {
+        assert_eq!(useful_states(&hoa), hoa.states.len(), "{formula}\n{options:?}");
+    } else {
+        let edges: Vec<usize> = hoa.states.iter().map(|state| state.edges.len()).collect();
+        assert_eq!(edges, [0], "{formula}\n{options:?}");
+    }
+}
+
+#[test]
+fn no_state_is_useless() {
+    for models in ALL_MODELS {
+        assert_no_state_is_useless("G (a & X !a)", &options(models, None));
+    }
+    for mut rng in cases(2000) {
+        let mut options = options(random::pick(&mut rng, &ALL_MODELS), None);
+        options.optimize = random::pick(&mut rng, &[Optimize::None, Optimize::Fast, Optimize::Small]);
+        options.buchi = rng.bool();
+        let [now, next] = [2, 2].map(|size| random::linear(&mut rng, size));
+        let other = random::temporal(&mut rng, 7, &random::proposition);
+        // An invariant that binds the next state can contradict itself a step later.
+        let formula = match random::pick(&mut rng, &["", "|", "&", ";", "U"]) {
+            "" => other,
+            operator => other.join(operator, now.join("&", next.under("X")).under("G")),
+        };
+        assert_no_state_is_useless(&formula.to_string(), &options);
     }
 }
 

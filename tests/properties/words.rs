@@ -1,11 +1,13 @@
 //! Runs an automaton, as read back from its text, on an interval.
 
-use petgraph::algo::tarjan_scc;
-use petgraph::graph::DiGraph;
+use petgraph::algo::{has_path_connecting, tarjan_scc};
+use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::EdgeRef;
 use pptl::{Answer, Options, State, Trace};
 use pptl_hoa::Automaton;
 use std::collections::{BTreeSet, HashMap};
+
+type Marked = DiGraph<(), Vec<u32>>;
 
 pub fn read(automaton: &pptl::Automaton) -> Automaton {
     pptl_hoa::read(&automaton.to_string()).next().unwrap().unwrap()
@@ -37,7 +39,7 @@ pub fn accepts(hoa: &Automaton, trace: &Trace) -> bool {
         letters.push(hoa.propositions.iter().map(|name| name != "alive").collect());
     }
     let readable: Vec<Vec<bool>> = letters.iter().map(|letter| reads(hoa, letter)).collect();
-    let mut product = DiGraph::new();
+    let mut product = Marked::new();
     let start = (hoa.start[0][0], 0);
     let (mut nodes, mut pending) = (HashMap::from([(start, product.add_node(()))]), vec![start]);
     while let Some(source @ (number, point)) = pending.pop() {
@@ -51,10 +53,31 @@ pub fn accepts(hoa: &Automaton, trace: &Trace) -> bool {
             product.add_edge(nodes[&source], target, [&state.marks[..], &edge.marks].concat());
         }
     }
-    tarjan_scc(&product).iter().any(|component| {
-        let inside = component.iter().flat_map(|&node| product.edges(node));
+    !on_accepting_cycles(&product, hoa.sets).is_empty()
+}
+
+/// The states that some accepting run visits.
+pub fn useful_states(hoa: &Automaton) -> usize {
+    let mut graph = Marked::new();
+    let nodes: Vec<_> = hoa.states.iter().map(|_| graph.add_node(())).collect();
+    for (state, &source) in hoa.states.iter().zip(&nodes) {
+        for edge in &state.edges {
+            graph.add_edge(source, nodes[edge.target as usize], [&state.marks[..], &edge.marks].concat());
+        }
+    }
+    let goals = on_accepting_cycles(&graph, hoa.sets);
+    let leads = |from, to| has_path_connecting(&graph, from, to, None);
+    let start = nodes[hoa.start[0][0] as usize];
+    nodes.iter().filter(|&&node| leads(start, node) && goals.iter().any(|&goal| leads(node, goal))).count()
+}
+
+/// One node of each component that has a cycle through all the sets.
+fn on_accepting_cycles(graph: &Marked, sets: u32) -> Vec<NodeIndex> {
+    let accepts = |component: &Vec<NodeIndex>| {
+        let inside = component.iter().flat_map(|&node| graph.edges(node));
         let inside: Vec<_> = inside.filter(|edge| component.contains(&edge.target())).collect();
         let marks: BTreeSet<_> = inside.iter().flat_map(|edge| edge.weight()).collect();
-        !inside.is_empty() && marks.len() == hoa.sets as usize
-    })
+        !inside.is_empty() && marks.len() == sets as usize
+    };
+    tarjan_scc(graph).into_iter().filter(accepts).map(|component| component[0]).collect()
 }
