@@ -46,26 +46,30 @@ pub(super) fn reduce(
 
 /// `graph` keeps what was gained if the fuel runs out.
 fn simulate(graph: &mut Graph, bdds: &mut Bdds) -> Outcome<()> {
-    let (mut backward, mut is_first) = (false, true);
-    // On a deterministic graph, simulation seldom finds more than bisimulation did.
-    while !graph.is_deterministic(bdds)? {
-        let before = graph.size();
+    for round in 0.. {
+        // On a deterministic graph, simulation seldom finds more than bisimulation did.
+        if graph.is_deterministic(bdds)? {
+            break;
+        }
+        let (before, backward) = (graph.size(), round % 2 == 1);
         if let Some(reduced) = reduce_by_simulation(graph, backward, bdds)? {
             *graph = merge_transient(tidy(reduced, bdds)?, bdds)?;
         }
-        if !std::mem::take(&mut is_first) && graph.size() >= before {
+        if round > 0 && graph.size() >= before {
             break;
         }
-        backward = !backward;
     }
     Ok(())
 }
 
 fn smaller_weak(graph: &Graph, forms: &mut NormalForms, formula: Id, real: Bdd) -> Outcome<Option<Graph>> {
     let (models, bdds, (states, edges)) = (forms.models, &mut forms.store().bdds, graph.size());
+    if states == 1 {
+        return Ok(None);
+    }
     let budget = bdds.budget.clone();
     let (is_weak, is_deterministic) = (weak::is_weak(graph, &budget)?, graph.is_deterministic(bdds)?);
-    if states == 1 || (is_deterministic && !is_weak) {
+    if is_deterministic && !is_weak {
         return Ok(None);
     }
     // Where this gains at all, it does so soon.

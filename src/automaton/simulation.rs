@@ -50,27 +50,39 @@ impl Simulation {
         let mut stale = vec![true; states];
         while stale.contains(&true) {
             for weaker in (0..states).map(|turn| if backward { turn } else { states - 1 - turn }) {
-                if !std::mem::take(&mut stale[weaker]) {
-                    continue;
-                }
-                bdds.budget.spend(states / 8)?;
-                let mut changed = false;
-                for stronger in (0..states).filter(|&stronger| stronger != weaker) {
-                    if relation.holds(weaker as u32, stronger as u32)
-                        && ((backward && weaker == 0)
-                            || read[weaker] & !read[stronger] != 0
-                            || !relation.answers(sampled[stronger], sampled[weaker], bdds)?)
-                    {
-                        relation.above.set(weaker * states + stronger, false);
-                        changed = true;
-                    }
-                }
-                if changed {
+                let may_be_replaced = !backward || weaker != 0;
+                if std::mem::take(&mut stale[weaker])
+                    && relation.narrow(weaker, may_be_replaced, &sampled, &read, bdds)?
+                {
                     sources.of(weaker as u32).iter().for_each(|&source| stale[source as usize] = true);
                 }
             }
         }
         Ok(relation)
+    }
+
+    /// Strikes out the states that do not simulate `weaker` after all. Returns whether there were any.
+    fn narrow(
+        &mut self,
+        weaker: usize,
+        may_be_replaced: bool,
+        edges: &[&Sampled],
+        read: &[u128],
+        bdds: &mut Bdds,
+    ) -> Outcome<bool> {
+        bdds.budget.spend(self.states / 8)?;
+        let mut changed = false;
+        for stronger in (0..self.states).filter(|&stronger| stronger != weaker) {
+            if self.holds(weaker as u32, stronger as u32)
+                && !(may_be_replaced
+                    && read[weaker] & !read[stronger] == 0
+                    && self.answers(edges[stronger], edges[weaker], bdds)?)
+            {
+                self.above.set(weaker * self.states + stronger, false);
+                changed = true;
+            }
+        }
+        Ok(changed)
     }
 
     fn answers(&self, answers: &Sampled, challenges: &Sampled, bdds: &mut Bdds) -> Outcome<bool> {

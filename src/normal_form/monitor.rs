@@ -95,7 +95,8 @@ impl NormalForms {
                     let fate = if host.phase == Phase::Waiting { Fate::Free } else { Fate::Doomed };
                     let State { phase, gathers, mut blocks } = host.clone();
                     blocks.push((residual, fate));
-                    State { phase, gathers, blocks: self.row(piece, blocks)? }
+                    let pieces = self.pieces(piece)?;
+                    State { phase, gathers, blocks: self.row(pieces, blocks)? }
                 }
                 None => {
                     let phase = if fate == Fate::Free { Phase::Waiting } else { Phase::Guessed };
@@ -117,7 +118,7 @@ impl NormalForms {
         let mut later = Vec::new();
         for (guard, leaves) in self.joint_steps(blocks.iter().map(|block| block.0).chain([fresh_piece]))? {
             let next = self.next_blocks(phase, &blocks, &leaves);
-            let mut next = self.row(piece, next)?;
+            let mut next = self.row(fresh_piece, next)?;
             let mut go = |phase, blocks, postponing| {
                 let formula = self.monitor(piece, State { phase, gathers, blocks })?;
                 later.push(Later { guard, formula, postponing: postponing && formula != Id::TRUE });
@@ -175,8 +176,7 @@ impl NormalForms {
     ///
     /// A block must die at the same time whether or not the guess was made. So for one piece, unions are
     /// either always compared by their languages, or never simplified and compared as they stand.
-    fn row(&mut self, piece: Id, blocks: Blocks) -> Outcome<Blocks> {
-        let pieces = self.pieces(piece)?;
+    fn row(&mut self, pieces: Bdd, blocks: Blocks) -> Outcome<Blocks> {
         let (mut row, by_language): (Blocks, _) = (Vec::new(), self.residuals.is_minimal(pieces));
         for (residual, fate) in blocks {
             let before = row.last().map_or(Bdd::FALSE, |block| block.0);

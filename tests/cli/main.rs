@@ -14,6 +14,8 @@ mod verdicts;
 
 use serde_json::Value;
 
+const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+
 struct Ran {
     status: i32,
     out: String,
@@ -38,7 +40,7 @@ impl Ran {
 
 fn command(arguments: &str) -> assert_cmd::Command {
     let mut command = assert_cmd::Command::new(env!("CARGO_BIN_EXE_pptl"));
-    command.args(shlex::split(arguments).unwrap()).current_dir(env!("CARGO_MANIFEST_DIR"));
+    command.args(shlex::split(arguments).unwrap()).current_dir(ROOT);
     command
 }
 
@@ -56,9 +58,13 @@ fn pptl(arguments: &str) -> Ran {
 }
 
 fn read(path: &str) -> String {
-    std::fs::read_to_string(format!("{}/{path}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+    std::fs::read_to_string(format!("{ROOT}/{path}")).unwrap()
 }
 
 fn lines(path: &str) -> Vec<String> {
     read(path).lines().filter(|line| !line.starts_with("//")).map(String::from).collect()
+}
+
+fn formulas(name: &str) -> Vec<String> {
+    lines(&format!("fixtures/formulas/{name}.pptl"))
 }

@@ -1,11 +1,9 @@
 //! The commands that the manual and `--help` show. In a `console` block, `...` stands for any lines.
 
-use crate::{Ran, pptl, ran, read};
+use crate::{ROOT, Ran, pptl, ran, read};
 use std::fs;
 use std::path::Path;
 use std::process::{Command, Stdio};
-
-const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
 fn copy(from: &Path, to: &Path) {
     fs::create_dir_all(to).unwrap();

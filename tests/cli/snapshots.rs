@@ -1,6 +1,6 @@
 //! Output that must not change unnoticed. `cargo insta review` goes through the changes.
 
-use crate::{lines, piped, pptl};
+use crate::{formulas, piped, pptl};
 
 fn assert_snapshot(name: &str, text: String) {
     insta::with_settings!({snapshot_path => "../../snapshots", prepend_module_to_snapshot => false, omit_expression => true}, {
@@ -16,10 +16,6 @@ fn transcript<A: AsRef<str>, I: AsRef<str>>(cases: impl IntoIterator<Item = (A, 
         format!("$ pptl {}\n{shown}{}{}status {}\n\n", arguments.as_ref(), ran.out, ran.err, ran.status)
     };
     cases.into_iter().map(entry).collect()
-}
-
-fn formulas(name: &str) -> Vec<String> {
-    lines(&format!("fixtures/formulas/{name}.pptl"))
 }
 
 const FIXTURES: [&str; 4] = ["ltl", "intervals", "heaps", "paper"];

@@ -1,6 +1,6 @@
 //! Known verdicts, and the exit status.
 
-use crate::{lines, piped, pptl};
+use crate::{formulas, lines, piped, pptl};
 
 #[test]
 fn formulas_have_their_known_verdicts() {
@@ -68,9 +68,7 @@ fn an_empty_automaton_is_a_success() {
 
 #[test]
 fn a_word_of_our_own_automaton_is_a_model() {
-    for formula in
-        ["intervals", "heaps"].iter().flat_map(|name| lines(&format!("fixtures/formulas/{name}.pptl")))
-    {
+    for formula in ["intervals", "heaps"].into_iter().flat_map(formulas) {
         let word = piped("emptiness --json", piped("translate", formula.as_str()).out);
         assert_eq!(word.status, piped("sat", formula.as_str()).status, "{formula}");
         if word.status == 0 {
