@@ -30,10 +30,13 @@ pub(crate) fn never_claim(hoa: &Automaton) -> String {
     let mut claim = String::new();
     let mut propositions = Vec::new();
     for (number, name) in hoa.propositions.iter().enumerate() {
-        propositions.push(if is_identifier(name) { name.clone() } else { format!("{prefix}p{number}") });
-        if propositions[number] != *name {
-            claim += &format!("{}\n", comment(&format!("{} stands for: {name}", propositions[number])));
+        let mut spelling = name.clone();
+        if !is_identifier(name) {
+            spelling = format!("{prefix}p{number}");
+            claim += &format!("{}\n", comment(&format!("{spelling} stands for: {name}")));
         }
+        // The model may define it as a macro, such as `x == 1`, which `!` would tear apart.
+        propositions.push(format!("({spelling})"));
     }
     let aliases = hoa.aliases.iter().map(|(name, id)| (*id, format!("{prefix}{name}"))).collect();
     let notation = Notation { hoa, propositions, aliases, words: ["0", "1", " && ", " || "] };
