@@ -73,14 +73,46 @@ pub(crate) fn canonical_name(name: &str) -> Cow<'_, str> {
     if name.is_ascii() || is_nfc(name) { name.into() } else { name.nfc().collect::<String>().into() }
 }
 
-/// Undoes a word processor's work on JSON or HOA: curly quotes that delimit strings become straight,
+/// Undoes a word processor's work on JSON: curly quotes that delimit strings become straight,
 /// and unusual blanks between tokens become spaces. Lines and columns stay as they were.
 pub(crate) fn straighten(text: &str) -> Cow<'_, str> {
+    straighten_around(text, |_| 0)
+}
+
+/// As [`straighten`], for HOA, where a quotation mark in a comment delimits nothing.
+pub(crate) fn straighten_hoa(text: &str) -> Cow<'_, str> {
+    straighten_around(text, hoa_comment_length)
+}
+
+/// The bytes of the comment that `text` starts with, if any. Comments nest, and an open one takes the rest.
+fn hoa_comment_length(text: &str) -> usize {
+    if !text.starts_with("/*") {
+        return 0;
+    }
+    let (mut length, mut depth) = (2, 1usize);
+    while depth > 0 {
+        match text.as_bytes()[length..] {
+            [] => break,
+            [b'/', b'*', ..] => (length, depth) = (length + 2, depth + 1),
+            [b'*', b'/', ..] => (length, depth) = (length + 2, depth - 1),
+            _ => length += 1,
+        }
+    }
+    length
+}
+
+fn straighten_around(text: &str, comment_length: impl Fn(&str) -> usize) -> Cow<'_, str> {
     if text.is_ascii() {
         return text.into();
     }
-    let (mut opened_by, mut escaped) = (None, false);
-    let straightened = text.chars().map(|c| {
+    let (mut opened_by, mut escaped, mut comment_end) = (None, false, 0);
+    let straightened = text.char_indices().map(|(offset, c)| {
+        if opened_by.is_none() && offset >= comment_end {
+            comment_end = offset + comment_length(&text[offset..]);
+        }
+        if offset < comment_end {
+            return c;
+        }
         let quote = c == '"' || is_curly_quote(c);
         match opened_by {
             Some(_) if escaped => escaped = false,
@@ -99,4 +131,23 @@ pub(crate) fn straighten(text: &str) -> Cow<'_, str> {
         c
     });
     straightened.collect::<String>().into()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn quotation_marks_in_hoa_comments_do_not_count() {
+        for comment in ["/* \" */", "/* “ */", "/* /* é */ \" */", "/*/ \" */", "/**//* \"\\*/"] {
+            assert_eq!(straighten_hoa(&format!("{comment} “a” \"“b”\"")), format!("{comment} \"a\" \"“b”\""));
+        }
+        assert_eq!(straighten_hoa("“a” /* “é"), "\"a\" /* “é");
+    }
+
+    #[test]
+    fn no_comment_starts_in_a_string_or_in_json() {
+        assert_eq!(straighten_hoa("“/*” \"/*\" “b”"), "\"/*\" \"/*\" \"b\"");
+        assert_eq!(straighten("/* “a” */"), "/* \"a\" */");
+    }
 }

@@ -5,14 +5,14 @@ use super::explored::Explored;
 use super::word;
 use crate::bdd::{Bdd, Bdds};
 use crate::budget::{Budget, Failure, Outcome, within_limits};
-use crate::text::straighten;
+use crate::text::straighten_hoa;
 use crate::{Answer, Error, FxIndexSet, FxMap, Options, Verdict};
 use pptl_hoa::{Automaton, Expression};
 use std::rc::Rc;
 
 /// Decides for each automaton in a HOA stream whether it accepts a word. Limits apply to each on its own.
 pub fn emptiness(hoa: &str, options: &Options) -> Vec<Result<Verdict, Error>> {
-    let text = straighten(hoa);
+    let text = straighten_hoa(hoa);
     let decide = |automaton: Result<Automaton, pptl_hoa::Error>| {
         let automaton = automaton.map_err(|error| unreadable(&error).at(&text, error.span))?;
         within_limits(options, |budget| decide(&automaton, budget))
