@@ -4,6 +4,7 @@ mod arguments;
 mod batch;
 mod commands;
 mod documents;
+mod extension;
 mod graphviz;
 mod input;
 mod output;
@@ -23,6 +24,9 @@ fn main() -> ExitCode {
     let all = definition.get_matches_mut();
     let command = Arguments::from_arg_matches(&all).unwrap_or_else(|error| error.exit()).command;
     let matches = all.subcommand().map_or(&all, |(_, matches)| matches);
+    if let Some(warning) = extension::warning(&command) {
+        batch::remark(&warning);
+    }
     let finished = match &command {
         Command::Translate { formulas, shape, common } => {
             commands::translate(formulas, shape, common, matches)
