@@ -19,6 +19,10 @@ const UNMINIMISED: Search = |store, root, _, theory, models| {
     Ok((Explicit::new(&mut forms, root)?.run(&mut forms, theory)?, 0))
 };
 
+fn rows(text: &str) -> impl Iterator<Item = &str> {
+    text.lines().filter(|line| !line.starts_with("//"))
+}
+
 fn is_satisfiable(search: Search, text: &str, options: &Options) -> bool {
     let formula = Formula::parse(text).unwrap();
     let verdict = within_limits(options, |budget| find_model_by(search, &formula, options, budget));
@@ -33,18 +37,39 @@ fn assert_searches_agree(text: &str, models: Models) {
 
 #[test]
 fn every_search_agrees_on_the_known_verdicts() {
-    for row in include_str!("../../fixtures/formulas/verdicts.tsv").lines() {
-        let Some(formula) = row.split('\t').nth(3) else { continue };
+    for row in rows(include_str!("../../fixtures/formulas/verdicts.tsv")) {
+        let [verdict, models, locations, formula] = row.split('\t').collect::<Vec<_>>()[..] else {
+            panic!("not four columns: {row}")
+        };
+        let negation = format!("!({formula})");
+        let (question, expected) = match verdict {
+            "satisfiable" => (formula, true),
+            "unsatisfiable" => (formula, false),
+            "invalid" => (negation.as_str(), true),
+            "valid" => (negation.as_str(), false),
+            _ => panic!("unknown verdict: {row}"),
+        };
+        let models = match models {
+            "all" => Models::All,
+            "finite" => Models::Finite,
+            "infinite" => Models::Infinite,
+            _ => panic!("unknown models: {row}"),
+        };
+        let locations = if locations == "-" { None } else { Some(locations.parse().expect(row)) };
+        let options = Options { models, locations, optimize: Optimize::None, ..Options::default() };
+        let answers =
+            [search, BY_SOLVER, UNMINIMISED].map(|search| is_satisfiable(search, question, &options));
+        assert_eq!(answers, [expected; 3], "{row}");
         for models in [Models::Finite, Models::Infinite] {
             assert_searches_agree(formula, models);
-            assert_searches_agree(&format!("!({formula})"), models);
+            assert_searches_agree(&negation, models);
         }
     }
 }
 
 #[test]
 fn every_search_agrees_on_combinations_of_fixtures() {
-    let parts: Vec<&str> = FIXTURES.iter().flat_map(|text| text.lines().skip(1)).collect();
+    let parts: Vec<&str> = FIXTURES.into_iter().flat_map(rows).collect();
     let mut rng = fastrand::Rng::with_seed(1);
     for _ in 0..1000 {
         let [p, q] = [(); 2].map(|()| parts[rng.usize(..parts.len())]);

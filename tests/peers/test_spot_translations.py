@@ -24,7 +24,8 @@ def lines(name):
 
 def fixtures():
     listed = [line for name in ("ltl", "intervals", "heaps", "paper") for line in lines(f"{name}.pptl")]
-    return listed + [row.split("\t")[3] for row in lines("verdicts.tsv")]
+    rows = [row.split("\t") for row in lines("verdicts.tsv")]
+    return listed + [formula for _verdict, _models, _locations, formula in rows]
 
 
 def ltl():
