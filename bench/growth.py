@@ -60,6 +60,12 @@ def traces(pptl: Path, folder: Path) -> None:
                 f"a log of {count} lines",
                 [pptl, "check", "--trace", log, "-f", "G (req -> F ack) & G ls(x, 0)"],
             )
+            cells = (f"{k / 10},{int(k % 4 == 0)},{int(k % 4 == 2)},{k + 1},{k + 1}->0" for k in range(count))
+            sheet = written(folder / "log.csv", ["time,req,ack,x,heap", *cells])
+            yield row(
+                f"a CSV table of {count} rows",
+                [pptl, "check", "--trace", sheet, "-f", "G (req -> F ack) & G ls(x, 0)"],
+            )
 
     table("Traces", ["Work", "Time", "Memory"], rows())
 

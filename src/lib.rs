@@ -54,7 +54,7 @@ pub use options::{Alphabet, Models, Optimize, Options, Progress};
 pub use program::{Program, verify};
 pub use syntax::Formula;
 pub use text::read_text;
-pub use trace::{State, Trace};
+pub use trace::{Field, State, Trace};
 pub use verdict::{Answer, Statistics, Verdict, Violation};
 
 type FxMap<K, V> = rustc_hash::FxHashMap<K, V>;

@@ -64,6 +64,7 @@ impl Position {
 fn shown(program: &Program, real: &Configuration, step: &Move) -> State {
     let (code, line) = (&program.code, program.code.instructions[step.place].1);
     State {
+        fields: Default::default(),
         props: step.labels.iter().map(|&label| code.labels[label].clone()).collect(),
         stack: code.pointers.iter().cloned().zip(real.pointers.iter().map(|&value| value.into())).collect(),
         heap: real.heap().collect(),

@@ -1,85 +1,74 @@
 //! The JSON forms of a state and a trace. A key that is given twice is an error, not a choice.
 
-use super::{State, Trace};
+use super::shape::{Nested, Shape};
+use super::{Field, State, Trace};
 use crate::text::canonical_name;
-use serde::de::{Deserialize, Deserializer, Error, IgnoredAny, MapAccess, Visitor};
-use std::collections::BTreeMap;
-use std::fmt;
-use std::marker::PhantomData;
+use serde::de::{Deserialize, Deserializer, Error, IgnoredAny, MapAccess, SeqAccess};
+use std::collections::{BTreeMap, BTreeSet};
 
 /// What was read, and the first field in it that means nothing here.
 pub(super) struct Read<T>(pub(super) T, pub(super) Option<String>);
-
-/// A JSON object that is built one entry at a time.
-trait Object: Default {
-    const EXPECTED: &str;
-
-    fn entry<'de, A: MapAccess<'de>>(&mut self, key: &str, map: &mut A) -> Result<(), A::Error>;
-}
-
-struct Entries<T>(T);
-
-impl<'de, T: Object> Deserialize<'de> for Entries<T> {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_map(EntryVisitor(PhantomData)).map(Self)
-    }
-}
-
-struct EntryVisitor<T>(PhantomData<T>);
-
-#[derive(serde::Deserialize)]
-struct Key<'a>(#[serde(borrow)] std::borrow::Cow<'a, str>);
-
-impl<'de, T: Object> Visitor<'de> for EntryVisitor<T> {
-    type Value = T;
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(T::EXPECTED)
-    }
-
-    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<T, A::Error> {
-        let mut object = T::default();
-        while let Some(Key(key)) = map.next_key()? {
-            object.entry(&key, &mut map)?;
-        }
-        Ok(object)
-    }
-}
 
 fn first_time<T, E: Error>(earlier: Option<T>, key: &str) -> Result<(), E> {
     earlier.map_or(Ok(()), |_| Err(E::custom(format_args!("`{key}` is given twice"))))
 }
 
-fn field<'de, T: Deserialize<'de>, A: MapAccess<'de>>(
-    slot: &mut Option<T>,
-    key: &str,
-    map: &mut A,
-) -> Result<(), A::Error> {
-    first_time(slot.replace(map.next_value()?), key)
+/// Reads a number that was written as a string.
+fn unquoted(field: Field) -> Field {
+    if let Field::Text(text) = field { Field::from_text(&text) } else { field }
 }
 
-/// A location, or 0 or `null`.
-fn value<'de, A: MapAccess<'de>>(map: &mut A) -> Result<u64, A::Error> {
-    let Some(number) = map.next_value::<Option<serde_json::Number>>()? else { return Ok(0) };
-    number
-        .as_u64()
-        .ok_or_else(|| Error::custom(format_args!("{number} is no value: those are whole numbers from 0 up")))
-}
-
-impl Object for BTreeMap<String, u64> {
-    const EXPECTED: &str = r#"a stack, such as {"x": 1}"#;
-
-    fn entry<'de, A: MapAccess<'de>>(&mut self, key: &str, map: &mut A) -> Result<(), A::Error> {
-        first_time(self.insert(canonical_name(key).into_owned(), value(map)?), key)
+fn scalar<'de, A: MapAccess<'de>>(key: &str, map: &mut A) -> Result<Field, A::Error> {
+    match map.next_value()? {
+        Shape::Scalar(field) => Ok(unquoted(field)),
+        Shape::Nested(()) => Err(Error::custom(format_args!("expected one whole number for `{key}`"))),
     }
 }
 
-impl Object for BTreeMap<u64, u64> {
+/// A location, or 0 or `null`.
+fn value<'de, A: MapAccess<'de>>(key: &str, map: &mut A) -> Result<u64, A::Error> {
+    scalar(key, map)?.value().map_err(Error::custom)
+}
+
+fn count<'de, A: MapAccess<'de>>(key: &str, map: &mut A) -> Result<Option<u64>, A::Error> {
+    match scalar(key, map)? {
+        Field::Null => Ok(None),
+        Field::Number(number) => Ok(Some(number)),
+        other => Err(Error::custom(other.instead_of(&format!("a whole number from 0 up for `{key}`")))),
+    }
+}
+
+impl Nested for BTreeSet<String> {
+    const EXPECTED: &str = r#"the names of the true propositions, such as ["p", "q"]"#;
+    const IS_OBJECT: bool = false;
+    const IS_LIST: bool = true;
+
+    fn item<'de, A: SeqAccess<'de>>(&mut self, list: &mut A) -> Result<bool, A::Error> {
+        match list.next_element::<Shape<()>>()? {
+            None => return Ok(false),
+            Some(Shape::Scalar(Field::Text(name))) => {
+                self.insert(if name.is_ascii() { name } else { canonical_name(&name).into_owned() })
+            }
+            Some(_) => return Err(Error::custom(format_args!("expected {}", Self::EXPECTED))),
+        };
+        Ok(true)
+    }
+}
+
+impl Nested for BTreeMap<String, u64> {
+    const EXPECTED: &str = r#"a stack, such as {"x": 1}"#;
+
+    fn entry<'de, A: MapAccess<'de>>(&mut self, key: &str, map: &mut A) -> Result<(), A::Error> {
+        first_time(self.insert(canonical_name(key).into_owned(), value(key, map)?), key)
+    }
+}
+
+impl Nested for BTreeMap<u64, u64> {
     const EXPECTED: &str = r#"a heap, such as {"1": 0}"#;
 
     fn entry<'de, A: MapAccess<'de>>(&mut self, key: &str, map: &mut A) -> Result<(), A::Error> {
-        match key.parse() {
-            Ok(location @ 1..) => first_time(self.insert(location, value(map)?), key),
+        match Field::from_text(key) {
+            Field::Number(location @ 1..) => first_time(self.insert(location, value(key, map)?), key),
             _ => {
                 Err(Error::custom(format_args!("`{key}` is no location: those are whole numbers from 1 up")))
             }
@@ -87,52 +76,115 @@ impl Object for BTreeMap<u64, u64> {
     }
 }
 
+impl Nested for BTreeMap<String, i32> {
+    const EXPECTED: &str = r#"the `int` variables, such as {"i": -1}"#;
+
+    fn entry<'de, A: MapAccess<'de>>(&mut self, key: &str, map: &mut A) -> Result<(), A::Error> {
+        let field = scalar(key, map)?;
+        let Ok(number) = field.to_string().parse() else {
+            return Err(Error::custom(field.instead_of("a whole number that fits an `int`")));
+        };
+        self.insert(key.to_owned(), number);
+        Ok(())
+    }
+}
+
 #[derive(Default)]
 struct StateFields {
-    props: Option<Option<Vec<String>>>,
-    stack: Option<Option<Entries<BTreeMap<String, u64>>>>,
-    heap: Option<Option<Entries<BTreeMap<u64, u64>>>>,
-    line: Option<Option<usize>>,
+    props: Option<BTreeSet<String>>,
+    stack: Option<BTreeMap<String, u64>>,
+    heap: Option<BTreeMap<u64, u64>>,
     ints: Option<BTreeMap<String, i32>>,
+    flat: BTreeMap<String, Field>,
     unknown: Option<String>,
 }
 
-impl Object for StateFields {
-    const EXPECTED: &str = r#"a state, such as {"props": ["p"], "stack": {"x": 1}, "heap": {"1": 0}}"#;
+/// Fills the slot with an object or an array. A scalar is a flat field of the same name.
+fn part<'de, T: Nested, A: MapAccess<'de>>(
+    slot: &mut Option<T>,
+    key: &str,
+    map: &mut A,
+) -> Result<Option<Field>, A::Error> {
+    match map.next_value()? {
+        Shape::Scalar(field) => Ok(Some(field)),
+        Shape::Nested(nested) => first_time(slot.replace(nested), key).map(|()| None),
+    }
+}
+
+impl Nested for StateFields {
+    const EXPECTED: &str = r#"a state, such as {"p": true, "x": 1, "heap": {"1": 0}}"#;
 
     fn entry<'de, A: MapAccess<'de>>(&mut self, key: &str, map: &mut A) -> Result<(), A::Error> {
-        match key {
-            "props" => field(&mut self.props, key, map),
-            "stack" => field(&mut self.stack, key, map),
-            "heap" => field(&mut self.heap, key, map),
-            "line" => field(&mut self.line, key, map),
-            "ints" => field(&mut self.ints, key, map),
-            "loop" | "locations" | "states" => Err(Error::custom(format_args!(
-                "`{key}` belongs to a whole trace, not to a state; write one JSON object with `states`"
-            ))),
-            _ => {
+        let flat = match key {
+            "props" => part(&mut self.props, key, map)?,
+            "stack" => part(&mut self.stack, key, map)?,
+            "heap" => part(&mut self.heap, key, map)?,
+            "ints" => part(&mut self.ints, key, map)?,
+            _ => part(&mut None::<()>, key, map)?,
+        };
+        match (flat, key) {
+            (Some(field), _) => unquoted(field).add_to(&mut self.flat, canonical_name(key).into_owned()),
+            (None, "props" | "stack" | "heap" | "ints") => {}
+            (None, "states") => {
+                return Err(Error::custom(
+                    "`states` belongs to a whole trace, not to a state; write one JSON object with `states`",
+                ));
+            }
+            (None, _) => {
                 self.unknown.get_or_insert_with(|| key.to_owned());
-                map.next_value().map(|IgnoredAny| ())
             }
         }
+        Ok(())
+    }
+}
+
+impl StateFields {
+    fn finish(mut self) -> Read<State> {
+        let mut line = None;
+        // A program's run has all three parts. Elsewhere `line` is a name like any other.
+        if self.props.is_some()
+            && self.stack.is_some()
+            && self.heap.is_some()
+            && let Some(&Field::Number(number)) = self.flat.get("line")
+        {
+            line = usize::try_from(number).ok();
+            self.flat.remove("line");
+        }
+        // Null stands for a part that is left out, unless the state is flat.
+        let is_nested = self.props.is_some() || self.stack.is_some();
+        self.flat.retain(|name, field| match name.as_str() {
+            "props" => *field != Field::Null,
+            "stack" | "heap" | "line" if is_nested => *field != Field::Null,
+            _ => true,
+        });
+        let state = State {
+            props: self.props.unwrap_or_default(),
+            stack: self.stack.unwrap_or_default(),
+            heap: self.heap.unwrap_or_default(),
+            line,
+            ints: self.ints.unwrap_or_default(),
+            fields: self.flat,
+            source: String::new(),
+        };
+        Read(state, self.unknown)
     }
 }
 
 impl<'de> Deserialize<'de> for Read<State> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let Entries::<StateFields>(fields) = Entries::deserialize(deserializer)?;
-        let props = fields.props.flatten().into_iter().flatten();
-        let state = State {
-            props: props
-                .map(|name| if name.is_ascii() { name } else { canonical_name(&name).into_owned() })
-                .collect(),
-            stack: fields.stack.flatten().map(|entries| entries.0).unwrap_or_default(),
-            heap: fields.heap.flatten().map(|entries| entries.0).unwrap_or_default(),
-            line: fields.line.flatten(),
-            ints: fields.ints.unwrap_or_default(),
-            source: String::new(),
-        };
-        Ok(Self(state, fields.unknown))
+        Shape::deserialize(deserializer)?.nested().map(StateFields::finish)
+    }
+}
+
+impl Nested for Vec<Read<State>> {
+    const EXPECTED: &str = r#"an array of states, such as [{"p": true}, {"p": false}]"#;
+    const IS_OBJECT: bool = false;
+    const IS_LIST: bool = true;
+
+    fn item<'de, A: SeqAccess<'de>>(&mut self, list: &mut A) -> Result<bool, A::Error> {
+        let Some(state) = list.next_element()? else { return Ok(false) };
+        self.push(state);
+        Ok(true)
     }
 }
 
@@ -140,26 +192,57 @@ impl<'de> Deserialize<'de> for Read<State> {
 #[derive(Default)]
 struct TraceFields {
     states: Option<Vec<Read<State>>>,
-    loop_start: Option<Option<usize>>,
+    loop_start: Option<Option<u64>>,
     locations: Option<Option<u64>>,
     witness: Option<Option<Read<Trace>>>,
     result: Option<String>,
     unknown: Option<String>,
 }
 
-impl Object for TraceFields {
+impl Nested for TraceFields {
     const EXPECTED: &str = r#"a trace, such as {"states": [{"props": ["p"]}], "loop": 0}"#;
+    const IS_LIST: bool = true;
 
     fn entry<'de, A: MapAccess<'de>>(&mut self, key: &str, map: &mut A) -> Result<(), A::Error> {
         match key {
-            "states" => field(&mut self.states, key, map),
-            "loop" => field(&mut self.loop_start, key, map),
-            "locations" => field(&mut self.locations, key, map),
-            "witness" => field(&mut self.witness, key, map),
-            "result" => field(&mut self.result, key, map),
+            "states" => first_time(self.states.replace(map.next_value::<Shape<_>>()?.nested()?), key),
+            "loop" => first_time(self.loop_start.replace(count(key, map)?), key),
+            "locations" => first_time(self.locations.replace(count(key, map)?), key),
+            "witness" => {
+                let witness = map.next_value::<Shape<Self>>()?.optional()?;
+                first_time(self.witness.replace(witness.map(Self::finish).transpose()?), key)
+            }
+            "result" => match map.next_value::<Shape<()>>()? {
+                Shape::Scalar(result) => first_time(self.result.replace(result.to_string()), key),
+                Shape::Nested(()) => Err(Error::custom("expected one word for `result`")),
+            },
             _ => {
                 self.unknown.get_or_insert_with(|| key.to_owned());
                 map.next_value().map(|IgnoredAny| ())
+            }
+        }
+    }
+
+    fn item<'de, A: SeqAccess<'de>>(&mut self, list: &mut A) -> Result<bool, A::Error> {
+        self.states.get_or_insert_default().item(list)
+    }
+}
+
+impl TraceFields {
+    fn finish<E: Error>(self) -> Result<Read<Trace>, E> {
+        match (self.states, self.witness.flatten(), self.result) {
+            (Some(_), Some(_), _) => Err(E::custom("there are both `states` and a `witness`")),
+            (None, Some(witness), _) => Ok(witness),
+            (None, None, Some(result)) => {
+                Err(E::custom(format_args!("this verdict, `{result}`, has no witness")))
+            }
+            (None, None, None) => Err(E::custom("a trace needs `states`, or else one state on each line")),
+            (Some(states), None, _) => {
+                let unknown = self.unknown.or_else(|| states.iter().find_map(|state| state.1.clone()));
+                let states = states.into_iter().map(|state| state.0).collect();
+                let loop_start =
+                    self.loop_start.flatten().map(|start| usize::try_from(start).unwrap_or(usize::MAX));
+                Ok(Read(Trace { locations: self.locations.flatten(), loop_start, states }, unknown))
             }
         }
     }
@@ -167,22 +250,41 @@ impl Object for TraceFields {
 
 impl<'de> Deserialize<'de> for Read<Trace> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let Entries::<TraceFields>(fields) = Entries::deserialize(deserializer)?;
-        match (fields.states, fields.witness.flatten(), fields.result) {
-            (Some(_), Some(_), _) => Err(Error::custom("there are both `states` and a `witness`")),
-            (None, Some(witness), _) => Ok(witness),
-            (None, None, Some(result)) => {
-                Err(Error::custom(format_args!("this verdict, `{result}`, has no witness")))
-            }
-            (None, None, None) => {
-                Err(Error::custom("a trace needs `states`, or else one state on each line"))
-            }
-            (Some(states), None, _) => {
-                let unknown = fields.unknown.or_else(|| states.iter().find_map(|state| state.1.clone()));
-                let states = states.into_iter().map(|state| state.0).collect();
-                let (loop_start, locations) = (fields.loop_start.flatten(), fields.locations.flatten());
-                Ok(Self(Trace { locations, loop_start, states }, unknown))
-            }
+        Shape::<TraceFields>::deserialize(deserializer)?.nested()?.finish()
+    }
+}
+
+/// Just enough of an object to tell a state from a whole trace or a verdict.
+#[derive(Default)]
+pub(super) struct Outline {
+    holds_states: bool,
+    has_formula: bool,
+    has_others: bool,
+    result: Option<String>,
+}
+
+impl Nested for Outline {
+    const EXPECTED: &str = StateFields::EXPECTED;
+
+    fn entry<'de, A: MapAccess<'de>>(&mut self, key: &str, map: &mut A) -> Result<(), A::Error> {
+        match (key, map.next_value()?) {
+            ("states" | "witness", Shape::Nested(())) => self.holds_states = true,
+            ("result", Shape::Scalar(Field::Text(word))) => self.result = Some(word),
+            ("formula", Shape::Scalar(Field::Text(_))) => self.has_formula = true,
+            ("witness", Shape::Scalar(Field::Null)) => {}
+            _ => self.has_others = true,
         }
+        Ok(())
+    }
+}
+
+impl Outline {
+    pub(super) fn is_state(&self) -> bool {
+        let is_verdict = match self.result.as_deref() {
+            Some("unsatisfiable" | "valid" | "equivalent" | "holds") => self.has_formula || !self.has_others,
+            Some(_) => self.has_formula,
+            None => false,
+        };
+        !self.holds_states && !is_verdict
     }
 }

@@ -1,10 +1,19 @@
 //! Concrete intervals: witnesses, recorded traces and runs of programs.
 
+mod cells;
+mod columns;
+mod field;
+mod header;
 mod json;
+mod line_reader;
+mod rows;
+mod shape;
 mod source;
 mod table;
 
-pub(crate) use source::{Lines, Source};
+pub(crate) use columns::Columns;
+pub use field::Field;
+pub(crate) use source::{Lines, Source, read_state};
 
 use crate::{Error, render};
 use serde::Serialize;
@@ -26,6 +35,9 @@ pub struct State {
     /// In a program's run, the `int` variables, which formulas do not see.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub ints: BTreeMap<String, i32>,
+    /// The fields of a flat state, or the cells of a row. A formula reads those that it names.
+    #[serde(flatten)]
+    pub fields: BTreeMap<String, Field>,
     /// The text of that line.
     #[serde(skip)]
     pub(crate) source: String,
@@ -35,7 +47,13 @@ impl State {
     /// About how much memory it takes.
     pub(crate) fn bytes(&self) -> usize {
         let names = self.props.iter().chain(self.stack.keys()).chain(self.ints.keys());
-        400 + self.source.len() + 32 * self.heap.len() + names.map(|name| 64 + name.len()).sum::<usize>()
+        let texts =
+            self.fields.values().map(|field| if let Field::Text(text) = field { text.len() } else { 0 });
+        let names = names.chain(self.fields.keys());
+        400 + texts.sum::<usize>()
+            + self.source.len()
+            + 32 * self.heap.len()
+            + names.map(|name| 64 + name.len()).sum::<usize>()
     }
 
     pub(crate) fn values(&self) -> impl Iterator<Item = u64> {
@@ -59,9 +77,9 @@ pub struct Trace {
 }
 
 impl Trace {
-    /// Reads a JSON trace, the witness in a JSON verdict, or JSON Lines.
+    /// Reads a JSON trace, the witness in a JSON verdict, an array of states, JSON Lines, CSV or TSV.
     pub fn parse(text: &str) -> Result<Self, Error> {
-        match Source::open(text.as_bytes())? {
+        match Source::open(text.as_bytes(), None)? {
             Source::Whole(trace, _) => Ok(trace),
             Source::Lines(mut lines) => {
                 let states =

@@ -1,92 +1,70 @@
-//! Tells a JSON trace from JSON Lines, and reads the lines as a stream.
+//! Tells the forms of a trace apart, and reads those with a state on each line as a stream.
 
-use super::json;
-use crate::text::{LARGEST_TEXT, as_utf8, is_blank, read_text, straighten, unreadable, validated};
-use crate::{Diagnostic, Error, FxMap, State, Trace};
-use serde::de::{DeserializeOwned, IgnoredAny};
-use std::io::{BufRead, Read};
+use super::line_reader::LineReader;
+use super::rows::Rows;
+use super::shape::Shape;
+use super::{Columns, json};
+use crate::text::{as_utf8, is_blank, straighten, validated};
+use crate::{Diagnostic, Error, State, Trace};
+use serde::de::DeserializeOwned;
+use std::io::Read;
 
 pub(crate) enum Source<'a> {
     Whole(Trace, Option<Diagnostic>),
     Lines(Lines<'a>),
 }
 
+/// JSON Lines, or the rows of a table.
 pub(crate) struct Lines<'a> {
-    reader: Box<dyn BufRead + 'a>,
-    line: Vec<u8>,
-    /// That of `line`, from 1.
-    number: usize,
-    line_is_unread: bool,
-    pub(crate) warning: Option<Diagnostic>,
+    reader: LineReader<'a>,
+    rows: Option<Box<Rows>>,
+    warning: Option<Diagnostic>,
 }
 
 impl<'a> Source<'a> {
-    pub(crate) fn open(source: impl Read + 'a) -> Result<Self, Error> {
-        let reader = Box::new(as_utf8(source)?);
-        let mut lines = Lines { reader, line: Vec::new(), number: 0, line_is_unread: false, warning: None };
-        if !lines.advance()? {
+    /// With `columns`, a table gives only what the formula reads. Without, every column is a flat field.
+    pub(crate) fn open(source: impl Read + 'a, columns: Option<&Columns>) -> Result<Self, Error> {
+        let mut reader = LineReader::new(as_utf8(source)?);
+        if !reader.advance_past_blanks()? {
             return Err(Error::input("the trace is empty, but an interval has at least one state"));
         }
-        let is_state = |keys: FxMap<String, IgnoredAny>| {
-            ["states", "witness", "result"].iter().all(|&key| !keys.contains_key(key))
-        };
-        if parse(lines.text()?).is_ok_and(is_state) {
-            return Ok(Self::Lines(Lines { line_is_unread: true, ..lines }));
+        if !starts_json(&String::from_utf8_lossy(&reader.line)) {
+            let mut rows = Box::new(Rows::new(&mut reader, columns)?);
+            return Ok(Self::Lines(Lines { reader, warning: rows.warning.take(), rows: Some(rows) }));
         }
-        let whole = read_text(lines.line.chain(lines.reader)).and_then(|text| parse(&text));
-        let json::Read(trace, unknown) = whole.map_err(|error| error.starting_on_line(lines.number))?;
+        let number = reader.number;
+        if let Ok(Shape::<json::Outline>::Nested(outline)) = parse(reader.text()?)
+            && outline.is_state()
+        {
+            let first = std::mem::take(&mut reader.line);
+            reader.put_back(vec![first], number);
+            return Ok(Self::Lines(Lines { reader, rows: None, warning: None }));
+        }
+        let whole = reader.rest().and_then(|text| parse(&text));
+        let json::Read(trace, unknown) = whole.map_err(|error| error.starting_on_line(number))?;
         Ok(Self::Whole(trace, unknown.map(ignored)))
     }
 }
 
+/// A table may start with a bracket too, as in `[ms],req`.
+fn starts_json(line: &str) -> bool {
+    let mut marks = line.chars().filter(|&c| !is_blank(c));
+    match marks.next() {
+        Some('[') => !marks.next().is_some_and(char::is_alphabetic),
+        first => first == Some('{'),
+    }
+}
+
 impl Lines<'_> {
-    /// Goes to the next line that is not blank, if there is one.
-    fn advance(&mut self) -> Result<bool, Error> {
-        loop {
-            self.line.clear();
-            self.number += 1;
-            if self.read_line()? == 0 {
-                return Ok(false);
-            }
-            if !self.text()?.chars().all(is_blank) {
-                return Ok(true);
-            }
-        }
-    }
-
-    /// A line ends with LF, CRLF or CR.
-    fn read_line(&mut self) -> Result<usize, Error> {
-        loop {
-            let buffer = self.reader.fill_buf().map_err(unreadable)?;
-            let taken = match (self.line.last(), buffer.first()) {
-                (Some(b'\r'), Some(b'\n')) => 1,
-                (Some(b'\r' | b'\n'), _) | (_, None) => return Ok(self.line.len()),
-                _ => buffer
-                    .iter()
-                    .position(|byte| matches!(byte, b'\r' | b'\n'))
-                    .map_or(buffer.len(), |end| end + 1),
-            };
-            self.line.extend_from_slice(&buffer[..taken]);
-            self.reader.consume(taken);
-            if self.line.len() as u64 > LARGEST_TEXT {
-                return Err(Error::limit("a line of the trace is longer than the limit of 1 GiB"));
-            }
-            if self.line.ends_with(b"\n") {
-                return Ok(self.line.len());
-            }
-        }
-    }
-
-    fn text(&self) -> Result<&str, Error> {
-        validated(&self.line).map_err(|error| error.starting_on_line(self.number))
-    }
-
     pub(crate) fn next_state(&mut self) -> Result<Option<State>, Error> {
-        if !std::mem::take(&mut self.line_is_unread) && !self.advance()? {
+        if let Some(rows) = &mut self.rows {
+            return rows.next_state(&mut self.reader);
+        }
+        if !self.reader.advance_past_blanks()? {
             return Ok(None);
         }
-        let json::Read(state, unknown) =
-            parse(self.text()?.trim_end()).map_err(|error| error.starting_on_line(self.number))?;
+        let json::Read(state, unknown) = parse(self.reader.text()?.trim_end())
+            .map_err(|error| error.starting_on_line(self.reader.number))?;
         if self.warning.is_none() {
             self.warning = unknown.map(ignored);
         }
@@ -95,9 +73,17 @@ impl Lines<'_> {
 
     /// Points an error at the state that was read last.
     pub(crate) fn blame(&self, error: Error) -> Error {
-        let text = String::from_utf8_lossy(&self.line);
-        error.at(&text, 0..text.len()).starting_on_line(self.number)
+        self.reader.blame(error)
     }
+
+    pub(crate) fn warning(&self) -> Option<Diagnostic> {
+        self.warning.clone()
+    }
+}
+
+/// Reads one JSON state.
+pub(crate) fn read_state(json: &[u8]) -> Result<State, Error> {
+    parse(validated(json)?).map(|json::Read(state, _)| state)
 }
 
 fn ignored(field: String) -> Diagnostic {

@@ -12,13 +12,14 @@ const WIDEST_COLUMN: usize = 100;
 
 type Column = (&'static str, fn(&State) -> String);
 
-const COLUMNS: [Column; 5] = [
+const COLUMNS: [Column; 6] = [
     ("line", |state| state.line.map_or(String::new(), |line| line.to_string())),
     ("source", |state| state.source.clone()),
     ("props", State::props_text),
     ("stack", |state| {
         spaced(state.stack.iter().map(|(name, value)| format!("{name}={value}")).chain(state.ints_text()))
     }),
+    ("fields", |state| spaced(state.fields.iter().map(|(name, field)| format!("{name}={field}")))),
     ("heap", |state| chains(&state.heap)),
 ];
 

@@ -9,6 +9,7 @@ mod names;
 mod output;
 mod programs;
 mod snapshots;
+mod trace_formats;
 mod traces;
 mod verdicts;
 

@@ -1,0 +1,53 @@
+//! Traces as loggers and spreadsheets write them.
+
+use crate::piped;
+use pptl::Trace;
+
+const CHECK: &str = "check --trace - -f 'skip & req & x = 3 & X (!req & x = 0)'";
+
+#[test]
+fn every_form_gives_the_same_interval() {
+    let forms: [&[u8]; 9] = [
+        b"req,x\n1,3\n0,0",
+        b"req\tx\rYes\t0x3\roff\tNULL\r",
+        b"\xef\xbb\xbfsep=;\r\nTitle;;\r\nRun;3;\r\nreq;x;note\r\nWAHR;3,0;\xe4\r\n;;\r\nFALSCH;nil;\r\n",
+        b"# log\nnote, req, x\n \"a,\nb\", 1, 3.0\n# it's \"open\n\n-1.5,0,0\n",
+        b"# req|x\n1|3\n0|0\n",
+        b"{\"req\": 1, \"x\": \"3\", \"result\": \"ok\", \"states\": 9}\n{\"x\": null, \"t\": -1.5}\n",
+        br#"[{"req": true, "x": 3.0, "stack": 4}, {"req": "no", "x": 0}]"#,
+        br#"{"locations": "3", "states": [{"props": ["req"], "stack": {"x": "3"}}, {"x": 0}]}"#,
+        b"#,req,x\n#1,1,3\n#2,0,0\n",
+    ];
+    for form in forms {
+        let ran = piped(CHECK, form);
+        assert_eq!(ran.status, 0, "{}{}", String::from_utf8_lossy(form), ran.err);
+    }
+}
+
+#[test]
+fn doubtful_input_is_refused() {
+    for (trace, cause) in [
+        ("req;x\n1;1,000\n", "thousands separator"),
+        ("req,x\n1,\n", "column 2, `x`, the value is blank"),
+        ("req,x,x\n1,2,3\n", "both called `x`"),
+        ("req,x\n1,3,0\n", "has 3 cells"),
+        ("req,y\n1,3\n", "the columns are `req`, `y`"),
+        ("req,x\n1,\"3\n", "never closed"),
+        ("req,x\n", "no rows"),
+        ("[[1]]", "expected a state"),
+    ] {
+        piped(CHECK, trace).refuses(2, cause);
+    }
+}
+
+#[test]
+fn a_name_in_no_flat_state_is_pointed_out() {
+    assert!(piped("check --trace - -f 'F akc'", "{\"ack\": 1}\n").err.contains("`akc`"));
+}
+
+#[test]
+fn a_table_read_without_a_formula_survives_as_json() {
+    let trace = Trace::parse("Title\ntime,on,stack,heap\n0.5,yes,3,1->0\n").unwrap();
+    assert_eq!((trace.states[0].fields.len(), trace.states[0].heap.len()), (3, 1));
+    assert_eq!(Trace::parse(&serde_json::to_string(&trace).unwrap()).unwrap(), trace);
+}
