@@ -12,7 +12,7 @@ use crate::finite::Letter;
 use crate::heap::{Bound, paper_cell_bound};
 use crate::temporal::{Id, Store};
 use crate::text::unreadable;
-use crate::trace::{Lines, Source};
+use crate::trace::{Columns, Lines, Source};
 use crate::{Answer, Error, Formula, Models, Options, Trace, Verdict};
 use evaluate::Evaluation;
 use monitor::Monitor;
@@ -32,8 +32,12 @@ pub fn check(formula: &Formula, trace: &Trace, options: &Options) -> Result<Verd
 
 /// Like [`check`], for the text of a trace. JSON Lines are read one by one and not kept.
 pub fn check_stream(formula: &Formula, source: impl Read, options: &Options) -> Result<Verdict, Error> {
-    within_limits(options, |budget| match Source::open(source)? {
-        Source::Whole(trace, warning) => {
+    within_limits(options, |budget| match Source::open(source, Some(&columns(formula)))? {
+        Source::Whole(mut trace, warning) => {
+            let mut columns = columns(formula);
+            for state in &mut trace.states {
+                *state = columns.bind(state)?.into_owned();
+            }
             budget.charge(trace.states.iter().map(|state| state.bytes()).sum())?;
             Ok(Verdict {
                 warnings: Vec::from_iter(warning),
@@ -148,17 +152,19 @@ fn check_lines(
 ) -> Result<Verdict, Failure> {
     require_kind(false, options.models)?;
     let mut survey = Survey::new(formula, options.locations)?;
+    let mut columns = columns(formula);
     let (mut warning, needs_survey) = (None, survey.is_needed_first());
     if needs_survey {
         let spool = spooled(&mut lines, &mut survey, budget)?;
-        warning = lines.warning;
-        let Source::Lines(again) = Source::open(spool)? else { return Err(Stop::Internal.into()) };
+        warning = lines.warning();
+        let Source::Lines(again) = Source::open(spool, None)? else { return Err(Stop::Internal.into()) };
         lines = again;
     }
     let mut store = Store::new(budget, false)?;
     let (observer, root) = Observer::new(formula, survey.values(), &mut store)?;
     let mut monitor = Monitor::new(store, root, &observer, &survey, options.models)?;
     while let Some(state) = lines.next_state()? {
+        let state = columns.bind(&state).map_err(|error| lines.blame(error))?;
         if !needs_survey {
             survey.add(&state, budget).map_err(|failure| blamed(failure, &lines))?;
         }
@@ -168,7 +174,8 @@ fn check_lines(
     }
     let mut verdict = verdict(formula, &survey, &observer, monitor.may_end());
     verdict.settled_at = monitor.settled_at()?;
-    verdict.warnings.extend(warning.or(lines.warning));
+    verdict.warnings.extend(warning.or(lines.warning()));
+    verdict.warnings.extend(columns.warnings());
     Ok(verdict)
 }
 
@@ -203,4 +210,11 @@ fn verdict(formula: &Formula, survey: &Survey, observer: &Observer, holds: bool)
     verdict.statistics.paper_cell_bound =
         verdict.locations.map(|_| paper_cell_bound(&formula.tree, formula.root));
     verdict
+}
+
+fn columns(formula: &Formula) -> Columns {
+    let names = formula.tree.vocabulary(formula.root);
+    let propositions = names.propositions.iter().map(|&name| formula.tree.text(name).to_owned()).collect();
+    let variables = names.variables.iter().map(|&name| formula.tree.text(name).to_owned()).collect();
+    Columns::new(propositions, variables, names.has_memory)
 }
