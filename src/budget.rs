@@ -212,10 +212,7 @@ impl Budget {
             }
             Stop::States => Error::limit(format!("the limit of {} states was reached", self.max_states))
                 .with_help("raise --max-states"),
-            Stop::Fuel | Stop::Crowded | Stop::Internal => {
-                Error::limit("an internal cross-check failed, so no answer is given")
-                    .with_help("this is a fault in pptl; please report it with the input")
-            }
+            Stop::Fuel | Stop::Crowded | Stop::Internal => Error::internal(),
         }
     }
 }

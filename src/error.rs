@@ -7,7 +7,7 @@ use std::ops::Range;
 /// How much of a long line is shown on either side of the place.
 const CONTEXT_CHARACTERS: usize = 50;
 
-/// The two ways to fail.
+/// The ways to fail.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ErrorKind {
@@ -15,6 +15,8 @@ pub enum ErrorKind {
     Input,
     /// A limit was reached, so the answer is unknown.
     Limit,
+    /// One of the library's own cross-checks failed, so the answer is unknown. This is a fault in `pptl`.
+    Internal,
 }
 
 /// Why there is no result.
@@ -54,6 +56,11 @@ impl Error {
         Self::new(ErrorKind::Limit, message.into())
     }
 
+    pub(crate) fn internal() -> Self {
+        Self::new(ErrorKind::Internal, "an internal cross-check failed, so no answer is given".to_owned())
+            .with_help("this is a fault in pptl; please report it with the input")
+    }
+
     pub(crate) fn with_help(mut self, help: impl Into<String>) -> Self {
         self.diagnostic.help = Some(help.into());
         self
@@ -76,7 +83,7 @@ impl Error {
         Diagnostic { warning: true, ..*self.diagnostic }
     }
 
-    /// Whether the input is at fault or a limit was reached.
+    /// Whether the input is at fault, a limit was reached, or the library is at fault.
     pub fn kind(&self) -> ErrorKind {
         self.kind
     }
@@ -162,6 +169,13 @@ impl fmt::Display for Diagnostic {
         }
         f.write_str(&self.message)?;
         self.help.iter().try_for_each(|help| write!(f, "; {help}"))
+    }
+}
+
+/// As the one line that `Display` writes.
+impl serde::Serialize for Diagnostic {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
     }
 }
 

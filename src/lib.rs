@@ -23,6 +23,7 @@ mod automaton;
 mod bdd;
 mod budget;
 mod check;
+mod claim;
 mod decide;
 mod emptiness;
 mod error;
@@ -55,7 +56,7 @@ pub use program::{Program, verify};
 pub use syntax::Formula;
 pub use text::read_text;
 pub use trace::{Field, State, Trace};
-pub use verdict::{Answer, Statistics, Verdict, Violation};
+pub use verdict::{Answer, BoundedBy, Statistics, Verdict, Violation};
 
 type FxMap<K, V> = rustc_hash::FxHashMap<K, V>;
 type FxSet<T> = rustc_hash::FxHashSet<T>;

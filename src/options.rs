@@ -63,6 +63,8 @@ pub struct Options {
     pub optimize: Optimize,
     /// Let a program lose cells.
     pub allow_leaks: bool,
+    /// Stop reading a stream of states once no later one can change the verdict, as suits a live log.
+    pub stop_when_settled: bool,
     /// The longest that one call may take.
     pub timeout: Option<Duration>,
     /// The most states that one graph may have.
@@ -85,6 +87,7 @@ impl Default for Options {
             deterministic: false,
             optimize: Optimize::default(),
             allow_leaks: false,
+            stop_when_settled: false,
             timeout: None,
             max_states: None,
             max_memory: None,

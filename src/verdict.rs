@@ -100,6 +100,17 @@ impl Serialize for Violation {
     }
 }
 
+/// What a verdict might change with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum BoundedBy {
+    /// More locations.
+    Locations,
+    /// A longer vector of cells in the equations alphabet.
+    Cells,
+}
+
 /// How much work a result took. The numbers are the same on every run.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
@@ -124,10 +135,13 @@ pub struct Verdict {
     pub locations: Option<u64>,
     /// False only if the answer is known to stand for every larger number of locations.
     pub bounded: bool,
+    /// Why it is bounded.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub bounded_by: Vec<BoundedBy>,
     /// With [`Answer::Different`], which formula the witness satisfies: 1 or 2.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub satisfies: Option<u8>,
-    /// For a failing trace, a state after which nothing could have saved it.
+    /// For a failing trace, a state after which nothing could have saved it, not even more locations.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub settled_at: Option<usize>,
     /// For a failing program, what goes wrong.
@@ -139,26 +153,12 @@ pub struct Verdict {
     /// How much work it took.
     #[serde(skip)]
     pub statistics: Statistics,
-    /// What was odd about a trace that was read.
-    #[serde(skip)]
+    /// What was odd about a trace or a program.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<Diagnostic>,
 }
 
 impl Verdict {
-    pub(crate) fn new(answer: Answer) -> Self {
-        Self {
-            answer,
-            locations: None,
-            bounded: false,
-            satisfies: None,
-            settled_at: None,
-            violation: None,
-            witness: None,
-            statistics: Statistics::default(),
-            warnings: Vec::new(),
-        }
-    }
-
     /// A picture of the witness under the [`Self::summary`], in the language of Graphviz.
     pub fn to_dot(&self) -> String {
         crate::render::trace_dot(self.witness.as_ref().unwrap_or(&Trace::default()), &self.summary())
@@ -166,23 +166,37 @@ impl Verdict {
 
     /// The first line of the text.
     pub fn summary(&self) -> String {
-        let mut line = self.answer.to_string();
-        if let Some(count) = self.locations {
-            let noun = if count == 1 { "location" } else { "locations" };
-            let reach =
-                if self.bounded { " (bounded: more locations might change this)" } else { " or more" };
-            line += &format!(" with {count} {noun}{reach}");
-        }
+        let detail = self.detail().map_or(String::new(), |detail| format!(" - {detail}"));
+        let reach = self.reach().map_or(String::new(), |reach| format!(" ({reach})"));
+        format!("{}{detail}{reach}", self.answer)
+    }
+
+    /// How far the verdict is known to stand.
+    fn reach(&self) -> Option<String> {
+        let count = self.locations?;
+        let checked = format!("checked with {count} {}", if count == 1 { "location" } else { "locations" });
+        let name = |cause: &BoundedBy| match cause {
+            BoundedBy::Locations => "more locations",
+            BoundedBy::Cells => "more cells",
+        };
+        let causes: Vec<&str> = self.bounded_by.iter().map(name).collect();
+        Some(if causes.is_empty() {
+            format!("{checked}; more would not change this")
+        } else {
+            format!("bounded: {checked}; {} might change this", causes.join(" or "))
+        })
+    }
+
+    fn detail(&self) -> Option<String> {
         let last_line = self.witness.as_ref().and_then(|run| run.states.last()?.line);
-        let detail = match (self.satisfies, self.settled_at, self.violation.zip(last_line)) {
+        Some(match (self.satisfies, self.settled_at, self.violation.zip(last_line)) {
             (Some(1), ..) => "this interval satisfies the first formula only".to_owned(),
             (Some(_), ..) => "this interval satisfies the second formula only".to_owned(),
             (_, Some(state), _) => format!("settled at state {state}, whatever follows"),
             (.., Some((Violation::Property, _))) => "this run breaks the property".to_owned(),
             (.., Some((violation, at))) => format!("{violation} on line {at}"),
-            _ => return line,
-        };
-        format!("{line} - {detail}")
+            _ => return None,
+        })
     }
 }
 

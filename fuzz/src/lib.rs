@@ -13,7 +13,8 @@ pub fn options() -> pptl::Options {
 pub fn outcome<T>(result: Result<T, pptl::Error>) -> Option<T> {
     result
         .inspect_err(|error| {
-            assert!(!error.diagnostic().render("", 1, false).starts_with("error: an internal cross-check"))
+            assert_ne!(error.kind(), pptl::ErrorKind::Internal);
+assert!(error.diagnostic().render("", 1, false).starts_with("error"));
         })
         .ok()
 }

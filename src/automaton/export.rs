@@ -39,10 +39,10 @@ pub(super) fn header(isomorphism: &Isomorphism, options: &Options) -> Result<Aut
         hoa.propositions.insert(0, options.alive.clone());
         hoa.headers.push((ALIVE_ITEM.to_owned(), vec![Value::Integer(0)]));
     }
-    if let Some(locations) = isomorphism.locations {
+    if let Some(scope) = isomorphism.scope {
         // Spot reads no integer past 31 bits.
-        let count = i32::try_from(locations.count)
-            .map_or_else(|_| Value::Text(locations.count.to_string()), |count| Value::Integer(count as u32));
+        let count = i32::try_from(scope.locations)
+            .map_or_else(|_| Value::Text(scope.locations.to_string()), |count| Value::Integer(count as u32));
         hoa.headers.push((LOCATIONS_ITEM.to_owned(), vec![count]));
         let numbered = (u32::from(options.models != Models::Infinite)..).zip(&isomorphism.letters[1..]);
         let atoms =

@@ -15,11 +15,12 @@ mod weak;
 pub(crate) use export::{ALIVE_ITEM, ATOMS_ITEM, LOCATIONS_ITEM};
 
 use crate::budget::within_limits;
+use crate::claim::Scope;
 use crate::finite::Residuals;
 use crate::isomorphism::Isomorphism;
 use crate::normal_form::NormalForms;
 use crate::temporal::{Store, rewrite};
-use crate::{Error, Formula, Models, Optimize, Options, Statistics, render};
+use crate::{Diagnostic, Error, Formula, Models, Optimize, Options, Statistics, render};
 use std::fmt;
 
 /// The fuel for minimising the left side of one chop.
@@ -37,6 +38,7 @@ pub struct Automaton {
     state_based: bool,
     locations: Option<u64>,
     statistics: Statistics,
+    warnings: Vec<Diagnostic>,
 }
 
 /// Compiles a formula to an automaton that accepts its models.
@@ -72,7 +74,7 @@ pub fn translate(formula: &Formula, options: &Options) -> Result<Automaton, Erro
         }
         hoa.name = Some(formula.to_string());
         let (hoa, (states, edges)) = (export::text(&mut hoa, &graph, options, &mut bdds)?, graph.size());
-        let locations = isomorphism.locations.map(|locations| locations.count);
+        let locations = isomorphism.scope.map(|scope| scope.locations);
         Ok(Automaton {
             hoa,
             states,
@@ -81,6 +83,7 @@ pub fn translate(formula: &Formula, options: &Options) -> Result<Automaton, Erro
             state_based: options.buchi,
             locations,
             statistics: isomorphism.statistics(formula, nodes),
+            warnings: Vec::from_iter(isomorphism.scope.and_then(Scope::warning)),
         })
     })
 }
@@ -109,6 +112,11 @@ impl Automaton {
     /// How much work the translation took.
     pub fn statistics(&self) -> &Statistics {
         &self.statistics
+    }
+
+    /// What is likely to surprise, such as that the automaton stands for one number of locations only.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
     }
 
     /// A picture, in the language of Graphviz.

@@ -23,10 +23,6 @@ impl<'a> Evaluation<'a> {
         Self { residuals: Residuals::new(store, None), word, loop_start, known, chops, reads }
     }
 
-    pub(super) fn into_store(self) -> Store {
-        self.residuals.store
-    }
-
     fn after(&self, position: usize, steps: usize) -> Option<usize> {
         match position + steps {
             later if later < self.word.len() => Some(later),

@@ -1,23 +1,25 @@
 //! A formula on one recorded interval. Heap atoms are evaluated on the heaps themselves.
 
 mod evaluate;
-mod monitor;
 mod observer;
+mod progression;
+mod spool;
+mod stream;
 mod survey;
 
 pub(crate) use observer::Observer;
 
 use crate::budget::{Budget, Failure, Stop, within_limits};
 use crate::finite::Letter;
-use crate::heap::{Bound, paper_cell_bound};
 use crate::temporal::{Id, Store};
-use crate::text::unreadable;
 use crate::trace::{Columns, Lines, Source};
-use crate::{Answer, Error, Formula, Models, Options, Trace, Verdict};
+use crate::{Error, Formula, Models, Options, State, Trace, Verdict};
 use evaluate::Evaluation;
-use monitor::Monitor;
-use std::io::{self, BufWriter, Read, Seek, Write};
+use progression::Progression;
+use std::borrow::Cow;
+use std::io::Read;
 use std::rc::Rc;
+use stream::Stream;
 use survey::Survey;
 
 /// The fuel for evaluating a witness once more, and for finding where a failure was settled.
@@ -30,26 +32,41 @@ pub fn check(formula: &Formula, trace: &Trace, options: &Options) -> Result<Verd
     within_limits(options, |budget| check_whole(formula, trace, options, budget))
 }
 
-/// Like [`check`], for the text of a trace. JSON Lines are read one by one and not kept.
+/// Like [`check`], for the text of a trace. JSON Lines, CSV and TSV are read row by row and not kept.
 pub fn check_stream(formula: &Formula, source: impl Read, options: &Options) -> Result<Verdict, Error> {
     within_limits(options, |budget| match Source::open(source, Some(&columns(formula)))? {
-        Source::Whole(mut trace, warning) => {
-            let mut columns = columns(formula);
-            for state in &mut trace.states {
-                *state = columns.bind(state)?.into_owned();
-            }
+        Source::Whole(trace, warning) => {
             budget.charge(trace.states.iter().map(|state| state.bytes()).sum())?;
-            Ok(Verdict {
-                warnings: Vec::from_iter(warning),
-                ..check_whole(formula, &trace, options, budget)?
-            })
+            let mut verdict = check_whole(formula, &trace, options, budget)?;
+            verdict.warnings.extend(warning);
+            Ok(verdict)
         }
         Source::Lines(lines) => check_lines(formula, lines, options, budget),
     })
 }
 
+fn columns(formula: &Formula) -> Columns {
+    let (tree, names) = (&formula.tree, formula.tree.vocabulary(formula.root));
+    let [propositions, variables] = [names.propositions, names.variables]
+        .map(|names| names.iter().map(|&name| tree.text(name).to_owned()).collect());
+    Columns::new(propositions, variables, tree.reads_heap(formula.root))
+}
+
+/// [`Budget::attempt`], for work that may also refuse its input.
+fn attempt<T>(
+    budget: &Budget,
+    fuel: u64,
+    work: impl FnOnce() -> Result<T, Failure>,
+) -> Result<Option<T>, Failure> {
+    let attempted = budget.attempt(fuel, || match work() {
+        Err(Failure::Stopped(stop)) => Err(stop),
+        finished => Ok(finished),
+    });
+    attempted?.transpose()
+}
+
 pub(crate) fn holds(formula: &Formula, trace: &Trace, budget: &Rc<Budget>) -> Result<bool, Failure> {
-    Recorded::new(formula, trace, trace.locations, budget)?.holds(trace.loop_start)
+    Recorded::new(formula, &trace.states, trace.locations, budget)?.holds(trace.loop_start)
 }
 
 /// Refuses a witness that is no model, unless it takes too long to tell.
@@ -77,28 +94,17 @@ struct Recorded {
 impl Recorded {
     fn new(
         formula: &Formula,
-        trace: &Trace,
+        states: &[impl std::borrow::Borrow<State>],
         locations: Option<u64>,
         budget: &Rc<Budget>,
     ) -> Result<Self, Failure> {
-        let length = trace.states.len();
-        if length == 0 {
-            return Err(Error::input("the trace has no states, but an interval has at least one").into());
-        }
-        if let Some(start) = trace.loop_start.filter(|&start| start >= length) {
-            return Err(Error::input(format!(
-                "`loop` is {start}, but the states are numbered 0 to {}",
-                length - 1
-            ))
-            .into());
-        }
         let mut survey = Survey::new(formula, locations)?;
-        trace.states.iter().try_for_each(|state| survey.add(state, budget))?;
+        states.iter().try_for_each(|state| survey.add(state.borrow(), budget))?;
         let mut store = Store::new(budget, false)?;
         let (observer, root) = Observer::new(formula, survey.values(), &mut store)?;
-        let mut word = Vec::with_capacity(length);
-        for state in &trace.states {
-            word.push(observer.letter_of_state(state, survey.locations())?);
+        let mut word = Vec::with_capacity(states.len());
+        for state in states {
+            word.push(observer.letter(&observer.memory(state.borrow()), survey.locations())?);
             budget.charge(48 + observer.letters.len() / 8)?;
         }
         Ok(Self { survey, observer, store, root, word })
@@ -126,22 +132,42 @@ fn check_whole(
     budget: &Rc<Budget>,
 ) -> Result<Verdict, Failure> {
     require_kind(trace.loop_start.is_some(), options.models)?;
-    let Recorded { survey, observer, store, root, word } =
-        Recorded::new(formula, trace, options.locations.or(trace.locations), budget)?;
-    let mut evaluation = Evaluation::new(store, &word, trace.loop_start);
-    let mut verdict = verdict(formula, &survey, &observer, evaluation.holds(root, 0)?);
-    if verdict.answer == Answer::Fails {
-        // Twice round a loop, since a failure can lie in the step that closes it.
-        let again = trace.loop_start.map_or(&[][..], |start| &word[start..]);
-        let settle = || {
-            let mut monitor =
-                Monitor::new(evaluation.into_store(), root, &observer, &survey, options.models)?;
-            word.iter().chain(again).try_for_each(|letter| monitor.read(letter))?;
-            monitor.settled_at()
-        };
-        verdict.settled_at = budget.attempt(second_look(word.len()), settle)?.flatten();
+    let length = trace.states.len();
+    if length == 0 {
+        return Err(Error::input("the trace has no states, but an interval has at least one").into());
     }
-    Ok(verdict)
+    if let Some(start) = trace.loop_start.filter(|&start| start >= length) {
+        return Err(Error::input(format!(
+            "`loop` is {start}, but the states are numbered 0 to {}",
+            length - 1
+        ))
+        .into());
+    }
+    let mut columns = columns(formula);
+    let states: Vec<Cow<'_, State>> =
+        trace.states.iter().map(|state| columns.bind(state)).collect::<Result<_, _>>()?;
+    let Recorded { survey, observer, store, root, word } =
+        Recorded::new(formula, &states, options.locations.or(trace.locations), budget)?;
+    let truth = Evaluation::new(store, &word, trace.loop_start).holds(root, 0)?;
+    let settle = || {
+        let Some(mut refuter) = Progression::refuting(formula, &survey, options.models, budget)? else {
+            return Ok(None);
+        };
+        // Twice round a loop, since a failure can lie in the step that closes it.
+        for index in (0..length).chain(trace.loop_start.unwrap_or(length)..length) {
+            if survey.names.quantifier_depth == 0 {
+                refuter.read_letter(&word[index])?;
+            } else {
+                refuter.read(&states[index], survey.locations())?;
+            }
+        }
+        refuter.failed_at()
+    };
+    let settled = if truth { None } else { budget.attempt(second_look(length), settle)?.flatten() };
+    Ok(Verdict {
+        warnings: columns.warnings(),
+        ..survey.verdict(formula, observer.letters.len() - 1, truth, settled)
+    })
 }
 
 fn check_lines(
@@ -151,70 +177,15 @@ fn check_lines(
     budget: &Rc<Budget>,
 ) -> Result<Verdict, Failure> {
     require_kind(false, options.models)?;
-    let mut survey = Survey::new(formula, options.locations)?;
-    let mut columns = columns(formula);
-    let (mut warning, needs_survey) = (None, survey.is_needed_first());
-    if needs_survey {
-        let spool = spooled(&mut lines, &mut survey, budget)?;
-        warning = lines.warning();
-        let Source::Lines(again) = Source::open(spool, None)? else { return Err(Stop::Internal.into()) };
-        lines = again;
-    }
-    let mut store = Store::new(budget, false)?;
-    let (observer, root) = Observer::new(formula, survey.values(), &mut store)?;
-    let mut monitor = Monitor::new(store, root, &observer, &survey, options.models)?;
+    let (mut stream, mut columns) = (Stream::new(formula, options, budget)?, columns(formula));
     while let Some(state) = lines.next_state()? {
-        let state = columns.bind(&state).map_err(|error| lines.blame(error))?;
-        if !needs_survey {
-            survey.add(&state, budget).map_err(|failure| blamed(failure, &lines))?;
-        }
-        if !monitor.is_decided() {
-            monitor.read(&observer.letter_of_state(&state, survey.locations())?)?;
+        match columns.bind(&state).map_err(Failure::from).and_then(|state| stream.read(&state)) {
+            Ok(None) => {}
+            Ok(Some(_)) => break,
+            Err(Failure::Refused(error)) => return Err(lines.blame(error).into()),
+            Err(stopped) => return Err(stopped),
         }
     }
-    let mut verdict = verdict(formula, &survey, &observer, monitor.may_end());
-    verdict.settled_at = monitor.settled_at()?;
-    verdict.warnings.extend(warning.or(lines.warning()));
-    verdict.warnings.extend(columns.warnings());
-    Ok(verdict)
-}
-
-/// Surveys a stream, and copies it to a temporary file to be read again.
-fn spooled(lines: &mut Lines<'_>, survey: &mut Survey, budget: &Budget) -> Result<std::fs::File, Failure> {
-    let unwritable =
-        |error: io::Error| Error::limit(format!("cannot keep the trace in a temporary file: {error}"));
-    let mut spool = BufWriter::new(tempfile::tempfile().map_err(unwritable)?);
-    while let Some(state) = lines.next_state()? {
-        survey.add(&state, budget).map_err(|failure| blamed(failure, lines))?;
-        serde_json::to_writer(&mut spool, &state)
-            .map_err(io::Error::from)
-            .and_then(|()| writeln!(spool))
-            .map_err(unwritable)?;
-    }
-    let mut file = spool.into_inner().map_err(|error| unwritable(error.into_error()))?;
-    file.rewind().map_err(unreadable)?;
-    Ok(file)
-}
-
-fn blamed(failure: Failure, lines: &Lines<'_>) -> Failure {
-    if let Failure::Refused(error) = failure { lines.blame(error).into() } else { failure }
-}
-
-fn verdict(formula: &Formula, survey: &Survey, observer: &Observer, holds: bool) -> Verdict {
-    let mut verdict = Verdict::new(if holds { Answer::Holds } else { Answer::Fails });
-    let true_one = if holds { formula } else { &formula.negated() };
-    verdict.locations = survey.names.has_memory.then(|| survey.locations());
-    verdict.bounded = !survey.has_spare_locations() && !Bound::keeps_models(&true_one.tree, true_one.root);
-    verdict.statistics.explored = survey.states;
-    verdict.statistics.propositions = observer.letters.len() - 1;
-    verdict.statistics.paper_cell_bound =
-        verdict.locations.map(|_| paper_cell_bound(&formula.tree, formula.root));
-    verdict
-}
-
-fn columns(formula: &Formula) -> Columns {
-    let names = formula.tree.vocabulary(formula.root);
-    let propositions = names.propositions.iter().map(|&name| formula.tree.text(name).to_owned()).collect();
-    let variables = names.variables.iter().map(|&name| formula.tree.text(name).to_owned()).collect();
-    Columns::new(propositions, variables, names.has_memory)
+    let warnings = columns.warnings().into_iter().chain(lines.warning()).collect();
+    Ok(Verdict { warnings, ..stream.finish()? })
 }

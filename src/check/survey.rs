@@ -1,10 +1,11 @@
 //! Holds the states of a trace against what a formula needs, and notes which values they use.
 
 use crate::budget::{Budget, Failure};
-use crate::heap::Memory;
+use crate::claim::{Census, Evidence, Settled};
+use crate::heap::{Memory, paper_cell_bound};
 use crate::isomorphism::check_constants;
 use crate::syntax::Vocabulary;
-use crate::{Error, Formula, FxSet, State};
+use crate::{Answer, Error, Formula, State, Statistics, Verdict};
 
 pub(super) struct Survey {
     pub(super) names: Vocabulary,
@@ -12,10 +13,7 @@ pub(super) struct Survey {
     variables: Vec<String>,
     stated_locations: Option<u64>,
     largest: u64,
-    /// The locations in the formula, and in the trace if a quantifier reaches over time.
-    used: FxSet<u64>,
-    /// At least as many as the locations that any one state or the formula uses.
-    most_in_a_state: usize,
+    pub(super) census: Census,
 }
 
 impl Survey {
@@ -27,8 +25,7 @@ impl Survey {
             variables: names.variables.iter().map(|&name| formula.tree.text(name).to_owned()).collect(),
             stated_locations,
             largest: names.constants.iter().copied().max().unwrap_or(0),
-            used: names.constants.iter().copied().collect(),
-            most_in_a_state: 0,
+            census: Census::new(&names),
             names,
         })
     }
@@ -43,7 +40,7 @@ impl Survey {
         let index = self.states;
         let refuse = |problem: String| Err(Error::input(format!("state {index} {problem}")).into());
         if let Some(name) = self.variables.iter().find(|name| !state.stack.contains_key(*name)) {
-            return refuse(format!("has no value for the variable `{name}` in its `stack`"));
+            return refuse(format!("has no value for the variable `{name}`"));
         }
         if state.heap.contains_key(&0) {
             return refuse("has a cell at 0, which is null".to_owned());
@@ -53,15 +50,7 @@ impl Survey {
             return refuse(format!("uses {largest}, which is above the number of locations, {locations}"));
         }
         (self.states, self.largest) = (index + 1, self.largest.max(largest));
-        if self.names.quantifies_over_time {
-            let before = self.used.len();
-            self.used.extend(state.values().filter(|&value| value != 0));
-            budget.charge(24 * (self.used.len() - before))?;
-        } else if self.names.quantifier_depth > 0 {
-            let distinct =
-                Memory::representatives(state.values().chain(self.used.iter().copied()), 0, u64::MAX);
-            self.most_in_a_state = self.most_in_a_state.max(distinct.len() - 1);
-        }
+        self.census.add(state, budget)?;
         budget.count_progress();
         Ok(budget.spend(8 + state.heap.len())?)
     }
@@ -70,22 +59,33 @@ impl Survey {
         self.stated_locations.unwrap_or(self.largest)
     }
 
-    /// How many locations the states after the known ones may use. Without quantifiers, any number.
-    pub(super) fn future_locations(&self) -> u64 {
-        if self.names.quantifier_depth > 0 {
-            self.locations()
-        } else {
-            self.stated_locations.unwrap_or(i64::MAX as u64)
-        }
-    }
-
     /// What a quantifier over time has to try.
     pub(super) fn values(&self) -> Vec<u64> {
-        Memory::representatives(self.used.iter().copied(), self.names.quantifier_depth, self.locations())
+        let used = self.census.lasting.iter().copied();
+        Memory::representatives(used, self.names.quantifier_depth, self.locations())
     }
 
-    /// Whether each quantifier has an unused location already, so that more would change nothing.
-    pub(super) fn has_spare_locations(&self) -> bool {
-        (self.most_in_a_state.max(self.used.len()) + self.names.quantifier_depth) as u64 <= self.locations()
+    /// The verdict that the formula, with so many `atoms`, has the value `truth` on the surveyed states.
+    pub(super) fn verdict(
+        &self,
+        formula: &Formula,
+        atoms: usize,
+        truth: bool,
+        settled: Option<Settled>,
+    ) -> Verdict {
+        let locations = self.names.has_memory.then(|| self.locations());
+        let evidence = match (settled, locations) {
+            (Some(settled), _) => Evidence::Prefix { settled, locations },
+            (None, Some(locations)) => {
+                Evidence::Interval { formula, truth, usage: self.census.usage(locations) }
+            }
+            (None, None) => Evidence::Propositional,
+        };
+        let statistics = Statistics {
+            explored: self.states,
+            propositions: atoms,
+            paper_cell_bound: locations.map(|_| paper_cell_bound(&formula.tree, formula.root)),
+        };
+        Verdict { statistics, ..evidence.verdict(if truth { Answer::Holds } else { Answer::Fails }) }
     }
 }

@@ -15,7 +15,7 @@ mod transition;
 use crate::automaton::PATIENCE;
 use crate::bdd::Cube;
 use crate::budget::{Budget, Failure, Outcome, Stop, within_limits};
-use crate::heap::Bound;
+use crate::claim::{Census, Evidence};
 use crate::isomorphism::{Isomorphism, Theory};
 use crate::normal_form::NormalForms;
 use crate::temporal::{Id, Store, rewrite};
@@ -82,14 +82,13 @@ fn find_model_by(
     let letters = isomorphism.letters.len() as u32;
     let (word, explored) = search(store, root, letters, &mut isomorphism.theory, options.models)?;
 
-    let mut verdict = Verdict::new(Answer::Unsatisfiable);
-    verdict.statistics = isomorphism.statistics(formula, explored);
-    verdict.locations = isomorphism.locations.map(|locations| locations.count);
-    verdict.bounded = isomorphism.locations.is_some_and(|locations| !locations.suffice);
-    let Some(Word { cubes, loop_start }) = word else { return Ok(verdict) };
-
-    let mut witness =
-        Trace { locations: verdict.locations, loop_start, states: Vec::with_capacity(cubes.len()) };
+    let (statistics, scope) = (isomorphism.statistics(formula, explored), isomorphism.scope);
+    let Some(Word { cubes, loop_start }) = word else {
+        let evidence = scope.map_or(Evidence::Propositional, Evidence::Refutation);
+        return Ok(Verdict { statistics, ..evidence.verdict(Answer::Unsatisfiable) });
+    };
+    let locations = scope.map(|scope| scope.locations);
+    let mut witness = Trace { locations, loop_start, states: Vec::with_capacity(cubes.len()) };
     for cube in cubes {
         let state = isomorphism.state(&cube)?;
         budget.charge(state.bytes())?;
@@ -97,8 +96,12 @@ fn find_model_by(
     }
     let witness = witness.shortened();
     check::confirm(formula, &witness, budget)?;
-    let bounded = !Bound::keeps_models(&formula.tree, formula.root);
-    Ok(Verdict { answer: Answer::Satisfiable, bounded, witness: Some(witness), ..verdict })
+    let census = Census::of(&formula.tree.vocabulary(formula.root), &witness.states, budget)?;
+    let evidence = match locations {
+        Some(locations) => Evidence::Interval { formula, truth: true, usage: census.usage(locations) },
+        None => Evidence::Propositional,
+    };
+    Ok(Verdict { statistics, witness: Some(witness), ..evidence.verdict(Answer::Satisfiable) })
 }
 
 /// The [`Search`] in which the two take turns.

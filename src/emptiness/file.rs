@@ -62,7 +62,7 @@ fn decide(hoa: &Automaton, budget: &Rc<Budget>) -> Result<Verdict, Failure> {
         explored.expand(steps, budget)?;
     }
     let mut conditions = Conditions { arena: hoa.conditions.clone(), marks: &marks, budget };
-    let mut verdict = Verdict::new(Answer::Empty);
+    let mut verdict = crate::claim::Evidence::Propositional.verdict(Answer::Empty);
     verdict.statistics.explored = explored.states.len();
     verdict.statistics.propositions = hoa.propositions.len();
     if let Some((component, needs)) = conditions.search(&explored.steps, hoa.acceptance)? {

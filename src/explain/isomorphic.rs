@@ -14,7 +14,7 @@ struct Renaming<'a> {
 }
 
 pub(super) fn text(isomorphism: &mut Isomorphism, budget: &Budget) -> Outcome<String> {
-    let Isomorphism { tree, root, letters, locations, .. } = isomorphism;
+    let Isomorphism { tree, root, letters, scope, .. } = isomorphism;
     let (mut key, mut known, mut numbers) = (String::new(), FxMap::default(), 1..);
     for &atom in &letters[1..] {
         if !matches!(tree[atom], Node::Proposition(_)) {
@@ -25,9 +25,8 @@ pub(super) fn text(isomorphism: &mut Isomorphism, budget: &Budget) -> Outcome<St
             known.insert(atom, tree.add(proposition));
         }
     }
-    let renamed =
-        Renaming { tree, locations: locations.map_or(0, |locations| locations.count), budget, known }
-            .rename(*root)?;
+    let renamed = Renaming { tree, locations: scope.map_or(0, |scope| scope.locations), budget, known }
+        .rename(*root)?;
     budget.charge(tree.printed_size(renamed).saturating_mul(16))?;
     Ok(format!("{}\n{key}", tree.print(renamed)))
 }

@@ -52,8 +52,8 @@ pub(crate) struct Traits {
     /// It is a Boolean combination of such.
     pub(super) combines_symbolic: bool,
     /// It counts predecessors, or has a quantifier.
-    pub(super) counts: bool,
-    pub(super) quantifier_depth: usize,
+    pub(crate) counts: bool,
+    pub(crate) quantifier_depth: usize,
     /// The most cells that it can count: 1 for an atom, summed over `#`.
     pub(super) weight: u64,
 }

@@ -2,7 +2,7 @@
 
 use super::{AssertionId, Assertions};
 use crate::budget::{Budget, Outcome};
-use crate::syntax::{Binary, Junction, Node, NodeId, Quantifier, Relation, Tree, Unary, Vocabulary};
+use crate::syntax::{Junction, Node, NodeId, Relation, Tree, Vocabulary};
 use crate::{FxMap, FxSet};
 
 #[derive(Clone, Copy, Debug)]
@@ -51,38 +51,14 @@ impl Bound {
             atoms.push(assertions.of(tree, atom, budget)?);
         }
         let rigid = if names.quantifies_over_time { names.quantifier_depth } else { 0 };
-        let bound = Self::of_assertions(
-            &assertions,
-            atoms.into_iter(),
-            (names.variables.len() + names.constants.len() + rigid) as u64,
-        );
+        let terms = (names.variables.len() + names.constants.len() + rigid) as u64;
+        let bound = Self::of_assertions(&assertions, atoms.into_iter(), terms);
         let largest_constant = names.constants.iter().copied().max().unwrap_or(0);
+        let least = if names.quantifies_over_time { 2 * terms + 1 } else { 0 };
         Ok(Self {
-            locations: bound.locations.max(largest_constant).min(i64::MAX as u64),
+            locations: bound.locations.max(least).max(largest_constant).min(i64::MAX as u64),
             proven: bound.proven && !names.quantifies_over_time,
         })
-    }
-
-    /// Whether a model stays one when locations are added, which only a universal quantifier prevents.
-    pub(crate) fn keeps_models(tree: &Tree, root: NodeId) -> bool {
-        let (mut pending, mut seen) = (vec![(root, true)], FxSet::default());
-        while let Some((id, positive)) = pending.pop() {
-            if !seen.insert((id, positive)) {
-                continue;
-            }
-            match tree[id] {
-                Node::Quantified(quantifier, ..) if (quantifier == Quantifier::Forall) == positive => {
-                    return false;
-                }
-                Node::Unary(Unary::Not, operand) => pending.push((operand, !positive)),
-                Node::Binary(Binary::Implies, a, b) => pending.extend([(a, !positive), (b, positive)]),
-                ref node @ (Node::Binary(Binary::Iff | Binary::Xor, ..) | Node::Unary(Unary::Halt, _)) => {
-                    pending.extend(node.operands().flat_map(|operand| [(operand, true), (operand, false)]));
-                }
-                ref node => pending.extend(node.operands().map(|operand| (operand, positive))),
-            }
-        }
-        true
     }
 }
 

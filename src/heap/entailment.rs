@@ -76,7 +76,7 @@ pub(super) fn try_entailment(
         for mut memory in problem.candidates() {
             for &(id, truth) in claims {
                 if let Assertion::Proposition(name) = all[id] {
-                    memory.set(name, truth.into());
+                    memory.set_truth(name, truth);
                 }
             }
             if accepts(&memory)? {

@@ -77,7 +77,7 @@ impl<'a> Evaluator<'a> {
         deep(|| {
             Ok(match &assertions[id] {
                 Assertion::Constant(value) => *value,
-                Assertion::Proposition(name) => self.memory.get(*name) != 0,
+                Assertion::Proposition(name) => self.memory.is_true(*name),
                 Assertion::Equal(a, b) => self.value(*a) == self.value(*b),
                 Assertion::Exactly(shape) => {
                     self.footprint(*shape, heap)?.is_some_and(|cells| cells.len() == heap.len)

@@ -32,18 +32,32 @@ impl Heap {
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Memory {
-    /// A variable's value, or 1 for a true proposition. Missing ones are 0.
-    names: FxMap<Name, u64>,
+    /// Missing variables are 0.
+    stack: FxMap<Name, u64>,
+    /// The true ones.
+    propositions: FxSet<Name>,
     pub(crate) heap: Heap,
 }
 
 impl Memory {
     pub(crate) fn get(&self, name: Name) -> u64 {
-        self.names.get(&name).copied().unwrap_or(0)
+        self.stack.get(&name).copied().unwrap_or(0)
     }
 
     pub(crate) fn set(&mut self, name: Name, value: u64) {
-        self.names.insert(name, value);
+        self.stack.insert(name, value);
+    }
+
+    pub(crate) fn is_true(&self, proposition: Name) -> bool {
+        self.propositions.contains(&proposition)
+    }
+
+    pub(crate) fn set_truth(&mut self, proposition: Name, truth: bool) {
+        if truth {
+            self.propositions.insert(proposition);
+        } else {
+            self.propositions.remove(&proposition);
+        }
     }
 
     pub(crate) fn value(&self, term: Term) -> u64 {
@@ -55,12 +69,13 @@ impl Memory {
 
     /// Adds a memory that sets other names, and has no cells if this one has any.
     pub(crate) fn absorb(&mut self, other: &Memory) {
-        self.names.extend(&other.names);
+        self.stack.extend(&other.stack);
+        self.propositions.extend(&other.propositions);
         self.heap.0.extend(&other.heap.0);
     }
 
     pub(crate) fn values(&self) -> impl Iterator<Item = u64> {
-        self.names
+        self.stack
             .values()
             .copied()
             .chain(self.heap.0.iter().flat_map(|&(location, content)| [location, content]))

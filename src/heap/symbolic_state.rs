@@ -275,7 +275,7 @@ impl SymbolicState {
         self.variables.iter().for_each(|(&name, row)| memory.set(name, value(row).unwrap_or(0)));
         self.propositions
             .iter()
-            .for_each(|(&name, &literal)| memory.set(name, self.solver.value(literal).into()));
+            .for_each(|(&name, &literal)| memory.set_truth(name, self.solver.value(literal)));
         memory
     }
 }

@@ -19,6 +19,7 @@ pub(crate) struct Restricted {
     pub(crate) formula: Formula,
     /// The address and the content of each cell. None if the formula ignores the heap.
     pub(crate) cells: Vec<(Name, Name)>,
+    pub(crate) reads_heap: bool,
 }
 
 struct Translation<'a> {
@@ -37,12 +38,8 @@ pub(crate) fn restrict(
     budget: &Budget,
 ) -> Result<Restricted, Failure> {
     let mut tree = formula.tree.clone();
-    let reads_heap = |&id: &NodeId| match tree[id] {
-        Node::Relation(relation, ..) => relation != Relation::Equal,
-        ref node => matches!(node, Node::Emp | Node::Alloc(_) | Node::Preds(..)),
-    };
-    let count =
-        if tree.subformulas(formula.root).iter().any(reads_heap) { cells.unwrap_or(locations) } else { 0 };
+    let reads_heap = tree.reads_heap(formula.root);
+    let count = if reads_heap { cells.unwrap_or(locations) } else { 0 };
     if count > MOST_CELLS {
         let message =
             format!("the equations alphabet is limited to {MOST_CELLS} cells, and this needs {count}");
@@ -62,7 +59,7 @@ pub(crate) fn restrict(
     let translated = translation.translate(formula.root, (1 << count) - 1)?;
     let distinct = translation.distinct_addresses();
     let root = translation.join(Junction::And, [translated].into_iter().chain(distinct).collect());
-    Ok(Restricted { formula: Formula::new(translation.tree, root), cells: translation.cells })
+    Ok(Restricted { formula: Formula::new(translation.tree, root), cells: translation.cells, reads_heap })
 }
 
 fn submasks(mask: Mask) -> impl Iterator<Item = Mask> {

@@ -11,36 +11,27 @@ pub(crate) use theory::Theory;
 
 use crate::bdd::Cube;
 use crate::budget::{Budget, Failure, Outcome, Stop};
+use crate::claim::Scope;
 use crate::heap::{Bound, paper_cell_bound};
 use crate::syntax::{Name, Node, NodeId, Tree, Vocabulary};
 use crate::temporal::{Id, Store};
 use crate::{Alphabet, Error, Formula, Options, State, Statistics};
 use std::rc::Rc;
 
-/// The number of locations for a formula.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Locations {
-    pub(crate) count: u64,
-    /// A formula without a model on this many has none on more.
-    pub(crate) suffice: bool,
-}
-
-impl Locations {
-    /// `None` if the formula does not speak of memory.
-    pub(crate) fn choose(
-        formula: &Formula,
-        names: &Vocabulary,
-        options: &Options,
-        budget: &Budget,
-    ) -> Result<Option<Self>, Failure> {
-        if !names.has_memory {
-            return Ok(None);
-        }
-        let bound = Bound::of_formula(&formula.tree, formula.root, names, budget)?;
-        let count = options.locations.unwrap_or(bound.locations);
-        check_constants(names, count)?;
-        Ok(Some(Self { count, suffice: bound.proven && count >= bound.locations }))
+/// `None` if the formula does not speak of memory.
+fn choose_scope(
+    formula: &Formula,
+    names: &Vocabulary,
+    options: &Options,
+    budget: &Budget,
+) -> Result<Option<Scope>, Failure> {
+    if !names.has_memory {
+        return Ok(None);
     }
+    let bound = Bound::of_formula(&formula.tree, formula.root, names, budget)?;
+    let locations = options.locations.unwrap_or(bound.locations);
+    check_constants(names, locations)?;
+    Ok(Some(Scope { locations, cells: None, enough: bound.proven.then_some(bound.locations) }))
 }
 
 pub(crate) fn check_constants(names: &Vocabulary, locations: u64) -> Result<(), Error> {
@@ -61,7 +52,7 @@ pub(crate) struct Isomorphism {
     /// By the number of the proposition.
     pub(crate) letters: Vec<NodeId>,
     pub(crate) theory: Theory,
-    pub(crate) locations: Option<Locations>,
+    pub(crate) scope: Option<Scope>,
     variables: Vec<Name>,
     /// The address and the content of each cell of the equations alphabet.
     cells: Vec<(Name, Name)>,
@@ -75,15 +66,16 @@ impl Isomorphism {
     ) -> Result<(Self, Id), Failure> {
         let budget: Rc<Budget> = store.budget.clone();
         let names = formula.tree.vocabulary(formula.root);
-        let mut locations = Locations::choose(formula, &names, options, &budget)?;
+        let mut scope = choose_scope(formula, &names, options, &budget)?;
         let (mut tree, mut root, mut cells) = (formula.tree.clone(), formula.root, Vec::new());
-        if let (Alphabet::Equations, Some(locations)) = (options.alphabet, &mut locations) {
-            let restricted = restrict(formula, locations.count, options.cells, &budget)?;
-            locations.suffice &=
-                restricted.cells.is_empty() || restricted.cells.len() as u64 >= locations.count;
+        if let (Alphabet::Equations, Some(scope)) = (options.alphabet, &mut scope) {
+            let restricted = restrict(formula, scope.locations, options.cells, &budget)?;
+            if restricted.reads_heap {
+                scope.cells = Some(restricted.cells.len() as u64);
+            }
             (tree, root, cells) = (restricted.formula.tree, restricted.formula.root, restricted.cells);
         }
-        let count = locations.map_or(0, |locations| locations.count);
+        let count = scope.map_or(0, |scope| scope.locations);
         let mut letters = Letters::new(&mut tree, Values::UpTo(count));
         let lowered = letters.lower(&mut tree, root, store)?;
         let letters = letters.into_atoms();
@@ -94,7 +86,7 @@ impl Isomorphism {
                 root,
                 letters,
                 theory,
-                locations,
+                scope,
                 variables: names.variables.into_iter().collect(),
                 cells,
             },
@@ -103,7 +95,7 @@ impl Isomorphism {
     }
 
     pub(crate) fn statistics(&self, formula: &Formula, explored: usize) -> Statistics {
-        let paper_cell_bound = self.locations.map(|_| paper_cell_bound(&formula.tree, formula.root));
+        let paper_cell_bound = self.scope.map(|_| paper_cell_bound(&formula.tree, formula.root));
         Statistics { explored, propositions: self.letters.len() - 1, paper_cell_bound }
     }
 

@@ -87,12 +87,20 @@ impl Theory {
         })
     }
 
+    /// A theory whose conflicts stand for every number of locations. Atoms with a quantifier or `preds`
+    /// have no proven bound, so it leaves them free.
+    pub(crate) fn for_any_locations(tree: &Tree, letters: &[NodeId], budget: &Rc<Budget>) -> Outcome<Self> {
+        let mut theory = Self::new(tree, letters, i64::MAX as u64, budget)?;
+        theory.atoms.retain(|_, atom| !theory.assertions.traits(atom.assertion).counts);
+        Ok(theory)
+    }
+
     pub(crate) fn is_trivial(&self) -> bool {
         self.atoms.is_empty()
     }
 
     pub(crate) fn propositions_true_in(&self, memory: &Memory) -> impl Iterator<Item = u32> {
-        let is_true = |atom: &Atom| matches!(self.assertions[atom.assertion], Assertion::Proposition(name) if memory.get(name) != 0);
+        let is_true = |atom: &Atom| matches!(self.assertions[atom.assertion], Assertion::Proposition(name) if memory.is_true(name));
         self.atoms.iter().filter(move |(_, atom)| is_true(atom)).map(|(&letter, _)| letter)
     }
 

@@ -1,6 +1,7 @@
 //! Pointer programs, and the check of all their runs.
 
 mod code;
+mod coverage;
 mod cursor;
 mod declarations;
 mod expressions;
@@ -10,18 +11,19 @@ mod renaming;
 mod replay;
 mod space;
 mod statements;
-mod symmetry;
 
 use crate::automaton::PATIENCE;
 use crate::budget::{Budget, Failure, Outcome, within_limits};
 use crate::check::{Observer, confirm};
+use crate::claim::{Census, Evidence, Usage};
 use crate::emptiness::{Explored, Run, Search};
-use crate::heap::{Bound, paper_cell_bound};
+use crate::heap::paper_cell_bound;
 use crate::normal_form::NormalForms;
 use crate::syntax::Vocabulary;
 use crate::temporal::{Store, rewrite};
-use crate::{Answer, Error, Formula, FxIndexSet, Optimize, Options, Verdict, Violation};
+use crate::{Answer, Error, Formula, FxIndexSet, Models, Optimize, Options, Verdict, Violation};
 use code::Code;
+use coverage::Coverage;
 use product::Product;
 use renaming::Sight;
 use replay::replay;
@@ -92,17 +94,28 @@ pub fn verify(program: &Program, property: Option<&Formula>, options: &Options) 
     let locations = options.locations.unwrap_or(DEFAULT_LOCATIONS);
     within_limits(options, |budget| {
         let before = budget.charged();
-        let verdict = verify_safety(program, locations, options, budget)?;
-        let Some((formula, names)) = property.filter(|_| verdict.answer == Answer::Holds) else {
-            return Ok(verdict);
-        };
-        budget.refund(budget.charged() - before);
-        verify_property(program, formula, &names, verdict, options, budget)
+        let (mut verdict, coverage) = verify_safety(program, locations, options, budget)?;
+        let Some(coverage) = coverage else { return Ok(verdict) };
+        let models = if property.is_some() { options.models } else { Models::All };
+        let warning = coverage.require_a_run(models, locations)?;
+        if let Some((formula, names)) = property {
+            budget.refund(budget.charged() - before);
+            let explored = verdict.statistics.explored;
+            verdict = verify_property(program, formula, &names, &coverage, options, budget)?;
+            verdict.statistics.explored += explored;
+        }
+        verdict.warnings.extend(warning);
+        Ok(verdict)
     })
 }
 
-/// Breadth first, so the first failure has the shortest run.
-fn verify_safety(program: &Program, locations: u64, options: &Options, budget: &Budget) -> Outcome<Verdict> {
+/// Breadth first, so the first failure has the shortest run. If there is none, also says what was judged.
+fn verify_safety(
+    program: &Program,
+    locations: u64,
+    options: &Options,
+    budget: &Budget,
+) -> Outcome<(Verdict, Option<Coverage>)> {
     let mut space = Space::new(
         &program.code,
         Sight { pinned: Some(0), garbage: false },
@@ -111,9 +124,9 @@ fn verify_safety(program: &Program, locations: u64, options: &Options, budget: &
         budget,
     );
     let mut explored = Explored::new([0]);
-    let mut verdict = Verdict { locations: Some(locations), ..Verdict::new(Answer::Holds) };
+    let mut statistics = crate::Statistics::default();
     while let Some(&state) = explored.frontier() {
-        verdict.statistics.explored = explored.states.len();
+        statistics.explored = explored.states.len();
         let mut steps = Vec::new();
         for step in space.moves_from(state)? {
             match space.moves[step as usize].destination {
@@ -127,32 +140,38 @@ fn verify_safety(program: &Program, locations: u64, options: &Options, budget: &
                         .chain([step])
                         .collect();
                     let witness = replay(program, &space, &Run { stem, cycle: Vec::new() }, locations)?;
-                    return Ok(Verdict {
-                        answer: Answer::Fails,
-                        violation: Some(violation),
-                        witness: Some(witness),
-                        ..verdict
-                    });
+                    let verdict = Evidence::Fault { locations }.verdict(Answer::Fails);
+                    return Ok((
+                        Verdict { violation: Some(violation), witness: Some(witness), statistics, ..verdict },
+                        None,
+                    ));
                 }
             }
         }
         explored.expand(steps, budget)?;
     }
-    Ok(Verdict { bounded: space.is_cut, ..verdict })
+    let usage = Usage { locations, used: None, quantifier_depth: 0 };
+    let verdict = Evidence::Runs { usage, is_cut: space.is_cut }.verdict(Answer::Holds);
+    Ok((Verdict { statistics, ..verdict }, Some(Coverage::of(&space)?)))
 }
 
-/// Adds to the `verdict` on the built-in failures, of which there are none.
+/// For a program without built-in failures.
 fn verify_property(
     program: &Program,
     formula: &Formula,
     names: &Vocabulary,
-    mut verdict: Verdict,
+    coverage: &Coverage,
     options: &Options,
     budget: &Rc<Budget>,
 ) -> Result<Verdict, Failure> {
     let (negation, locations) = (formula.negated(), options.locations.unwrap_or(DEFAULT_LOCATIONS));
-    let pinned = symmetry::followed_locations(&negation.tree, negation.root)
-        .filter(|&pinned| u64::from(pinned) <= locations);
+    // A program treats all locations alike. So if a failing run needs k values that quantifiers hold fixed, some
+    // renaming of it takes them from the first k locations, and the others stay interchangeable.
+    let mut pinned =
+        negation.tree.picked_values(negation.root).filter(|&pinned| u64::from(pinned) <= locations);
+    if negation.tree.has_universal_over_time(negation.root) {
+        pinned = None;
+    }
     let last_value = pinned.map_or(locations, u64::from);
     budget.afford(usize::try_from(last_value).unwrap_or(usize::MAX).saturating_mul(256))?;
     let mut store = Store::new(budget, false)?;
@@ -160,9 +179,11 @@ fn verify_property(
     if options.optimize != Optimize::None {
         root = rewrite(&mut store, root, options.models)?;
     }
-    verdict.statistics.propositions = observer.letters.len() - 1;
-    verdict.statistics.paper_cell_bound =
-        names.has_memory.then(|| paper_cell_bound(&formula.tree, formula.root));
+    let mut statistics = crate::Statistics {
+        explored: 0,
+        propositions: observer.letters.len() - 1,
+        paper_cell_bound: names.has_memory.then(|| paper_cell_bound(&formula.tree, formula.root)),
+    };
     let space = Space::new(
         &program.code,
         Sight { pinned, garbage: observer.reads_heap() },
@@ -170,30 +191,27 @@ fn verify_property(
         options.allow_leaks,
         budget,
     );
-    let spare = if pinned.is_some() { observer.names.quantifier_depth } else { names.quantifier_depth };
+    let depth_in_a_state = observer.names.quantifier_depth;
     let mut product =
         Product::new(space, observer, NormalForms::new(store, options.models, PATIENCE), root, locations)?;
     let mut search = Search::new((0, 0), options.models);
     let run = search.run(&mut product, budget)?;
-    verdict.statistics.explored += search.states();
+    statistics.explored = search.states();
     let Some(run) = run else {
-        // A quantifier that has an unused location to try sees nothing new in further ones.
-        let most_used = product.space.states.iter().map(|state| state.0.cells.len()).max().unwrap_or(0);
-        return Ok(Verdict {
-            bounded: verdict.bounded || product.space.is_cut || (most_used + spare) as u64 > locations,
-            ..verdict
-        });
+        let usage = if pinned.is_some() {
+            // The product is the same with more locations if each of its states shows the same letter.
+            let used = product.space.states.iter().map(|state| state.0.cells.len() as u64).max();
+            Usage { locations, used, quantifier_depth: depth_in_a_state }
+        } else {
+            // More locations give the formula more instances, which see a run further than this product did.
+            Usage { locations, used: coverage.most_allocations, quantifier_depth: names.quantifier_depth }
+        };
+        let evidence = Evidence::Runs { usage, is_cut: coverage.is_cut || product.space.is_cut };
+        return Ok(Verdict { statistics, ..evidence.verdict(Answer::Holds) });
     };
     let witness = replay(program, &product.space, &run, locations)?;
     confirm(&negation, &witness, budget)?;
-    let used = witness.states.iter().flat_map(|state| state.values()).max().unwrap_or(0);
-    let bounded = used + names.quantifier_depth as u64 > locations
-        && !Bound::keeps_models(&negation.tree, negation.root);
-    Ok(Verdict {
-        answer: Answer::Fails,
-        bounded,
-        violation: Some(Violation::Property),
-        witness: Some(witness),
-        ..verdict
-    })
+    let usage = Census::of(names, &witness.states, budget)?.usage(locations);
+    let verdict = Evidence::Interval { formula, truth: false, usage }.verdict(Answer::Fails);
+    Ok(Verdict { violation: Some(Violation::Property), witness: Some(witness), statistics, ..verdict })
 }

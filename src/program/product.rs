@@ -66,7 +66,7 @@ impl<'a> Product<'a> {
         self.pointers
             .iter()
             .for_each(|&(name, pointer)| memory.set(name, configuration.pointers[pointer].into()));
-        self.labels.iter().for_each(|(name, label)| memory.set(*name, passed.contains(label).into()));
+        self.labels.iter().for_each(|(name, label)| memory.set_truth(*name, passed.contains(label)));
         let (letter, is_new) = self.letters.insert_full(self.observer.letter(&memory, self.locations)?);
         self.space.budget.charge(if is_new { 96 + self.observer.letters.len() / 8 } else { 32 })?;
         self.letter_of_move.insert(step, letter);

@@ -67,6 +67,12 @@ impl<'a> Space<'a> {
         step.place < self.code.opening && matches!(step.destination, Destination::State { .. })
     }
 
+    /// Empty until [`Self::moves_from`] has been asked.
+    pub(super) fn known_moves(&self, state: u32) -> &[Move] {
+        let places = self.moves_of.get(state as usize).cloned().flatten().unwrap_or_default();
+        &self.moves[places.start as usize..places.end as usize]
+    }
+
     /// Places in [`Self::moves`].
     pub(super) fn moves_from(&mut self, state: u32) -> Outcome<Range<u32>> {
         self.moves_of.resize(self.states.len(), None);

@@ -2,6 +2,7 @@
 
 mod lexer;
 mod parser;
+mod polarity;
 mod primary;
 mod printer;
 mod resolve;

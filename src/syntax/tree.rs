@@ -285,6 +285,13 @@ impl Tree {
         needed.iter_ones().map(|index| NodeId(index as u32)).collect()
     }
 
+    pub(crate) fn reads_heap(&self, root: NodeId) -> bool {
+        self.subformulas(root).into_iter().any(|id| match self[id] {
+            Node::Relation(relation, ..) => relation != Relation::Equal,
+            ref node => matches!(node, Node::Emp | Node::Alloc(_) | Node::Preds(..)),
+        })
+    }
+
     pub(crate) fn vocabulary(&self, root: NodeId) -> Vocabulary {
         let mut found = Vocabulary::default();
         self.collect(root, &mut Vec::new(), &mut crate::FxSet::default(), &mut found);

@@ -99,6 +99,15 @@ struct StateFields {
     unknown: Option<String>,
 }
 
+/// Logs hold numbers such as `1e999` and half characters, which matter only if a formula names their field.
+fn any_value<'de, A: MapAccess<'de>>(map: &mut A) -> Result<Shape<()>, A::Error> {
+    let text = map.next_value::<&serde_json::value::RawValue>()?.get();
+    if text.starts_with(['{', '[']) {
+        return Ok(Shape::Nested(()));
+    }
+    Ok(serde_json::from_str(text).unwrap_or_else(|_| Shape::Scalar(Field::Text(text.to_owned()))))
+}
+
 /// Fills the slot with an object or an array. A scalar is a flat field of the same name.
 fn part<'de, T: Nested, A: MapAccess<'de>>(
     slot: &mut Option<T>,
@@ -120,7 +129,10 @@ impl Nested for StateFields {
             "stack" => part(&mut self.stack, key, map)?,
             "heap" => part(&mut self.heap, key, map)?,
             "ints" => part(&mut self.ints, key, map)?,
-            _ => part(&mut None::<()>, key, map)?,
+            _ => match any_value(map)? {
+                Shape::Scalar(field) => Some(field),
+                Shape::Nested(()) => None,
+            },
         };
         match (flat, key) {
             (Some(field), _) => unquoted(field).add_to(&mut self.flat, canonical_name(key).into_owned()),
@@ -267,7 +279,7 @@ impl Nested for Outline {
     const EXPECTED: &str = StateFields::EXPECTED;
 
     fn entry<'de, A: MapAccess<'de>>(&mut self, key: &str, map: &mut A) -> Result<(), A::Error> {
-        match (key, map.next_value()?) {
+        match (key, any_value(map)?) {
             ("states" | "witness", Shape::Nested(())) => self.holds_states = true,
             ("result", Shape::Scalar(Field::Text(word))) => self.result = Some(word),
             ("formula", Shape::Scalar(Field::Text(_))) => self.has_formula = true,

@@ -51,3 +51,9 @@ fn a_table_read_without_a_formula_survives_as_json() {
     assert_eq!((trace.states[0].fields.len(), trace.states[0].heap.len()), (3, 1));
     assert_eq!(Trace::parse(&serde_json::to_string(&trace).unwrap()).unwrap(), trace);
 }
+
+#[test]
+fn an_unused_field_may_hold_anything() {
+    let ran = piped("check --trace - -f p", r#"{"props": ["p"], "size": 1e999, "note": "\ud83d"}"#);
+    assert_eq!(ran.status, 0, "{}", ran.err);
+}

@@ -2,6 +2,7 @@
 
 mod automata;
 mod bounds;
+mod claims;
 mod programs;
 mod random;
 mod reference;

@@ -64,7 +64,7 @@ pub fn relation(rng: &mut Rng, relations: &[&'static str], terms: &[Term]) -> Fo
     Formula::Relation(pick(rng, relations), pick(rng, terms), pick(rng, terms))
 }
 
-fn quantified(rng: &mut Rng, terms: &[Term], body: impl Fn(&mut Rng, &[Term]) -> Formula) -> Formula {
+pub fn quantified(rng: &mut Rng, terms: &[Term], body: impl Fn(&mut Rng, &[Term]) -> Formula) -> Formula {
     let name = pick(rng, &["u", "v"]);
     let body = body(rng, &[terms, &[Term::Variable(name); 2]].concat());
     Formula::Quantified(pick(rng, &["exists", "forall"]), name, body.into())
@@ -109,11 +109,11 @@ pub fn formula(rng: &mut Rng) -> Formula {
     }
 }
 
-fn state(rng: &mut Rng) -> State {
+pub fn state(rng: &mut Rng, locations: u64) -> State {
     let mut state = State::default();
     state.props.extend(["a", "b", "c"].into_iter().filter(|_| rng.bool()).map(String::from));
-    state.stack.extend(["x", "y"].map(|name| (name.to_owned(), rng.u64(..=LOCATIONS))));
-    state.heap.extend((1..=LOCATIONS).map(|cell| (cell, rng.u64(..=LOCATIONS))));
+    state.stack.extend(["x", "y"].map(|name| (name.to_owned(), rng.u64(..=locations))));
+    state.heap.extend((1..=locations).map(|cell| (cell, rng.u64(..=locations))));
     state.heap.retain(|_, _| rng.bool());
     state
 }
@@ -121,7 +121,7 @@ fn state(rng: &mut Rng) -> State {
 pub fn trace(rng: &mut Rng) -> Trace {
     let (mut trace, is_lasso) = (Trace::default(), rng.bool());
     trace.locations = Some(LOCATIONS);
-    trace.states = (0..rng.usize(1..=if is_lasso { 4 } else { 6 })).map(|_| state(rng)).collect();
+    trace.states = (0..rng.usize(1..=if is_lasso { 4 } else { 6 })).map(|_| state(rng, LOCATIONS)).collect();
     trace.loop_start = is_lasso.then(|| rng.usize(..trace.states.len()));
     trace
 }

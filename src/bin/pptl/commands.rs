@@ -5,10 +5,11 @@ use crate::batch::Batch;
 use crate::graphviz;
 use crate::input::{self, Input};
 use crate::report::{Problem, Report, Status};
+use crate::tee::Tee;
 use clap::ArgMatches;
 use pptl::{Error, Formula, Options, Program, Stage, Verdict};
 use serde_json::json;
-use std::io;
+
 use std::path::{Path, PathBuf};
 
 type Finished = Result<Status, Problem>;
@@ -43,6 +44,7 @@ pub fn translate(formulas: &Formulas, shape: &Shape, common: &Common, matches: &
     batch.options.alive.clone_from(&shape.alive);
     each_formula(batch, formulas, matches, |formula, input, options, report| {
         let automaton = pptl::translate(formula, options).map_err(|error| Problem::about(&error, input))?;
+        report.warn(automaton.warnings(), &input.origin, input.first_line);
         let text = match shape.format {
             Format::Hoa => automaton.to_string(),
             Format::Dot => automaton.to_dot(),
@@ -71,7 +73,7 @@ pub fn decide(
         &question.formulas,
         matches,
         |formula, input, options, report| {
-            report.verdict(&ask(formula, options).map_err(|error| Problem::about(&error, input))?, view)
+            report.verdict(ask(formula, options).map_err(|error| Problem::about(&error, input))?, view)
         },
     )
 }
@@ -92,7 +94,7 @@ pub fn equiv(question: &Question, matches: &ArgMatches) -> Finished {
             let (first, second) = (report.parse("formula", first)?, report.parse("second_formula", second)?);
             let verdict =
                 pptl::equiv(&first, &second, options).map_err(|error| Problem::of(&error, "", 1))?;
-            report.verdict(&verdict, question.display.format)
+            report.verdict(verdict, question.display.format)
         },
     )
 }
@@ -103,29 +105,28 @@ pub fn check(trace: &Path, formulas: &Formulas, common: &Common, matches: &ArgMa
             .with_help("give one with -f, since the trace takes standard input"));
     }
     formulas.check_standard_input(Some(trace))?;
-    let (batch, inputs, origin) =
+    let (mut batch, inputs, origin) =
         (verdicts(common, View::Text)?, formulas.read(matches), input::origin(trace));
+    batch.options.stop_when_settled = input::is_live(trace);
     // Each formula reads the trace anew, which a pipe allows only once.
-    let is_pipe = input::is_standard(trace) || trace.metadata().is_ok_and(|metadata| !metadata.is_file());
-    let copy = (is_pipe && inputs.len() > 1).then(|| copied(trace)).transpose()?;
+    let mut tee = None;
+    if inputs.len() > 1 && (input::is_standard(trace) || input::is_live(trace)) {
+        let uncopied = |error| Problem::new(format!("cannot keep a copy of `{origin}`: {error}"));
+        tee = Some(Tee::new(input::open(trace)?).map_err(uncopied)?);
+    }
     batch.run(
         |_| inputs,
         |input, options, report| {
             let formula = report.parse("formula", input)?;
-            let source = input::open(copy.as_ref().map_or(trace, |copy| copy.path()))?;
-            let verdict = pptl::check_stream(&formula, source, options)
-                .map_err(|error| Problem::of(&error, &origin, 1))?;
+            let verdict = match &tee {
+                Some(tee) => pptl::check_stream(&formula, tee.branch(), options),
+                None => pptl::check_stream(&formula, input::open(trace)?, options),
+            };
+            let verdict = verdict.map_err(|error| Problem::of(&error, &origin, 1))?;
             report.warn(&verdict.warnings, &origin, 1);
-            report.verdict(&verdict, View::Text)
+            report.verdict(verdict, View::Text)
         },
     )
-}
-
-fn copied(path: &Path) -> Result<tempfile::NamedTempFile, Problem> {
-    let mut source = input::open(path)?;
-    let copy =
-        tempfile::NamedTempFile::new().and_then(|mut copy| io::copy(&mut source, &mut copy).map(|_| copy));
-    copy.map_err(|error| Problem::new(format!("cannot keep a copy of `{}`: {error}", input::origin(path))))
 }
 
 pub fn emptiness(files: &[PathBuf], view: View, common: &Common) -> Finished {
@@ -144,7 +145,7 @@ pub fn emptiness(files: &[PathBuf], view: View, common: &Common) -> Finished {
     };
     batch.run(decide, |(origin, verdict), _, report| {
         report.name("file", origin.as_str());
-        report.verdict(verdict.as_ref().map_err(|error| Problem::of(error, origin, 1))?, view)
+        report.verdict(verdict.clone().map_err(|error| Problem::of(&error, origin, 1))?, view)
     })
 }
 
@@ -174,7 +175,9 @@ pub fn verify(path: &Path, allow_leaks: bool, question: &Question, matches: &Arg
                     .as_ref()
                     .map_or_else(|| Problem::of(&error, &origin, 1), |input| Problem::about(&error, input))
             };
-            report.verdict(&pptl::verify(program, formula.as_ref(), options).map_err(blame)?, display.format)
+            let verdict = pptl::verify(program, formula.as_ref(), options).map_err(blame)?;
+            report.warn(&verdict.warnings, &origin, 1);
+            report.verdict(verdict, display.format)
         },
     )
 }

@@ -22,7 +22,15 @@ pub fn origin(path: &Path) -> String {
     if is_standard(path) { "<stdin>".to_owned() } else { path.display().to_string() }
 }
 
-pub fn open(path: &Path) -> Result<Box<dyn Read>, Problem> {
+/// Whether it is a pipe, a terminal or the like, which can be read once and may never end.
+pub fn is_live(path: &Path) -> bool {
+    if is_standard(path) {
+        return !Path::new("/dev/stdin").is_file();
+    }
+    path.metadata().is_ok_and(|metadata| !metadata.is_file())
+}
+
+pub fn open(path: &Path) -> Result<Box<dyn Read + Send>, Problem> {
     if is_standard(path) {
         return Ok(Box::new(io::stdin()));
     }

@@ -10,6 +10,7 @@ mod input;
 mod output;
 mod progress;
 mod report;
+mod tee;
 
 use arguments::{Arguments, Command};
 use clap::{CommandFactory, FromArgMatches};

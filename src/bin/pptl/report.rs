@@ -69,7 +69,7 @@ impl Problem {
             .map(|(line, column)| format!("{origin}:{}:{column}: ", line + first_line - 1));
         let help = diagnostic.help().map(|help| format!("; {help}"));
         Self {
-            status: if error.kind() == ErrorKind::Limit { Status::Limit } else { Status::Bad },
+            status: if error.kind() == ErrorKind::Input { Status::Bad } else { Status::Limit },
             message: place.unwrap_or_default() + diagnostic.message() + &help.unwrap_or_default(),
             text: diagnostic.render(origin, first_line, *COLOURED_ERRORS) + "\n",
         }
@@ -89,6 +89,8 @@ pub struct Report<'a> {
     started: Instant,
     /// The JSON fields that say what the work was on.
     subject: Map<String, Value>,
+    /// For the JSON.
+    warnings: Vec<Diagnostic>,
     pub status: Status,
     pub result: String,
     /// For standard error.
@@ -101,6 +103,8 @@ struct Line<'a, T> {
     subject: &'a Map<String, Value>,
     #[serde(flatten)]
     body: T,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    warnings: &'a [Diagnostic],
     #[serde(skip_serializing_if = "Option::is_none")]
     stats: Option<&'a Statistics>,
 }
@@ -117,6 +121,7 @@ impl<'a> Report<'a> {
             common,
             started: Instant::now(),
             subject: Map::new(),
+            warnings: Vec::new(),
             status: Status::Yes,
             result: String::new(),
             remarks: String::new(),
@@ -130,7 +135,11 @@ impl<'a> Report<'a> {
     }
 
     pub fn warn(&mut self, warnings: &[Diagnostic], origin: &str, first_line: usize) {
-        for warning in warnings.iter().filter(|_| !self.common.quiet) {
+        self.warnings.extend_from_slice(warnings);
+        if self.common.quiet {
+            return;
+        }
+        for warning in warnings {
             self.remarks += &(warning.render(origin, first_line, *COLOURED_ERRORS) + "\n");
         }
     }
@@ -151,7 +160,12 @@ impl<'a> Report<'a> {
     }
 
     fn json(&mut self, body: impl Serialize, stats: Option<&Statistics>) {
-        let line = Line { subject: &self.subject, body, stats: stats.filter(|_| self.common.stats) };
+        let line = Line {
+            subject: &self.subject,
+            body,
+            warnings: &self.warnings,
+            stats: stats.filter(|_| self.common.stats),
+        };
         self.result = serde_json::to_string(&line).unwrap_or_default() + "\n";
     }
 
@@ -188,10 +202,12 @@ impl<'a> Report<'a> {
         }
     }
 
-    pub fn verdict(&mut self, verdict: &Verdict, view: View) -> Result<(), Problem> {
+    /// Its warnings must have gone through [`Self::warn`], which knows where they are from.
+    pub fn verdict(&mut self, mut verdict: Verdict, view: View) -> Result<(), Problem> {
+        verdict.warnings.clear();
         self.status = if verdict.answer.is_yes() { Status::Yes } else { Status::No };
         match view {
-            _ if self.common.json => self.json(verdict, Some(&verdict.statistics)),
+            _ if self.common.json => self.json(&verdict, Some(&verdict.statistics)),
             _ if self.common.quiet && self.common.output.is_none() => {}
             View::Text => self.result = verdict.to_string(),
             View::Dot => self.result = verdict.to_dot(),
@@ -210,6 +226,14 @@ impl<'a> Report<'a> {
             self.result = format!("{result} - {}\n", problem.message.replace(char::is_control, " "));
         }
         self.status = problem.status;
-        self.remarks += &problem.text;
+        // A terminal shows both streams, so the line with the result word says it all.
+        let is_shown = in_words && !self.common.json && !self.common.quiet && self.common.output.is_none();
+        let is_repeat = is_shown
+            && problem.status == Status::Limit
+            && io::stdout().is_terminal()
+            && io::stderr().is_terminal();
+        if !is_repeat {
+            self.remarks += &problem.text;
+        }
     }
 }

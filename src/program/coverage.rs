@@ -1,0 +1,68 @@
+//! Which runs a search through all of a program's states has judged.
+
+use super::space::{Destination, Space};
+use crate::budget::Outcome;
+use crate::graph::Components;
+use crate::{Diagnostic, Error, Models};
+
+pub(super) struct Coverage {
+    has_finite_run: bool,
+    has_infinite_run: bool,
+    pub(super) is_cut: bool,
+    /// The most allocations in one run. `None` if a run can allocate for ever.
+    pub(super) most_allocations: Option<u64>,
+}
+
+impl Coverage {
+    /// Every state of the space must have its moves.
+    pub(super) fn of(space: &Space<'_>) -> Outcome<Self> {
+        let steps = |source: u32| {
+            space.known_moves(source).iter().filter_map(|step| match step.destination {
+                Destination::State { target, new_cell } => Some((target, u64::from(new_cell != 0))),
+                _ => None,
+            })
+        };
+        let count = space.states.len();
+        let edges =
+            (0..count as u32).flat_map(|source| steps(source).map(move |(target, _)| (source, target)));
+        let components = Components::new(count, edges, space.budget)?;
+        let (mut has_infinite_run, mut allocates_for_ever) = (false, false);
+        let mut most = vec![0; components.len()];
+        for component in 0..components.len() {
+            for (target, allocations) in components.members(component).flat_map(steps) {
+                let later = components.of[target as usize] as usize;
+                has_infinite_run |= later == component;
+                allocates_for_ever |= later == component && allocations > 0;
+                most[component] = most[component].max(most[later] + allocations);
+            }
+        }
+        Ok(Self {
+            has_finite_run: space.moves.iter().any(|step| matches!(step.destination, Destination::End)),
+            has_infinite_run,
+            is_cut: space.is_cut,
+            most_allocations: if allocates_for_ever { None } else { most.into_iter().max() },
+        })
+    }
+
+    /// Refuses to call a program correct if every run that counts was cut, and warns if there is none.
+    pub(super) fn require_a_run(&self, models: Models, locations: u64) -> Result<Option<Diagnostic>, Error> {
+        let (is_judged, kind) = match models {
+            Models::All => (self.has_finite_run || self.has_infinite_run, ""),
+            Models::Finite => (self.has_finite_run, "finite "),
+            Models::Infinite => (self.has_infinite_run, "infinite "),
+        };
+        if is_judged {
+            return Ok(None);
+        }
+        if self.is_cut {
+            let message = format!("no {kind}run fits in {locations} locations, so none was judged");
+            return Err(Error::limit(message).with_help("raise --locations"));
+        }
+        let message = if self.has_finite_run || self.has_infinite_run {
+            format!("the program has no {kind}run, so every formula holds")
+        } else {
+            "`assume` discards every run, so every formula holds".to_owned()
+        };
+        Ok(Some(Error::input(message).into_warning()))
+    }
+}

@@ -1,0 +1,146 @@
+//! Attacks on each word beside a verdict: `bounded: false` gets more locations, and `settled_at` another future.
+
+use crate::random::{self, TERMS};
+use crate::reference::{Formula, Term, satisfies};
+use crate::{cases, options, parse};
+use fastrand::Rng;
+use pptl::{Alphabet, Error, Models, Options, Program, State, Trace, Verdict};
+
+/// Quantifiers at any depth, over time and in one state, and propositions beside them.
+fn formula(rng: &mut Rng, terms: &[Term], depth: usize) -> Formula {
+    let size = rng.usize(1..=4);
+    random::temporal(rng, size, &|rng| match rng.u8(..8) {
+        0 => random::proposition(rng),
+        1..4 if depth > 0 => random::quantified(rng, terms, |rng, terms| formula(rng, terms, depth - 1)),
+        4 | 5 => random::relation(rng, &["=", "!="], terms),
+        _ => {
+            let size = rng.usize(1..=3);
+            random::assertion(rng, size, terms, depth > 0)
+        }
+    })
+}
+
+/// Returns whether the verdict claimed to stand.
+fn stands(subject: &str, options: &Options, ask: impl Fn(&Options) -> Result<Verdict, Error>) -> bool {
+    let verdict = ask(options).unwrap_or_else(|error| panic!("{subject}: {error}"));
+    let (Some(locations), false) = (verdict.locations, verdict.bounded) else { return false };
+    for more in [1, 2] {
+        let larger = ask(&crate::options(options.models, Some(locations + more))).unwrap();
+        assert_eq!(larger.answer, verdict.answer, "{subject} with {locations} + {more}");
+    }
+    true
+}
+
+#[test]
+fn sat_valid_and_equiv_stand_with_more_locations_and_cells() {
+    let mut claims = 0;
+    for mut rng in cases(300) {
+        let depth = rng.usize(..2);
+        let [p, q] = [(); 2].map(|()| formula(&mut rng, &TERMS[1..], depth));
+        let mut options = options(Models::All, Some(rng.u64(..=3)));
+        if rng.bool() {
+            (options.alphabet, options.cells) = (Alphabet::Equations, Some(rng.u64(..=2)));
+        }
+        for ask in [pptl::sat, pptl::valid] {
+            claims += usize::from(stands(&p.to_string(), &options, |options| ask(&parse(&p), options)));
+        }
+        stands(&format!("{p} and {q}"), &options, |options| pptl::equiv(&parse(&p), &parse(&q), options));
+    }
+    assert!(claims > 200, "{claims}");
+}
+
+#[test]
+fn an_automaton_without_a_warning_is_as_empty_with_more_locations() {
+    let mut claims = 0;
+    for mut rng in cases(300) {
+        let (formula, locations) = (formula(&mut rng, &TERMS[1..], 1), rng.u64(..=3));
+        let translate =
+            |locations| pptl::translate(&parse(&formula), &options(Models::All, Some(locations))).unwrap();
+        let automaton = translate(locations);
+        if automaton.warnings().is_empty() {
+            assert_eq!(automaton.edges() > 0, translate(locations + 2).edges() > 0, "{formula}");
+            claims += 1;
+        }
+    }
+    assert!(claims > 50, "{claims}");
+}
+
+fn states(rng: &mut Rng, most: usize, locations: u64) -> Vec<State> {
+    (0..rng.usize(1..=most)).map(|_| random::state(rng, locations)).collect()
+}
+
+/// Holds the formula to the value `truth` on continuations of the prefix, some with more locations.
+fn assert_settled(rng: &mut Rng, formula: &Formula, prefix: &[State], locations: u64, truth: bool) {
+    for _ in 0..12 {
+        let (mut other, locations) = (Trace::default(), locations + rng.u64(..3));
+        other.states = [prefix, &states(rng, 3, locations)[1..]].concat();
+        other.locations = Some(locations);
+        other.loop_start = (rng.u8(..4) == 0).then(|| rng.usize(..other.states.len()));
+        assert_eq!(satisfies(&other, formula), truth, "{formula} after {} states\n{other}", prefix.len());
+    }
+}
+
+#[test]
+fn a_check_stands_with_more_locations_and_any_future() {
+    let (mut settled, mut early) = (0, 0);
+    for mut rng in cases(3000) {
+        let (formula, largest) = (formula(&mut rng, &TERMS, 2), rng.u64(..=2));
+        let mut trace = Trace::default();
+        trace.states = states(&mut rng, 3, largest);
+        let lines: Vec<String> =
+            trace.states.iter().map(|state| serde_json::to_string(state).unwrap()).collect();
+        let mut options = options(Models::All, rng.bool().then(|| largest + rng.u64(..3)));
+        let whole = |options: &Options| pptl::check(&parse(&formula), &trace, options);
+        let stream =
+            |options: &Options| pptl::check_stream(&parse(&formula), lines.join("\n").as_bytes(), options);
+        stands(&format!("{formula}\n{trace}"), &options, whole);
+        stands(&format!("{formula}\n{trace}"), &options, stream);
+        let verdicts = [whole(&options).unwrap(), stream(&options).unwrap()];
+        for verdict in &verdicts {
+            if let Some(state) = verdict.settled_at {
+                let locations = verdict.locations.unwrap_or(largest);
+                assert_settled(&mut rng, &formula, &trace.states[..=state], locations, false);
+                settled += 1;
+            }
+        }
+        options.stop_when_settled = true;
+        let live = stream(&options).unwrap();
+        assert_eq!(live.answer, verdicts[0].answer, "{formula}\n{trace}");
+        if live.statistics.explored < trace.states.len() {
+            let (prefix, locations) =
+                (&trace.states[..live.statistics.explored], live.locations.unwrap_or(largest));
+            assert_settled(&mut rng, &formula, prefix, locations, live.answer.is_yes());
+            early += 1;
+        }
+    }
+    assert!(settled > 1000 && early > 500, "{settled} {early}");
+}
+
+#[test]
+fn verify_stands_with_more_locations() {
+    let bodies = [
+        "while (1) { x = new(Node); a: free(x); }",
+        "x = new(Node); a: free(x); y = new(Node); b: free(y);",
+        "while (nondet()) { y = new(Node); a: free(x); x = y; }",
+        "x = new(Node); while (1) { a: y = x; x = NULL; b: x = y; }",
+    ];
+    // So many marked states in a row, each with a value of x that never comes back.
+    let fresh = |count: usize| {
+        let marks: String = (0..count).map(|state| format!(" & X[{}] a", 2 * state + 1)).collect();
+        format!("!((len({}) & G (a -> exists v: x = v & wX G (a -> x != v)){marks}) ; true)", 2 * count - 1)
+    };
+    let mut claims = 0;
+    for mut rng in cases(400) {
+        let body = random::pick(&mut rng, &bodies);
+        let program: Program =
+            format!("struct Node {{ struct Node *next; }}; function f() {{ Node *x, *y; {body} b: ; }}")
+                .parse()
+                .unwrap();
+        let text =
+            if rng.u8(..8) == 0 { fresh(rng.usize(2..=4)) } else { formula(&mut rng, &TERMS, 1).to_string() };
+        let options = options(Models::All, Some(rng.u64(1..=3)));
+        let verify = |options: &Options| pptl::verify(&program, Some(&parse(&text)), options);
+        claims += usize::from(stands(&format!("{body} {text}"), &options, verify));
+    }
+    assert!(claims > 100, "{claims}");
+}
