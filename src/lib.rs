@@ -19,46 +19,42 @@
 //! Nothing here prints or exits. A limit in [`Options`] ends a call with an [`Error`] of the kind
 //! [`ErrorKind::Limit`], never with a guess.
 
-mod automaton;
-mod bdd;
-mod budget;
-mod check;
-mod claim;
-mod decide;
-mod emptiness;
-mod error;
-mod explain;
-mod finite;
-mod graph;
-mod heap;
-mod isomorphism;
-mod lnfg;
-mod normal_form;
-mod options;
-mod program;
-mod render;
-mod solver;
+// In the order of the pipeline. Each module uses only those before it.
+mod base;
+
 mod syntax;
-mod system;
+
+mod model;
+
+mod heap;
+
 mod temporal;
-mod text;
-mod trace;
-mod verdict;
 
-pub use automaton::{Automaton, translate};
-pub use check::{check, check_stream};
-pub use decide::{equiv, sat, valid};
-pub use emptiness::emptiness;
-pub use error::{Diagnostic, Error, ErrorKind};
-pub use explain::{Explanation, Stage, explain};
-pub use options::{Alphabet, Models, Optimize, Options, Progress};
-pub use program::{Program, verify};
+mod isomorphism;
+
+mod lnfg;
+
+mod automaton;
+
+mod decide;
+
+mod program;
+
+mod formats;
+
+mod api;
+
+pub use api::check::{check, check_stream};
+pub use api::emptiness::emptiness;
+pub use api::explain::{Explanation, Stage, explain};
+pub use api::sat::{equiv, sat, valid};
+pub use api::translate::{Automaton, translate};
+pub use api::verify::verify;
+pub use base::error::{Diagnostic, Error, ErrorKind};
+pub use base::options::{Alphabet, Cancel, Models, Optimize, Options, Progress};
+pub use base::text::read_text;
+pub use model::field::Field;
+pub use model::trace::{State, Trace};
+pub use model::verdict::{Answer, BoundedBy, Statistics, Verdict, Violation};
+pub use program::Program;
 pub use syntax::Formula;
-pub use text::read_text;
-pub use trace::{Field, State, Trace};
-pub use verdict::{Answer, BoundedBy, Statistics, Verdict, Violation};
-
-type FxMap<K, V> = rustc_hash::FxHashMap<K, V>;
-type FxSet<T> = rustc_hash::FxHashSet<T>;
-type FxIndexMap<K, V> = indexmap::IndexMap<K, V, rustc_hash::FxBuildHasher>;
-type FxIndexSet<T> = indexmap::IndexSet<T, rustc_hash::FxBuildHasher>;

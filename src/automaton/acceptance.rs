@@ -2,10 +2,10 @@
 //! drops the states from which no word is accepted.
 
 use super::graph::{Edge, Graph, Marks};
-use crate::bdd::Bdds;
-use crate::budget::{Budget, Outcome, Stop};
-use crate::graph::Components;
-use crate::{FxIndexMap, FxIndexSet, FxMap};
+use crate::base::bdd::Bdds;
+use crate::base::budget::{Budget, Outcome, Stop};
+use crate::base::collections::{FxIndexMap, FxIndexSet, FxMap};
+use crate::base::graph::Components;
 use bitvec::bitvec;
 use bitvec::vec::BitVec;
 use std::hash::Hash;

@@ -1,10 +1,10 @@
 //! Merges states with the same edges, in about linear time.
 
 use super::graph::{Edge, Graph, merge_parallel};
-use crate::bdd::Bdds;
-use crate::budget::Outcome;
-use crate::graph::{Lists, refine};
-use crate::{FxIndexSet, FxMap};
+use crate::base::bdd::Bdds;
+use crate::base::budget::Outcome;
+use crate::base::collections::{FxIndexSet, FxMap};
+use crate::base::graph::{Lists, refine};
 
 pub(super) fn merge_bisimilar(graph: Graph, bdds: &mut Bdds) -> Outcome<Graph> {
     let count = graph.states.len();

@@ -5,27 +5,28 @@
 
 use super::acceptance::assign_marks;
 use super::graph::{Edge, Graph};
-use crate::Models;
-use crate::bdd::Bdd;
-use crate::budget::{Outcome, Stop};
+use crate::base::bdd::Guard;
+use crate::base::budget::{Outcome, Stop};
+use crate::base::options::Models;
 use crate::isomorphism::ALIVE;
-use crate::lnfg::Lnfg;
-use crate::normal_form::{Family, NormalForms, Watch};
+use crate::lnfg::context::Context;
+use crate::lnfg::graph::Lnfg;
+use crate::lnfg::normal_form::{Family, Watch};
 use crate::temporal::Id;
 
 /// The automaton, and the number of nodes that it came from.
-pub(super) fn build(forms: &mut NormalForms, formula: Id, real: Bdd) -> Outcome<(Graph, usize)> {
-    match build_watching(forms, formula, real, Watch::AllUnlessCrowded) {
-        Err(Stop::Crowded) => build_watching(forms, formula, real, Watch::Only(None)),
+pub(crate) fn build(cx: &mut Context, formula: Id, real: Guard) -> Outcome<(Graph, usize)> {
+    match build_watching(cx, formula, real, Watch::AllUnlessCrowded) {
+        Err(Stop::Crowded) => build_watching(cx, formula, real, Watch::Only(None)),
         built => built,
     }
 }
 
-fn build_watching(forms: &mut NormalForms, formula: Id, real: Bdd, watch: Watch) -> Outcome<(Graph, usize)> {
-    let mut lnfg = Lnfg::new(forms, formula, real, watch)?;
-    let expansions = lnfg.complete(forms)?;
-    let (models, end) = (forms.models, expansions.len() as u32);
-    let bdds = &mut forms.store().bdds;
+fn build_watching(cx: &mut Context, formula: Id, real: Guard, watch: Watch) -> Outcome<(Graph, usize)> {
+    let mut lnfg = Lnfg::new(cx, formula, real, watch)?;
+    let expansions = lnfg.complete(cx)?;
+    let (models, end) = (cx.models, expansions.len() as u32);
+    let bdds = cx.bdds();
     let mut labels: Vec<Vec<Family>> = lnfg.labels.into_iter().collect();
     if models == Models::Finite {
         labels.fill(vec![Family::Promise(Id::EMPTY)]);
@@ -39,14 +40,14 @@ fn build_watching(forms: &mut NormalForms, formula: Id, real: Bdd, watch: Watch)
             marks: edge.label,
             guard: edge.guard,
         });
-        let ending = (expansion.ends != Bdd::FALSE).then_some(Edge {
+        let ending = (expansion.ends != Guard::FALSE).then_some(Edge {
             target: end,
             marks: settled,
             guard: expansion.ends,
         });
         let mut edges: Vec<Edge> = going_on.chain(ending).collect();
         for edge in edges.iter_mut().filter(|_| models != Models::Infinite) {
-            edge.guard = bdds.node(ALIVE, Bdd::FALSE, edge.guard)?;
+            edge.guard = bdds.node(ALIVE, Guard::FALSE, edge.guard)?;
         }
         states.push(edges);
     }

@@ -1,9 +1,9 @@
 //! To state-based Büchi acceptance: a counter waits for the sets in turn, and restarts in each component.
 
 use super::graph::{Edge, Graph, merge_parallel};
-use crate::FxIndexSet;
-use crate::bdd::Bdds;
-use crate::budget::Outcome;
+use crate::base::bdd::Bdds;
+use crate::base::budget::Outcome;
+use crate::base::collections::FxIndexSet;
 
 /// All edges of an accepting state have the one mark.
 pub(super) fn degeneralize(graph: &Graph, bdds: &mut Bdds) -> Outcome<Graph> {

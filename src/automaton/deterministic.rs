@@ -1,24 +1,25 @@
 //! The minimal deterministic automaton of a formula's finite models.
 
 use super::graph::{Edge, Graph};
-use crate::bdd::Bdd;
-use crate::budget::Outcome;
-use crate::finite::Residuals;
+use crate::base::bdd::Guard;
+use crate::base::budget::Outcome;
 use crate::isomorphism::ALIVE;
+use crate::lnfg::context::Context;
 use crate::temporal::Id;
 
-pub(super) fn minimal_automaton(residuals: &mut Residuals, formula: Id, real: Bdd) -> Outcome<Graph> {
-    let store = &mut residuals.store;
+pub(crate) fn minimal_automaton(cx: &mut Context, formula: Id, real: Guard) -> Outcome<Graph> {
+    let store = &mut cx.store;
     let only_real = store.state(real).and_then(|real| store.always(real))?;
     let formula = store.and(&[formula, only_real])?;
-    let quotient = residuals.quotient(formula)?;
+    let quotient = cx.quotient(formula)?;
     // A state says whether the word so far is a model, and what the rest of a longer one must satisfy.
-    let (mut found, mut numbers) = (vec![(false, quotient.start)], vec![[None; 2]; quotient.steps.len()]);
+    let (mut found, mut numbers) =
+        (vec![(false, quotient.start)], vec![[None; 2]; quotient.derivatives.len()]);
     numbers[quotient.start][0] = Some(0);
-    let (ended, mut states) = (residuals.store.bdds.literal((ALIVE, false))?, Vec::new());
+    let (ended, mut states) = (cx.bdds().literal((ALIVE, false))?, Vec::new());
     while let Some(&(is_model, block)) = found.get(states.len()) {
-        let split = residuals.split(quotient.steps[block])?;
-        residuals.store.budget.charge(64 + 40 * split.len())?;
+        let split = cx.split(quotient.derivatives[block])?;
+        cx.budget().charge(64 + 40 * split.len())?;
         let mut number = |(is_model, block): (bool, usize)| {
             *numbers[block][usize::from(is_model)].get_or_insert_with(|| {
                 found.push((is_model, block));
@@ -27,12 +28,12 @@ pub(super) fn minimal_automaton(residuals: &mut Residuals, formula: Id, real: Bd
         };
         let mut edges = Vec::with_capacity(split.len() + 1);
         for &(leaf, letters) in split.iter() {
-            let target = residuals.open_quotient_leaf(leaf);
+            let target = cx.open_quotient_leaf(leaf);
             if target != (false, quotient.dead) {
                 edges.push(Edge {
                     target: number(target),
                     marks: 0,
-                    guard: residuals.store.bdds.node(ALIVE, Bdd::FALSE, letters)?,
+                    guard: cx.bdds().node(ALIVE, Guard::FALSE, letters)?,
                 });
             }
         }

@@ -1,47 +1,47 @@
 //! A transition-based generalized Büchi automaton with decision diagrams for guards.
 
-use crate::bdd::{Bdd, Bdds};
-use crate::budget::{Budget, Outcome};
-use crate::graph::Components;
+use crate::base::bdd::{Bdds, Guard};
+use crate::base::budget::{Budget, Outcome};
+use crate::base::graph::Components;
 
 /// One bit for each acceptance set.
-pub(super) type Marks = u32;
+pub(crate) type Marks = u32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) struct Edge {
-    pub(super) target: u32,
-    pub(super) marks: Marks,
-    pub(super) guard: Bdd,
+pub(crate) struct Edge {
+    pub(crate) target: u32,
+    pub(crate) marks: Marks,
+    pub(crate) guard: Guard,
 }
 
 /// State 0 is the initial one.
 #[derive(Clone, Debug)]
-pub(super) struct Graph {
-    pub(super) states: Vec<Vec<Edge>>,
-    pub(super) sets: u32,
+pub(crate) struct Graph {
+    pub(crate) states: Vec<Vec<Edge>>,
+    pub(crate) sets: u32,
 }
 
 impl Graph {
-    pub(super) fn all_marks(&self) -> Marks {
+    pub(crate) fn all_marks(&self) -> Marks {
         Marks::MAX.checked_shr(Marks::BITS - self.sets).unwrap_or(0)
     }
 
-    pub(super) fn edges(&self) -> impl Iterator<Item = (u32, Edge)> + Clone {
+    pub(crate) fn edges(&self) -> impl Iterator<Item = (u32, Edge)> + Clone {
         (0..).zip(&self.states).flat_map(|(source, edges)| edges.iter().map(move |&edge| (source, edge)))
     }
 
     /// States, then edges: the order in which smaller is better.
-    pub(super) fn size(&self) -> (usize, usize) {
+    pub(crate) fn size(&self) -> (usize, usize) {
         (self.states.len(), self.states.iter().map(Vec::len).sum())
     }
 
-    pub(super) fn components(&self, budget: &Budget) -> Outcome<Components> {
+    pub(crate) fn components(&self, budget: &Budget) -> Outcome<Components> {
         Components::new(self.states.len(), self.edges().map(|(source, edge)| (source, edge.target)), budget)
     }
 
-    pub(super) fn is_deterministic(&self, bdds: &mut Bdds) -> Outcome<bool> {
+    pub(crate) fn is_deterministic(&self, bdds: &mut Bdds) -> Outcome<bool> {
         for edges in &self.states {
-            let mut taken = Bdd::FALSE;
+            let mut taken = Guard::FALSE;
             for edge in edges {
                 if bdds.intersects(taken, edge.guard)? {
                     return Ok(false);
@@ -54,7 +54,7 @@ impl Graph {
 
     /// Leads every edge to the `stand_in` of its target, or drops it if there is none. What can still be
     /// reached is numbered breadth first.
-    pub(super) fn redirected(
+    pub(crate) fn redirected(
         mut self,
         bdds: &mut Bdds,
         stand_in: impl Fn(u32) -> Option<u32>,
@@ -66,7 +66,7 @@ impl Graph {
         while let Some(&old) = order.get(states.len()) {
             let mut edges = std::mem::take(&mut self.states[old as usize]);
             edges.retain_mut(|edge| {
-                let Some(target) = stand_in(edge.target).filter(|_| edge.guard != Bdd::FALSE) else {
+                let Some(target) = stand_in(edge.target).filter(|_| edge.guard != Guard::FALSE) else {
                     return false;
                 };
                 if numbers[target as usize] == u32::MAX {
@@ -84,7 +84,7 @@ impl Graph {
 }
 
 /// Sorts the edges, and joins those that differ in their guards alone.
-pub(super) fn merge_parallel(edges: &mut Vec<Edge>, bdds: &mut Bdds) -> Outcome<()> {
+pub(crate) fn merge_parallel(edges: &mut Vec<Edge>, bdds: &mut Bdds) -> Outcome<()> {
     bdds.budget.spend(1 + edges.len())?;
     edges.sort_unstable();
     let mut outcome = Ok(());

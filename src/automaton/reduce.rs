@@ -7,28 +7,28 @@ use super::degeneralize::degeneralize;
 use super::graph::Graph;
 use super::simulation::reduce_by_simulation;
 use super::weak;
-use crate::bdd::{Bdd, Bdds};
-use crate::budget::Outcome;
-use crate::normal_form::NormalForms;
+use crate::base::bdd::{Bdds, Guard};
+use crate::base::budget::Outcome;
+use crate::base::options::{Models, Optimize};
+use crate::lnfg::context::Context;
 use crate::temporal::Id;
-use crate::{Models, Optimize};
 
 fn fuel(graph: &Graph) -> u64 {
     2_000_000 + 20 * graph.size().1 as u64
 }
 
 /// `graph` is the automaton of `formula` on the `real` letters.
-pub(super) fn reduce(
+pub(crate) fn reduce(
     graph: Graph,
-    forms: &mut NormalForms,
+    cx: &mut Context,
     formula: Id,
-    real: Bdd,
+    real: Guard,
     level: Optimize,
 ) -> Outcome<Graph> {
     if level == Optimize::None || graph.size() <= (1, 1) {
         return Ok(graph);
     }
-    let bdds = &mut forms.store().bdds;
+    let bdds = cx.bdds();
     let budget = bdds.budget.clone();
     let before = graph.size();
     let mut graph = merge_transient(merge_bisimilar(graph, bdds)?, bdds)?;
@@ -37,7 +37,7 @@ pub(super) fn reduce(
     }
     if level == Optimize::Small {
         budget.attempt(fuel(&graph), || simulate(&mut graph, bdds))?;
-        if let Some(weak) = smaller_weak(&graph, forms, formula, real)? {
+        if let Some(weak) = smaller_weak(&graph, cx, formula, real)? {
             graph = weak;
         }
     }
@@ -62,8 +62,8 @@ fn simulate(graph: &mut Graph, bdds: &mut Bdds) -> Outcome<()> {
     Ok(())
 }
 
-fn smaller_weak(graph: &Graph, forms: &mut NormalForms, formula: Id, real: Bdd) -> Outcome<Option<Graph>> {
-    let (models, bdds, (states, edges)) = (forms.models, &mut forms.store().bdds, graph.size());
+fn smaller_weak(graph: &Graph, cx: &mut Context, formula: Id, real: Guard) -> Outcome<Option<Graph>> {
+    let (models, bdds, (states, edges)) = (cx.models, cx.bdds(), graph.size());
     if states == 1 {
         return Ok(None);
     }
@@ -76,7 +76,7 @@ fn smaller_weak(graph: &Graph, forms: &mut NormalForms, formula: Id, real: Bdd) 
     let (most_subsets, fuel_for_each_edge) =
         if is_weak { (16 + 4 * states, 100) } else { (2 + 2 * states, 20) };
     let smaller = budget.attempt(4000 + fuel_for_each_edge * edges as u64, || {
-        let bdds = &mut forms.store().bdds;
+        let bdds = cx.bdds();
         let candidate = match is_deterministic {
             true => Some(weak::minimized(graph, bdds)?),
             false => weak::candidate(graph, most_subsets, bdds)?,
@@ -86,19 +86,19 @@ fn smaller_weak(graph: &Graph, forms: &mut NormalForms, formula: Id, real: Bdd) 
         };
         // The subset construction is exact where every run accepts, and on finite words.
         if !is_deterministic && graph.sets > 0 && models != Models::Finite {
-            let negation = forms.store().negate(formula)?;
-            let (negation, _) = build(forms, negation, real)?;
-            if weak::overlaps(&candidate, &negation, &mut forms.store().bdds)? {
+            let negation = cx.store.negate(formula)?;
+            let (negation, _) = build(cx, negation, real)?;
+            if weak::overlaps(&candidate, &negation, cx.bdds())? {
                 return Ok(None);
             }
         }
-        tidy(candidate, &mut forms.store().bdds).map(Some)
+        tidy(candidate, cx.bdds()).map(Some)
     });
     Ok(smaller?.flatten())
 }
 
 /// Only reductions that keep the marks on states.
-pub(super) fn to_buchi(graph: &Graph, level: Optimize, bdds: &mut Bdds) -> Outcome<Graph> {
+pub(crate) fn to_buchi(graph: &Graph, level: Optimize, bdds: &mut Bdds) -> Outcome<Graph> {
     let mut graph = degeneralize(graph, bdds)?;
     if level != Optimize::None {
         graph = merge_transient(merge_bisimilar(graph, bdds)?, bdds)?;

@@ -3,9 +3,9 @@
 //! States that simulate each other are merged, and an edge loses the letters on which a better one exists.
 
 use super::graph::{Edge, Graph, merge_parallel};
-use crate::bdd::{Bdd, Bdds, Sample};
-use crate::budget::Outcome;
-use crate::graph::Lists;
+use crate::base::bdd::{Bdds, Guard, Sample};
+use crate::base::budget::Outcome;
+use crate::base::graph::Lists;
 use bitvec::prelude::*;
 
 struct Simulation {
@@ -98,7 +98,7 @@ impl Simulation {
             }
             let mut left =
                 || fitting().try_fold(challenge.guard, |left, (answer, _)| bdds.and(left, !answer.guard));
-            if unanswered != 0 || (!is_complete && left()? != Bdd::FALSE) {
+            if unanswered != 0 || (!is_complete && left()? != Guard::FALSE) {
                 return Ok(false);
             }
         }
@@ -129,7 +129,7 @@ impl Simulation {
                     changed = true;
                 }
             }
-            edges.retain(|edge| edge.guard != Bdd::FALSE);
+            edges.retain(|edge| edge.guard != Guard::FALSE);
         }
         Ok(changed)
     }

@@ -3,10 +3,10 @@
 
 use super::bisimulation::merge_bisimilar;
 use super::graph::{Edge, Graph};
-use crate::FxIndexSet;
-use crate::bdd::{Bdd, Bdds};
-use crate::budget::{Budget, Outcome};
-use crate::graph::Components;
+use crate::base::bdd::{Bdds, Guard};
+use crate::base::budget::{Budget, Outcome};
+use crate::base::collections::FxIndexSet;
+use crate::base::graph::Components;
 
 /// Whether each component has only accepting cycles or none. If not, a [`candidate`] is rarely exact.
 pub(super) fn is_weak(graph: &Graph, budget: &Budget) -> Outcome<bool> {
@@ -45,7 +45,7 @@ fn ranked(mut subsets: Graph, accepting: &[bool], bdds: &mut Bdds) -> Outcome<Gr
     for component in 0..components.len() {
         let (mut rank, mut has_cycle) = (0, false);
         for state in components.members(component) {
-            let mut read = Bdd::FALSE;
+            let mut read = Guard::FALSE;
             for edge in &subsets.states[state as usize] {
                 read = bdds.or(read, edge.guard)?;
                 match ranks.get(components.of[edge.target as usize] as usize) {
@@ -53,7 +53,7 @@ fn ranked(mut subsets: Graph, accepting: &[bool], bdds: &mut Bdds) -> Outcome<Gr
                     None => has_cycle = true,
                 }
             }
-            rank = rank.max(u32::from(read != Bdd::TRUE));
+            rank = rank.max(u32::from(read != Guard::TRUE));
         }
         let accepts = components.members(component).any(|state| accepting[state as usize]);
         ranks.push(rank + u32::from(has_cycle && accepts != (rank % 2 == 0)));
@@ -77,7 +77,7 @@ fn subsets(graph: &Graph, most: usize, bdds: &mut Bdds) -> Outcome<Option<Graph>
         let leaving = subset.iter().flat_map(|&state: &u32| &graph.states[state as usize]);
         let mut leaving: Vec<Edge> = leaving.map(|&edge| Edge { marks: 0, ..edge }).collect();
         super::graph::merge_parallel(&mut leaving, bdds)?;
-        let mut classes: Vec<(Bdd, Vec<u32>)> = vec![(Bdd::TRUE, Vec::new())];
+        let mut classes: Vec<(Guard, Vec<u32>)> = vec![(Guard::TRUE, Vec::new())];
         for edge in leaving {
             bdds.budget.spend(classes.len())?;
             for class in 0..classes.len() {

@@ -1,7 +1,7 @@
 //! State formulas in the form that the evaluator and the solver share.
 
-use crate::FxMap;
-use crate::budget::{Budget, Outcome, Stop, deep};
+use crate::base::budget::{Budget, Outcome, Stop, deep};
+use crate::base::collections::FxMap;
 use crate::syntax::{
     Binary, Comparison, Junction, Name, Node, NodeId, Quantifier, Relation, Term, Tree, Unary,
 };

@@ -1,9 +1,9 @@
 //! How many locations a formula needs. `docs/heaps.md` gives the argument for each bound.
 
 use super::{AssertionId, Assertions};
-use crate::budget::{Budget, Outcome};
+use crate::base::budget::{Budget, Outcome};
+use crate::base::collections::{FxMap, FxSet};
 use crate::syntax::{Junction, Node, NodeId, Relation, Tree, Vocabulary};
-use crate::{FxMap, FxSet};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Bound {

@@ -7,11 +7,11 @@
 use super::assertion::Shape;
 use super::symbolic_state::{Frame, Row, SymbolicState};
 use super::{Assertion, AssertionId, Assertions, Evaluator, Memory};
-use crate::FxMap;
-use crate::budget::{Budget, Outcome, deep};
-use crate::solver::Lit;
+use crate::base::budget::{Budget, Outcome, deep};
+use crate::base::collections::FxMap;
+use crate::base::solver::Lit;
 use crate::syntax::{Comparison, Name, Term};
-use std::rc::Rc;
+use std::sync::Arc;
 
 /// The most combinations of footprints that one negated `#` spells out.
 const MOST_FOOTPRINTS: usize = 64;
@@ -30,13 +30,13 @@ struct Doubt {
 
 pub(super) struct Encoding {
     pub(super) state: SymbolicState,
-    budget: Rc<Budget>,
+    budget: Arc<Budget>,
     doubts: Vec<Doubt>,
     known: FxMap<(AssertionId, bool, Row, Bound), Lit>,
 }
 
 impl Encoding {
-    pub(super) fn new(frame: &Frame, budget: &Rc<Budget>) -> Outcome<Self> {
+    pub(super) fn new(frame: &Frame, budget: &Arc<Budget>) -> Outcome<Self> {
         Ok(Self {
             state: SymbolicState::new(frame, budget)?,
             budget: budget.clone(),

@@ -10,11 +10,11 @@ use super::assertion::Shape;
 use super::memory::unused_locations;
 use super::symbolic_heap::{SymbolicHeap, equality};
 use super::{Assertion, Assertions, Claim, Heap, Memory, Solution};
-use crate::FxIndexSet;
-use crate::budget::{Budget, Outcome};
-use crate::solver::{Lit, Solver};
+use crate::base::budget::{Budget, Outcome};
+use crate::base::collections::FxIndexSet;
+use crate::base::solver::{Lit, Solver};
 use crate::syntax::{NULL, Term};
-use std::rc::Rc;
+use std::sync::Arc;
 
 /// Terms are places in [`Entailment::terms`].
 #[derive(Clone, Copy)]
@@ -44,7 +44,7 @@ pub(super) fn try_entailment(
     claims: &[Claim],
     terms: impl Iterator<Item = Term>,
     locations: u64,
-    budget: &Rc<Budget>,
+    budget: &Arc<Budget>,
     mut accepts: impl FnMut(&Memory) -> Outcome<bool>,
 ) -> Outcome<Option<Solution>> {
     let mut problem = Entailment::new([NULL].into_iter().chain(terms).collect(), budget)?;
@@ -87,12 +87,12 @@ pub(super) fn try_entailment(
             return Ok(None);
         }
     }
-    let blamed = (0..claims.len()).filter(|&position| problem.solver.blames(assumptions[position]));
-    Ok(Some(Solution::Conflict(blamed.chain(premise.map(|(position, _)| position)).collect())))
+    let core = (0..claims.len()).filter(|&position| problem.solver.is_in_core(assumptions[position]));
+    Ok(Some(Solution::Conflict(core.chain(premise.map(|(position, _)| position)).collect())))
 }
 
 impl<'a> Entailment<'a> {
-    fn new(terms: FxIndexSet<Term>, budget: &'a Rc<Budget>) -> Outcome<Self> {
+    fn new(terms: FxIndexSet<Term>, budget: &'a Arc<Budget>) -> Outcome<Self> {
         budget.afford(terms.len() * terms.len() * 64)?;
         let mut solver = Solver::new(budget);
         let mut equal = vec![vec![solver.constant(true); terms.len()]; terms.len()];

@@ -3,8 +3,8 @@
 use super::assertion::Assertion;
 use super::memory::unused_locations;
 use super::{Assertions, Claim, Memory, Solution};
-use crate::FxIndexSet;
-use crate::graph::Lists;
+use crate::base::collections::FxIndexSet;
+use crate::base::graph::Lists;
 use crate::syntax::{NULL, Term};
 
 /// `None` if there is a claim of another kind, or more classes than values.

@@ -3,7 +3,7 @@
 
 use super::assertion::Shape;
 use super::{Assertion, AssertionId, Assertions, Memory};
-use crate::budget::{Budget, Outcome, deep};
+use crate::base::budget::{Budget, Outcome, deep};
 use crate::syntax::{Name, Term};
 use bitvec::bitvec;
 use bitvec::vec::BitVec;
@@ -245,7 +245,7 @@ impl<'a> Evaluator<'a> {
                         evaluator.models(*body, heap).map(|more| found.extend(more)).map(|()| false)
                     })?;
                 }
-                _ => return Err(crate::budget::Stop::Internal),
+                _ => return Err(crate::base::budget::Stop::Internal),
             }
             Ok(())
         })?;

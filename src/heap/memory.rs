@@ -1,7 +1,7 @@
 //! A concrete state, and the values that a quantifier must try on it.
 
+use crate::base::collections::{FxMap, FxSet};
 use crate::syntax::{Name, Term};
-use crate::{FxMap, FxSet};
 
 /// Cells as (location, content), sorted by location.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]

@@ -5,10 +5,10 @@ use super::entailment::try_entailment;
 use super::equalities::try_equalities;
 use super::symbolic_state::Frame;
 use super::{AssertionId, Assertions, Bound, Evaluator, Memory};
-use crate::FxMap;
-use crate::budget::{Budget, Outcome, Stop};
+use crate::base::budget::{Budget, Outcome, Stop};
+use crate::base::collections::FxMap;
 use crate::syntax::{Name, Term};
-use std::rc::Rc;
+use std::sync::Arc;
 
 const MOST_ENCODINGS: usize = 32;
 /// The fuel for fewer locations than decide the matter. To show that they are too few can be very hard.
@@ -26,12 +26,12 @@ pub(crate) enum Solution {
 
 pub(crate) struct HeapSolver {
     locations: u64,
-    budget: Rc<Budget>,
+    budget: Arc<Budget>,
     encodings: FxMap<Frame, Encoding>,
 }
 
 impl HeapSolver {
-    pub(crate) fn new(locations: u64, budget: &Rc<Budget>) -> Self {
+    pub(crate) fn new(locations: u64, budget: &Arc<Budget>) -> Self {
         Self { locations, budget: budget.clone(), encodings: FxMap::default() }
     }
 
@@ -117,7 +117,7 @@ impl HeapSolver {
             }
             Ok(Solution::Conflict(
                 (0..claims.len())
-                    .filter(|&position| encoding.state.solver.blames(assumptions[position]))
+                    .filter(|&position| encoding.state.solver.is_in_core(assumptions[position]))
                     .collect(),
             ))
         })

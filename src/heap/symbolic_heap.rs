@@ -1,7 +1,7 @@
 //! Recognises the assertions that most separation-logic tools are built for.
 
 use super::assertion::{Assertion, AssertionId, Assertions, Shape};
-use crate::budget::deep;
+use crate::base::budget::deep;
 use crate::syntax::{NULL, Term};
 
 /// A `#`-conjunction of shapes, and equalities that must be true or false.

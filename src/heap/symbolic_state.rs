@@ -6,14 +6,14 @@
 use super::assertion::Shape;
 use super::memory::unused_locations;
 use super::{Heap, Memory};
-use crate::budget::{Budget, Outcome};
-use crate::solver::{Lit, Solver};
+use crate::base::budget::{Budget, Outcome};
+use crate::base::collections::{FxIndexMap, FxMap};
+use crate::base::solver::{Lit, Solver};
 use crate::syntax::{Name, Term};
-use crate::{FxIndexMap, FxMap};
-use std::rc::Rc;
+use std::sync::Arc;
 
 /// One literal for each value from 0 up. A term has exactly one of them, and a set of cells any but 0.
-pub(super) type Row = Rc<[Lit]>;
+pub(super) type Row = Arc<[Lit]>;
 
 /// What decides the variables that an encoding needs.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -48,7 +48,7 @@ pub(super) struct SymbolicState {
 }
 
 impl SymbolicState {
-    pub(super) fn new(frame: &Frame, budget: &Rc<Budget>) -> Outcome<Self> {
+    pub(super) fn new(frame: &Frame, budget: &Arc<Budget>) -> Outcome<Self> {
         let width = frame.locations.saturating_add(1);
         budget.afford(
             width

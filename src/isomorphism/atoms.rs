@@ -1,12 +1,13 @@
 //! Gives each proposition and heap atom a number, and writes derived operators with the basic ones.
 
-use crate::budget::{Outcome, Stop, deep};
+use crate::base::bdd::Variable;
+use crate::base::budget::{Outcome, Stop, deep};
+use crate::base::collections::{FxIndexSet, FxMap};
 use crate::syntax::{Binary, Extent, Junction, Name, Node, NodeId, Quantifier, Tree, Unary};
 use crate::temporal::{Id, Store};
-use crate::{FxIndexSet, FxMap};
 
 /// The first proposition is kept for automata, to say that a finite model has not yet ended.
-pub(crate) const ALIVE: u32 = 0;
+pub(crate) const ALIVE: Variable = Variable(0);
 
 /// What a quantifier over a temporal body ranges over.
 pub(crate) enum Values {
@@ -89,7 +90,7 @@ impl Letters {
                 store.junction(quantifier == Quantifier::Forall, &instances)
             }
             atom => {
-                let letter = self.atoms.insert_full(node).0 as u32;
+                let letter = Variable(self.atoms.insert_full(node).0 as u32);
                 // A proposition inside a heap atom is not independent of it, so it is a letter too.
                 if atom.operands().next().is_some() {
                     let inner = tree.vocabulary(node).propositions;

@@ -3,10 +3,10 @@
 //! Variables get values one by one. All that matters of the earlier ones is which of those that are
 //! still compared with a later one are equal, so a chain of equalities takes linear time.
 
-use crate::bdd::{Bdd, Bdds};
-use crate::budget::{Outcome, deep};
+use crate::base::bdd::{Bdds, Guard, Variable};
+use crate::base::budget::{Outcome, deep};
+use crate::base::collections::{FxIndexSet, FxMap};
 use crate::syntax::Term;
-use crate::{FxIndexSet, FxMap};
 
 /// Terms are numbered with the constants first. A value is the number of its constant, or else any
 /// larger number.
@@ -15,16 +15,16 @@ struct Search {
     /// How many values no constant names.
     unnamed: u64,
     /// For each term, its equalities with itself and earlier terms: the letter and the other term.
-    equalities: Vec<Vec<(u32, usize)>>,
+    equalities: Vec<Vec<(Variable, usize)>>,
     last_needed: Vec<usize>,
-    known: FxMap<(usize, Vec<(usize, usize)>), Bdd>,
+    known: FxMap<(usize, Vec<(usize, usize)>), Guard>,
 }
 
 pub(super) fn possible_equalities(
     bdds: &mut Bdds,
-    equalities: &[(u32, Term, Term)],
+    equalities: &[(Variable, Term, Term)],
     locations: u64,
-) -> Outcome<Bdd> {
+) -> Outcome<Guard> {
     let mut terms: FxIndexSet<Term> = equalities.iter().flat_map(|&(_, a, b)| [a, b]).collect();
     let is_variable = |term: &Term| matches!(term, Term::Variable(_));
     terms.sort_by(|a, b| is_variable(a).cmp(&is_variable(b)));
@@ -46,9 +46,9 @@ pub(super) fn possible_equalities(
 
 impl Search {
     /// `earlier` has the value of each variable before `term` that is still needed.
-    fn from(&mut self, bdds: &mut Bdds, term: usize, earlier: Vec<(usize, usize)>) -> Outcome<Bdd> {
+    fn from(&mut self, bdds: &mut Bdds, term: usize, earlier: Vec<(usize, usize)>) -> Outcome<Guard> {
         if term == self.equalities.len() {
-            return Ok(Bdd::TRUE);
+            return Ok(Guard::TRUE);
         }
         let key = (term, earlier);
         if let Some(&known) = self.known.get(&key) {

@@ -4,11 +4,12 @@
 //! a `#` a vector of its own, and then puts in every pair of values. A sub-heap is only a choice of
 //! cells, though, so here it is a mask, and a cell outside the mask counts as absent.
 
-use crate::budget::{Budget, Failure, deep};
+use crate::base::budget::{Budget, Failure, deep};
+use crate::base::collections::FxMap;
+use crate::base::error::Error;
 use crate::syntax::{
-    Comparison, Junction, NULL, Name, Node, NodeId, Quantifier, Relation, Term, Tree, Unary,
+    Comparison, Formula, Junction, NULL, Name, Node, NodeId, Quantifier, Relation, Term, Tree, Unary,
 };
-use crate::{Error, Formula, FxMap};
 
 const MOST_CELLS: u64 = 6;
 const MOST_STEPS: usize = 200_000;
@@ -109,7 +110,7 @@ impl Translation<'_> {
             return self.tree.add(Node::Constant(!neutral));
         }
         let flat = operands.into_iter().flat_map(|operand| self.tree.flattened(junction, operand));
-        let distinct: crate::FxIndexSet<NodeId> =
+        let distinct: crate::base::collections::FxIndexSet<NodeId> =
             flat.filter(|&operand| self.tree[operand] != Node::Constant(neutral)).collect();
         self.steps += distinct.len() / 8;
         self.tree.join(junction, distinct.into_iter().collect())

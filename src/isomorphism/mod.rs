@@ -9,14 +9,17 @@ pub(crate) use atoms::{ALIVE, Letters, Values};
 pub(crate) use equations::restrict;
 pub(crate) use theory::Theory;
 
-use crate::bdd::Cube;
-use crate::budget::{Budget, Failure, Outcome, Stop};
-use crate::claim::Scope;
+use crate::base::bdd::Cube;
+use crate::base::budget::{Budget, Failure, Outcome, Stop};
+use crate::base::error::Error;
+use crate::base::options::{Alphabet, Options};
 use crate::heap::{Bound, paper_cell_bound};
-use crate::syntax::{Name, Node, NodeId, Tree, Vocabulary};
+use crate::model::claim::Scope;
+use crate::model::trace::State;
+use crate::model::verdict::Statistics;
+use crate::syntax::{Formula, Name, Node, NodeId, Tree, Vocabulary};
 use crate::temporal::{Id, Store};
-use crate::{Alphabet, Error, Formula, Options, State, Statistics};
-use std::rc::Rc;
+use std::sync::Arc;
 
 /// `None` if the formula does not speak of memory.
 fn choose_scope(
@@ -64,7 +67,7 @@ impl Isomorphism {
         options: &Options,
         store: &mut Store,
     ) -> Result<(Self, Id), Failure> {
-        let budget: Rc<Budget> = store.budget.clone();
+        let budget: Arc<Budget> = store.budget.clone();
         let names = formula.tree.vocabulary(formula.root);
         let mut scope = choose_scope(formula, &names, options, &budget)?;
         let (mut tree, mut root, mut cells) = (formula.tree.clone(), formula.root, Vec::new());
@@ -112,12 +115,10 @@ impl Isomorphism {
     pub(crate) fn state(&mut self, cube: &Cube) -> Outcome<State> {
         let memory = self.theory.realize(cube)?.map_err(|_| Stop::Internal)?;
         let mut state = State::default();
-        let stated = cube
-            .iter()
-            .filter(|literal| literal.1)
-            .filter_map(|literal| self.letters.get(literal.0 as usize));
+        let stated =
+            cube.iter().filter(|literal| literal.1).filter_map(|literal| self.letters.get(literal.0.index()));
         for &letter in stated
-            .chain(self.theory.propositions_true_in(&memory).map(|letter| &self.letters[letter as usize]))
+            .chain(self.theory.propositions_true_in(&memory).map(|letter| &self.letters[letter.index()]))
         {
             if let Node::Proposition(name) = self.tree[letter] {
                 state.props.insert(self.tree.text(name).to_owned());

@@ -4,14 +4,14 @@
 //! decided on its own.
 
 use super::equalities::possible_equalities;
-use crate::bdd::{Bdd, Bdds, Cube};
-use crate::budget::{Budget, Outcome};
+use crate::base::bdd::{Bdds, Cube, Guard, Variable};
+use crate::base::budget::{Budget, Outcome};
+use crate::base::collections::{FxIndexMap, FxMap};
 use crate::heap::{Assertion, AssertionId, Assertions, Claim, Evaluator, HeapSolver, Memory, Solution};
 use crate::syntax::{Name, Node, NodeId, Tree, Vocabulary};
 use crate::temporal::{Id, Pptl, Store};
-use crate::{FxIndexMap, FxMap};
 use petgraph::unionfind::UnionFind;
-use std::rc::Rc;
+use std::sync::Arc;
 
 struct Atom {
     assertion: AssertionId,
@@ -25,19 +25,24 @@ pub(crate) type Realization = Result<Memory, Cube>;
 pub(crate) struct Theory {
     assertions: Assertions,
     /// By letter. A proposition that no heap atom mentions is not here.
-    atoms: FxIndexMap<u32, Atom>,
+    atoms: FxIndexMap<Variable, Atom>,
     solver: HeapSolver,
     locations: u64,
-    budget: Rc<Budget>,
+    budget: Arc<Budget>,
     solved: FxMap<Cube, Realization>,
 }
 
 impl Theory {
-    pub(crate) fn new(tree: &Tree, letters: &[NodeId], locations: u64, budget: &Rc<Budget>) -> Outcome<Self> {
+    pub(crate) fn new(
+        tree: &Tree,
+        letters: &[NodeId],
+        locations: u64,
+        budget: &Arc<Budget>,
+    ) -> Outcome<Self> {
         let (mut assertions, mut atoms) = (Assertions::default(), FxIndexMap::default());
-        let numbered = || (0..).zip(letters.iter().copied()).skip(1);
+        let numbered = || (0..).map(Variable).zip(letters.iter().copied()).skip(1);
         let is_proposition = |node: NodeId| matches!(tree[node], Node::Proposition(_));
-        let mut add = |atoms: &mut FxIndexMap<u32, Atom>, letter: u32, node: NodeId| {
+        let mut add = |atoms: &mut FxIndexMap<Variable, Atom>, letter: Variable, node: NodeId| {
             atoms.insert(
                 letter,
                 Atom {
@@ -51,7 +56,7 @@ impl Theory {
         numbered()
             .filter(|(_, node)| !is_proposition(*node))
             .try_for_each(|(letter, node)| add(&mut atoms, letter, node))?;
-        let entangled: crate::FxSet<Name> =
+        let entangled: crate::base::collections::FxSet<Name> =
             atoms.values().flat_map(|atom| atom.names.propositions.iter().copied()).collect();
         let is_entangled =
             |node: NodeId| matches!(tree[node], Node::Proposition(name) if entangled.contains(&name));
@@ -89,7 +94,7 @@ impl Theory {
 
     /// A theory whose conflicts stand for every number of locations. Atoms with a quantifier or `preds`
     /// have no proven bound, so it leaves them free.
-    pub(crate) fn for_any_locations(tree: &Tree, letters: &[NodeId], budget: &Rc<Budget>) -> Outcome<Self> {
+    pub(crate) fn for_any_locations(tree: &Tree, letters: &[NodeId], budget: &Arc<Budget>) -> Outcome<Self> {
         let mut theory = Self::new(tree, letters, i64::MAX as u64, budget)?;
         theory.atoms.retain(|_, atom| !theory.assertions.traits(atom.assertion).counts);
         Ok(theory)
@@ -99,7 +104,7 @@ impl Theory {
         self.atoms.is_empty()
     }
 
-    pub(crate) fn propositions_true_in(&self, memory: &Memory) -> impl Iterator<Item = u32> {
+    pub(crate) fn propositions_true_in(&self, memory: &Memory) -> impl Iterator<Item = Variable> {
         let is_true = |atom: &Atom| matches!(self.assertions[atom.assertion], Assertion::Proposition(name) if memory.is_true(name));
         self.atoms.iter().filter(move |(_, atom)| is_true(atom)).map(|(&letter, _)| letter)
     }
@@ -144,10 +149,15 @@ impl Theory {
     }
 
     /// A cube inside `guard` that some state has. `possible` shrinks by each conflict found.
-    pub(crate) fn pick(&mut self, bdds: &mut Bdds, guard: Bdd, possible: &mut Bdd) -> Outcome<Option<Cube>> {
+    pub(crate) fn pick(
+        &mut self,
+        bdds: &mut Bdds,
+        guard: Guard,
+        possible: &mut Guard,
+    ) -> Outcome<Option<Cube>> {
         loop {
             let candidates = bdds.and(guard, *possible)?;
-            if candidates == Bdd::FALSE {
+            if candidates == Guard::FALSE {
                 return Ok(None);
             }
             let cube = bdds.pick(candidates);
@@ -158,7 +168,7 @@ impl Theory {
     }
 
     /// The letters that exist, but for some that the formula forbids in every state.
-    pub(crate) fn real_letters(&mut self, store: &mut Store, formula: Id) -> Outcome<Bdd> {
+    pub(crate) fn real_letters(&mut self, store: &mut Store, formula: Id) -> Outcome<Guard> {
         let invariant = |&conjunct: &Id| match store[conjunct] {
             Pptl::Release(Id::FALSE, lasting) => {
                 if let Pptl::State(letters) = store[lasting] {
@@ -172,7 +182,7 @@ impl Theory {
         let invariants =
             store.conjuncts(formula).iter().filter(|_| !self.is_trivial()).filter_map(invariant).collect();
         let (allowed, bdds) = (store.bdds.all(invariants)?, &mut store.bdds);
-        let mut groups: FxIndexMap<usize, Vec<u32>> = FxIndexMap::default();
+        let mut groups: FxIndexMap<usize, Vec<Variable>> = FxIndexMap::default();
         self.atoms.iter().for_each(|(&letter, atom)| groups.entry(atom.group).or_default().push(letter));
         let each = groups
             .values()
@@ -181,8 +191,8 @@ impl Theory {
         bdds.all(each)
     }
 
-    fn real_in_group(&mut self, bdds: &mut Bdds, letters: &[u32], allowed: Bdd) -> Outcome<Bdd> {
-        let equality = |&letter: &u32| match self.assertions[self.atoms[&letter].assertion] {
+    fn real_in_group(&mut self, bdds: &mut Bdds, letters: &[Variable], allowed: Guard) -> Outcome<Guard> {
+        let equality = |&letter: &Variable| match self.assertions[self.atoms[&letter].assertion] {
             Assertion::Equal(a, b) => Some((letter, a, b)),
             _ => None,
         };
@@ -192,7 +202,7 @@ impl Theory {
         let names = || letters.iter().map(|letter| &self.atoms[letter].names);
         let constants = sorted(names().flat_map(|names| names.constants.iter().copied()));
         let spare = names().map(|names| names.quantifier_depth).max().unwrap_or(0);
-        let (mut real, mut possible) = (Bdd::FALSE, allowed);
+        let (mut real, mut possible) = (Guard::FALSE, allowed);
         while let Some(cube) = self.pick(bdds, !real, &mut possible)? {
             let memory = self.realize(&cube)?.unwrap_or_default();
             let domain = Memory::representatives(

@@ -1,6 +1,6 @@
 //! A program as a flat list of instructions, with its expressions in one arena.
 
-use crate::FxIndexSet;
+use crate::base::collections::FxIndexSet;
 
 /// A variable, or null, and how many links are followed from it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,9 +1,10 @@
 //! Which runs a search through all of a program's states has judged.
 
 use super::space::{Destination, Space};
-use crate::budget::Outcome;
-use crate::graph::Components;
-use crate::{Diagnostic, Error, Models};
+use crate::base::budget::Outcome;
+use crate::base::error::{Diagnostic, Error};
+use crate::base::graph::Components;
+use crate::base::options::Models;
 
 pub(super) struct Coverage {
     has_finite_run: bool,

@@ -1,8 +1,8 @@
 //! The tokens of a program, and a place in its text that nom parsers move on.
 
-use crate::Error;
+use crate::base::error::Error;
+use crate::base::text::is_curly_quote;
 use crate::syntax::skip_blanks;
-use crate::text::is_curly_quote;
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take_while};
 use nom::character::complete::{anychar, one_of, satisfy};

@@ -3,8 +3,9 @@
 use super::code::{Code, Instruction, Path};
 use super::cursor::{Cursor, any_token, name, token};
 use super::expressions::Place;
-use crate::text::canonical_name;
-use crate::{Error, FxMap};
+use crate::base::collections::FxMap;
+use crate::base::error::Error;
+use crate::base::text::canonical_name;
 use nom::Parser;
 use nom::branch::alt;
 use nom::bytes::complete::take_till;
@@ -28,7 +29,7 @@ pub(super) struct Reader<'a> {
     tag: Option<&'a str>,
     pub(super) field: Option<&'a str>,
     /// The variables of the blocks that are open.
-    pub(super) in_scope: crate::FxIndexSet<String>,
+    pub(super) in_scope: crate::base::collections::FxIndexSet<String>,
     /// For each loop around this place, its `break`s.
     pub(super) breaks: Vec<Vec<usize>>,
     nesting: usize,
@@ -63,7 +64,7 @@ impl<'a> Reader<'a> {
             )));
         }
         self.nesting += 1;
-        let result = crate::budget::deep(|| read(self));
+        let result = crate::base::budget::deep(|| read(self));
         self.nesting -= 1;
         result
     }

@@ -3,8 +3,8 @@
 use super::code::{Expression, ExpressionId, Operator, Path};
 use super::cursor::{any_token, name, token};
 use super::declarations::{Reader, Type};
-use crate::Error;
-use crate::text::canonical_name;
+use crate::base::error::Error;
+use crate::base::text::canonical_name;
 use nom::branch::alt;
 use nom::sequence::{preceded, terminated};
 

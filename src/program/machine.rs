@@ -1,8 +1,9 @@
 //! The small-step semantics: where control can go from a configuration, and what a step does there.
 
 use super::code::{Action, Code, Expression, ExpressionId, Instruction, Operator, Path};
-use crate::budget::{Budget, Outcome, deep};
-use crate::{FxSet, Violation};
+use crate::base::budget::{Budget, Outcome, deep};
+use crate::base::collections::FxSet;
+use crate::model::verdict::Violation;
 
 /// The content of a location that is not allocated.
 pub(super) const FREE: u32 = u32::MAX;

@@ -12,23 +12,28 @@ mod replay;
 mod space;
 mod statements;
 
-use crate::automaton::PATIENCE;
-use crate::budget::{Budget, Failure, Outcome, within_limits};
-use crate::check::{Observer, confirm};
-use crate::claim::{Census, Evidence, Usage};
-use crate::emptiness::{Explored, Run, Search};
+use crate::automaton::emptiness::explored::{Explored, Run};
+use crate::automaton::emptiness::search::Search;
+use crate::base::budget::{Budget, Failure, Outcome, within_limits};
+use crate::base::collections::FxIndexSet;
+use crate::base::error::Error;
+use crate::base::options::{Models, Optimize, Options};
+use crate::decide::trace::confirm;
+use crate::decide::trace::observer::Observer;
 use crate::heap::paper_cell_bound;
-use crate::normal_form::NormalForms;
-use crate::syntax::Vocabulary;
-use crate::temporal::{Store, rewrite};
-use crate::{Answer, Error, Formula, FxIndexSet, Models, Optimize, Options, Verdict, Violation};
+use crate::lnfg::PATIENCE;
+use crate::lnfg::context::Context;
+use crate::model::claim::{Census, Evidence, Usage};
+use crate::model::verdict::{Answer, Verdict, Violation};
+use crate::syntax::{Formula, Vocabulary};
+use crate::temporal::{StateFormulas, Store, rewrite};
 use code::Code;
 use coverage::Coverage;
 use product::Product;
 use renaming::Sight;
 use replay::replay;
 use space::{Destination, Space};
-use std::rc::Rc;
+use std::sync::Arc;
 
 const DEFAULT_LOCATIONS: u64 = 128;
 const LARGEST_PROGRAM: usize = 16 << 20;
@@ -87,8 +92,11 @@ impl std::str::FromStr for Program {
     }
 }
 
-/// Decides whether no run of the program has a built-in failure, and each is a model of the `property`.
-pub fn verify(program: &Program, property: Option<&Formula>, options: &Options) -> Result<Verdict, Error> {
+pub(crate) fn check_runs(
+    program: &Program,
+    property: Option<&Formula>,
+    options: &Options,
+) -> Result<Verdict, Error> {
     let property = property.map(|formula| (formula, formula.tree.vocabulary(formula.root)));
     property.iter().try_for_each(|(formula, names)| program.check_names(formula, names))?;
     let locations = options.locations.unwrap_or(DEFAULT_LOCATIONS);
@@ -162,7 +170,7 @@ fn verify_property(
     names: &Vocabulary,
     coverage: &Coverage,
     options: &Options,
-    budget: &Rc<Budget>,
+    budget: &Arc<Budget>,
 ) -> Result<Verdict, Failure> {
     let (negation, locations) = (formula.negated(), options.locations.unwrap_or(DEFAULT_LOCATIONS));
     // A program treats all locations alike. So if a failing run needs k values that quantifiers hold fixed, some
@@ -174,12 +182,12 @@ fn verify_property(
     }
     let last_value = pinned.map_or(locations, u64::from);
     budget.afford(usize::try_from(last_value).unwrap_or(usize::MAX).saturating_mul(256))?;
-    let mut store = Store::new(budget, false)?;
+    let mut store = Store::new(budget, StateFormulas::Apart)?;
     let (observer, mut root) = Observer::new(&negation, (0..=last_value).collect(), &mut store)?;
     if options.optimize != Optimize::None {
         root = rewrite(&mut store, root, options.models)?;
     }
-    let mut statistics = crate::Statistics {
+    let mut statistics = crate::model::verdict::Statistics {
         explored: 0,
         propositions: observer.letters.len() - 1,
         paper_cell_bound: names.has_memory.then(|| paper_cell_bound(&formula.tree, formula.root)),
@@ -193,7 +201,7 @@ fn verify_property(
     );
     let depth_in_a_state = observer.names.quantifier_depth;
     let mut product =
-        Product::new(space, observer, NormalForms::new(store, options.models, PATIENCE), root, locations)?;
+        Product::new(space, observer, Context::new(store, options.models, PATIENCE), root, locations)?;
     let mut search = Search::new((0, 0), options.models);
     let run = search.run(&mut product, budget)?;
     statistics.explored = search.states();

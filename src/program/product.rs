@@ -1,22 +1,23 @@
 //! The product of a program's runs with the labelled graph of a formula, one letter at a time.
 
 use super::space::{Destination, Space};
-use crate::bdd::Bdd;
-use crate::budget::Outcome;
-use crate::check::Observer;
-use crate::emptiness::{self, Successors};
-use crate::finite::Letter;
+use crate::automaton::emptiness::search::{self as emptiness, Successors};
+use crate::base::bdd::Guard;
+use crate::base::budget::Outcome;
+use crate::base::collections::{FxIndexSet, FxMap};
+use crate::decide::trace::observer::Observer;
 use crate::heap::{Heap, Memory};
-use crate::lnfg::{Expansion, Lnfg};
-use crate::normal_form::{Family, NormalForms, Watch};
+use crate::lnfg::context::Context;
+use crate::lnfg::finite::Letter;
+use crate::lnfg::graph::{Expansion, Lnfg};
+use crate::lnfg::normal_form::{Family, Watch};
 use crate::syntax::Name;
 use crate::temporal::Id;
-use crate::{FxIndexSet, FxMap};
 
 pub(super) struct Product<'a> {
     pub(super) space: Space<'a>,
     observer: Observer,
-    forms: NormalForms,
+    cx: Context,
     lnfg: Lnfg,
     locations: u64,
     /// The formula's names, each with its number in the program.
@@ -31,7 +32,7 @@ impl<'a> Product<'a> {
     pub(super) fn new(
         space: Space<'a>,
         observer: Observer,
-        mut forms: NormalForms,
+        mut cx: Context,
         formula: Id,
         locations: u64,
     ) -> Outcome<Self> {
@@ -42,12 +43,12 @@ impl<'a> Product<'a> {
                 .collect()
         };
         Ok(Self {
-            lnfg: Lnfg::new(&mut forms, formula, Bdd::TRUE, Watch::All)?,
+            lnfg: Lnfg::new(&mut cx, formula, Guard::TRUE, Watch::All)?,
             pointers: numbered(&observer.names.variables, &space.code.pointers),
             labels: numbered(&observer.names.propositions, &space.code.labels),
             space,
             observer,
-            forms,
+            cx,
             locations,
             letters: FxIndexSet::default(),
             letter_of_move: FxMap::default(),
@@ -76,7 +77,7 @@ impl<'a> Product<'a> {
     fn expansion(&mut self, node: u32, letter: usize) -> Outcome<&Expansion> {
         if !self.expansions.contains_key(&(node, letter)) {
             let (expansion, _) =
-                self.forms.on_letter(self.letters[letter].clone(), |forms| self.lnfg.expand(forms, node))?;
+                self.cx.on_letter(self.letters[letter].clone(), |cx| self.lnfg.expand(cx, node))?;
             self.expansions.insert((node, letter), expansion);
         }
         Ok(&self.expansions[&(node, letter)])
@@ -103,7 +104,7 @@ impl emptiness::Space for Product<'_> {
                 Destination::State { target, .. } => successors
                     .steps
                     .extend(edges.iter().map(|edge| ((target, edge.target), edge.label, step))),
-                Destination::End if *ends == Bdd::TRUE => successors.ending = Some(step),
+                Destination::End if *ends == Guard::TRUE => successors.ending = Some(step),
                 _ => {}
             }
         }

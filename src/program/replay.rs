@@ -4,9 +4,10 @@ use super::Program;
 use super::machine::Configuration;
 use super::renaming::rename;
 use super::space::{Destination, Move, Space};
-use crate::budget::{Outcome, Stop};
-use crate::emptiness::Run;
-use crate::{FxMap, FxSet, State, Trace};
+use crate::automaton::emptiness::explored::Run;
+use crate::base::budget::{Outcome, Stop};
+use crate::base::collections::{FxMap, FxSet};
+use crate::model::trace::{State, Trace};
 
 /// So much of a source line is shown.
 const LONGEST_SOURCE: usize = 120;

@@ -3,8 +3,9 @@
 use super::code::{Action, Code, Instruction};
 use super::machine::{Configuration, FREE, Rest, Route};
 use super::renaming::{Renamed, Sight, rename};
-use crate::budget::{Budget, Outcome};
-use crate::{FxIndexSet, Violation};
+use crate::base::budget::{Budget, Outcome};
+use crate::base::collections::FxIndexSet;
+use crate::model::verdict::Violation;
 use std::ops::Range;
 
 #[derive(Clone, Copy, Debug)]

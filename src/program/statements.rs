@@ -4,8 +4,8 @@ use super::code::{Action, Expression, ExpressionId, Instruction, Operator};
 use super::cursor::{any_token, name, token};
 use super::declarations::Reader;
 use super::expressions::Place;
-use crate::Error;
-use crate::text::canonical_name;
+use crate::base::error::Error;
+use crate::base::text::canonical_name;
 use nom::branch::alt;
 use nom::sequence::terminated;
 

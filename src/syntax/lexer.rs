@@ -1,8 +1,8 @@
 //! Tokens, with every spelling of an operator mapped to one of them.
 
 use super::{Binary, Comparison, Extent, Junction, Quantifier, Relation, Unary};
-use crate::Error;
-use crate::text::{is_blank, is_curly_quote};
+use crate::base::error::Error;
+use crate::base::text::{is_blank, is_curly_quote};
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take_till, take_until, take_while, take_while1};
 use nom::character::complete::{anychar, char, digit1, none_of, satisfy};

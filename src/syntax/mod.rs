@@ -12,7 +12,7 @@ pub(crate) use lexer::skip_blanks;
 pub(crate) use printer::print_name;
 pub(crate) use tree::*;
 
-use crate::{Diagnostic, Error};
+use crate::base::error::{Diagnostic, Error};
 use std::fmt;
 
 const LARGEST_FORMULA: usize = 16 << 20;

@@ -2,8 +2,8 @@
 
 use super::lexer::{Spanned, Token, tokenize};
 use super::{Binary, Comparison, DEEPEST_NESTING, Junction, Node, Quantifier, Relation, Unary, too_deep};
-use crate::Error;
-use crate::budget::deep;
+use crate::base::budget::deep;
+use crate::base::error::Error;
 use std::ops::Range;
 
 /// A place in [`Parsed::phrases`].
@@ -267,6 +267,7 @@ impl<'a> Parser<'a> {
 
 /// A piece of the source, on one line and short enough for a message.
 fn shortened(source: &str) -> String {
-    let line = crate::error::printable(&source.split_whitespace().take(40).collect::<Vec<_>>().join(" "));
+    let line =
+        crate::base::error::printable(&source.split_whitespace().take(40).collect::<Vec<_>>().join(" "));
     if line.chars().count() <= 40 { line } else { line.chars().take(36).chain(" ...".chars()).collect() }
 }

@@ -1,8 +1,8 @@
 //! What quantifiers do where they stand: under a negation, `exists` is universal and `forall` existential.
 
 use super::{Binary, Junction, Name, Node, NodeId, Quantifier, Tree, Unary};
-use crate::budget::{Budget, Outcome, deep};
-use crate::{FxMap, FxSet};
+use crate::base::budget::{Budget, Outcome, deep};
+use crate::base::collections::{FxMap, FxSet};
 
 impl Node {
     /// Each operand, and the truth value that it needs for the node to have the value `truth`. An

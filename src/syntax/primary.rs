@@ -3,7 +3,8 @@
 use super::lexer::Token;
 use super::parser::{Parser, Phrase, PhraseId};
 use super::{Comparison, Extent, Junction, Node, Relation, Unary};
-use crate::Error;
+use crate::base::collections::FxSet;
+use crate::base::error::Error;
 
 const LONGEST_LENGTH: u64 = 1_000_000_000;
 const OPEN: Token<'static> = Token::Symbol('(');
@@ -194,7 +195,7 @@ impl<'a> Parser<'a> {
             parameters = self.names("the name of a parameter")?;
             self.require(CLOSE, "`,` or `)`")?;
         }
-        let mut distinct = crate::FxSet::default();
+        let mut distinct = FxSet::default();
         if let Some(twice) = parameters.iter().find(|parameter| !distinct.insert(**parameter)) {
             return Err(
                 Error::input(format!("`{name}` has two parameters named `{twice}`")).at(self.text, span)

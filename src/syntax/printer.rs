@@ -3,7 +3,7 @@
 use super::lexer::{is_plain_name, spot_reading};
 use super::parser::{ARROW, CHOP, PREFIX, binary_level, junction_level};
 use super::{Binary, Comparison, Extent, Junction, Node, NodeId, Quantifier, Relation, Term, Tree, Unary};
-use crate::budget::deep;
+use crate::base::budget::deep;
 use std::borrow::Cow;
 
 /// A quantifier reaches as far right as it can, so it is wrapped wherever it is an operand.

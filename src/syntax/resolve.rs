@@ -6,9 +6,10 @@
 use super::lexer::spot_reading;
 use super::parser::{Parsed, Phrase, PhraseId};
 use super::{DEEPEST_NESTING, Formula, Junction, Name, Node, NodeId, Quantifier, Term, Tree, too_deep};
-use crate::budget::deep;
-use crate::text::canonical_name;
-use crate::{Diagnostic, Error, FxMap, FxSet};
+use crate::base::budget::deep;
+use crate::base::collections::{FxMap, FxSet};
+use crate::base::error::{Diagnostic, Error};
+use crate::base::text::canonical_name;
 
 const LARGEST_EXPANSION: usize = 10_000_000;
 const DEEPEST_QUANTIFIERS: usize = 1000;

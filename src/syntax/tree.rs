@@ -1,7 +1,7 @@
 //! The syntax tree: an arena in which equal subformulas are one node, and operands come first.
 
-use crate::budget::{Budget, Outcome, deep};
-use crate::{FxIndexSet, FxMap};
+use crate::base::budget::{Budget, Outcome, deep};
+use crate::base::collections::{FxIndexSet, FxMap, FxSet};
 use bitvec::bitvec;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -294,7 +294,7 @@ impl Tree {
 
     pub(crate) fn vocabulary(&self, root: NodeId) -> Vocabulary {
         let mut found = Vocabulary::default();
-        self.collect(root, &mut Vec::new(), &mut crate::FxSet::default(), &mut found);
+        self.collect(root, &mut Vec::new(), &mut FxSet::default(), &mut found);
         found
     }
 
@@ -302,7 +302,7 @@ impl Tree {
         &self,
         id: NodeId,
         bound: &mut Vec<Name>,
-        seen: &mut crate::FxSet<NodeId>,
+        seen: &mut crate::base::collections::FxSet<NodeId>,
         found: &mut Vocabulary,
     ) {
         // What is free in a node depends on the quantifiers around it.

@@ -1,9 +1,9 @@
 //! Writes formulas of the store as syntax trees, for people to read.
 
 use super::{Id, Pptl, Store};
-use crate::FxMap;
-use crate::bdd::Bdd;
-use crate::budget::{Outcome, deep};
+use crate::base::bdd::{Guard, Literal, Residual};
+use crate::base::budget::{Outcome, deep};
+use crate::base::collections::FxMap;
 use crate::syntax::{Binary, Extent, Junction, Node, NodeId, Tree, Unary};
 
 pub(crate) struct Speller<'a> {
@@ -12,7 +12,7 @@ pub(crate) struct Speller<'a> {
     /// What each proposition stands for.
     letters: &'a [NodeId],
     /// What each [`Pptl::Minimal`] stands for.
-    minimal: Vec<Bdd>,
+    minimal: Vec<Residual>,
     spelt: FxMap<Id, NodeId>,
 }
 
@@ -21,7 +21,7 @@ impl<'a> Speller<'a> {
         store: &'a mut Store,
         tree: &'a mut Tree,
         letters: &'a [NodeId],
-        minimal: Vec<Bdd>,
+        minimal: Vec<Residual>,
     ) -> Self {
         Self { store, tree, letters, minimal, spelt: FxMap::default() }
     }
@@ -82,7 +82,7 @@ impl<'a> Speller<'a> {
             Pptl::Prj(parts, projected) => {
                 Node::Projection(self.nodes(&parts)?.into(), self.node(projected)?)
             }
-            // What these hold on their right may be a monitor, which the store cannot negate.
+            // What these hold on their right may be a complement, which the store cannot negate.
             Pptl::AllCuts(a, b) => {
                 let chop = Node::Binary(Binary::Chop, self.node(a)?, self.negation(b)?);
                 Node::Unary(Unary::Not, self.tree.add(chop))
@@ -104,7 +104,7 @@ impl<'a> Speller<'a> {
             Pptl::Minimal(state) => {
                 return self.store.residual(self.minimal[state as usize]).and_then(|id| self.node(id));
             }
-            Pptl::Monitor(piece, state) => {
+            Pptl::Complement(piece, state) => {
                 let text = format!("not endlessly many pieces {}, state {state}", self.text(piece)?);
                 Node::Proposition(self.tree.name(&text))
             }
@@ -119,11 +119,11 @@ impl<'a> Speller<'a> {
         self.store.negate(id).and_then(|negated| self.node(negated))
     }
 
-    fn letters(&mut self, letters: Bdd) -> Outcome<NodeId> {
+    fn letters(&mut self, letters: Guard) -> Outcome<NodeId> {
         let mut disjuncts = Vec::new();
         for cube in self.store.bdds.cover(letters)? {
-            let literal = |(variable, value): (u32, bool)| {
-                let atom = self.letters[variable as usize];
+            let literal = |(variable, value): Literal| {
+                let atom = self.letters[variable.index()];
                 if value { atom } else { self.tree.not(atom) }
             };
             let conjuncts = cube.into_iter().map(literal).collect();

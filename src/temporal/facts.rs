@@ -1,7 +1,7 @@
 //! What is known of a formula from its shape, computed once as it is built.
 
 use super::{Id, Pptl};
-use crate::Models;
+use crate::base::options::Models;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Facts {
@@ -49,7 +49,9 @@ impl Facts {
                 (&[], [Some(a), Some(b)])
             }
             Pptl::Chop(a, b) | Pptl::AllCuts(a, b) => (&[], [Some(a), Some(b)]),
-            Pptl::State(_) | Pptl::Residual(_) | Pptl::Minimal(_) | Pptl::Monitor(..) => (&[], [None, None]),
+            Pptl::State(_) | Pptl::Residual(_) | Pptl::Minimal(_) | Pptl::Complement(..) => {
+                (&[], [None, None])
+            }
         };
         let operands = || many.iter().chain(few.into_iter().flatten()).map(of);
         let all = Facts {
@@ -96,7 +98,7 @@ impl Facts {
             Pptl::Chop(_, b) => {
                 Facts { must_end: of(b).must_end, chops_in_a_row: of(b).chops_in_a_row + 1, ..none }
             }
-            Pptl::Residual(_) | Pptl::Minimal(_) | Pptl::Monitor(..) => Facts { derived: true, ..none },
+            Pptl::Residual(_) | Pptl::Minimal(_) | Pptl::Complement(..) => Facts { derived: true, ..none },
             _ => none,
         }
     }

@@ -2,8 +2,8 @@
 
 use super::rewrite::Rewriter;
 use super::{Id, Pptl};
-use crate::Models;
-use crate::budget::{Outcome, deep};
+use crate::base::budget::{Outcome, deep};
+use crate::base::options::Models;
 
 /// The test is quadratic, so larger pairs are not tried.
 const LARGEST_PAIR: u64 = 4000;

@@ -13,4 +13,4 @@ mod transplant;
 
 pub(crate) use display::Speller;
 pub(crate) use rewrite::rewrite;
-pub(crate) use store::{END, Id, Pptl, Store};
+pub(crate) use store::{END, Id, Pptl, StateFormulas, Store};

@@ -1,8 +1,8 @@
 //! Negation, pushed down to the state formulas.
 
 use super::{Id, Pptl, Store};
-use crate::Models;
-use crate::budget::{Outcome, Stop, deep};
+use crate::base::budget::{Outcome, Stop, deep};
+use crate::base::options::Models;
 
 impl Store {
     pub(crate) fn negate(&mut self, id: Id) -> Outcome<Id> {
@@ -65,7 +65,7 @@ impl Store {
             Pptl::Minimal(_) => {
                 self.bdds.literal((id.variable(), false)).and_then(|literal| self.residual(literal))
             }
-            Pptl::Monitor(..) => Err(Stop::Internal),
+            Pptl::Complement(..) => Err(Stop::Internal),
         }
     }
 }

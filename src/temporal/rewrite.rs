@@ -6,8 +6,9 @@
 //! Most come from Etessami and Holzmann, from Somenzi and Bloem, and from Spot's manual of operators.
 
 use super::{Id, Pptl, Store};
-use crate::budget::{Outcome, deep};
-use crate::{FxMap, Models};
+use crate::base::budget::{Outcome, deep};
+use crate::base::collections::FxMap;
+use crate::base::options::Models;
 
 /// Some laws make a formula longer, so only fuel ensures that they come to an end.
 const LEAST_FUEL: u64 = 500_000;

@@ -2,8 +2,8 @@
 
 use super::rewrite::Rewriter;
 use super::{Id, Pptl};
-use crate::Models;
-use crate::budget::{Outcome, deep};
+use crate::base::budget::{Outcome, deep};
+use crate::base::options::Models;
 
 impl Rewriter<'_> {
     fn rewrite_on(&mut self, id: Id, models: Models) -> Outcome<Id> {

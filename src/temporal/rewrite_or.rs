@@ -2,8 +2,9 @@
 
 use super::rewrite::Rewriter;
 use super::{Id, Pptl};
-use crate::budget::{Outcome, deep};
-use crate::{FxIndexMap, Models};
+use crate::base::budget::{Outcome, deep};
+use crate::base::collections::FxIndexMap;
+use crate::base::options::Models;
 
 /// Comparing operands is quadratic, so longer lists are only grouped.
 const MOST_COMPARED: usize = 24;
@@ -117,7 +118,7 @@ impl Rewriter<'_> {
     pub(super) fn with_limits_placed(&mut self, id: Id) -> Outcome<Id> {
         let is_limit = |id: &Id| self.store.facts(*id).ignores_prefixes(self.models);
         match self.store[id].clone() {
-            Pptl::Or(operands) if self.store.merges_states => {
+            Pptl::Or(operands) if self.store.merges_states() => {
                 let (limits, mut others): (Vec<Id>, Vec<Id>) = operands.iter().copied().partition(is_limit);
                 let goal = |&limit: &Id| {
                     if let Pptl::Until(Id::TRUE, goal) = self.store[limit] { goal } else { limit }
@@ -155,8 +156,11 @@ impl Rewriter<'_> {
                 }
         };
         let mut limits: Vec<Id> = operands.iter().copied().filter(is_limit).collect();
-        let host =
-            operands.iter().copied().find(is_host).filter(|_| self.store.merges_states && !limits.is_empty());
+        let host = operands
+            .iter()
+            .copied()
+            .find(is_host)
+            .filter(|_| self.store.merges_states() && !limits.is_empty());
         let Some(host) = host else { return self.store.or(&operands) };
         operands.retain(|id| *id != host && !limits.contains(id));
         let mut with_limits = |rewriter: &mut Self, inner: Id| {

@@ -2,8 +2,8 @@
 
 use super::rewrite::Rewriter;
 use super::{Id, Pptl};
-use crate::Models;
-use crate::budget::{Outcome, deep};
+use crate::base::budget::{Outcome, deep};
+use crate::base::options::Models;
 
 impl Rewriter<'_> {
     pub(super) fn sometimes(&mut self, operand: Id) -> Outcome<Id> {

@@ -1,14 +1,23 @@
 //! The arena. Its constructors apply only laws that hold on every interval, finite or infinite.
 
 use super::facts::Facts;
-use crate::FxIndexSet;
-use crate::bdd::{Bdd, Bdds};
-use crate::budget::{Budget, Outcome};
-use std::rc::Rc;
+use crate::base::bdd::{Bdds, Guard, Residual, Variable};
+use crate::base::budget::{Budget, Outcome};
+use crate::base::collections::FxIndexSet;
+use std::sync::Arc;
 
 /// The variable that says that the interval ends here. Propositions come before it in a decision
 /// diagram, and one variable for each formula after it.
-pub(crate) const END: u32 = 1 << 28;
+pub(crate) const END: Variable = Variable(1 << 28);
+
+/// What becomes of `&` and `|` of state formulas.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum StateFormulas {
+    /// They become one diagram, which suits an automaton's guards.
+    Merged,
+    /// They stay as written, which suits a SAT solver: a diagram can be exponentially larger.
+    Apart,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Id(pub(crate) u32);
@@ -23,20 +32,20 @@ impl Id {
         self.0 as usize
     }
 
-    pub(crate) fn variable(self) -> u32 {
-        END + 1 + self.0
+    pub(crate) fn variable(self) -> Variable {
+        Variable(END.0 + 1 + self.0)
     }
 
-    pub(crate) fn of_variable(variable: u32) -> Id {
-        Id(variable - END - 1)
+    pub(crate) fn of_variable(variable: Variable) -> Id {
+        Id(variable.0 - END.0 - 1)
     }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Pptl {
-    State(Bdd),
-    And(Rc<[Id]>),
-    Or(Rc<[Id]>),
+    State(Guard),
+    And(Arc<[Id]>),
+    Or(Arc<[Id]>),
     Next(u32, Id),
     WeakNext(u32, Id),
     Until(Id, Id),
@@ -49,24 +58,22 @@ pub(crate) enum Pptl {
     Star(Id),
     /// `!(A*)`.
     NotStar(Id),
-    Prj(Rc<[Id]>, Id),
+    Prj(Arc<[Id]>, Id),
     /// `!((parts) prj !Q)`: Q holds on every projection.
-    NotPrj(Rc<[Id]>, Id),
+    NotPrj(Arc<[Id]>, Id),
     /// A Boolean combination of formulas, over their [`Id::variable`]s.
-    Residual(Bdd),
+    Residual(Residual),
     /// A state of a minimal automaton. It has a meaning on finite intervals only.
     Minimal(u32),
     /// A state of the automaton for "not endlessly many finite pieces that satisfy this formula".
     /// It is true of every finite interval, and is never negated.
-    Monitor(Id, u32),
+    Complement(Id, u32),
 }
 
 pub(crate) struct Store {
     pub(crate) bdds: Bdds,
-    pub(crate) budget: Rc<Budget>,
-    /// Whether `&` and `|` of state formulas become one diagram. That suits an automaton's guards, but
-    /// a diagram can be exponentially larger than the formula, which a SAT solver takes as it is.
-    pub(crate) merges_states: bool,
+    pub(crate) budget: Arc<Budget>,
+    state_formulas: StateFormulas,
     formulas: FxIndexSet<Pptl>,
     facts: Vec<Facts>,
     /// For any interval, and for infinite ones.
@@ -82,18 +89,18 @@ impl std::ops::Index<Id> for Store {
 }
 
 impl Store {
-    pub(crate) fn new(budget: &Rc<Budget>, merges_states: bool) -> Outcome<Self> {
+    pub(crate) fn new(budget: &Arc<Budget>, state_formulas: StateFormulas) -> Outcome<Self> {
         let mut store = Self {
             bdds: Bdds::new(budget),
             budget: budget.clone(),
-            merges_states,
+            state_formulas,
             formulas: FxIndexSet::with_capacity_and_hasher(100, Default::default()),
             facts: Vec::with_capacity(100),
             negations: Vec::with_capacity(100),
         };
         for formula in [
-            Pptl::State(Bdd::TRUE),
-            Pptl::State(Bdd::FALSE),
+            Pptl::State(Guard::TRUE),
+            Pptl::State(Guard::FALSE),
             Pptl::Next(1, Id::TRUE),
             Pptl::WeakNext(1, Id::FALSE),
         ] {
@@ -119,25 +126,29 @@ impl Store {
         Ok(Id(index as u32))
     }
 
+    pub(crate) fn merges_states(&self) -> bool {
+        self.state_formulas == StateFormulas::Merged
+    }
+
     pub(crate) fn facts(&self, id: Id) -> Facts {
         self.facts[id.index()]
     }
 
-    pub(crate) fn state(&mut self, letters: Bdd) -> Outcome<Id> {
+    pub(crate) fn state(&mut self, letters: Guard) -> Outcome<Id> {
         self.add(Pptl::State(letters))
     }
 
-    pub(crate) fn proposition(&mut self, variable: u32) -> Outcome<Id> {
+    pub(crate) fn proposition(&mut self, variable: Variable) -> Outcome<Id> {
         let letters = self.bdds.literal((variable, true))?;
         self.state(letters)
     }
 
-    pub(crate) fn conjuncts(&self, id: Id) -> Rc<[Id]> {
-        if let Pptl::And(operands) = &self[id] { operands.clone() } else { Rc::new([id]) }
+    pub(crate) fn conjuncts(&self, id: Id) -> Arc<[Id]> {
+        if let Pptl::And(operands) = &self[id] { operands.clone() } else { Arc::new([id]) }
     }
 
-    pub(crate) fn disjuncts(&self, id: Id) -> Rc<[Id]> {
-        if let Pptl::Or(operands) = &self[id] { operands.clone() } else { Rc::new([id]) }
+    pub(crate) fn disjuncts(&self, id: Id) -> Arc<[Id]> {
+        if let Pptl::Or(operands) = &self[id] { operands.clone() } else { Arc::new([id]) }
     }
 
     pub(crate) fn and(&mut self, operands: &[Id]) -> Outcome<Id> {
@@ -158,7 +169,7 @@ impl Store {
             }
         }
         let letters = |id: &Id| if let Pptl::State(letters) = self[*id] { Some(letters) } else { None };
-        if self.merges_states && flat.iter().filter_map(letters).nth(1).is_some() {
+        if self.merges_states() && flat.iter().filter_map(letters).nth(1).is_some() {
             let states = flat.iter().filter_map(letters).collect();
             flat.retain(|id| letters(id).is_none());
             let merged = if conjunction { self.bdds.all(states)? } else { self.bdds.any(states)? };
@@ -200,7 +211,7 @@ impl Store {
         match self[id] {
             Pptl::Next(count, operand) => self.next(count - steps, operand),
             Pptl::WeakNext(count, operand) => self.weak_next(count - steps, operand),
-            _ => Err(crate::budget::Stop::Internal),
+            _ => Err(crate::base::budget::Stop::Internal),
         }
     }
 
@@ -297,12 +308,12 @@ impl Store {
     }
 
     /// The formula that a Boolean combination of formulas stands for.
-    pub(crate) fn residual(&mut self, combination: Bdd) -> Outcome<Id> {
+    pub(crate) fn residual(&mut self, combination: Residual) -> Outcome<Id> {
         match (combination, self.bdds.branches(combination)) {
-            (Bdd::TRUE, _) => Ok(Id::TRUE),
-            (Bdd::FALSE, _) => Ok(Id::FALSE),
-            (_, (Bdd::FALSE, Bdd::TRUE)) => Ok(Id::of_variable(self.bdds.top(combination))),
-            (_, (Bdd::TRUE, Bdd::FALSE)) if self.bdds.top(combination) == Id::MORE.variable() => {
+            (Residual::TRUE, _) => Ok(Id::TRUE),
+            (Residual::FALSE, _) => Ok(Id::FALSE),
+            (_, (Residual::FALSE, Residual::TRUE)) => Ok(Id::of_variable(self.bdds.top(combination))),
+            (_, (Residual::TRUE, Residual::FALSE)) if self.bdds.top(combination) == Id::MORE.variable() => {
                 Ok(Id::EMPTY)
             }
             _ => self.add(Pptl::Residual(combination)),
@@ -310,7 +321,7 @@ impl Store {
     }
 
     /// Writes the first choice in a [`Pptl::Residual`] with `&` and `|`.
-    pub(crate) fn spell_out(&mut self, combination: Bdd) -> Outcome<Id> {
+    pub(crate) fn spell_out(&mut self, combination: Residual) -> Outcome<Id> {
         let first = Id::of_variable(self.bdds.top(combination));
         let (low, high) = self.bdds.branches(combination);
         let (if_false, if_true, not_first) = (self.residual(low)?, self.residual(high)?, self.negate(first)?);

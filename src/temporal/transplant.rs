@@ -1,31 +1,31 @@
 //! Copies formulas to another store, so that the rest of the first can be dropped.
 
 use super::{END, Id, Pptl, Store};
-use crate::FxMap;
-use crate::bdd::Bdd;
-use crate::budget::{Outcome, Stop, deep};
+use crate::base::bdd::{Diagram, Guard, Kind, Residual};
+use crate::base::budget::{Outcome, Stop, deep};
+use crate::base::collections::FxMap;
 
 struct Transplant<'a> {
     from: &'a Store,
     to: &'a mut Store,
     formulas: FxMap<Id, Id>,
-    diagrams: FxMap<Bdd, Bdd>,
+    diagrams: FxMap<Guard, Guard>,
 }
 
 impl Store {
     /// A copy of a diagram over propositions or over formulas, none of them a state of an automaton.
-    pub(crate) fn transplant(&mut self, from: &Store, diagram: Bdd) -> Outcome<Bdd> {
+    pub(crate) fn transplant(&mut self, from: &Store, diagram: Residual) -> Outcome<Residual> {
         Transplant { from, to: self, formulas: FxMap::default(), diagrams: FxMap::default() }.diagram(diagram)
     }
 }
 
 impl Transplant<'_> {
-    fn diagram(&mut self, diagram: Bdd) -> Outcome<Bdd> {
+    fn diagram<K: Kind>(&mut self, diagram: Diagram<K>) -> Outcome<Diagram<K>> {
         if diagram.is_constant() {
             return Ok(diagram);
         }
-        if let Some(&known) = self.diagrams.get(&diagram) {
-            return Ok(known);
+        if let Some(&known) = self.diagrams.get(&diagram.cast()) {
+            return Ok(known.cast());
         }
         let (variable, (low, high)) = (self.from.bdds.top(diagram), self.from.bdds.branches(diagram));
         let copy = deep(|| {
@@ -35,7 +35,7 @@ impl Transplant<'_> {
                 (self.to.bdds.literal((variable, true))?, self.diagram(high)?, self.diagram(low)?);
             self.to.bdds.ite(first, high, low)
         })?;
-        self.diagrams.insert(diagram, copy);
+        self.diagrams.insert(diagram.cast(), copy.cast());
         Ok(copy)
     }
 
@@ -71,7 +71,7 @@ impl Transplant<'_> {
                 Pptl::NotStar(a) => Pptl::NotStar(self.formula(a)?),
                 Pptl::Prj(ref parts, a) => Pptl::Prj(self.each(parts)?.into(), self.formula(a)?),
                 Pptl::NotPrj(ref parts, a) => Pptl::NotPrj(self.each(parts)?.into(), self.formula(a)?),
-                Pptl::Minimal(_) | Pptl::Monitor(..) => return Err(Stop::Internal),
+                Pptl::Minimal(_) | Pptl::Complement(..) => return Err(Stop::Internal),
             })
         })?;
         let copy = self.to.add(copy)?;

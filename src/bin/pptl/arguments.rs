@@ -245,6 +245,7 @@ impl Common {
         options.timeout = self.timeout;
         options.max_states = self.max_states;
         options.max_memory = self.max_memory;
+        options.watch_process_memory = true;
         options
     }
 }

@@ -1,0 +1,14 @@
+//! Binary decision diagrams with complemented edges, in the order of the variables' numbers [Bryant86, BRB90].
+//!
+//! One manager serves one formula and is dropped whole, so nothing is collected. Its tables start small,
+//! and running out of memory is an ordinary [`Stop`](crate::base::budget::Stop).
+
+mod cover;
+mod diagram;
+mod factor;
+mod manager;
+mod sample;
+
+pub(crate) use diagram::{Cube, Derivative, Diagram, Guard, Kind, Literal, Residual, Variable};
+pub(crate) use manager::Bdds;
+pub(crate) use sample::Sample;

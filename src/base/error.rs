@@ -1,0 +1,194 @@
+//! Errors and warnings, each with the place in the text that it speaks of.
+
+use annotate_snippets::{Level, Renderer, Snippet};
+use std::fmt;
+use std::ops::Range;
+
+/// How much of a long line is shown on either side of the place.
+const CONTEXT_CHARACTERS: usize = 50;
+
+/// The ways to fail.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The input or the options are wrong.
+    Input,
+    /// A limit was reached, so the answer is unknown.
+    Limit,
+    /// One of the library's own cross-checks failed, so the answer is unknown. This is a fault in `pptl`.
+    Internal,
+    /// The call was cancelled, so the answer is unknown.
+    Cancelled,
+}
+
+/// Why there is no result.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Error {
+    kind: ErrorKind,
+    diagnostic: Box<Diagnostic>,
+}
+
+/// The text of an error or a warning.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Diagnostic {
+    warning: bool,
+    message: String,
+    help: Option<String>,
+    place: Option<Place>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Place {
+    line: usize,
+    column: usize,
+    excerpt: String,
+    underlined: Range<usize>,
+}
+
+impl Error {
+    fn new(kind: ErrorKind, message: String) -> Self {
+        Self { kind, diagnostic: Box::new(Diagnostic { warning: false, message, help: None, place: None }) }
+    }
+
+    pub(crate) fn input(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Input, message.into())
+    }
+
+    pub(crate) fn limit(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Limit, message.into())
+    }
+
+    pub(crate) fn cancelled() -> Self {
+        Self::new(ErrorKind::Cancelled, "the call was cancelled".to_owned())
+    }
+
+    pub(crate) fn internal() -> Self {
+        Self::new(ErrorKind::Internal, "an internal cross-check failed, so no answer is given".to_owned())
+            .with_help("this is a fault in pptl; please report it with the input")
+    }
+
+    pub(crate) fn with_help(mut self, help: impl Into<String>) -> Self {
+        self.diagnostic.help = Some(help.into());
+        self
+    }
+
+    pub(crate) fn at(mut self, text: &str, span: Range<usize>) -> Self {
+        self.diagnostic.place = Some(Place::new(text, span));
+        self
+    }
+
+    /// For a place that was found in a text which starts at `line` of its file.
+    pub(crate) fn starting_on_line(mut self, line: usize) -> Self {
+        if let Some(place) = &mut self.diagnostic.place {
+            place.line += line - 1;
+        }
+        self
+    }
+
+    pub(crate) fn into_warning(self) -> Diagnostic {
+        Diagnostic { warning: true, ..*self.diagnostic }
+    }
+
+    /// Whether the input is at fault, a limit was reached, or the library is at fault.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    /// The message and its place.
+    pub fn diagnostic(&self) -> &Diagnostic {
+        &self.diagnostic
+    }
+}
+
+impl Diagnostic {
+    /// What is wrong, in one line.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// What to do about it.
+    pub fn help(&self) -> Option<&str> {
+        self.help.as_deref()
+    }
+
+    /// The line and the column, both counted from 1.
+    pub fn position(&self) -> Option<(usize, usize)> {
+        self.place.as_ref().map(|place| (place.line, place.column))
+    }
+
+    /// The whole report with the place underlined, for a text that starts at `first_line` of `origin`.
+    pub fn render(&self, origin: &str, first_line: usize, colour: bool) -> String {
+        let level = if self.warning { Level::Warning } else { Level::Error };
+        let line = self.place.as_ref().map_or(1, |place| place.line) + first_line.saturating_sub(1);
+        let title = match &self.place {
+            Some(place) => format!("{origin}:{line}:{}: {}", place.column, self.message),
+            None if origin.is_empty() => self.message.clone(),
+            None => format!("{origin}: {}", self.message),
+        };
+        let title = printable(&title);
+        let mut report = level.title(&title);
+        if let Some(place) = &self.place {
+            let underline = level.span(place.underlined.clone());
+            report = report.snippet(Snippet::source(&place.excerpt).line_start(line).annotation(underline));
+        }
+        if let Some(help) = &self.help {
+            report = report.footer(Level::Help.title(help));
+        }
+        let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
+        renderer.term_width(1000).render(report).to_string()
+    }
+}
+
+impl Place {
+    fn new(text: &str, span: Range<usize>) -> Self {
+        let boundary =
+            |offset: usize| (0..=offset.min(text.len())).rfind(|&at| text.is_char_boundary(at)).unwrap_or(0);
+        let start = boundary(span.start);
+        let line_start = text[..start].rfind('\n').map_or(0, |at| at + 1);
+        let line_end = text[start..].find(['\n', '\r']).map_or(text.len(), |at| start + at);
+        let end = boundary(span.end).clamp(start, line_end);
+        let column = text[line_start..start].chars().count();
+        let mut excerpt = String::from(if column > CONTEXT_CHARACTERS { "..." } else { "" });
+        excerpt.extend(text[line_start..start].chars().skip(column.saturating_sub(CONTEXT_CHARACTERS)));
+        excerpt = printable(&excerpt);
+        let underline_start = excerpt.len();
+        let mut rest = text[start..line_end].chars();
+        let width = text[start..end].chars().count().clamp(1, CONTEXT_CHARACTERS);
+        excerpt += &printable(&format!("{:1}", rest.by_ref().take(width).collect::<String>()));
+        let underlined = underline_start..excerpt.len();
+        excerpt += &printable(&rest.by_ref().take(CONTEXT_CHARACTERS).collect::<String>());
+        excerpt += if rest.next().is_some() { "..." } else { "" };
+        Self { line: text[..start].matches('\n').count() + 1, column: column + 1, excerpt, underlined }
+    }
+}
+
+/// Keeps control characters in the input from reaching a terminal.
+pub(crate) fn printable(text: &str) -> String {
+    let replace = |c: char| if c.is_whitespace() { ' ' } else { char::REPLACEMENT_CHARACTER };
+    text.chars().map(|c| if c.is_control() { replace(c) } else { c }).collect()
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some((line, column)) = self.position() {
+            write!(f, "{line}:{column}: ")?;
+        }
+        f.write_str(&self.message)?;
+        self.help.iter().try_for_each(|help| write!(f, "; {help}"))
+    }
+}
+
+/// As the one line that `Display` writes.
+impl serde::Serialize for Diagnostic {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.diagnostic.fmt(f)
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,120 @@
+//! Graph algorithms that several stages share. States are numbered from 0.
+
+use crate::base::budget::{Budget, Outcome};
+use petgraph::algo::{TarjanScc, kosaraju_scc};
+use petgraph::graph::{DiGraph, NodeIndex};
+
+/// petgraph's Tarjan is the faster, but recurses, which a long chain of states would overflow.
+const MOST_STATES_FOR_TARJAN: usize = 200;
+
+/// The strongly connected components. An edge never leads to a component with a larger number.
+pub(crate) struct Components {
+    pub(crate) of: Vec<u32>,
+    members: Lists,
+}
+
+impl Components {
+    pub(crate) fn new(
+        states: usize,
+        edges: impl Iterator<Item = (u32, u32)>,
+        budget: &Budget,
+    ) -> Outcome<Self> {
+        let mut graph = DiGraph::<(), ()>::with_capacity(states, 4 * states);
+        for _ in 0..states {
+            graph.add_node(());
+        }
+        for (source, target) in edges.filter(|(source, target)| source != target) {
+            budget.tick()?;
+            graph.add_edge(source.into(), target.into(), ());
+        }
+        budget.afford(24 * graph.edge_count() + 64 * states)?;
+        let (mut of, mut count) = (vec![0; states], 0);
+        let mut number = |component: &[NodeIndex]| {
+            component.iter().for_each(|state| of[state.index()] = count);
+            count += 1;
+        };
+        if states <= MOST_STATES_FOR_TARJAN {
+            TarjanScc::new().run(&graph, number);
+        } else {
+            kosaraju_scc(&graph).iter().for_each(|component| number(component));
+        }
+        let members = Lists::new(count as usize, of.iter().copied().zip(0..states as u32).rev());
+        budget.spend(states).map(|()| Self { of, members })
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.members.starts.len() - 1
+    }
+
+    pub(crate) fn members(&self, component: usize) -> impl ExactSizeIterator<Item = u32> + Clone {
+        self.members.of(component as u32).iter().copied()
+    }
+
+    pub(crate) fn together(&self, a: u32, b: u32) -> bool {
+        self.of[a as usize] == self.of[b as usize]
+    }
+}
+
+/// The coarsest partition in which the states of a block have the same signature, as a block number
+/// for each state.
+///
+/// `sign` is given the states that have just moved, at first all, and the current blocks. It returns
+/// the signature of each state with an edge to one that moved. Only those are looked at again, so a
+/// long chain takes linear time.
+pub(crate) fn refine(
+    states: usize,
+    budget: &Budget,
+    mut sign: impl FnMut(&[u32], &[u32]) -> Outcome<Vec<(u32, u32)>>,
+) -> Outcome<Vec<u32>> {
+    let (mut blocks, mut sizes) = (vec![0; states], vec![states]);
+    let mut moved: Vec<u32> = (0..states as u32).collect();
+    while !moved.is_empty() {
+        let signed = sign(&moved, &blocks)?;
+        budget.spend(1 + 2 * signed.len())?;
+        let mut signed: Vec<_> =
+            signed.into_iter().map(|(state, signature)| (blocks[state as usize], signature, state)).collect();
+        signed.sort_unstable();
+        moved.clear();
+        for touched in signed.chunk_by(|a, b| a.0 == b.0) {
+            let block = touched[0].0 as usize;
+            let groups = || touched.chunk_by(|a, b| a.1 == b.1);
+            let staying = groups()
+                .max_by_key(|group| group.len())
+                .filter(|_| touched.len() == sizes[block])
+                .map(|group| group[0].1);
+            for group in groups().filter(|group| Some(group[0].1) != staying) {
+                for &(.., state) in group {
+                    blocks[state as usize] = sizes.len() as u32;
+                    moved.push(state);
+                }
+                sizes[block] -= group.len();
+                sizes.push(group.len());
+            }
+        }
+    }
+    Ok(blocks)
+}
+
+/// For each state, a list of numbers, all in one allocation.
+pub(crate) struct Lists {
+    starts: Vec<u32>,
+    entries: Vec<u32>,
+}
+
+impl Lists {
+    pub(crate) fn new(states: usize, pairs: impl Iterator<Item = (u32, u32)> + Clone) -> Self {
+        let mut starts = vec![0; states + 1];
+        pairs.clone().for_each(|(state, _)| starts[state as usize] += 1);
+        (1..=states).for_each(|state| starts[state] += starts[state - 1]);
+        let mut entries = vec![0; starts[states] as usize];
+        for (state, entry) in pairs {
+            starts[state as usize] -= 1;
+            entries[starts[state as usize] as usize] = entry;
+        }
+        Self { starts, entries }
+    }
+
+    pub(crate) fn of(&self, state: u32) -> &[u32] {
+        &self.entries[self.starts[state as usize] as usize..self.starts[state as usize + 1] as usize]
+    }
+}

@@ -1,0 +1,135 @@
+//! The settings that the commands share.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::time::Duration;
+
+/// Which intervals count.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Models {
+    /// Finite and infinite ones.
+    #[default]
+    All,
+    /// Finite ones only.
+    Finite,
+    /// Infinite ones only.
+    Infinite,
+}
+
+/// What the propositions of an automaton stand for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Alphabet {
+    /// The formula's propositions, and its largest heap subformulas that are no Boolean combinations.
+    #[default]
+    Atoms,
+    /// Equations over the variables and a vector of cells `h1, h1', h2, h2', ...`.
+    Equations,
+}
+
+/// How much time to spend on a small automaton. The language is the same at every level.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Optimize {
+    /// The labelled normal form graph, without its useless states.
+    None,
+    /// Also rewrite the formula and merge bisimilar states.
+    Fast,
+    /// Also reduce by simulation, and minimise where a weak deterministic automaton exists.
+    #[default]
+    Small,
+}
+
+/// Settings. Start from `Options::default()` and assign to the fields.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// Which intervals count.
+    pub models: Models,
+    /// The number N of locations. By default it is derived from the formula, and 128 for a program.
+    pub locations: Option<u64>,
+    /// What propositions stand for.
+    pub alphabet: Alphabet,
+    /// The length of the cell vector of [`Alphabet::Equations`]. By default N.
+    pub cells: Option<u64>,
+    /// The name of the proposition that is true until a finite model has ended.
+    pub alive: String,
+    /// Translate to a state-based Büchi automaton.
+    pub buchi: bool,
+    /// Translate to the minimal deterministic automaton. Needs [`Models::Finite`].
+    pub deterministic: bool,
+    /// How hard to work on a small automaton.
+    pub optimize: Optimize,
+    /// Let a program lose cells.
+    pub allow_leaks: bool,
+    /// Stop reading a stream of states once no later one can change the verdict, as suits a live log.
+    pub stop_when_settled: bool,
+    /// The longest that one call may take.
+    pub timeout: Option<Duration>,
+    /// The most states that one graph may have.
+    pub max_states: Option<usize>,
+    /// The most bytes that one call may use. By default 4 GiB, or half of the machine's if that is less.
+    pub max_memory: Option<usize>,
+    /// Where to count the work done, for another thread to show.
+    pub progress: Option<Progress>,
+    /// Lets another thread stop the call.
+    pub cancel: Option<Cancel>,
+    /// Also hold the growth of the whole process against `max_memory`. That catches what the call's own count
+    /// misses, but suits only a process that does nothing else.
+    pub watch_process_memory: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            models: Models::default(),
+            locations: None,
+            alphabet: Alphabet::default(),
+            cells: None,
+            alive: "alive".to_owned(),
+            buchi: false,
+            deterministic: false,
+            optimize: Optimize::default(),
+            allow_leaks: false,
+            stop_when_settled: false,
+            timeout: None,
+            max_states: None,
+            max_memory: None,
+            progress: None,
+            cancel: None,
+            watch_process_memory: false,
+        }
+    }
+}
+
+/// A switch that stops calls. Its clones share the switch.
+#[derive(Clone, Debug, Default)]
+pub struct Cancel(Arc<AtomicBool>);
+
+impl Cancel {
+    /// Makes each call that was given this switch end soon, with an error of the kind `Cancelled`.
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether [`Self::cancel`] has been called.
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}
+
+/// A count of work done. Its clones share the count.
+#[derive(Clone, Debug, Default)]
+pub struct Progress(Arc<AtomicU64>);
+
+impl Progress {
+    /// The states built so far, by all calls that were given this counter.
+    pub fn states(&self) -> u64 {
+        self.0.load(Ordering::Relaxed)
+    }
+
+    pub(crate) fn add_state(&self) {
+        self.0.fetch_add(1, Ordering::Relaxed);
+    }
+}

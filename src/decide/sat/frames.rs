@@ -1,0 +1,117 @@
+//! What the SAT search has learnt: sets of obligations that cannot shed their flags within so many steps.
+
+use super::circuit::Circuit;
+use crate::base::budget::Outcome;
+use crate::base::solver::Lit;
+use crate::lnfg::context::Context;
+use crate::lnfg::normal_form::Item;
+
+/// Sorted obligations, with one bit for each so that most tests for a subset take one operation.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Obligations {
+    pub(super) items: Box<[Item]>,
+    summary: u64,
+}
+
+impl Obligations {
+    pub(super) fn new(mut items: Vec<Item>) -> Self {
+        items.sort_unstable();
+        items.dedup();
+        Self { summary: Item::summary(&items), items: items.into() }
+    }
+
+    pub(super) fn is_subset(&self, other: &Self) -> bool {
+        self.summary & !other.summary == 0 && Item::all_among(&self.items, &other.items)
+    }
+
+    pub(super) fn has_flag(&self) -> bool {
+        self.items.iter().any(|item| item.is_flagged())
+    }
+}
+
+pub(super) struct Lemma {
+    pub(super) blocked: Obligations,
+    /// A successor that keeps the lemma from the next level, for as long as nothing blocks it.
+    pub(super) escape: Option<Obligations>,
+}
+
+/// A lemma of level n has no run of n + 1 steps or fewer to a state without flags. Each has a flag.
+#[derive(Default)]
+pub(super) struct Frames {
+    pub(super) levels: Vec<Vec<Lemma>>,
+    /// Each forbids the lemmas of its level and all later ones in the next state.
+    switches: Vec<Lit>,
+    /// Obligations without a model.
+    dead: Vec<Obligations>,
+}
+
+impl Frames {
+    fn extend_to(&mut self, circuit: &mut Circuit, level: usize) -> Outcome<()> {
+        while self.levels.len() <= level {
+            let switch = circuit.solver.fresh_reluctant()?;
+            self.switches
+                .last()
+                .into_iter()
+                .try_for_each(|&before| circuit.solver.clause(&[!before, switch]))?;
+            self.switches.push(switch);
+            self.levels.push(Vec::new());
+        }
+        Ok(())
+    }
+
+    /// What a step must meet so that the rest may take `level` steps or fewer.
+    pub(super) fn condition(&mut self, circuit: &mut Circuit, level: usize) -> Outcome<Lit> {
+        self.extend_to(circuit, level)?;
+        Ok(level.checked_sub(1).map_or(circuit.at_breakpoint, |before| self.switches[before]))
+    }
+
+    pub(super) fn size(&self) -> usize {
+        self.dead.len() + self.levels.iter().map(Vec::len).sum::<usize>()
+    }
+
+    pub(super) fn is_dead(&self, state: &Obligations) -> bool {
+        self.dead.iter().any(|dead| dead.is_subset(state))
+    }
+
+    /// The first level from `least` up at which no lemma blocks the state.
+    pub(super) fn first_open_level(&self, state: &Obligations, least: usize) -> usize {
+        let blocks = |level: &usize| self.levels[*level].iter().any(|lemma| lemma.blocked.is_subset(state));
+        (least..self.levels.len()).rfind(blocks).map_or(least, |level| level + 1)
+    }
+
+    /// With no `level`, or no flag, the obligations have no model at all.
+    pub(super) fn learn(
+        &mut self,
+        circuit: &mut Circuit,
+        cx: &mut Context,
+        blocked: Obligations,
+        level: Option<usize>,
+    ) -> Outcome<()> {
+        let level = level.filter(|_| blocked.has_flag());
+        let unflagged =
+            || Obligations::new(blocked.items.iter().map(|item| Item::plain(item.formula())).collect());
+        let blocked = if level.is_some() { blocked } else { unflagged() };
+        let mut clause = Vec::with_capacity(blocked.items.len() + 1);
+        for &item in &blocked.items {
+            clause.push(!circuit.next(cx, item).map(|gate| circuit.literal(gate))?);
+        }
+        if let Some(level) = level {
+            self.extend_to(circuit, level)?;
+            clause.push(!self.switches[level]);
+        }
+        circuit.forbid_going_on(clause)?;
+        cx.budget().spend_on_credit(self.size() / 16)?;
+        cx.budget().reserve(96 + 4 * blocked.items.len())?;
+        for lemmas in self.levels.iter_mut().take(level.map_or(usize::MAX, |level| level + 1)) {
+            lemmas.retain_mut(|lemma| {
+                lemma.escape.take_if(|escape| blocked.is_subset(escape));
+                !blocked.is_subset(&lemma.blocked)
+            });
+        }
+        match level {
+            Some(level) => self.levels[level].push(Lemma { blocked, escape: None }),
+            None => self.dead.push(blocked),
+        }
+        Ok(())
+    }
+}

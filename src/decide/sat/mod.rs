@@ -1,0 +1,119 @@
+//! The search for a model.
+//!
+//! Two searches take turns, with doubling shares of fuel. The one through the labelled graph gives the
+//! shortest witnesses. The one that draws successors from a SAT solver copes with large formulas.
+
+mod circuit;
+mod explicit;
+mod frames;
+mod markers;
+mod reachability;
+#[cfg(test)]
+mod tests;
+mod transition;
+
+use crate::base::bdd::Cube;
+use crate::base::budget::{Budget, Failure, Outcome, Stop};
+use crate::base::options::{Models, Optimize, Options};
+use crate::decide::trace::confirm;
+use crate::isomorphism::{Isomorphism, Theory};
+use crate::lnfg::PATIENCE;
+use crate::lnfg::context::Context;
+use crate::model::claim::{Census, Evidence};
+use crate::model::trace::Trace;
+use crate::model::verdict::{Answer, Verdict};
+use crate::syntax::Formula;
+use crate::temporal::{Id, StateFormulas, Store, rewrite};
+use explicit::Explicit;
+use reachability::Reachability;
+use std::sync::Arc;
+
+const FIRST_SHARE: u64 = 100_000;
+/// How much more fuel the SAT search gets. Its ticks are cheaper, and it wins on most large formulas.
+const SOLVER_SHARES: u64 = 16;
+
+/// A model, as what each of its states must satisfy.
+pub(crate) struct Word {
+    cubes: Vec<Cube>,
+    loop_start: Option<usize>,
+}
+
+/// Finds a model of a formula over so many letters, and counts the states explored.
+type Search = fn(Store, Id, u32, &mut Theory, Models) -> Outcome<(Option<Word>, usize)>;
+
+pub(crate) fn find_model(
+    formula: &Formula,
+    options: &Options,
+    budget: &Arc<Budget>,
+) -> Result<Verdict, Failure> {
+    find_model_by(search, formula, options, budget)
+}
+
+fn find_model_by(
+    search: Search,
+    formula: &Formula,
+    options: &Options,
+    budget: &Arc<Budget>,
+) -> Result<Verdict, Failure> {
+    let mut store = Store::new(budget, StateFormulas::Apart)?;
+    let (mut isomorphism, mut root) = Isomorphism::new(formula, options, &mut store)?;
+    if options.optimize != Optimize::None {
+        root = rewrite(&mut store, root, options.models)?;
+    }
+    let letters = isomorphism.letters.len() as u32;
+    let (word, explored) = search(store, root, letters, &mut isomorphism.theory, options.models)?;
+
+    let (statistics, scope) = (isomorphism.statistics(formula, explored), isomorphism.scope);
+    let Some(Word { cubes, loop_start }) = word else {
+        let evidence = scope.map_or(Evidence::Propositional, Evidence::Refutation);
+        return Ok(Verdict { statistics, ..evidence.verdict(Answer::Unsatisfiable) });
+    };
+    let locations = scope.map(|scope| scope.locations);
+    let mut witness = Trace { locations, loop_start, states: Vec::with_capacity(cubes.len()) };
+    for cube in cubes {
+        let state = isomorphism.state(&cube)?;
+        budget.charge(state.bytes())?;
+        witness.states.push(state);
+    }
+    let witness = witness.shortened();
+    confirm(formula, &witness, budget)?;
+    let census = Census::of(&formula.tree.vocabulary(formula.root), &witness.states, budget)?;
+    let evidence = match locations {
+        Some(locations) => Evidence::Interval { formula, truth: true, usage: census.usage(locations) },
+        None => Evidence::Propositional,
+    };
+    Ok(Verdict { statistics, witness: Some(witness), ..evidence.verdict(Answer::Satisfiable) })
+}
+
+/// The [`Search`] in which the two take turns.
+pub(crate) fn search(
+    store: Store,
+    root: Id,
+    letters: u32,
+    theory: &mut Theory,
+    models: Models,
+) -> Outcome<(Option<Word>, usize)> {
+    let budget = store.budget.clone();
+    let mut cx = Context::new(store, models, PATIENCE);
+    let (mut explicit, mut symbolic): (Option<Explicit>, Option<Reachability>) = (None, None);
+    for share in std::iter::successors(Some(FIRST_SHARE), |share| share.checked_add(share / 2)) {
+        let mut word = budget.attempt(share, || match &mut explicit {
+            Some(explicit) => explicit.run(&mut cx, theory),
+            unstarted => unstarted.insert(Explicit::new(&mut cx, root)?).run(&mut cx, theory),
+        })?;
+        if word.is_none() {
+            let symbolic = match &mut symbolic {
+                Some(symbolic) => symbolic,
+                unstarted => unstarted.insert(Reachability::new(&mut cx, root, letters)?),
+            };
+            word = budget.attempt(share.saturating_mul(SOLVER_SHARES), || symbolic.run(&mut cx, theory))?;
+        }
+        if let Some(word) = word {
+            return Ok((
+                word,
+                explicit.map_or(0, |search| search.states()) + symbolic.map_or(0, |search| search.states()),
+            ));
+        }
+    }
+    Err(Stop::Internal)
+}

@@ -1,0 +1,69 @@
+//! A formula on one recorded interval. Heap atoms are evaluated on the heaps themselves.
+use crate::base::budget::{Budget, Failure, Stop};
+use crate::decide::trace::evaluate::Evaluation;
+use crate::decide::trace::observer::Observer;
+use crate::decide::trace::survey::Survey;
+use crate::lnfg::finite::Letter;
+use crate::model::trace::{State, Trace};
+use crate::syntax::Formula;
+use crate::temporal::{Id, StateFormulas, Store};
+use std::sync::Arc;
+
+pub(crate) mod evaluate;
+pub(crate) mod observer;
+pub(crate) mod survey;
+
+/// The fuel for evaluating a witness once more, and for finding where a failure was settled.
+pub(crate) fn second_look(states: usize) -> u64 {
+    5_000_000 + 1000 * states as u64
+}
+
+pub(crate) fn holds(formula: &Formula, trace: &Trace, budget: &Arc<Budget>) -> Result<bool, Failure> {
+    Recorded::new(formula, &trace.states, trace.locations, budget)?.holds(trace.loop_start)
+}
+
+/// Refuses a witness that is no model, unless it takes too long to tell.
+pub(crate) fn confirm(formula: &Formula, witness: &Trace, budget: &Arc<Budget>) -> Result<(), Failure> {
+    let evaluate = || {
+        holds(formula, witness, budget)
+            .map_err(|failure| if let Failure::Stopped(stop) = failure { stop } else { Stop::Internal })
+    };
+    if budget.attempt(second_look(witness.states.len()), evaluate)? == Some(false) {
+        Err(Stop::Internal.into())
+    } else {
+        Ok(())
+    }
+}
+
+/// A trace as the letters of a formula.
+pub(crate) struct Recorded {
+    pub(crate) survey: Survey,
+    pub(crate) observer: Observer,
+    pub(crate) store: Store,
+    pub(crate) root: Id,
+    pub(crate) word: Vec<Letter>,
+}
+
+impl Recorded {
+    pub(crate) fn new(
+        formula: &Formula,
+        states: &[impl std::borrow::Borrow<State>],
+        locations: Option<u64>,
+        budget: &Arc<Budget>,
+    ) -> Result<Self, Failure> {
+        let mut survey = Survey::new(formula, locations)?;
+        states.iter().try_for_each(|state| survey.add(state.borrow(), budget))?;
+        let mut store = Store::new(budget, StateFormulas::Apart)?;
+        let (observer, root) = Observer::new(formula, survey.values(), &mut store)?;
+        let mut word = Vec::with_capacity(states.len());
+        for state in states {
+            word.push(observer.letter(&observer.memory(state.borrow()), survey.locations())?);
+            budget.charge(48 + observer.letters.len() / 8)?;
+        }
+        Ok(Self { survey, observer, store, root, word })
+    }
+
+    fn holds(self, loop_start: Option<usize>) -> Result<bool, Failure> {
+        Ok(Evaluation::new(self.store, &self.word, loop_start).holds(self.root, 0)?)
+    }
+}

@@ -1,0 +1,41 @@
+//! Pictures for Graphviz. Names from the input stay plain text.
+
+mod automaton;
+mod trace;
+
+pub(crate) use automaton::automaton_dot;
+pub(crate) use trace::trace_dot;
+
+use crate::base::error::printable;
+
+/// Graphviz refuses a longer string, and a wider label, so long text goes over several of both.
+const LINE_CHARACTERS: usize = 100;
+
+pub(crate) const DOT_STYLE: &str = concat!(
+    "  graph [fontname=Helvetica];\n",
+    "  node [fontname=Helvetica, style=filled, fillcolor=\"#fff8dc\"];\n",
+    "  edge [fontname=Helvetica, fontsize=12, arrowsize=0.7];\n",
+);
+
+/// A DOT string that shows the lines as they are. Graphviz reads `\N` and `&lt;` even in a plain one.
+pub(crate) fn dot_text<T: AsRef<str>>(lines: impl IntoIterator<Item = T>) -> String {
+    let mut text = String::from('"');
+    for (index, line) in lines.into_iter().enumerate() {
+        text += if index > 0 { "\\n" } else { "" };
+        let (mut width, line) = (0, printable(line.as_ref()));
+        for (offset, character) in line.char_indices() {
+            match character {
+                ' ' if width >= LINE_CHARACTERS / 2 => (text, width) = (text + "\\n\" + \"", 0),
+                '"' | '\\' => text.extend(['\\', character]),
+                '&' if !line[offset..].starts_with("& ") => text += "&amp;",
+                '\u{fffe}' | '\u{ffff}' => text.push(char::REPLACEMENT_CHARACTER),
+                _ => text.push(character),
+            }
+            width += 1;
+            if width > LINE_CHARACTERS {
+                (text, width) = (text + "\\n\" + \"", 0);
+            }
+        }
+    }
+    text + "\""
+}

@@ -1,0 +1,121 @@
+//! The finished graph as a HOA model, within the rules of both Spot's and Owl's readers.
+
+mod labels;
+
+use crate::automaton::graph::{Edge, Graph, Marks};
+use crate::base::bdd::{Bdds, Guard};
+use crate::base::budget::Outcome;
+use crate::base::collections::FxSet;
+use crate::base::error::Error;
+use crate::base::options::{Alphabet, Models, Options};
+use crate::isomorphism::{ALIVE, Isomorphism};
+use crate::syntax::Node;
+use labels::Labels;
+use pptl_hoa::{Automaton, Expression, Recurrence, Value, Writer};
+
+/// The number of the proposition that is true until a finite model has ended.
+pub(crate) const ALIVE_ITEM: &str = "pptl-alive";
+/// The number of locations.
+pub(crate) const LOCATIONS_ITEM: &str = "pptl-locations";
+/// The numbers of the propositions whose names are heap assertions.
+pub(crate) const ATOMS_ITEM: &str = "pptl-atoms";
+
+/// An automaton without states.
+pub(crate) fn header(isomorphism: &Isomorphism, options: &Options) -> Result<Automaton, Error> {
+    let mut hoa = Automaton::default();
+    hoa.tool = Some(("pptl".to_owned(), None));
+    hoa.propositions = isomorphism.names();
+    let mut distinct = FxSet::default();
+    if let Some(name) = hoa.propositions.iter().find(|name| !distinct.insert(*name)) {
+        return Err(Error::input(format!(
+            "the proposition \"{name}\" has the name of a heap atom of the formula"
+        ))
+        .with_help("rename the proposition"));
+    }
+    if options.models != Models::Infinite {
+        if distinct.contains(&options.alive) {
+            return Err(Error::input(format!(
+                "the proposition `{}` clashes with the one that marks the end of a finite model",
+                options.alive
+            ))
+            .with_help("rename that one with --alive NAME, or use --models infinite"));
+        }
+        hoa.propositions.insert(0, options.alive.clone());
+        hoa.headers.push((ALIVE_ITEM.to_owned(), vec![Value::Integer(0)]));
+    }
+    if let Some(scope) = isomorphism.scope {
+        // Spot reads no integer past 31 bits.
+        let count = i32::try_from(scope.locations)
+            .map_or_else(|_| Value::Text(scope.locations.to_string()), |count| Value::Integer(count as u32));
+        hoa.headers.push((LOCATIONS_ITEM.to_owned(), vec![count]));
+        let numbered = (u32::from(options.models != Models::Infinite)..).zip(&isomorphism.letters[1..]);
+        let atoms =
+            numbered.filter(|(_, letter)| !matches!(isomorphism.tree[**letter], Node::Proposition(_)));
+        let atoms: Vec<Value> = atoms.map(|(number, _)| Value::Integer(number)).collect();
+        hoa.headers.extend(
+            (options.alphabet == Alphabet::Atoms && !atoms.is_empty())
+                .then(|| (ATOMS_ITEM.to_owned(), atoms)),
+        );
+    }
+    Ok(hoa)
+}
+
+/// Reduction joins edges that differ only in `alive`, which each edge has to fix.
+pub(crate) fn split_on_alive(graph: &mut Graph, bdds: &mut Bdds) -> Outcome<()> {
+    for edges in &mut graph.states {
+        for index in 0..edges.len() {
+            let (ended, alive) = bdds.cofactors(edges[index].guard, ALIVE);
+            if ended != Guard::FALSE && alive != Guard::FALSE {
+                edges[index].guard = bdds.node(ALIVE, Guard::FALSE, alive)?;
+                edges.push(Edge { guard: bdds.node(ALIVE, ended, Guard::FALSE)?, ..edges[index] });
+            }
+        }
+    }
+    Ok(())
+}
+
+pub(crate) fn text(
+    hoa: &mut Automaton,
+    graph: &Graph,
+    options: &Options,
+    bdds: &mut Bdds,
+) -> Outcome<String> {
+    hoa.declared_states = Some(graph.states.len() as u32);
+    hoa.start = vec![vec![0]];
+    hoa.sets = graph.sets;
+    let recurrences = (0..graph.sets)
+        .map(|set| Expression::Atom(Recurrence { infinitely_often: true, set, complemented: false }));
+    let recurrences = recurrences.map(|atom| hoa.conditions.add(atom)).collect();
+    hoa.acceptance = hoa.conditions.all(recurrences);
+    hoa.acceptance_name = match graph.sets {
+        0 => vec!["all".to_owned()],
+        1 => vec!["Buchi".to_owned()],
+        sets => vec!["generalized-Buchi".to_owned(), sets.to_string()],
+    };
+    hoa.properties =
+        ["trans-labels", "explicit-labels", if options.buchi { "state-acc" } else { "trans-acc" }]
+            .map(String::from)
+            .into();
+    if options.deterministic || graph.is_deterministic(bdds)? {
+        hoa.properties.push("deterministic".to_owned());
+    }
+    let listed = |marks: Marks| (0..graph.sets).filter(move |set| marks >> set & 1 == 1);
+    let (mut writer, mut labels) =
+        (Writer::default(), Labels::new(hoa, bdds, u32::from(options.models == Models::Infinite)));
+    for (number, edges) in (0..).zip(&graph.states) {
+        writer.state(
+            number,
+            None,
+            listed(edges.first().filter(|_| options.buchi).map_or(0, |edge| edge.marks)),
+        );
+        for edge in edges {
+            labels.write_edge(
+                &mut writer,
+                edge.guard,
+                edge.target,
+                listed(if options.buchi { 0 } else { edge.marks }),
+            )?;
+        }
+    }
+    Ok(writer.finish(hoa))
+}

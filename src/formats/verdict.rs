@@ -1,0 +1,55 @@
+//! A verdict for people to read.
+
+use crate::formats::dot::trace_dot;
+use crate::model::trace::Trace;
+use crate::model::verdict::{BoundedBy, Verdict, Violation};
+use std::fmt;
+
+impl Verdict {
+    /// A picture of the witness under the [`Self::summary`], in the language of Graphviz.
+    pub fn to_dot(&self) -> String {
+        trace_dot(self.witness.as_ref().unwrap_or(&Trace::default()), &self.summary())
+    }
+
+    /// The first line of the text.
+    pub fn summary(&self) -> String {
+        let detail = self.detail().map_or(String::new(), |detail| format!(" - {detail}"));
+        let reach = self.reach().map_or(String::new(), |reach| format!(" ({reach})"));
+        format!("{}{detail}{reach}", self.answer)
+    }
+
+    /// How far the verdict is known to stand.
+    fn reach(&self) -> Option<String> {
+        let count = self.locations?;
+        let checked = format!("checked with {count} {}", if count == 1 { "location" } else { "locations" });
+        let name = |cause: &BoundedBy| match cause {
+            BoundedBy::Locations => "more locations",
+            BoundedBy::Cells => "more cells",
+        };
+        let causes: Vec<&str> = self.bounded_by.iter().map(name).collect();
+        Some(if causes.is_empty() {
+            format!("{checked}; more would not change this")
+        } else {
+            format!("bounded: {checked}; {} might change this", causes.join(" or "))
+        })
+    }
+
+    fn detail(&self) -> Option<String> {
+        let last_line = self.witness.as_ref().and_then(|run| run.states.last()?.line);
+        Some(match (self.satisfies, self.settled_at, self.violation.zip(last_line)) {
+            (Some(1), ..) => "this interval satisfies the first formula only".to_owned(),
+            (Some(_), ..) => "this interval satisfies the second formula only".to_owned(),
+            (_, Some(state), _) => format!("settled at state {state}, whatever follows"),
+            (.., Some((Violation::Property, _))) => "this run breaks the property".to_owned(),
+            (.., Some((violation, at))) => format!("{violation} on line {at}"),
+            _ => return None,
+        })
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "{}", self.summary())?;
+        self.witness.iter().try_for_each(|witness| witness.fmt(f))
+    }
+}

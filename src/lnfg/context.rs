@@ -1,0 +1,47 @@
+//! Everything that the work on one formula shares.
+
+use super::finite;
+use super::normal_form::{self, Sets, Watch};
+use crate::base::bdd::Bdds;
+use crate::base::budget::Budget;
+use crate::base::options::Models;
+use crate::temporal::Store;
+use std::sync::Arc;
+
+/// The formulas and diagrams, and what has been derived from them. Ids from one context mean nothing in
+/// another. Its methods are in `finite` and `normal_form`, each beside its own tables.
+pub(crate) struct Context {
+    pub(crate) store: Store,
+    pub(crate) sets: Sets,
+    pub(crate) models: Models,
+    pub(super) watch: Watch,
+    pub(super) finite: finite::Tables,
+    pub(super) forms: normal_form::Tables,
+}
+
+impl Context {
+    /// `patience` is the fuel for minimising the left side of one chop.
+    pub(crate) fn new(store: Store, models: Models, patience: u64) -> Self {
+        Self { models, finite: finite::Tables::new(Some(patience)), ..Self::exact(store) }
+    }
+
+    /// A context that minimises nothing, so that its residuals are exact on infinite intervals too.
+    pub(crate) fn exact(store: Store) -> Self {
+        Self {
+            sets: Sets::new(&store.budget),
+            store,
+            models: Models::All,
+            watch: Watch::All,
+            finite: finite::Tables::new(None),
+            forms: normal_form::Tables::default(),
+        }
+    }
+
+    pub(crate) fn bdds(&mut self) -> &mut Bdds {
+        &mut self.store.bdds
+    }
+
+    pub(crate) fn budget(&self) -> &Arc<Budget> {
+        &self.store.budget
+    }
+}

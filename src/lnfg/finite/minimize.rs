@@ -1,0 +1,182 @@
+//! Explores the automaton of a residual, and puts the states of the minimal one in its place.
+
+use super::MinimalState;
+use super::dfa::{Dfa, Node};
+use crate::base::bdd::{Derivative, Residual};
+use crate::base::budget::{Outcome, deep};
+use crate::base::collections::FxMap;
+use crate::lnfg::context::Context;
+use crate::temporal::{END, Id, Pptl};
+
+/// After each failure to minimise, the next try gets less, down to this.
+const LEAST_PATIENCE: u64 = 2000;
+
+/// An automaton with fewer states is cheaper to minimise than to prune.
+const FEWEST_PRUNED: usize = 24;
+
+/// The minimal automaton of a whole formula. Its states are blocks of equivalent residuals.
+pub(crate) struct Quotient {
+    /// Their leaves are for [`Context::open_quotient_leaf`].
+    pub(crate) derivatives: Vec<Derivative>,
+    pub(crate) start: usize,
+    /// The block without models.
+    pub(crate) dead: usize,
+}
+
+impl Context {
+    pub(crate) fn quotient(&mut self, formula: Id) -> Outcome<Quotient> {
+        self.finite.outermost = [formula, self.store.negate(formula)?];
+        let start = self.lower(formula)?;
+        let mut dfa = Dfa::seeded([Residual::FALSE, start]);
+        self.explore(&mut dfa, true)?;
+        let representatives = dfa.representatives();
+        let name = |block: usize| self.bdds().literal((Id(block as u32).variable(), true));
+        let names = (0..representatives.len()).map(name).collect::<Outcome<Vec<_>>>()?;
+        let derivatives = dfa.derivatives(self.bdds(), &names)?;
+        let [start, dead] = [start, Residual::FALSE].map(|seed| dfa.block(seed).unwrap_or(0) as usize);
+        Ok(Quotient {
+            derivatives: representatives.into_iter().map(|state| derivatives[state as usize]).collect(),
+            start,
+            dead,
+        })
+    }
+
+    /// True only if every long enough word leads from the residual to `false`.
+    pub(crate) fn has_bounded_length(&mut self, residual: Residual) -> Outcome<bool> {
+        let focus = self.finite.focus.take();
+        let bounded = self.reaches_no_cycle(residual, &mut FxMap::default());
+        self.finite.focus = focus;
+        bounded
+    }
+
+    fn reaches_no_cycle(&mut self, residual: Residual, known: &mut FxMap<Residual, bool>) -> Outcome<bool> {
+        if let Some(&is_done) = known.get(&residual) {
+            return Ok(is_done);
+        }
+        known.insert(residual, false);
+        for &(next, _) in self.successors(residual)?.iter().filter(|(next, _)| *next != Residual::FALSE) {
+            self.budget().tick()?;
+            if !deep(|| self.reaches_no_cycle(next, known))? {
+                return Ok(false);
+            }
+        }
+        known.insert(residual, true);
+        Ok(true)
+    }
+
+    /// Whether the interval may end, and the next block.
+    pub(crate) fn open_quotient_leaf(&self, leaf: Derivative) -> (bool, usize) {
+        let (ends, name) = self.open_leaf(leaf);
+        (ends, Id::of_variable(self.store.bdds.top(name)).index())
+    }
+
+    /// Explores from the residuals that `dfa` has. With `counted`, the residuals count against the limit on states.
+    fn explore(&mut self, dfa: &mut Dfa, counted: bool) -> Outcome<()> {
+        let mut copied = FxMap::default();
+        while let Some(&residual) = dfa.residuals.get_index(dfa.roots.len()) {
+            if counted {
+                self.budget().admit_state(dfa.roots.len() + 1)?;
+            }
+            self.budget().afford(64 * dfa.nodes.len())?;
+            let derivative = self.derivative(residual)?;
+            let root = self.copy(derivative, dfa, &mut copied)?;
+            dfa.roots.push(root);
+        }
+        dfa.partition(&self.budget())
+    }
+
+    fn copy(
+        &mut self,
+        diagram: Derivative,
+        dfa: &mut Dfa,
+        copied: &mut FxMap<Derivative, u32>,
+    ) -> Outcome<u32> {
+        if let Some(&known) = copied.get(&diagram) {
+            return Ok(known);
+        }
+        self.budget().tick()?;
+        let variable = self.store.bdds.top(diagram);
+        let node = if variable < END {
+            let (low, high) = self.store.bdds.branches(diagram);
+            deep(|| {
+                Ok(Node::Choice {
+                    variable,
+                    low: self.copy(low, dfa, copied)?,
+                    high: self.copy(high, dfa, copied)?,
+                })
+            })?
+        } else {
+            let (ends, next) = self.open_leaf(diagram);
+            let next = if dfa.residuals.len() < FEWEST_PRUNED { next } else { self.pruned(next)? };
+            Node::Leaf { ends, state: dfa.residuals.insert_full(next).0 as u32 }
+        };
+        dfa.nodes.push(node);
+        copied.insert(diagram, dfa.nodes.len() as u32 - 1);
+        Ok(dfa.nodes.len() as u32 - 1)
+    }
+
+    /// An equivalent state of a minimal automaton, or the residual itself if that would take too long.
+    pub(super) fn minimize(&mut self, residual: Residual) -> Outcome<Residual> {
+        let Some(patience) =
+            self.finite.patience.filter(|_| !residual.is_constant() && !self.is_minimal(residual))
+        else {
+            return Ok(residual);
+        };
+        if let Some(&known) = self.finite.minimized.get(&residual) {
+            return Ok(known);
+        }
+        // Steps may ask again meanwhile. And if the fuel of an outer attempt ends first, this stands.
+        self.finite.minimized.insert(residual, residual);
+        // The store simplifies chops with these, so they keep their identity.
+        let familiar = [Residual::TRUE, Residual::FALSE, self.lower(Id::EMPTY)?];
+        let (mut dfa, focus) =
+            (Dfa::seeded(familiar.into_iter().chain([residual])), self.finite.focus.take());
+        let minimal = self
+            .budget()
+            .clone()
+            .attempt(patience, || self.replace_by_minimal(residual, &familiar, &mut dfa));
+        self.finite.focus = focus;
+        let Some(minimal) = minimal? else {
+            self.finite.patience = Some((patience / 4).max(LEAST_PATIENCE));
+            // Trying again from each of its successors would be quadratic.
+            for successor in dfa.residuals {
+                self.finite.minimized.entry(successor).or_insert(successor);
+            }
+            return Ok(residual);
+        };
+        self.finite.minimized.insert(residual, minimal);
+        Ok(minimal)
+    }
+
+    fn replace_by_minimal(
+        &mut self,
+        residual: Residual,
+        familiar: &[Residual],
+        dfa: &mut Dfa,
+    ) -> Outcome<Residual> {
+        self.explore(dfa, false)?;
+        let representatives = dfa.representatives();
+        let cyclic = dfa.cyclic_blocks(&representatives, &self.budget())?;
+        let mut names = Vec::with_capacity(representatives.len());
+        let mut fresh = Vec::new();
+        for (block, &state) in representatives.iter().enumerate() {
+            names.push(match familiar.get(state as usize) {
+                Some(&itself) => itself,
+                None => {
+                    let id =
+                        self.store.add(Pptl::Minimal((self.finite.minimal.len() + fresh.len()) as u32))?;
+                    fresh.push((state as usize, cyclic[block]));
+                    self.bdds().literal((id.variable(), true))?
+                }
+            });
+        }
+        let derivatives = dfa.derivatives(self.bdds(), &names)?;
+        let states = fresh.into_iter().map(|(state, cyclic)| MinimalState {
+            derivative: derivatives[state],
+            meaning: dfa.residuals[state],
+            cyclic,
+        });
+        self.finite.minimal.extend(states);
+        Ok(dfa.block(residual).map_or(residual, |block| names[block as usize]))
+    }
+}

@@ -1,0 +1,7 @@
+//! States, traces and verdicts, as plain data.
+
+pub(crate) mod claim;
+pub(crate) mod columns;
+pub(crate) mod field;
+pub(crate) mod trace;
+pub(crate) mod verdict;

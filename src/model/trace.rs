@@ -1,0 +1,79 @@
+//! Concrete intervals: witnesses, recorded traces and runs of programs.
+
+use crate::model::field::Field;
+use serde::Serialize;
+use std::collections::{BTreeMap, BTreeSet};
+
+/// One state of an interval. Start from `State::default()` and assign to the fields.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct State {
+    /// The propositions that are true.
+    pub props: BTreeSet<String>,
+    /// The value of each variable. Null is 0.
+    pub stack: BTreeMap<String, u64>,
+    /// The content of each allocated location.
+    pub heap: BTreeMap<u64, u64>,
+    /// In a program's run, the line of the next step, or of the failure or the end.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub line: Option<usize>,
+    /// In a program's run, the `int` variables, which formulas do not see.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub ints: BTreeMap<String, i32>,
+    /// The fields of a flat state, or the cells of a row. A formula reads those that it names.
+    #[serde(flatten)]
+    pub fields: BTreeMap<String, Field>,
+    /// The text of that line.
+    #[serde(skip)]
+    pub(crate) source: String,
+}
+
+impl State {
+    /// About how much memory it takes.
+    pub(crate) fn bytes(&self) -> usize {
+        let names = self.props.iter().chain(self.stack.keys()).chain(self.ints.keys());
+        let texts =
+            self.fields.values().map(|field| if let Field::Text(text) = field { text.len() } else { 0 });
+        let names = names.chain(self.fields.keys());
+        400 + texts.sum::<usize>()
+            + self.source.len()
+            + 32 * self.heap.len()
+            + names.map(|name| 64 + name.len()).sum::<usize>()
+    }
+
+    pub(crate) fn values(&self) -> impl Iterator<Item = u64> {
+        self.stack.values().chain(self.heap.keys()).chain(self.heap.values()).copied()
+    }
+}
+
+/// A finite interval, or an infinite one that ends in a loop. `Display` writes a table, and `Serialize`
+/// the JSON trace.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Trace {
+    /// The number of locations. By default, the largest number in the trace or the formula.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub locations: Option<u64>,
+    /// The index of the state that follows the last one, if the interval is infinite.
+    #[serde(rename = "loop")]
+    pub loop_start: Option<usize>,
+    /// At least one.
+    pub states: Vec<State>,
+}
+
+impl Trace {
+    /// The same interval with the earliest and shortest loop.
+    pub(crate) fn shortened(mut self) -> Self {
+        let Some(mut start) = self.loop_start else { return self };
+        let cycle = &self.states[start..];
+        let repeats = |&period: &usize| {
+            cycle.len().is_multiple_of(period) && cycle[period..] == cycle[..cycle.len() - period]
+        };
+        let period = (1..cycle.len()).find(repeats).unwrap_or(cycle.len());
+        while start > 0 && self.states[start - 1] == self.states[start - 1 + period] {
+            start -= 1;
+        }
+        self.states.truncate(start + period);
+        Self { loop_start: Some(start), ..self }
+    }
+}

@@ -1,0 +1,160 @@
+//! What the commands that decide something return.
+
+use crate::base::error::Diagnostic;
+use crate::model::trace::Trace;
+use serde::{Serialize, Serializer};
+use std::fmt;
+
+/// The result word.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Answer {
+    /// The formula has a model.
+    Satisfiable,
+    /// It has none.
+    Unsatisfiable,
+    /// Every interval is a model.
+    Valid,
+    /// Some interval is not.
+    Invalid,
+    /// The two formulas have the same models.
+    Equivalent,
+    /// Some interval satisfies just one of them.
+    Different,
+    /// The trace, or every run of the program, is a model.
+    Holds,
+    /// The trace, or some run of the program, is not.
+    Fails,
+    /// The automaton accepts a word.
+    Nonempty,
+    /// It accepts none.
+    Empty,
+}
+
+impl Answer {
+    /// Whether the answer to the question is yes.
+    pub fn is_yes(self) -> bool {
+        matches!(self, Self::Satisfiable | Self::Valid | Self::Equivalent | Self::Holds | Self::Nonempty)
+    }
+}
+
+impl fmt::Display for Answer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Satisfiable => "satisfiable",
+            Self::Unsatisfiable => "unsatisfiable",
+            Self::Valid => "valid",
+            Self::Invalid => "invalid",
+            Self::Equivalent => "equivalent",
+            Self::Different => "different",
+            Self::Holds => "holds",
+            Self::Fails => "fails",
+            Self::Nonempty => "nonempty",
+            Self::Empty => "empty",
+        })
+    }
+}
+
+impl Serialize for Answer {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}
+
+/// How a run of a program fails.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Violation {
+    /// It reads or writes through null.
+    NullDereference,
+    /// It reads or writes a freed cell.
+    UseAfterFree,
+    /// It frees a freed cell.
+    DoubleFree,
+    /// An `assert` is false.
+    Assertion,
+    /// An `int` leaves its 32 bits.
+    Overflow,
+    /// A cell becomes unreachable.
+    Leak,
+    /// It is no model of the formula.
+    Property,
+}
+
+impl fmt::Display for Violation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::NullDereference => "null-dereference",
+            Self::UseAfterFree => "use-after-free",
+            Self::DoubleFree => "double-free",
+            Self::Assertion => "assertion",
+            Self::Overflow => "overflow",
+            Self::Leak => "leak",
+            Self::Property => "property",
+        })
+    }
+}
+
+impl Serialize for Violation {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}
+
+/// What a verdict might change with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum BoundedBy {
+    /// More locations.
+    Locations,
+    /// A longer vector of cells in the equations alphabet.
+    Cells,
+}
+
+/// How much work a result took. The numbers are the same on every run.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Statistics {
+    /// The states built or read on the way.
+    pub explored: usize,
+    /// The propositions and heap atoms.
+    pub propositions: usize,
+    /// The number of cells that the paper would use, if the formula speaks of memory.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub paper_cell_bound: Option<u64>,
+}
+
+/// An answer and its evidence. `Display` writes it for people, and `Serialize` as the JSON verdict.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Verdict {
+    /// The result word.
+    #[serde(rename = "result")]
+    pub answer: Answer,
+    /// The number of locations, if it plays a part.
+    pub locations: Option<u64>,
+    /// False only if the answer is known to stand for every larger number of locations.
+    pub bounded: bool,
+    /// Why it is bounded.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub bounded_by: Vec<BoundedBy>,
+    /// With [`Answer::Different`], which formula the witness satisfies: 1 or 2.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub satisfies: Option<u8>,
+    /// For a failing trace, a state after which nothing could have saved it, not even more locations.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub settled_at: Option<usize>,
+    /// For a failing program, what goes wrong.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub violation: Option<Violation>,
+    /// A model, a counterexample, an accepted word or a failing run.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub witness: Option<Trace>,
+    /// How much work it took.
+    #[serde(skip)]
+    pub statistics: Statistics,
+    /// What was odd about a trace or a program.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<Diagnostic>,
+}
