@@ -47,6 +47,7 @@ mod api;
 pub use api::check::{check, check_stream};
 pub use api::emptiness::emptiness;
 pub use api::explain::{Explanation, Stage, explain};
+pub use api::monitor::Monitor;
 pub use api::sat::{equiv, sat, valid};
 pub use api::translate::{Automaton, translate};
 pub use api::verify::verify;

@@ -34,19 +34,19 @@ pub fn check_stream(formula: &Formula, source: impl Read, options: &Options) -> 
     })
 }
 
-fn columns(formula: &Formula) -> Columns {
+pub(super) fn columns(formula: &Formula) -> Columns {
     let (tree, names) = (&formula.tree, formula.tree.vocabulary(formula.root));
     let [propositions, variables] = [names.propositions, names.variables]
         .map(|names| names.iter().map(|&name| tree.text(name).to_owned()).collect());
     Columns::new(propositions, variables, tree.reads_heap(formula.root))
 }
 
-fn require_kind(is_infinite: bool, models: Models) -> Result<(), Error> {
+pub(super) fn require_kind(is_infinite: bool, models: Models) -> Result<(), Error> {
     let (kind, excluded) =
         if is_infinite { ("infinite", Models::Finite) } else { ("finite", Models::Infinite) };
     if models == excluded {
-        return Err(Error::input(format!("the trace is {kind}, which --models leaves out"))
-            .with_help("leave out --models"));
+        return Err(Error::input(format!("the trace is {kind}, which `options.models` leaves out"))
+            .with_help("leave out `options.models`"));
     }
     Ok(())
 }

@@ -259,22 +259,26 @@ impl Budget {
         outcome
     }
 
-    pub(crate) fn explain(&self, stop: Stop) -> Error {
+    pub(crate) fn error(&self, failure: Failure) -> Error {
+        let stop = match failure {
+            Failure::Stopped(stop) => stop,
+            Failure::Refused(error) => return error,
+        };
         match stop {
             Stop::Time => {
                 let seconds = self.timeout.unwrap_or_default().as_secs_f64();
                 Error::limit(format!("the time limit of {seconds} s was reached"))
-                    .with_help("raise --timeout")
+                    .with_help("raise `options.timeout`")
             }
             Stop::Memory => {
                 let bytes = self.max_memory.get();
                 let size =
                     if bytes < 1 << 20 { format!("{bytes} bytes") } else { format!("{} MiB", bytes >> 20) };
                 Error::limit(format!("the memory limit of {size} was reached"))
-                    .with_help("raise --max-memory")
+                    .with_help("raise `options.max_memory`")
             }
             Stop::States => Error::limit(format!("the limit of {} states was reached", self.max_states))
-                .with_help("raise --max-states"),
+                .with_help("raise `options.max_states`"),
             Stop::Cancelled => Error::cancelled(),
             Stop::Fuel | Stop::Crowded | Stop::Internal => Error::internal(),
         }
@@ -311,8 +315,5 @@ pub(crate) fn within_limits<T>(
     work: impl FnOnce(&Arc<Budget>) -> Result<T, Failure>,
 ) -> Result<T, Error> {
     let budget = Budget::new(options);
-    work(&budget).map_err(|failure| match failure {
-        Failure::Stopped(stop) => budget.explain(stop),
-        Failure::Refused(error) => error,
-    })
+    work(&budget).map_err(|failure| budget.error(failure))
 }

@@ -111,6 +111,27 @@ impl Diagnostic {
         self.help.as_deref()
     }
 
+    /// The same text with another spelling for the settings. A message names a field of
+    /// [`Options`](crate::Options) as `options.timeout` or `options.models = finite`, and `spell` is given
+    /// that field and any value. A program with flags of its own can so name those.
+    pub fn naming_options(&self, spell: impl Fn(&str, Option<&str>) -> String) -> Self {
+        let respell = |text: &str| {
+            let (mut spelt, mut rest) = (String::new(), text);
+            while let Some((before, after)) = rest.split_once("`options.")
+                && let Some((setting, after)) = after.split_once('`')
+            {
+                spelt += before;
+                spelt += &match setting.split_once(" = ") {
+                    Some((field, value)) => spell(field, Some(value)),
+                    None => spell(setting, None),
+                };
+                rest = after;
+            }
+            spelt + rest
+        };
+        Self { message: respell(&self.message), help: self.help.as_deref().map(respell), ..self.clone() }
+    }
+
     /// The line and the column, both counted from 1.
     pub fn position(&self) -> Option<(usize, usize)> {
         self.place.as_ref().map(|place| (place.line, place.column))

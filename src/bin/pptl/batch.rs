@@ -108,10 +108,11 @@ impl<'a> Printer<'a> {
             let printed = if let Some(bar) = &self.bar { bar.suspend(print) } else { print() };
             printed.unwrap_or_else(|error| self.abandon(error));
         }
-        self.bar
-            .iter()
-            .filter(|_| total > 1)
-            .for_each(|bar| bar.set_prefix(format!("{} of {total} done, ", self.printed)));
+        if let Some(bar) = &self.bar
+            && total > 1
+        {
+            bar.set_prefix(format!("{} of {total} done, ", self.printed));
+        }
     }
 
     /// Ends the process, since other threads may be deep in work that nobody will read.

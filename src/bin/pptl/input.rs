@@ -95,11 +95,11 @@ impl Formulas {
 }
 
 fn read_formulas(path: &Path) -> Result<Input, Problem> {
-    read(path).map_err(|problem| match path.to_str().filter(|_| !is_standard(path) && !path.exists()) {
-        Some(text) => {
+    read(path).map_err(|problem| match path.to_str() {
+        Some(text) if !is_standard(path) && !path.exists() => {
             problem.with_help(&format!("if that is a formula, write -f '{}'", text.replace('\'', r"'\''")))
         }
-        None => problem,
+        _ => problem,
     })
 }
 

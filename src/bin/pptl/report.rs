@@ -38,6 +38,14 @@ fn colour_is_allowed() -> bool {
 
 static COLOURED_ERRORS: LazyLock<bool> = LazyLock::new(|| io::stderr().is_terminal() && colour_is_allowed());
 
+/// Each field of the options has a flag of the same name.
+fn with_flags(diagnostic: &Diagnostic) -> Diagnostic {
+    diagnostic.naming_options(|field, value| match value {
+        None | Some("true") => format!("--{}", field.replace('_', "-")),
+        Some(value) => format!("--{} {value}", field.replace('_', "-")),
+    })
+}
+
 /// Why there is no result.
 #[derive(Clone)]
 pub struct Problem {
@@ -63,7 +71,7 @@ impl Problem {
     }
 
     pub fn of(error: &Error, origin: &str, first_line: usize) -> Self {
-        let diagnostic = error.diagnostic();
+        let diagnostic = with_flags(error.diagnostic());
         let place = diagnostic
             .position()
             .map(|(line, column)| format!("{origin}:{}:{column}: ", line + first_line - 1));
@@ -135,12 +143,11 @@ impl<'a> Report<'a> {
     }
 
     pub fn warn(&mut self, warnings: &[Diagnostic], origin: &str, first_line: usize) {
-        self.warnings.extend_from_slice(warnings);
-        if self.common.quiet {
-            return;
-        }
-        for warning in warnings {
-            self.remarks += &(warning.render(origin, first_line, *COLOURED_ERRORS) + "\n");
+        for warning in warnings.iter().map(with_flags) {
+            if !self.common.quiet {
+                self.remarks += &(warning.render(origin, first_line, *COLOURED_ERRORS) + "\n");
+            }
+            self.warnings.push(warning);
         }
     }
 
@@ -164,7 +171,7 @@ impl<'a> Report<'a> {
             subject: &self.subject,
             body,
             warnings: &self.warnings,
-            stats: stats.filter(|_| self.common.stats),
+            stats: if self.common.stats { stats } else { None },
         };
         self.result = serde_json::to_string(&line).unwrap_or_default() + "\n";
     }

@@ -1,7 +1,12 @@
-//! Reads an interval state by state, keeping only what the rest of it must satisfy.
+//! Reads an interval state by state, keeping only what the rest of it must satisfy: formula progression,
+//! which is the derivative [Brzozowski64] on one letter at a time.
+//!
+//! After `req`, the residual of `G (req -> X ack)` is `ack & G (req -> X ack)`. After a state without `ack`
+//! it is `false`, and the failure is settled. A residual may have no model without being `false`, so the
+//! search for models is asked about it too.
 
 use crate::base::bdd::Residual;
-use crate::base::budget::{Budget, Outcome};
+use crate::base::budget::{Budget, Outcome, entry_bytes};
 use crate::base::collections::{FxIndexMap, FxMap};
 use crate::base::options::Models;
 use crate::decide::sat::search;
@@ -128,7 +133,9 @@ impl Progression {
         self.standing = match self.reads.get(&residual).and_then(|reads| reads.get(letter)) {
             Some(&known) => known,
             None => {
-                self.budget.charge(256 + letter.len() / 8)?;
+                self.budget.charge(
+                    entry_bytes::<(Residual, FxMap<Letter, Standing>, Letter, Standing)>() + letter.len() / 8,
+                )?;
                 let read = self.cx.read(residual, letter)?;
                 *self.reads.entry(residual).or_default().entry(letter.clone()).or_insert(read)
             }

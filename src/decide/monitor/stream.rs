@@ -68,6 +68,10 @@ impl Stream {
         })
     }
 
+    pub(crate) fn is_empty(&self) -> bool {
+        self.survey.states == 0
+    }
+
     /// On a live stream, returns the formula's value once no continuation can change it.
     pub(crate) fn read(&mut self, state: &State) -> Result<Option<bool>, Failure> {
         self.survey.add(state, &self.budget)?;
