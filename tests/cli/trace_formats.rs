@@ -7,7 +7,8 @@ const CHECK: &str = "check --trace - -f 'skip & req & x = 3 & X (!req & x = 0)'"
 
 #[test]
 fn every_form_gives_the_same_interval() {
-    let forms: [&[u8]; 9] = [
+    let forms: [&[u8]; 10] = [
+        b"req,x\n1.00E+00,3.00E+00\n0.00E+00,0.0e0",
         b"req,x\n1,3\n0,0",
         b"req\tx\rYes\t0x3\roff\tNULL\r",
         b"\xef\xbb\xbfsep=;\r\nTitle;;\r\nRun;3;\r\nreq;x;note\r\nWAHR;3,0;\xe4\r\n;;\r\nFALSCH;nil;\r\n",
@@ -34,6 +35,10 @@ fn doubtful_input_is_refused() {
         ("req,y\n1,3\n", "the columns are `req`, `y`"),
         ("req,x\n1,\"3\n", "never closed"),
         ("req,x\n", "no rows"),
+        ("```json\n[{\"req\": 1}]\n```\n", "Markdown fence"),
+        ("// run 3\n\n{\n\"states\": []}\n", "JSON has no comments"),
+        ("Req,x\n1,3\n", "only in letter case"),
+        ("req,x\n1,1.20E+03\n", "expected a whole number"),
         ("[[1]]", "expected a state"),
     ] {
         piped(CHECK, trace).refuses(2, cause);

@@ -2,8 +2,9 @@
 
 use super::cells::Cells;
 use super::line_reader::{LineReader, on_line};
+use super::source::starts_json;
 use crate::base::error::Error;
-use crate::base::text::canonical_name;
+use crate::base::text::{canonical_name, straighten};
 use crate::model::columns::Columns;
 use crate::model::field;
 use crate::model::field::Field;
@@ -31,6 +32,27 @@ pub(super) fn comment(line: &[u8]) -> Option<&[u8]> {
     }
 }
 
+/// Why JSON cannot follow the line, if it is a Markdown fence or a comment.
+fn obstacle_to_json(lines: &LineReader<'_>) -> Option<Error> {
+    let line = lines.line.trim_ascii_start();
+    let error = if line.starts_with(b"```") || line.starts_with(b"~~~") {
+        Error::input("the trace is JSON inside a Markdown fence").with_help("remove the lines of the fence")
+    } else if comment(line).is_some() {
+        Error::input("the trace is JSON after a comment, but JSON has no comments")
+            .with_help("remove the comment")
+    } else {
+        return None;
+    };
+    Some(lines.blame(error))
+}
+
+/// Whether the line is JSON as far as it goes, which a title such as `[2024-05-01] run` is not.
+fn is_json(line: &[u8]) -> bool {
+    let text = String::from_utf8_lossy(line);
+    let parsed = serde_json::from_str::<serde::de::IgnoredAny>(&straighten(&text));
+    starts_json(&text) && parsed.err().is_none_or(|error| error.is_eof())
+}
+
 fn is_value(text: &str) -> bool {
     let field = Field::from_text(text);
     // A single letter is more often the name of a column than short for `true`.
@@ -44,7 +66,17 @@ impl Header {
         let needed = columns.map_or(0, |columns| columns.names().count());
         let mut splitters = Vec::from(b"\t;,|".map(Cells::new));
         let (mut best, mut below) = (None::<Self>, Vec::new());
+        let obstacle = obstacle_to_json(lines);
+        let mut in_preamble = true;
         for _ in 0..MOST_LINES {
+            if in_preamble && !lines.line.trim_ascii().is_empty() && obstacle_to_json(lines).is_none() {
+                in_preamble = false;
+                if let Some(error) = &obstacle
+                    && is_json(&lines.line)
+                {
+                    return Err(error.clone());
+                }
+            }
             if lines.line.contains(&0) {
                 lines.text()?;
             }
@@ -138,6 +170,9 @@ impl Header {
             (None, _) => {
                 let names: Vec<String> = self.names.iter().map(|name| format!("`{name:.60}`")).collect();
                 let mut help = format!("the columns are {}", names.join(", "));
+                if let Some(near) = self.names.iter().find(|own| own.to_lowercase() == name.to_lowercase()) {
+                    help.push_str(&format!("; `{near}` differs from `{name}` only in letter case"));
+                }
                 if std::str::from_utf8(&self.line).is_err() {
                     help.push_str("; the header is not UTF-8, so save the file as UTF-8");
                 }

@@ -118,12 +118,12 @@ impl Rows {
             let refuse = |problem| Error::input(format!("in column {}, `{name}`, {problem}", index + 1));
             match role {
                 Role::Proposition => {
-                    if Field::from_text(&text).truth().map_err(refuse)? {
+                    if cell_field(&text).truth().map_err(refuse)? {
                         state.props.insert(name.clone());
                     }
                 }
                 Role::Variable => {
-                    state.stack.insert(name.clone(), Field::from_text(&text).value().map_err(refuse)?);
+                    state.stack.insert(name.clone(), cell_field(&text).value().map_err(refuse)?);
                 }
                 Role::Heap => state.heap = field::heap(&text).map_err(refuse)?,
                 Role::Unknown => {
@@ -132,11 +132,26 @@ impl Rows {
                     {
                         state.heap = heap;
                     } else {
-                        Field::from_text(&text).add_to(&mut state.fields, name.clone());
+                        cell_field(&text).add_to(&mut state.fields, name.clone());
                     }
                 }
             }
         }
         Ok(state)
     }
+}
+
+fn cell_field(text: &str) -> Field {
+    scientific(text).map_or_else(|| Field::from_text(text), Field::Number)
+}
+
+/// A whole number such as `1.20E+01`. Its units must be written: `1.20E+03` may be 1204, rounded.
+fn scientific(text: &str) -> Option<u64> {
+    let (mantissa, exponent) = text.split_once(['e', 'E'])?;
+    let (whole, decimals) = mantissa.split_once(['.', ','])?;
+    let (shifted, fraction) = decimals.split_at_checked(exponent.parse().ok()?)?;
+    if whole.len() != 1 || fraction.bytes().any(|digit| digit != b'0') {
+        return None;
+    }
+    format!("{whole}{shifted}").parse().ok()
 }

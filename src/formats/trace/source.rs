@@ -49,7 +49,7 @@ impl<'a> Source<'a> {
 }
 
 /// A table may start with a bracket too, as in `[ms],req`.
-fn starts_json(line: &str) -> bool {
+pub(super) fn starts_json(line: &str) -> bool {
     let mut marks = line.chars().filter(|&c| !is_blank(c));
     match marks.next() {
         Some('[') => !marks.next().is_some_and(char::is_alphabetic),
