@@ -148,7 +148,7 @@ pub(super) fn spot_reading(name: &str) -> Option<String> {
         operators = operators.saturating_sub(1);
     }
     let spaced: String = name[..operators].chars().flat_map(|operator| [operator, ' ']).collect();
-    (operators > 0).then(|| spaced + &name[operators..])
+    if operators > 0 { Some(spaced + &name[operators..]) } else { None }
 }
 
 /// Whether the text, written bare, is read as this one name.
@@ -245,5 +245,21 @@ fn stray(character: char, rest: &str) -> Error {
         '{' | '}' => error.with_help("group with parentheses; `;`, `*` and `+` work on any formula"),
         '^' => error.with_help("write `xor`"),
         _ => error,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_longest_spelling_wins() {
+        assert_eq!(tokenize("|->").unwrap()[0], (Token::Relation(Relation::PointsTo), 0..3));
+    }
+
+    #[test]
+    fn operators_split_only_from_a_short_name() {
+        assert_eq!(tokenize("GFa").unwrap()[2], (Token::Name("a"), 2..3));
+        assert_eq!(tokenize("Full").unwrap()[0].0, Token::Name("Full"));
     }
 }

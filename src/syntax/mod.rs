@@ -1,5 +1,6 @@
 //! Text to a tree that is faithful to it, and back.
 
+pub(crate) mod build;
 mod lexer;
 mod parser;
 mod polarity;
@@ -7,10 +8,12 @@ mod primary;
 mod printer;
 mod resolve;
 mod tree;
+pub(crate) mod view;
 
 pub(crate) use lexer::skip_blanks;
 pub(crate) use printer::print_name;
 pub(crate) use tree::*;
+pub use tree::{Binary, Comparison, Extent, Junction, Quantifier, Relation, Unary};
 
 use crate::base::error::{Diagnostic, Error};
 use std::fmt;
@@ -18,12 +21,14 @@ use std::fmt;
 const LARGEST_FORMULA: usize = 16 << 20;
 const DEEPEST_NESTING: usize = 100_000;
 
-/// A parsed formula, with its `let` abbreviations expanded. `Display` prints text that parses back.
+/// A formula, parsed or built, with its `let` abbreviations expanded. `Display` prints text that parses back.
 #[derive(Clone, Debug)]
 pub struct Formula {
     pub(crate) tree: Tree,
     pub(crate) root: NodeId,
     warnings: Vec<Diagnostic>,
+    /// Known once a constructor has needed it.
+    summary: Option<build::Summary>,
 }
 
 impl Formula {
@@ -41,7 +46,7 @@ impl Formula {
     }
 
     pub(crate) fn new(tree: Tree, root: NodeId) -> Self {
-        Self { tree, root, warnings: Vec::new() }
+        Self { tree, root, warnings: Vec::new(), summary: None }
     }
 
     pub(crate) fn negated(&self) -> Self {

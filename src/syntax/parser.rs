@@ -162,7 +162,7 @@ impl<'a> Parser<'a> {
                 Token::Binary(Binary::Chop) if loosest == CHOP => return self.chops(left, start, arrow),
                 Token::Binary(operator) if binary_level(operator) >= loosest => {
                     let level = binary_level(operator);
-                    arrow = (level == ARROW).then(|| self.span());
+                    arrow = if level == ARROW { Some(self.span()) } else { None };
                     self.advance();
                     let right =
                         self.nested(|parser| parser.operators(level + u8::from(operator == Binary::Xor)))?;
@@ -270,4 +270,23 @@ fn shortened(source: &str) -> String {
     let line =
         crate::base::error::printable(&source.split_whitespace().take(40).collect::<Vec<_>>().join(" "));
     if line.chars().count() <= 40 { line } else { line.chars().take(36).chain(" ...".chars()).collect() }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::syntax::Formula;
+
+    #[test]
+    fn operators_group_by_level() {
+        for (bare, grouped) in
+            [("a | b & c", "a | (b & c)"), ("a -> b -> c", "a -> (b -> c)"), ("emp * emp", "emp # emp")]
+        {
+            assert_eq!(Formula::parse(bare).unwrap(), Formula::parse(grouped).unwrap());
+        }
+    }
+
+    #[test]
+    fn a_chop_and_an_arrow_need_parentheses() {
+        assert!(super::parse("a ; b -> c").is_err());
+    }
 }

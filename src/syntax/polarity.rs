@@ -175,3 +175,22 @@ impl Spelling<'_> {
         Ok(self.tree.join(junction, instances))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::syntax::Formula;
+
+    #[test]
+    fn picked_values_add_up_unless_they_repeat() {
+        let picks = "(exists v: F x = v)";
+        for (text, count) in [
+            (format!("{picks} & X {picks}"), Some(2)),
+            (format!("{picks} | X {picks}"), Some(1)),
+            (format!("!{picks}"), Some(0)),
+            (format!("G {picks}"), None),
+        ] {
+            let formula = Formula::parse(&text).unwrap();
+            assert_eq!(formula.tree.picked_values(formula.root), count, "{text}");
+        }
+    }
+}

@@ -6,7 +6,7 @@ use super::{Comparison, Extent, Junction, Node, Relation, Unary};
 use crate::base::collections::FxSet;
 use crate::base::error::Error;
 
-const LONGEST_LENGTH: u64 = 1_000_000_000;
+pub(super) const LONGEST_LENGTH: u64 = 1_000_000_000;
 const OPEN: Token<'static> = Token::Symbol('(');
 const CLOSE: Token<'static> = Token::Symbol(')');
 const COMMA: Token<'static> = Token::Symbol(',');

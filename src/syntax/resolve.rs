@@ -11,8 +11,8 @@ use crate::base::collections::{FxMap, FxSet};
 use crate::base::error::{Diagnostic, Error};
 use crate::base::text::canonical_name;
 
-const LARGEST_EXPANSION: usize = 10_000_000;
-const DEEPEST_QUANTIFIERS: usize = 1000;
+pub(super) const LARGEST_EXPANSION: usize = 10_000_000;
+pub(super) const DEEPEST_QUANTIFIERS: usize = 1000;
 const MOST_WARNINGS: usize = 10;
 
 /// The innermost entry of a chain in [`Resolver::entries`].
@@ -29,8 +29,8 @@ enum Meaning<'a> {
     Bound(usize),
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Role {
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Role {
     Variable,
     Proposition,
 }
@@ -72,7 +72,7 @@ pub(super) fn resolve(text: &str, parsed: &Parsed<'_>) -> Result<Formula, Error>
     loop {
         let root = resolver.formula(parsed.root, None)?;
         if !std::mem::take(&mut resolver.captured) {
-            return Ok(Formula { tree: resolver.tree, root, warnings: resolver.warnings });
+            return Ok(Formula { tree: resolver.tree, root, warnings: resolver.warnings, summary: None });
         }
     }
 }
@@ -97,8 +97,10 @@ impl<'a> Resolver<'a> {
         Some(self.entries.len() - 1)
     }
 
-    fn meaning(&mut self, name: Name, scope: Scope) -> Option<Meaning<'a>> {
-        let mut scope = scope.filter(|_| self.defined.contains(&name));
+    fn meaning(&mut self, name: Name, mut scope: Scope) -> Option<Meaning<'a>> {
+        if !self.defined.contains(&name) {
+            return None;
+        }
         loop {
             let (defined, meaning, outer) = self.entries[scope?];
             if defined == name {

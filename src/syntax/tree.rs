@@ -30,19 +30,31 @@ pub(crate) enum Term {
 
 pub(crate) const NULL: Term = Term::Number(0);
 
+/// An atom with two terms.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Relation {
+#[non_exhaustive]
+pub enum Relation {
+    /// `x = y`.
     Equal,
+    /// `x |-> y`.
     PointsTo,
+    /// `x ~> y`.
     Holds,
+    /// `ls(x, y)`.
     Ls,
+    /// `lseg(x, y)`.
     Lseg,
 }
 
+/// How `preds` is compared with a number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Comparison {
+#[non_exhaustive]
+pub enum Comparison {
+    /// `>=`.
     AtLeast,
+    /// `<=`.
     AtMost,
+    /// `=`.
     Exactly,
 }
 
@@ -58,51 +70,89 @@ impl Comparison {
 
 /// What a formula without operands says of an interval's length.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Extent {
+#[non_exhaustive]
+pub enum Extent {
+    /// `empty`.
     Empty,
+    /// `more`.
     More,
+    /// `skip`.
     Skip,
+    /// `finite`.
     Finite,
+    /// `inf`.
     Infinite,
+    /// `len(n)`.
     Length(u32),
 }
 
+/// An operator with one operand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Unary {
+#[non_exhaustive]
+pub enum Unary {
+    /// `!P`.
     Not,
+    /// `X[n] P`.
     Next(u32),
+    /// `wX[n] P`.
     WeakNext(u32),
+    /// `F P`.
     Sometimes,
+    /// `G P`.
     Always,
+    /// `P*`.
     Star,
+    /// `P+`.
     Plus,
+    /// `fin(P)`.
     Fin,
+    /// `keep(P)`.
     Keep,
+    /// `halt(P)`.
     Halt,
 }
 
+/// An operator with two operands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Binary {
+#[non_exhaustive]
+pub enum Binary {
+    /// `P U Q`.
     Until,
+    /// `P R Q`.
     Release,
+    /// `P W Q`.
     WeakUntil,
+    /// `P M Q`.
     StrongRelease,
+    /// `P xor Q`.
     Xor,
+    /// `P -> Q`.
     Implies,
+    /// `P <-> Q`.
     Iff,
+    /// `P ; Q`.
     Chop,
 }
 
+/// An associative operator, with any number of operands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Junction {
+#[non_exhaustive]
+pub enum Junction {
+    /// `P & Q`.
     And,
+    /// `P | Q`.
     Or,
+    /// `P # Q`.
     Separate,
 }
 
+/// A quantifier over values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Quantifier {
+#[non_exhaustive]
+pub enum Quantifier {
+    /// `exists`.
     Exists,
+    /// `forall`.
     Forall,
 }
 

@@ -2,9 +2,9 @@
 
 use crate::random::{self, LOCATIONS, TERMS};
 use crate::reference::{Formula, satisfies};
+use crate::tape::Tape;
 use crate::words::{accepts, read, reads, useful_states};
-use crate::{ALL_MODELS, cases, is_among, options, parse};
-use fastrand::Rng;
+use crate::{ALL_MODELS, for_all, is_among, options, parse};
 use pptl::{Alphabet, Models, Optimize, Options};
 use pptl_hoa::Automaton;
 use std::collections::{BTreeMap, BTreeSet};
@@ -13,12 +13,12 @@ fn translate(formula: &Formula, options: &Options) -> Automaton {
     read(&pptl::translate(&parse(formula), options).unwrap_or_else(|error| panic!("{formula}: {error}")))
 }
 
-fn assert_languages(rng: &mut Rng, formula: &Formula, variants: &[Options]) {
+fn assert_languages(tape: &mut Tape, formula: &Formula, variants: &[Options]) {
     let automata: Vec<Automaton> = variants.iter().map(|options| translate(formula, options)).collect();
     // Random intervals alone would miss most formulas with few models, or with few others.
     let telling = [pptl::sat, pptl::valid].map(|ask| ask(&parse(formula), &variants[0]).unwrap().witness);
     let telling = telling.into_iter().flatten().filter(|_| variants[0].alphabet == Alphabet::Atoms);
-    for trace in random::traces(rng, 10).into_iter().chain(telling) {
+    for trace in random::traces(tape, 10).into_iter().chain(telling) {
         let is_model = satisfies(&trace, formula);
         for (automaton, options) in automata.iter().zip(variants) {
             if trace.loop_start.is_some() || options.models != Models::Infinite {
@@ -31,50 +31,50 @@ fn assert_languages(rng: &mut Rng, formula: &Formula, variants: &[Options]) {
 
 #[test]
 fn every_level_of_optimization_accepts_the_models() {
-    for mut rng in cases(1000) {
+    for_all(1000, |mut tape| {
         let mut variants = Vec::new();
         for models in ALL_MODELS {
             for level in [Optimize::None, Optimize::Fast, Optimize::Small] {
                 let mut options = options(models, Some(LOCATIONS));
-                (options.optimize, options.buchi) = (level, rng.u8(..3) == 0);
+                (options.optimize, options.buchi) = (level, tape.u8(..3) == 0);
                 variants.push(options);
             }
         }
-        let formula = random::formula(&mut rng);
-        assert_languages(&mut rng, &formula, &variants);
-    }
+        let formula = random::formula(&mut tape);
+        assert_languages(&mut tape, &formula, &variants);
+    });
 }
 
 #[test]
 fn a_negated_star_accepts_the_models() {
-    for mut rng in cases(400) {
-        let [piece, other] = [5, 1].map(|size| random::temporal(&mut rng, size, &random::proposition));
-        let formula = match random::pick(&mut rng, &["", "->", ";", "U"]) {
+    for_all(400, |mut tape| {
+        let [piece, other] = [5, 1].map(|size| random::temporal(&mut tape, size, &random::proposition));
+        let formula = match random::pick(&mut tape, &["", "->", ";", "U"]) {
             "" => piece.under("*").under("!"),
             "->" => other.join("->", piece.under("*").under("!")).under("G"),
             operator => other.join(operator, piece.under("*")).under("!"),
         };
-        assert_languages(&mut rng, &formula, &[options(Models::Infinite, None)]);
-    }
+        assert_languages(&mut tape, &formula, &[options(Models::Infinite, None)]);
+    });
 }
 
 #[test]
 fn overlapping_eventualities_accept_the_models() {
-    for mut rng in cases(200) {
-        let [piece, goal] = [3, 2].map(|size| random::temporal(&mut rng, size, &random::proposition));
+    for_all(200, |mut tape| {
+        let [piece, goal] = [3, 2].map(|size| random::temporal(&mut tape, size, &random::proposition));
         let formula = piece.under("*").join(";", goal).under("G");
-        assert_languages(&mut rng, &formula, &[options(Models::Infinite, None)]);
-    }
+        assert_languages(&mut tape, &formula, &[options(Models::Infinite, None)]);
+    });
 }
 
 #[test]
 fn the_equations_alphabet_accepts_the_models() {
-    for mut rng in cases(150) {
+    for_all(150, |mut tape| {
         let mut options = options(Models::All, Some(LOCATIONS));
         options.alphabet = Alphabet::Equations;
-        let formula = random::evolution(&mut rng, &TERMS);
-        assert_languages(&mut rng, &formula, &[options]);
-    }
+        let formula = random::evolution(&mut tape, &TERMS);
+        assert_languages(&mut tape, &formula, &[options]);
+    });
 }
 
 fn assert_no_state_is_useless(formula: &str, options: &Options) {
@@ -92,19 +92,19 @@ fn no_state_is_useless() {
     for models in ALL_MODELS {
         assert_no_state_is_useless("G (a & X !a)", &options(models, None));
     }
-    for mut rng in cases(2000) {
-        let mut options = options(random::pick(&mut rng, &ALL_MODELS), None);
-        options.optimize = random::pick(&mut rng, &[Optimize::None, Optimize::Fast, Optimize::Small]);
-        options.buchi = rng.bool();
-        let [now, next] = [2, 2].map(|size| random::linear(&mut rng, size));
-        let other = random::temporal(&mut rng, 7, &random::proposition);
+    for_all(2000, |mut tape| {
+        let mut options = options(random::pick(&mut tape, &ALL_MODELS), None);
+        options.optimize = random::pick(&mut tape, &[Optimize::None, Optimize::Fast, Optimize::Small]);
+        options.buchi = tape.bool();
+        let [now, next] = [2, 2].map(|size| random::linear(&mut tape, size));
+        let other = random::temporal(&mut tape, 7, &random::proposition);
         // An invariant that binds the next state can contradict itself a step later.
-        let formula = match random::pick(&mut rng, &["", "|", "&", ";", "U"]) {
+        let formula = match random::pick(&mut tape, &["", "|", "&", ";", "U"]) {
             "" => other,
             operator => other.join(operator, now.join("&", next.under("X")).under("G")),
         };
         assert_no_state_is_useless(&formula.to_string(), &options);
-    }
+    });
 }
 
 /// For each letter, the labels that read it.
@@ -116,12 +116,12 @@ fn alphabet(hoa: &Automaton) -> Vec<(Vec<bool>, Vec<bool>)> {
 
 #[test]
 fn the_deterministic_automaton_accepts_the_models_and_is_minimal() {
-    for mut rng in cases(300) {
+    for_all(300, |mut tape| {
         let mut options = options(Models::Finite, None);
         options.deterministic = true;
-        let formula = random::temporal(&mut rng, 8, &random::proposition);
+        let formula = random::temporal(&mut tape, 8, &random::proposition);
         let hoa = translate(&formula, &options);
-        assert_languages(&mut rng, &formula, &[options]);
+        assert_languages(&mut tape, &formula, &[options]);
 
         let (alphabet, mut blocks) = (alphabet(&hoa), vec![0; hoa.states.len()]);
         for _ in &hoa.states {
@@ -139,15 +139,15 @@ fn the_deterministic_automaton_accepts_the_models_and_is_minimal() {
             blocks = hoa.states.iter().map(block).collect();
         }
         assert_eq!(BTreeSet::from_iter(blocks).len(), hoa.states.len(), "{formula} is not minimal");
-    }
+    });
 }
 
 #[test]
 fn edges_keep_the_rules_of_the_format() {
-    for mut rng in cases(500) {
-        let mut options = options(random::pick(&mut rng, &ALL_MODELS[..2]), None);
-        options.buchi = rng.bool();
-        let formula = random::temporal(&mut rng, 8, &random::proposition);
+    for_all(500, |mut tape| {
+        let mut options = options(random::pick(&mut tape, &ALL_MODELS[..2]), None);
+        options.buchi = tape.bool();
+        let formula = random::temporal(&mut tape, 8, &random::proposition);
         let hoa = translate(&formula, &options);
         let (alphabet, claims) =
             (alphabet(&hoa), |word: &str| hoa.properties.iter().any(|claim| claim == word));
@@ -164,13 +164,13 @@ fn edges_keep_the_rules_of_the_format() {
                 assert!(state.edges.iter().filter(|edge| readable[edge.label.index()]).count() <= 1);
             }
         }
-    }
+    });
 }
 
 #[test]
 fn no_edge_reads_a_letter_that_no_memory_has() {
-    for mut rng in cases(100) {
-        let [p, q, r] = [1, 3, 2].map(|size| random::assertion(&mut rng, size, &TERMS, true));
+    for_all(100, |mut tape| {
+        let [p, q, r] = [1, 3, 2].map(|size| random::assertion(&mut tape, size, &TERMS, true));
         let (formula, options) = (p.join("U", q.join("R", r)), options(Models::Infinite, Some(LOCATIONS)));
         let hoa = translate(&formula, &options);
         for (readable, letter) in alphabet(&hoa) {
@@ -187,5 +187,5 @@ fn no_edge_reads_a_letter_that_no_memory_has() {
                 );
             }
         }
-    }
+    });
 }

@@ -2,8 +2,8 @@
 
 use crate::random::{self, TERMS};
 use crate::reference::{Formula, Term, satisfies};
-use crate::{cases, options, parse};
-use fastrand::Rng;
+use crate::tape::Tape;
+use crate::{for_all, options, parse};
 use pptl::{Models, State, Trace, Verdict};
 
 fn sat(formula: &Formula, locations: Option<u64>) -> Verdict {
@@ -32,37 +32,37 @@ fn assert_claim(formula: &Formula, locations: Option<u64>) -> bool {
     !verdict.bounded
 }
 
-fn symbolic_heap(rng: &mut Rng, terms: &[Term]) -> Formula {
-    let parts = (0..rng.usize(1..=3)).map(|_| random::relation(rng, &["|->", "ls", "lseg", "lseg"], terms));
+fn symbolic_heap(tape: &mut Tape, terms: &[Term]) -> Formula {
+    let parts = (0..tape.usize(1..=3)).map(|_| random::relation(tape, &["|->", "ls", "lseg", "lseg"], terms));
     let spatial = parts.reduce(|all, part| all.join("#", part)).unwrap();
-    if rng.bool() { spatial.join("&", random::relation(rng, &["=", "!=", "!="], terms)) } else { spatial }
+    if tape.bool() { spatial.join("&", random::relation(tape, &["=", "!=", "!="], terms)) } else { spatial }
 }
 
 #[test]
 fn symbolic_heaps_are_decided_for_every_number_of_locations() {
     let terms = [&TERMS[..], &[Term::Variable("z")]].concat();
-    for mut rng in cases(400) {
-        let [premise, conclusion, other] = [(); 3].map(|()| symbolic_heap(&mut rng, &terms));
-        let conclusion = if rng.bool() { conclusion } else { conclusion.join("|", other) };
+    for_all(400, |mut tape| {
+        let [premise, conclusion, other] = [(); 3].map(|()| symbolic_heap(&mut tape, &terms));
+        let conclusion = if tape.bool() { conclusion } else { conclusion.join("|", other) };
         assert!(assert_claim(&premise.join("&", conclusion.under("!")), None));
-    }
+    });
 }
 
 #[test]
 fn so_are_other_assertions_without_quantifiers() {
-    for mut rng in cases(200) {
-        let [p, q] = [5, 4].map(|size| random::assertion(&mut rng, size, &TERMS, false));
+    for_all(200, |mut tape| {
+        let [p, q] = [5, 4].map(|size| random::assertion(&mut tape, size, &TERMS, false));
         assert!(assert_claim(&p.join("&", q.under("!")), None));
-    }
+    });
 }
 
 #[test]
 fn a_claim_at_any_number_of_locations_stands() {
-    let claims = cases(400).filter(|rng| {
-        let mut rng = rng.clone();
-        assert_claim(&random::evolution(&mut rng, &TERMS), Some(rng.u64(..4)))
+    let mut claims = 0;
+    for_all(400, |mut tape| {
+        claims += usize::from(assert_claim(&random::evolution(&mut tape, &TERMS), Some(tape.u64(..4))));
     });
-    assert!(claims.count() > 100);
+    assert!(claims > 100);
 }
 
 #[test]
@@ -85,10 +85,10 @@ fn unsatisfiable_means_that_no_memory_fits() {
             memories.push(state);
         }
     }
-    for mut rng in cases(200) {
-        let formula = match rng.bool() {
-            true => symbolic_heap(&mut rng, &TERMS).join("&", symbolic_heap(&mut rng, &TERMS).under("!")),
-            false => random::assertion(&mut rng, 7, &TERMS, true),
+    for_all(200, |mut tape| {
+        let formula = match tape.bool() {
+            true => symbolic_heap(&mut tape, &TERMS).join("&", symbolic_heap(&mut tape, &TERMS).under("!")),
+            false => random::assertion(&mut tape, 7, &TERMS, true),
         };
         let fits = |memory: &State| {
             let mut trace = Trace::default();
@@ -96,5 +96,5 @@ fn unsatisfiable_means_that_no_memory_fits() {
             satisfies(&trace, &formula)
         };
         assert_eq!(sat(&formula, Some(3)).answer.is_yes(), memories.iter().any(fits), "{formula}");
-    }
+    });
 }

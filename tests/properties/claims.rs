@@ -2,20 +2,20 @@
 
 use crate::random::{self, TERMS};
 use crate::reference::{Formula, Term, satisfies};
-use crate::{cases, options, parse};
-use fastrand::Rng;
+use crate::tape::Tape;
+use crate::{for_all, options, parse};
 use pptl::{Alphabet, Error, Models, Options, Program, State, Trace, Verdict};
 
 /// Quantifiers at any depth, over time and in one state, and propositions beside them.
-fn formula(rng: &mut Rng, terms: &[Term], depth: usize) -> Formula {
-    let size = rng.usize(1..=4);
-    random::temporal(rng, size, &|rng| match rng.u8(..8) {
-        0 => random::proposition(rng),
-        1..4 if depth > 0 => random::quantified(rng, terms, |rng, terms| formula(rng, terms, depth - 1)),
-        4 | 5 => random::relation(rng, &["=", "!="], terms),
+fn formula(tape: &mut Tape, terms: &[Term], depth: usize) -> Formula {
+    let size = tape.usize(1..=4);
+    random::temporal(tape, size, &|tape| match tape.u8(..8) {
+        0 => random::proposition(tape),
+        1..4 if depth > 0 => random::quantified(tape, terms, |tape, terms| formula(tape, terms, depth - 1)),
+        4 | 5 => random::relation(tape, &["=", "!="], terms),
         _ => {
-            let size = rng.usize(1..=3);
-            random::assertion(rng, size, terms, depth > 0)
+            let size = tape.usize(1..=3);
+            random::assertion(tape, size, terms, depth > 0)
         }
     })
 }
@@ -34,26 +34,26 @@ fn stands(subject: &str, options: &Options, ask: impl Fn(&Options) -> Result<Ver
 #[test]
 fn sat_valid_and_equiv_stand_with_more_locations_and_cells() {
     let mut claims = 0;
-    for mut rng in cases(300) {
-        let depth = rng.usize(..2);
-        let [p, q] = [(); 2].map(|()| formula(&mut rng, &TERMS[1..], depth));
-        let mut options = options(Models::All, Some(rng.u64(..=3)));
-        if rng.bool() {
-            (options.alphabet, options.cells) = (Alphabet::Equations, Some(rng.u64(..=2)));
+    for_all(300, |mut tape| {
+        let depth = tape.usize(..2);
+        let [p, q] = [(); 2].map(|()| formula(&mut tape, &TERMS[1..], depth));
+        let mut options = options(Models::All, Some(tape.u64(..=3)));
+        if tape.bool() {
+            (options.alphabet, options.cells) = (Alphabet::Equations, Some(tape.u64(..=2)));
         }
         for ask in [pptl::sat, pptl::valid] {
             claims += usize::from(stands(&p.to_string(), &options, |options| ask(&parse(&p), options)));
         }
         stands(&format!("{p} and {q}"), &options, |options| pptl::equiv(&parse(&p), &parse(&q), options));
-    }
+    });
     assert!(claims > 200, "{claims}");
 }
 
 #[test]
 fn an_automaton_without_a_warning_is_as_empty_with_more_locations() {
     let mut claims = 0;
-    for mut rng in cases(300) {
-        let (formula, locations) = (formula(&mut rng, &TERMS[1..], 1), rng.u64(..=3));
+    for_all(300, |mut tape| {
+        let (formula, locations) = (formula(&mut tape, &TERMS[1..], 1), tape.u64(..=3));
         let translate =
             |locations| pptl::translate(&parse(&formula), &options(Models::All, Some(locations))).unwrap();
         let automaton = translate(locations);
@@ -61,21 +61,21 @@ fn an_automaton_without_a_warning_is_as_empty_with_more_locations() {
             assert_eq!(automaton.edges() > 0, translate(locations + 2).edges() > 0, "{formula}");
             claims += 1;
         }
-    }
+    });
     assert!(claims > 50, "{claims}");
 }
 
-fn states(rng: &mut Rng, most: usize, locations: u64) -> Vec<State> {
-    (0..rng.usize(1..=most)).map(|_| random::state(rng, locations)).collect()
+fn states(tape: &mut Tape, most: usize, locations: u64) -> Vec<State> {
+    (0..tape.usize(1..=most)).map(|_| random::state(tape, locations)).collect()
 }
 
 /// Holds the formula to the value `truth` on continuations of the prefix, some with more locations.
-fn assert_settled(rng: &mut Rng, formula: &Formula, prefix: &[State], locations: u64, truth: bool) {
+fn assert_settled(tape: &mut Tape, formula: &Formula, prefix: &[State], locations: u64, truth: bool) {
     for _ in 0..12 {
-        let (mut other, locations) = (Trace::default(), locations + rng.u64(..3));
-        other.states = [prefix, &states(rng, 3, locations)[1..]].concat();
+        let (mut other, locations) = (Trace::default(), locations + tape.u64(..3));
+        other.states = [prefix, &states(tape, 3, locations)[1..]].concat();
         other.locations = Some(locations);
-        other.loop_start = (rng.u8(..4) == 0).then(|| rng.usize(..other.states.len()));
+        other.loop_start = (tape.u8(..4) == 0).then(|| tape.usize(..other.states.len()));
         assert_eq!(satisfies(&other, formula), truth, "{formula} after {} states\n{other}", prefix.len());
     }
 }
@@ -83,13 +83,13 @@ fn assert_settled(rng: &mut Rng, formula: &Formula, prefix: &[State], locations:
 #[test]
 fn a_check_stands_with_more_locations_and_any_future() {
     let (mut settled, mut early) = (0, 0);
-    for mut rng in cases(3000) {
-        let (formula, largest) = (formula(&mut rng, &TERMS, 2), rng.u64(..=2));
+    for_all(3000, |mut tape| {
+        let (formula, largest) = (formula(&mut tape, &TERMS, 2), tape.u64(..=2));
         let mut trace = Trace::default();
-        trace.states = states(&mut rng, 3, largest);
+        trace.states = states(&mut tape, 3, largest);
         let lines: Vec<String> =
             trace.states.iter().map(|state| serde_json::to_string(state).unwrap()).collect();
-        let mut options = options(Models::All, rng.bool().then(|| largest + rng.u64(..3)));
+        let mut options = options(Models::All, tape.bool().then(|| largest + tape.u64(..3)));
         let whole = |options: &Options| pptl::check(&parse(&formula), &trace, options);
         let stream =
             |options: &Options| pptl::check_stream(&parse(&formula), lines.join("\n").as_bytes(), options);
@@ -99,7 +99,7 @@ fn a_check_stands_with_more_locations_and_any_future() {
         for verdict in &verdicts {
             if let Some(state) = verdict.settled_at {
                 let locations = verdict.locations.unwrap_or(largest);
-                assert_settled(&mut rng, &formula, &trace.states[..=state], locations, false);
+                assert_settled(&mut tape, &formula, &trace.states[..=state], locations, false);
                 settled += 1;
             }
         }
@@ -109,10 +109,10 @@ fn a_check_stands_with_more_locations_and_any_future() {
         if live.statistics.explored < trace.states.len() {
             let (prefix, locations) =
                 (&trace.states[..live.statistics.explored], live.locations.unwrap_or(largest));
-            assert_settled(&mut rng, &formula, prefix, locations, live.answer.is_yes());
+            assert_settled(&mut tape, &formula, prefix, locations, live.answer.is_yes());
             early += 1;
         }
-    }
+    });
     assert!(settled > 1000 && early > 500, "{settled} {early}");
 }
 
@@ -130,17 +130,20 @@ fn verify_stands_with_more_locations() {
         format!("!((len({}) & G (a -> exists v: x = v & wX G (a -> x != v)){marks}) ; true)", 2 * count - 1)
     };
     let mut claims = 0;
-    for mut rng in cases(400) {
-        let body = random::pick(&mut rng, &bodies);
+    for_all(400, |mut tape| {
+        let body = random::pick(&mut tape, &bodies);
         let program: Program =
             format!("struct Node {{ struct Node *next; }}; function f() {{ Node *x, *y; {body} b: ; }}")
                 .parse()
                 .unwrap();
-        let text =
-            if rng.u8(..8) == 0 { fresh(rng.usize(2..=4)) } else { formula(&mut rng, &TERMS, 1).to_string() };
-        let options = options(Models::All, Some(rng.u64(1..=3)));
+        let text = if tape.u8(..8) == 0 {
+            fresh(tape.usize(2..=4))
+        } else {
+            formula(&mut tape, &TERMS, 1).to_string()
+        };
+        let options = options(Models::All, Some(tape.u64(1..=3)));
         let verify = |options: &Options| pptl::verify(&program, Some(&parse(&text)), options);
         claims += usize::from(stands(&format!("{body} {text}"), &options, verify));
-    }
+    });
     assert!(claims > 100, "{claims}");
 }

@@ -7,20 +7,14 @@ mod programs;
 mod random;
 mod reference;
 mod syntax;
+mod tape;
 mod verdicts;
 mod words;
 
-use fastrand::Rng;
 use pptl::{Models, Options};
+use tape::for_all;
 
 const ALL_MODELS: [Models; 3] = [Models::All, Models::Finite, Models::Infinite];
-
-/// `PPTL_SEED` picks other cases, and `PPTL_ROUNDS` multiplies their number.
-fn cases(count: u64) -> impl Iterator<Item = Rng> {
-    let setting = |name, default| std::env::var(name).map_or(default, |value| value.parse().unwrap());
-    let seed: u64 = setting("PPTL_SEED", 0);
-    (0..count * setting("PPTL_ROUNDS", 1)).map(move |case| Rng::with_seed((seed << 32) + case))
-}
 
 fn options(models: Models, locations: Option<u64>) -> Options {
     let mut options = Options::default();

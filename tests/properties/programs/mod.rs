@@ -4,7 +4,7 @@ mod runs;
 mod source;
 
 use crate::reference::{Formula, satisfies};
-use crate::{cases, options, parse, random};
+use crate::{for_all, options, parse, random};
 use pptl::{Answer, Models, Program, Violation};
 use source::Source;
 
@@ -13,9 +13,9 @@ const LOCATIONS: u64 = 8;
 #[test]
 fn the_built_in_failure_with_the_shortest_run_is_found() {
     let mut seen = std::collections::HashSet::new();
-    for mut rng in cases(1500) {
-        let (source, mut options) = (Source::random(&mut rng), options(Models::All, Some(LOCATIONS)));
-        options.allow_leaks = rng.bool();
+    for_all(1500, |mut tape| {
+        let (source, mut options) = (Source::random(&mut tape), options(Models::All, Some(LOCATIONS)));
+        options.allow_leaks = tape.bool();
         let verdict = pptl::verify(&Program::parse(&source.to_string()).unwrap(), None, &options).unwrap();
         let runs = runs::all(&source, options.allow_leaks, LOCATIONS);
         let failures: Vec<_> =
@@ -27,22 +27,22 @@ fn the_built_in_failure_with_the_shortest_run_is_found() {
             "{source}{verdict}"
         );
         seen.insert(verdict.violation);
-    }
+    });
     assert_eq!(seen.len(), 6, "{seen:?}");
 }
 
 #[test]
 fn a_property_holds_exactly_if_every_run_is_a_model() {
     let mut counts = [0, 0];
-    for mut rng in cases(2000) {
-        let (source, mut options) = (Source::random(&mut rng), options(Models::All, Some(LOCATIONS)));
+    for_all(2000, |mut tape| {
+        let (source, mut options) = (Source::random(&mut tape), options(Models::All, Some(LOCATIONS)));
         options.allow_leaks = true;
         let runs = runs::all(&source, true, LOCATIONS);
         if runs.iter().any(|run| run.violation.is_some()) {
-            continue;
+            return;
         }
-        let mut formula = random::evolution(&mut rng, &random::TERMS);
-        if rng.bool() {
+        let mut formula = random::evolution(&mut tape, &random::TERMS);
+        if tape.bool() {
             formula = Formula::Word("a").join("->", formula).under("G");
         }
         let verdict =
@@ -56,6 +56,6 @@ fn a_property_holds_exactly_if_every_run_is_a_model() {
             assert_eq!(pptl::check(&parse(&formula), run, &options).unwrap().answer, Answer::Fails);
         }
         counts[usize::from(holds)] += 1;
-    }
+    });
     assert!(counts.iter().all(|&count| count > 100), "{counts:?}");
 }

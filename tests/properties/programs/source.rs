@@ -1,7 +1,7 @@
 //! Small programs: some statements, the label `a`, some more, and at times an endless loop.
 
 use crate::random::pick;
-use fastrand::Rng;
+use crate::tape::Tape;
 use std::fmt;
 
 #[derive(Clone, Copy)]
@@ -34,46 +34,50 @@ pub struct Source {
     pub for_ever: Option<Vec<Statement>>,
 }
 
-fn place(rng: &mut Rng) -> Pointer {
-    let name = pick(rng, &["x", "y"]);
-    if rng.u8(..3) == 0 { Pointer::Next(name) } else { Pointer::Variable(name) }
+fn place(tape: &mut Tape) -> Pointer {
+    let name = pick(tape, &["x", "y"]);
+    if tape.u8(..3) == 0 { Pointer::Next(name) } else { Pointer::Variable(name) }
 }
 
-fn pointer(rng: &mut Rng) -> Pointer {
-    if rng.u8(..5) == 0 { Pointer::Null } else { place(rng) }
+fn pointer(tape: &mut Tape) -> Pointer {
+    if tape.u8(..5) == 0 { Pointer::Null } else { place(tape) }
 }
 
 /// `cells` is how many more may be allocated.
-fn block(rng: &mut Rng, most: usize, chooses: bool, cells: &mut u8) -> Vec<Statement> {
+fn block(tape: &mut Tape, most: usize, chooses: bool, cells: &mut u8) -> Vec<Statement> {
     let statement = |_| {
-        let test = Condition::Same(pointer(rng), pointer(rng), rng.bool());
-        match rng.u8(..16) {
+        let test = Condition::Same(pointer(tape), pointer(tape), tape.bool());
+        match tape.u8(..16) {
             0..4 if chooses && *cells > 0 => {
                 *cells -= 1;
-                Statement::New(pick(rng, &["x", "y"]))
+                Statement::New(pick(tape, &["x", "y"]))
             }
             4..7 if most > 1 => {
-                let condition = if chooses && rng.bool() { Condition::Any } else { test };
-                Statement::If(condition, block(rng, most - 1, chooses, cells), block(rng, 1, chooses, cells))
+                let condition = if chooses && tape.bool() { Condition::Any } else { test };
+                Statement::If(
+                    condition,
+                    block(tape, most - 1, chooses, cells),
+                    block(tape, 1, chooses, cells),
+                )
             }
-            7 | 8 => Statement::Free(place(rng)),
+            7 | 8 => Statement::Free(place(tape)),
             9 => Statement::Skip,
-            10 if rng.bool() => Statement::Assert(test),
+            10 if tape.bool() => Statement::Assert(test),
             10 => Statement::Assume(test),
-            _ => Statement::Assign(place(rng), pointer(rng)),
+            _ => Statement::Assign(place(tape), pointer(tape)),
         }
     };
     (0..most).map(statement).collect()
 }
 
 impl Source {
-    pub fn random(rng: &mut Rng) -> Self {
+    pub fn random(tape: &mut Tape) -> Self {
         let (mut once, mut cells) = (vec![Statement::New("x")], 2);
-        once.extend(rng.bool().then_some(Statement::New("y")));
-        once.extend(block(rng, 2, true, &mut cells));
+        once.extend(tape.bool().then_some(Statement::New("y")));
+        once.extend(block(tape, 2, true, &mut cells));
         once.push(Statement::Label);
-        once.extend(block(rng, 2, true, &mut cells));
-        Self { once, for_ever: (rng.u8(..3) == 0).then(|| block(rng, 2, false, &mut cells)) }
+        once.extend(block(tape, 2, true, &mut cells));
+        Self { once, for_ever: (tape.u8(..3) == 0).then(|| block(tape, 2, false, &mut cells)) }
     }
 }
 
