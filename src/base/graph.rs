@@ -60,7 +60,13 @@ impl Components {
 ///
 /// `sign` is given the states that have just moved, at first all, and the current blocks. It returns
 /// the signature of each state with an edge to one that moved. Only those are looked at again, so a
-/// long chain takes linear time.
+/// long chain takes linear time. This is the idea of \[PT87\], without its bound on the worst case.
+///
+/// **Invariant.** Two states of one block can differ in their signatures only if one of them has an edge
+/// to a state that has just moved. So the partition is stable once nothing moves.
+///
+/// **Example.** On the chain 0 → 1 → 2, with the successor's block as the signature, the first round
+/// splits off 2, which has no successor. The second looks at 1 alone, and parts it from 0.
 pub(crate) fn refine(
     states: usize,
     budget: &Budget,
@@ -78,10 +84,12 @@ pub(crate) fn refine(
         for touched in signed.chunk_by(|a, b| a.0 == b.0) {
             let block = touched[0].0 as usize;
             let groups = || touched.chunk_by(|a, b| a.1 == b.1);
-            let staying = groups()
-                .max_by_key(|group| group.len())
-                .filter(|_| touched.len() == sizes[block])
-                .map(|group| group[0].1);
+            // The untouched states keep the block's number. If there are none, the largest group does.
+            let staying = if touched.len() == sizes[block] {
+                groups().max_by_key(|group| group.len()).map(|group| group[0].1)
+            } else {
+                None
+            };
             for group in groups().filter(|group| Some(group[0].1) != staying) {
                 for &(.., state) in group {
                     blocks[state as usize] = sizes.len() as u32;
@@ -92,6 +100,7 @@ pub(crate) fn refine(
             }
         }
     }
+    debug_assert_eq!(sizes.iter().sum::<usize>(), states, "each state is in one block");
     Ok(blocks)
 }
 
@@ -116,5 +125,16 @@ impl Lists {
 
     pub(crate) fn of(&self, state: u32) -> &[u32] {
         &self.entries[self.starts[state as usize] as usize..self.starts[state as usize + 1] as usize]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Lists;
+
+    #[test]
+    fn lists_hold_each_states_entries_latest_first() {
+        let lists = Lists::new(3, [(2, 7), (0, 8), (2, 9)].into_iter());
+        assert_eq!([lists.of(0), lists.of(1), lists.of(2)], [&[8][..], &[], &[9, 7]]);
     }
 }

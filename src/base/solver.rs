@@ -1,19 +1,59 @@
 //! The SAT solver, under the formula's budget, and gates that fold constants.
+//!
+//! A gate's literal is equivalent to what the gate says \[Tseitin68\], so it may be negated.
 
 pub(crate) use batsat::Lit;
 
 use crate::base::budget::{Budget, Outcome, Stop};
 use crate::base::collections::FxMap;
-use batsat::{Callbacks, SolverInterface, SolverOpts, lbool};
+use batsat::{Callbacks, ClauseKind, SolverInterface, SolverOpts, lbool};
 use std::cell::Cell;
 use std::sync::Arc;
 
+// Sizes inside batsat, whose types are private. They also set the fuel that a definition costs.
+/// A variable's value, activity, reason and two watch lists.
+const VARIABLE_BYTES: usize = 128;
+/// A clause's header and two watches.
+const CLAUSE_HEADER_BYTES: usize = 32;
+/// An entry in the table of gates, without its inputs.
+const GATE_BYTES: usize = 64;
+/// How many learnt clauses the solver keeps before it first discards some.
+const LEAST_LEARNT_CLAUSES: i32 = 5000;
+
+fn clause_bytes(literals: &[Lit]) -> usize {
+    CLAUSE_HEADER_BYTES + size_of_val(literals)
+}
+
+/// Holds a running search to the budget.
 struct Watchdog {
     budget: Arc<Budget>,
     stopped: Cell<Option<Stop>>,
+    /// What is reserved for learnt clauses.
+    learnt_bytes: usize,
+}
+
+impl Drop for Watchdog {
+    fn drop(&mut self) {
+        self.budget.refund(self.learnt_bytes);
+    }
 }
 
 impl Callbacks for Watchdog {
+    fn on_new_clause(&mut self, literals: &[Lit], kind: ClauseKind) {
+        if matches!(kind, ClauseKind::Learnt) {
+            match self.budget.reserve(clause_bytes(literals)) {
+                Ok(()) => self.learnt_bytes += clause_bytes(literals),
+                Err(stop) => self.stopped.set(Some(stop)),
+            }
+        }
+    }
+
+    fn on_delete_clause(&mut self, literals: &[Lit]) {
+        let bytes = clause_bytes(literals).min(self.learnt_bytes);
+        self.learnt_bytes -= bytes;
+        self.budget.refund(bytes);
+    }
+
     fn stop(&self) -> bool {
         self.stopped.set(self.stopped.get().or_else(|| self.budget.tick().err()));
         self.stopped.get().is_some()
@@ -31,9 +71,9 @@ pub(crate) struct Solver {
 
 impl Solver {
     pub(crate) fn new(budget: &Arc<Budget>) -> Self {
-        let options = SolverOpts { min_learnts_lim: 5000, ..SolverOpts::default() };
-        let mut inner =
-            batsat::Solver::new(options, Watchdog { budget: budget.clone(), stopped: Cell::new(None) });
+        let options = SolverOpts { min_learnts_lim: LEAST_LEARNT_CLAUSES, ..SolverOpts::default() };
+        let watchdog = Watchdog { budget: budget.clone(), stopped: Cell::new(None), learnt_bytes: 0 };
+        let mut inner = batsat::Solver::new(options, watchdog);
         let truth = Lit::new(inner.new_var_default(), true);
         inner.add_clause_reuse(&mut vec![truth]);
         Self { inner, budget: budget.clone(), truth, gates: FxMap::default(), scratch: Vec::new(), bytes: 0 }
@@ -51,19 +91,19 @@ impl Solver {
     }
 
     pub(crate) fn fresh(&mut self) -> Outcome<Lit> {
-        self.grow(128)?;
+        self.grow(VARIABLE_BYTES)?;
         Ok(Lit::new(self.inner.new_var_default(), true))
     }
 
     /// A variable that the solver makes true only when it must.
     pub(crate) fn fresh_reluctant(&mut self) -> Outcome<Lit> {
-        self.grow(128)?;
+        self.grow(VARIABLE_BYTES)?;
         Ok(Lit::new(self.inner.new_var(lbool::FALSE, true), true))
     }
 
     pub(crate) fn clause(&mut self, literals: &[Lit]) -> Outcome<()> {
         if !literals.contains(&self.truth) {
-            self.grow(32 + 4 * literals.len())?;
+            self.grow(clause_bytes(literals))?;
             self.scratch.clear();
             self.scratch.extend_from_slice(literals);
             self.inner.add_clause_reuse(&mut self.scratch);
@@ -75,6 +115,12 @@ impl Solver {
         self.budget.spend(8 + assumptions.len())?;
         let before = self.inner.num_propagations();
         let answer = self.inner.solve_limited(assumptions);
+        if answer == lbool::FALSE && !self.inner.unsat_core().is_empty() {
+            // batsat announces the unsat core as a learnt clause, but does not keep it.
+            self.scratch.clear();
+            self.scratch.extend_from_slice(self.inner.unsat_core());
+            self.inner.cb_mut().on_delete_clause(&self.scratch);
+        }
         if let Some(stop) = self.inner.cb().stopped.take() {
             return Err(stop);
         }
@@ -115,7 +161,7 @@ impl Solver {
         let output = self.fresh()?;
         inputs.iter().try_for_each(|&input| self.clause(&[!output, input]))?;
         self.clause(&inputs.iter().map(|&input| !input).chain([output]).collect::<Vec<_>>())?;
-        self.grow(64 + 4 * inputs.len())?;
+        self.grow(GATE_BYTES + size_of_val(&inputs[..]))?;
         self.gates.insert(inputs, output);
         Ok(output)
     }

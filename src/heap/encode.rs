@@ -2,7 +2,13 @@
 //!
 //! A `#` or `exists` that must hold gets a fresh set of cells or a fresh value. An `exists` that must
 //! fail is tried on every value. A `#` that must fail is tried on the footprints of its parts, and where
-//! they have none it becomes a *doubt*: it is refuted one split at a time, as models call for it.
+//! they have none it becomes a *lazy constraint*: each model that breaks it yields a lemma against one split.
+//!
+//! **Invariant.** The clauses allow every state that meets the claims, so a refutation is final. A model is
+//! final once `refine` adds nothing. Finitely many cells suffice by \[CYO01\].
+//!
+//! **Example.** To deny `x -> y # A`, the first part has the one footprint `{x}`. So the clause says that
+//! `x -> y` fails on that cell, or `A` fails on the others.
 
 use super::assertion::Shape;
 use super::symbolic_state::{Frame, Row, SymbolicState};
@@ -19,7 +25,7 @@ const MOST_FOOTPRINTS: usize = 64;
 type Bound = Vec<(Name, Row)>;
 
 #[derive(Clone)]
-struct Doubt {
+struct LazyConstraint {
     /// Claims that the cells cannot be shared out among the parts.
     claim: Lit,
     parts: Vec<AssertionId>,
@@ -31,7 +37,7 @@ struct Doubt {
 pub(super) struct Encoding {
     pub(super) state: SymbolicState,
     budget: Arc<Budget>,
-    doubts: Vec<Doubt>,
+    lazy_constraints: Vec<LazyConstraint>,
     known: FxMap<(AssertionId, bool, Row, Bound), Lit>,
 }
 
@@ -40,7 +46,7 @@ impl Encoding {
         Ok(Self {
             state: SymbolicState::new(frame, budget)?,
             budget: budget.clone(),
-            doubts: Vec::new(),
+            lazy_constraints: Vec::new(),
             known: FxMap::default(),
         })
     }
@@ -147,13 +153,12 @@ impl Encoding {
             }
             assertion @ (Assertion::Or(operands) | Assertion::Separate { parts: operands, open: false }) => {
                 let is_choice = matches!(assertion, Assertion::Or(_));
-                let mut found = Vec::from_iter((!is_choice).then(|| self.state.constant_row(|_| false)));
+                let mut found = if is_choice { Vec::new() } else { vec![self.state.constant_row(|_| false)] };
                 for &operand in operands {
-                    let Some(theirs) =
-                        deep(|| self.footprints(all, operand, most))?.filter(|_| found.len() <= most)
-                    else {
+                    let Some(theirs) = deep(|| self.footprints(all, operand, most))? else { return Ok(None) };
+                    if found.len() > most {
                         return Ok(None);
-                    };
+                    }
                     if is_choice {
                         found.extend(theirs);
                         continue;
@@ -205,7 +210,7 @@ impl Encoding {
         }
         let Some(footprints) = self.footprints(all, first, most)? else {
             let claim = self.state.solver.fresh_reluctant()?;
-            self.doubts.push(Doubt {
+            self.lazy_constraints.push(LazyConstraint {
                 claim,
                 parts: parts.to_vec(),
                 open,
@@ -231,28 +236,33 @@ impl Encoding {
     pub(super) fn refine(&mut self, all: &Assertions, memory: &Memory) -> Outcome<bool> {
         let mut refined = self.state.rule_out_detached_cycles()?;
         let (budget, values) = (self.budget.clone(), self.state.values.clone());
-        for doubt in self
-            .doubts
+        let claimed: Vec<LazyConstraint> = self
+            .lazy_constraints
             .iter()
-            .filter(|doubt| self.state.solver.value(doubt.claim))
+            .filter(|constraint| self.state.solver.value(constraint.claim))
             .cloned()
-            .collect::<Vec<_>>()
-        {
+            .collect();
+        for constraint in claimed {
             let mut evaluator = Evaluator::new(all, memory, &values, &budget);
-            evaluator.bound = doubt
+            evaluator.bound = constraint
                 .bound
                 .iter()
                 .map(|(name, row)| (*name, values[self.state.chosen(row).unwrap_or(0)]))
                 .collect();
-            let present =
-                doubt.cells.iter().zip(&values).filter(|(literal, _)| self.state.solver.value(**literal));
+            let present = constraint
+                .cells
+                .iter()
+                .zip(&values)
+                .filter(|(literal, _)| self.state.solver.value(**literal));
             let mut heap = evaluator
                 .sub_heap(&present.filter_map(|(_, &cell)| memory.heap.find(cell)).collect::<Vec<_>>());
-            let Some(shares) = evaluator.separate(&doubt.parts, doubt.open, &mut heap)? else { continue };
+            let Some(shares) = evaluator.separate(&constraint.parts, constraint.open, &mut heap)? else {
+                continue;
+            };
             let locations =
                 |share: &Vec<usize>| share.iter().map(|&cell| memory.heap.cells()[cell].0).collect();
-            let outer = std::mem::replace(&mut self.state.bound, doubt.bound.clone());
-            let refuted = self.refute_split(all, &doubt, shares.iter().rev().map(locations).collect());
+            let outer = std::mem::replace(&mut self.state.bound, constraint.bound.clone());
+            let refuted = self.refute_split(all, &constraint, shares.iter().rev().map(locations).collect());
             self.state.bound = outer;
             refuted?;
             refined = true;
@@ -260,10 +270,15 @@ impl Encoding {
         Ok(refined)
     }
 
-    fn refute_split(&mut self, all: &Assertions, doubt: &Doubt, shares: Vec<Vec<u64>>) -> Outcome<()> {
-        let (mut left, mut clause) = (doubt.cells.clone(), vec![!doubt.claim]);
-        for (position, (&part, share)) in doubt.parts.iter().zip(shares).enumerate() {
-            let takes_all = position + 1 == doubt.parts.len() && !doubt.open;
+    fn refute_split(
+        &mut self,
+        all: &Assertions,
+        constraint: &LazyConstraint,
+        shares: Vec<Vec<u64>>,
+    ) -> Outcome<()> {
+        let (mut left, mut clause) = (constraint.cells.clone(), vec![!constraint.claim]);
+        for (position, (&part, share)) in constraint.parts.iter().zip(shares).enumerate() {
+            let takes_all = position + 1 == constraint.parts.len() && !constraint.open;
             let wanted = self.state.constant_row(|cell| takes_all || share.contains(&cell));
             let share = self.state.intersection(&left, &wanted)?;
             clause.push(self.require(all, part, false, &share)?);

@@ -5,6 +5,15 @@
 //! that, it holds of every model, unless it reads a segment as one cell, or passes through a segment on
 //! its way to an end that could lie inside it. A refutation here therefore stands for every N. A model
 //! is only a candidate, for the caller to evaluate, and claims of other kinds are ignored.
+//!
+//! The fragment is that of \[BCO04\], and the solver guesses the equalities as in \[NR13\].
+//!
+//! **Invariant.** Every model of the claims gives an assignment that meets the clauses. Transitivity, and
+//! that a walk has no detached cycle, are added only when an assignment breaks them.
+//!
+//! **Example.** Assume `lseg(x, y) # lseg(y, z)` and deny `lseg(x, z)`. With three different terms, the
+//! denied segment runs along both links. But `z` is not allocated, so it may lie inside the first: the
+//! candidate `x -> z -> y -> z` is a model. With `null` for `z` there is no such place, and no model.
 
 use super::assertion::Shape;
 use super::memory::unused_locations;
@@ -238,6 +247,7 @@ impl<'a> Entailment<'a> {
         Ok(added)
     }
 
+    /// Forbids cycles that a walk of the last model uses but never enters. False if there are none.
     fn rule_out_detached_cycles(&mut self) -> Outcome<bool> {
         let mut added = false;
         for (start, used) in self.walks.clone() {
@@ -286,10 +296,10 @@ impl<'a> Entailment<'a> {
         let longer: Vec<Option<u64>> = self
             .links
             .iter()
-            .map(|link| (link.is_segment && self.solver.value(link.present)).then(|| unused.next()).flatten())
+            .map(|link| if link.is_segment && self.solver.value(link.present) { unused.next() } else { None })
             .collect();
         let with_one = |position: usize, middle: Option<u64>| {
-            (0..longer.len()).map(|link| middle.filter(|_| link == position)).collect()
+            (0..longer.len()).map(|link| if link == position { middle } else { None }).collect()
         };
         let inserted = self.insertions.iter().filter(|insertion| self.solver.value(insertion.0));
         let mut middles: Vec<Vec<Option<u64>>> = vec![vec![None; longer.len()], longer.clone()];

@@ -1,4 +1,10 @@
 //! Claims that only compare terms, decided in linear time by the classes of terms that must be equal.
+//!
+//! **Invariant.** Each term but the root of its class keeps the equality by which it was reached, so the
+//! equalities on the path between two terms explain why they are equal.
+//!
+//! **Example.** In `x = y, y = z, z = w, x != z`, the unsat core is the path from `x` to `z` and the
+//! disequality. It leaves out `z = w`.
 
 use super::assertion::Assertion;
 use super::memory::unused_locations;
@@ -27,7 +33,7 @@ pub(super) fn try_equalities(all: &Assertions, claims: &[Claim], locations: u64)
     // Each class is a tree of equalities, with its constant at the root if it has one.
     let (mut values, mut reached_by) = (vec![None; terms.len()], vec![None; terms.len()]);
     for root in (0..terms.len()).filter(|&term| constant(term).is_some()).chain(0..terms.len()) {
-        let mut class = Vec::from_iter(values[root].is_none().then_some(root));
+        let mut class = if values[root].is_none() { vec![root] } else { Vec::new() };
         let value =
             *values[root].get_or_insert_with(|| constant(root).or_else(|| unused.next()).unwrap_or(0));
         let mut done = 0;

@@ -143,7 +143,8 @@ impl<'a> Evaluator<'a> {
                 let end = self.value(b);
                 // A longer walk has gone round a cycle that misses the end.
                 let walk = std::iter::successors(find(self.value(a)), |&cell| {
-                    find(cells[cell].1).filter(|_| cells[cell].1 != end)
+                    let content = cells[cell].1;
+                    if content == end { None } else { find(content) }
                 });
                 let path: Cells = walk.take(heap.len).collect();
                 self.budget.spend(path.len() / 8)?;

@@ -70,7 +70,8 @@ impl SymbolicState {
             walks: FxIndexMap::default(),
         };
         let named = state.named;
-        for cell in (1..width).filter(|_| frame.has_heap) {
+        let cells = if frame.has_heap { 1..width } else { 0..0 };
+        for cell in cells {
             state.contents[cell] = state.row(|state, content| {
                 if cell <= named || content <= cell + 1 {
                     state.solver.fresh()
@@ -231,7 +232,7 @@ impl SymbolicState {
         for ((start, _), walk) in &self.walks {
             let follow = |from: Option<usize>| {
                 std::iter::successors(from, |&cell| {
-                    contents[cell].filter(|_| self.solver.value(walk.passed[cell]))
+                    if self.solver.value(walk.passed[cell]) { contents[cell] } else { None }
                 })
                 .take(contents.len())
             };

@@ -2,6 +2,12 @@
 //!
 //! Variables get values one by one. All that matters of the earlier ones is which of those that are
 //! still compared with a later one are equal, so a chain of equalities takes linear time.
+//!
+//! **Invariant.** Values that no constant names are renumbered in the order of their first use, so stacks
+//! that differ by a renaming share one entry of the table.
+//!
+//! **Example.** For the letters `x = y`, `y = z` and `x = z` and at least three values, the result allows
+//! every combination but the three in which exactly two hold.
 
 use crate::base::bdd::{Bdds, Guard, Variable};
 use crate::base::budget::{Outcome, deep};
@@ -58,9 +64,12 @@ impl Search {
         let fresh = key.1.iter().map(|entry| entry.1 + 1).max().unwrap_or(0).max(self.constants);
         let has_fresh = ((fresh - self.constants) as u64) < self.unnamed;
         let mut cases = Vec::new();
-        for value in if term < self.constants { term..term + 1 } else { 0..fresh + usize::from(has_fresh) } {
+        let choices = if term < self.constants { term..term + 1 } else { 0..fresh + usize::from(has_fresh) };
+        for value in choices {
             let mut values = key.1.clone();
-            values.extend((term >= self.constants).then_some((term, value)));
+            if term >= self.constants {
+                values.push((term, value));
+            }
             let value_of =
                 |other: usize| values.iter().find(|entry| entry.0 == other).map_or(other, |entry| entry.1);
             let cube = bdds.cube(

@@ -45,7 +45,7 @@ pub(crate) fn restrict(
         let message =
             format!("the equations alphabet is limited to {MOST_CELLS} cells, and this needs {count}");
         return Err(Error::limit(message)
-            .with_help("lower --cells or --locations, or use --alphabet atoms")
+            .with_help("lower `options.cells` or `options.locations`, or use `options.alphabet = atoms`")
             .into());
     }
     let mut cell_name = |text: String| match tree.find_name(&text) {
@@ -73,7 +73,7 @@ impl Translation<'_> {
         if self.steps > MOST_STEPS {
             let message = format!("as equations, the formula is over the limit of {MOST_STEPS} parts");
             return Err(Error::limit(message)
-                .with_help("lower --cells or --locations, or use --alphabet atoms")
+                .with_help("lower `options.cells` or `options.locations`, or use `options.alphabet = atoms`")
                 .into());
         }
         Ok(self.budget.charge(128)?)

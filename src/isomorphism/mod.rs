@@ -42,7 +42,7 @@ pub(crate) fn check_constants(names: &Vocabulary, locations: u64) -> Result<(), 
         Some(constant) => Err(Error::input(format!(
             "the constant {constant} is above the number of locations, {locations}"
         ))
-        .with_help(format!("give --locations {constant} or more"))),
+        .with_help(format!("give `options.locations = {constant}` or more"))),
         None => Ok(()),
     }
 }

@@ -111,7 +111,8 @@ impl Theory {
 
     pub(crate) fn realize(&mut self, cube: &Cube) -> Outcome<Realization> {
         let mut groups: FxIndexMap<usize, Cube> = FxIndexMap::default();
-        for &literal in cube.iter().filter(|_| !self.is_trivial()) {
+        let constrained = if self.is_trivial() { &[] } else { &cube[..] };
+        for &literal in constrained {
             if let Some(atom) = self.atoms.get(&literal.0) {
                 groups.entry(atom.group).or_default().push(literal);
             }
@@ -179,8 +180,11 @@ impl Theory {
             }
             _ => None,
         };
-        let invariants =
-            store.conjuncts(formula).iter().filter(|_| !self.is_trivial()).filter_map(invariant).collect();
+        let invariants = if self.is_trivial() {
+            Vec::new()
+        } else {
+            store.conjuncts(formula).iter().filter_map(invariant).collect()
+        };
         let (allowed, bdds) = (store.bdds.all(invariants)?, &mut store.bdds);
         let mut groups: FxIndexMap<usize, Vec<Variable>> = FxIndexMap::default();
         self.atoms.iter().for_each(|(&letter, atom)| groups.entry(atom.group).or_default().push(letter));

@@ -57,7 +57,7 @@ impl Coverage {
         }
         if self.is_cut {
             let message = format!("no {kind}run fits in {locations} locations, so none was judged");
-            return Err(Error::limit(message).with_help("raise --locations"));
+            return Err(Error::limit(message).with_help("raise `options.locations`"));
         }
         let message = if self.has_finite_run || self.has_infinite_run {
             format!("the program has no {kind}run, so every formula holds")

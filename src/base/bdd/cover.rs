@@ -1,4 +1,11 @@
 //! Irredundant sums of products, by the algorithm of Minato and Morreale.
+//!
+//! **Contract.** The recursion \[Minato93\] takes two functions, `least` inside `most`, and returns one between
+//! them, whose cubes it appends. It covers first what needs the top variable false, then what needs it true,
+//! and last the rest, with cubes that leave the variable out.
+//!
+//! **Example.** For `a || b`, nothing needs `!a`. The point `a && !b` needs `a`, and widens to the cube `a`.
+//! What is left is covered by `b`.
 
 use super::{Bdds, Cube, Diagram, Kind};
 use crate::base::budget::{Outcome, deep};

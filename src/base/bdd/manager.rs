@@ -1,4 +1,7 @@
 //! The tables of nodes and of results, and the Boolean operations.
+//!
+//! The diagrams are reduced and ordered \[Bryant86\], and shared through a unique table \[BRB90\], so two
+//! functions are equal exactly if their ids are.
 
 use super::{Cube, Diagram, Guard, Kind, Literal, Sample, Variable};
 use crate::base::budget::{Budget, Outcome, deep};

@@ -2,9 +2,16 @@
 //!
 //! Its inputs are the letter, whether the interval ends, and which obligations are left for the next
 //! state. A gate's literal implies what the gate says, and not the other way round.
+//!
+//! This is the encoding of \[Tseitin68\] in one direction, which is enough as no gate is ever negated.
+//!
+//! **Invariant.** A [`Gate::Cases`] is unconstrained on the letters that it has no case for. So a refutation
+//! always stands, and a model stands once each such gate that it uses has a case for its letter.
+//!
+//! **Example.** `p U q` is the gate `Any(q, All(p, All(goes on, Next(p U q))))`.
 
 use crate::base::bdd::{Cube, Guard, Literal, Variable};
-use crate::base::budget::{Budget, Outcome, deep};
+use crate::base::budget::{Budget, Outcome, deep, entry_bytes};
 use crate::base::collections::{FxIndexMap, FxMap};
 use crate::base::options::Models;
 use crate::base::solver::{Lit, Solver};
@@ -17,7 +24,15 @@ use std::sync::Arc;
 /// The fuel for unfolding a chop, star or projection on all letters at once.
 const UNFOLDING_FUEL: u64 = 200_000;
 
-pub(super) type GateId = u32;
+/// A place in [`Circuit::gates`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct GateId(u32);
+
+impl GateId {
+    pub(super) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
 
 pub(super) enum Gate {
     /// Its literal alone says whether it holds.
@@ -30,10 +45,10 @@ pub(super) enum Gate {
     Cases(Item, Vec<(Cube, GateId)>),
 }
 
-const TRUE: GateId = 0;
-const FALSE: GateId = 1;
-pub(super) const ENDS: GateId = 2;
-const GOES_ON: GateId = 3;
+const TRUE: GateId = GateId(0);
+const FALSE: GateId = GateId(1);
+pub(super) const ENDS: GateId = GateId(2);
+const GOES_ON: GateId = GateId(3);
 
 pub(super) struct Circuit {
     pub(super) solver: Solver,
@@ -67,13 +82,13 @@ impl Circuit {
     }
 
     pub(super) fn literal(&self, gate: GateId) -> Lit {
-        self.gates[gate as usize].1
+        self.gates[gate.index()].1
     }
 
     fn add(&mut self, gate: Gate, literal: Lit) -> Outcome<GateId> {
-        self.budget.reserve(96)?;
+        self.budget.reserve(entry_bytes::<(Gate, Lit)>())?;
         self.gates.push((gate, literal));
-        Ok(self.gates.len() as GateId - 1)
+        Ok(GateId(self.gates.len() as u32 - 1))
     }
 
     fn junction(&mut self, conjunction: bool, mut inputs: Vec<GateId>) -> Outcome<GateId> {
@@ -211,7 +226,7 @@ impl Circuit {
 
     /// Gives a [`Gate::Cases`] a case for the letter of the last model: for all letters if that is easy.
     pub(super) fn unfold(&mut self, cx: &mut Context, gate: GateId) -> Outcome<()> {
-        let Gate::Cases(item, ref cases) = self.gates[gate as usize].0 else { return Ok(()) };
+        let Gate::Cases(item, ref cases) = self.gates[gate.index()].0 else { return Ok(()) };
         let whole = if cases.is_empty() {
             self.budget.attempt(UNFOLDING_FUEL, || cx.unfold(item.formula()))?
         } else {
@@ -231,7 +246,7 @@ impl Circuit {
             cube.iter().map(|&literal| Ok(!self.letter(literal)?)).collect::<Outcome<Vec<_>>>()?;
         clause.extend([!self.literal(gate), self.literal(case)]);
         self.solver.clause(&clause)?;
-        if let Gate::Cases(_, cases) = &mut self.gates[gate as usize].0 {
+        if let Gate::Cases(_, cases) = &mut self.gates[gate.index()].0 {
             cases.push((cube, case));
         }
         Ok(())
@@ -245,7 +260,9 @@ impl Circuit {
             let inputs = vec![self.guard(cx, step.guard)?, self.later(cx, item, true)?];
             ways.push(self.junction(true, inputs)?);
         }
-        ways.extend(unfolding.universal.then_some(ENDS));
+        if unfolding.universal {
+            ways.push(ENDS);
+        }
         let inputs = vec![self.now(cx, Item::plain(unfolding.now))?, self.junction(false, ways)?];
         self.junction(unfolding.universal, inputs)
     }

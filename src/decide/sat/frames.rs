@@ -1,10 +1,20 @@
 //! What the SAT search has learnt: sets of obligations that cannot shed their flags within so many steps.
+//!
+//! These are the frames of IC3 \[Bradley11\], counted back from the goal.
+//!
+//! **Invariant.** A lemma blocks every superset of its obligations, on its own level and all lower ones, so
+//! it is stored on its highest level only. Learning a lemma removes those that it subsumes.
+//!
+//! **Example.** With the lemma `{a}` on level 1, the first open level of the state `{a, b}` is 2.
 
 use super::circuit::Circuit;
-use crate::base::budget::Outcome;
+use crate::base::budget::{Outcome, entry_bytes};
 use crate::base::solver::Lit;
 use crate::lnfg::context::Context;
 use crate::lnfg::normal_form::Item;
+
+/// How many lemmas can be tested against a state for one tick of fuel.
+pub(super) const LEMMAS_IN_A_TICK: usize = 16;
 
 /// Sorted obligations, with one bit for each so that most tests for a subset take one operation.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -49,10 +59,9 @@ impl Frames {
     fn extend_to(&mut self, circuit: &mut Circuit, level: usize) -> Outcome<()> {
         while self.levels.len() <= level {
             let switch = circuit.solver.fresh_reluctant()?;
-            self.switches
-                .last()
-                .into_iter()
-                .try_for_each(|&before| circuit.solver.clause(&[!before, switch]))?;
+            if let Some(&before) = self.switches.last() {
+                circuit.solver.clause(&[!before, switch])?;
+            }
             self.switches.push(switch);
             self.levels.push(Vec::new());
         }
@@ -62,6 +71,7 @@ impl Frames {
     /// What a step must meet so that the rest may take `level` steps or fewer.
     pub(super) fn condition(&mut self, circuit: &mut Circuit, level: usize) -> Outcome<Lit> {
         self.extend_to(circuit, level)?;
+        debug_assert_eq!(self.switches.len(), self.levels.len(), "each level has one switch");
         Ok(level.checked_sub(1).map_or(circuit.at_breakpoint, |before| self.switches[before]))
     }
 
@@ -87,7 +97,7 @@ impl Frames {
         blocked: Obligations,
         level: Option<usize>,
     ) -> Outcome<()> {
-        let level = level.filter(|_| blocked.has_flag());
+        let level = if blocked.has_flag() { level } else { None };
         let unflagged =
             || Obligations::new(blocked.items.iter().map(|item| Item::plain(item.formula())).collect());
         let blocked = if level.is_some() { blocked } else { unflagged() };
@@ -100,8 +110,8 @@ impl Frames {
             clause.push(!self.switches[level]);
         }
         circuit.forbid_going_on(clause)?;
-        cx.budget().spend_on_credit(self.size() / 16)?;
-        cx.budget().reserve(96 + 4 * blocked.items.len())?;
+        cx.budget().spend_on_credit(self.size() / LEMMAS_IN_A_TICK)?;
+        cx.budget().reserve(entry_bytes::<Lemma>() + size_of_val(&*blocked.items))?;
         for lemmas in self.levels.iter_mut().take(level.map_or(usize::MAX, |level| level + 1)) {
             lemmas.retain_mut(|lemma| {
                 lemma.escape.take_if(|escape| blocked.is_subset(escape));

@@ -4,6 +4,12 @@
 //! left side becomes plain LTL. The result has the same models, once the markers are forgotten.
 //!
 //! A formula is read on a *piece*: the states up to the first one in which `going_on` is false.
+//!
+//! **Invariant.** A marker belongs to one use of one chop or star, which a model needs at most once.
+//! Under `G`, two instances could want different cuts, so there the operator stays.
+//!
+//! **Example.** With the marker `m`, a large `(F p) ; q` becomes `(inside U p) && (inside U (!inside && q))`,
+//! where `inside` is `more && m`. As in \[Tseitin68\], a fresh name stands for a choice that the solver makes.
 
 use crate::base::bdd::Variable;
 use crate::base::budget::{Outcome, deep};
@@ -36,11 +42,15 @@ impl Marking<'_> {
         if facts.is_state || (going_on == Id::MORE && !once) {
             return Ok(id);
         }
-        if let Some(&known) = self.repeated.get(&(id, going_on)).filter(|_| !once) {
+        if once {
+            // Each use needs markers of its own, so the result cannot be shared.
+            return deep(|| self.build(id, going_on, once));
+        }
+        if let Some(&known) = self.repeated.get(&(id, going_on)) {
             return Ok(known);
         }
         let marked = deep(|| self.build(id, going_on, once))?;
-        self.repeated.extend((!once).then_some(((id, going_on), marked)));
+        self.repeated.insert((id, going_on), marked);
         Ok(marked)
     }
 

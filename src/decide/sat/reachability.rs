@@ -1,16 +1,27 @@
-//! The search that draws successors from the SAT solver and learns from dead ends, after Suda and
-//! Weidenbach's LS4 and Bradley's IC3.
+//! The search that asks the SAT solver for successors and learns lemmas from its unsat cores, after
+//! LS4 \[SW12\] and IC3 \[Bradley11\]. The breakpoints are those of \[MH84\].
 //!
 //! At a *breakpoint* every eventuality gets a flag, which it keeps while it is postponed. The next
 //! breakpoint is a state without flags. A model ends, or reaches a breakpoint that asks for no more than
 //! an earlier one. A breakpoint from which no other can be reached is dead, and the search backs up.
+//!
+//! **Contract.** [`Reachability::run`] returns a finite word or a lasso that satisfies the formula and whose
+//! letters the theory can realize, or `None` if there is none.
+//!
+//! **Invariant.** The word leads through the stacked breakpoints in order, and every eventuality that is
+//! pending at one is met before the next. So a loop between two of them postpones nothing for ever.
+//!
+//! **Example.** Take `F p` under the invariant `G !p`, and write `'` for a flag. The round starts from
+//! `{F p, F p'}`. On level 0 the successor must have no flag, which needs `p`, so the unsat core `{F p'}`
+//! becomes a lemma. Every successor has `F p'` again, so the lemma moves to level 1 and leaves level 0
+//! empty. It therefore holds on all levels: `{F p}` is dead, and there is no model.
 
 use super::Word;
-use super::frames::{Frames, Obligations};
+use super::frames::{Frames, LEMMAS_IN_A_TICK, Obligations};
 use super::markers::with_markers;
 use super::transition::{Step, Transitions};
 use crate::base::bdd::Cube;
-use crate::base::budget::Outcome;
+use crate::base::budget::{Outcome, entry_bytes};
 use crate::base::collections::FxIndexMap;
 use crate::base::options::Models;
 use crate::isomorphism::Theory;
@@ -82,7 +93,9 @@ impl Reachability {
             if self.round.nodes.is_empty() {
                 let mut items = breakpoint.items.to_vec();
                 for item in &breakpoint.items {
-                    items.extend(cx.family(item.formula())?.map(|_| Item::flagged(item.formula())));
+                    if cx.family(item.formula())?.is_some() {
+                        items.push(Item::flagged(item.formula()));
+                    }
                 }
                 self.word.truncate(length);
                 self.add_node(cx, Node { state: Obligations::new(items), origin: None })?;
@@ -119,9 +132,8 @@ impl Reachability {
         self.states += 1;
         let budget = &cx.budget();
         budget.admit_state(self.states)?;
-        budget.reserve(
-            96 + 4 * node.state.items.len() + node.origin.as_ref().map_or(0, |origin| 8 * origin.1.len()),
-        )?;
+        let letter_bytes = node.origin.as_ref().map_or(0, |(_, letter)| size_of_val(&letter[..]));
+        budget.reserve(entry_bytes::<Node>() + size_of_val(&*node.state.items) + letter_bytes)?;
         self.round.nodes.push(node);
         Ok(self.round.nodes.len() - 1)
     }
@@ -142,7 +154,7 @@ impl Reachability {
                 continue;
             };
             let state = self.round.nodes[node].state.clone();
-            cx.budget().spend(1 + self.frames.size() / 16)?;
+            cx.budget().spend(1 + self.frames.size() / LEMMAS_IN_A_TICK)?;
             let open = if self.frames.is_dead(&state) {
                 usize::MAX
             } else {
@@ -151,12 +163,15 @@ impl Reachability {
             if open > level {
                 // Trying it again further from the goal finds runs longer than the number of levels.
                 self.round.agenda[level].pop();
-                self.round.agenda.get_mut(open).into_iter().for_each(|nodes| nodes.push(node));
+                if let Some(nodes) = self.round.agenda.get_mut(open) {
+                    nodes.push(node);
+                }
                 continue;
             }
             let condition = [self.frames.condition(&mut self.transitions.circuit, level)?];
             match self.transitions.successor(cx, theory, &state.items, &condition)? {
                 Ok(Step { letter, next: Some(next) }) if next.iter().any(|item| item.is_flagged()) => {
+                    debug_assert!(level > 0, "a step on level 0 leaves no flag");
                     let child = self
                         .add_node(cx, Node { state: Obligations::new(next), origin: Some((node, letter)) })?;
                     self.round.agenda[level - 1].push(child);
@@ -167,6 +182,7 @@ impl Reachability {
         }
     }
 
+    /// Learns a lemma from an unsat core, after dropping the obligations that it does not need.
     fn block(&mut self, cx: &mut Context, mut core: Vec<Item>, level: usize) -> Outcome<()> {
         let condition = [self.frames.condition(&mut self.transitions.circuit, level)?];
         let mut failures = 0;

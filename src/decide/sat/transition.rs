@@ -1,4 +1,4 @@
-//! Draws one successor of a set of obligations from the solver, and keeps only what it needs.
+//! Asks the solver for one successor of a set of obligations, and keeps only what it needs.
 
 use super::circuit::{Circuit, ENDS, Gate, GateId};
 use crate::base::bdd::Cube;
@@ -12,6 +12,7 @@ use std::sync::Arc;
 
 /// The cost of a gate that the model does not satisfy.
 const UNMET: u32 = u32::MAX;
+/// A flag counts as this many plain obligations, so that steps which meet eventualities are preferred.
 const FLAG_COST: u32 = 64;
 
 pub(super) struct Step {
@@ -108,10 +109,10 @@ impl Transitions {
         let (mut letter, mut next, mut folded) = (Cube::new(), Vec::new(), Vec::new());
         while let Some(gate) = pending.pop() {
             costs.of(gate);
-            if std::mem::replace(&mut costs.visits[gate as usize].justified, true) {
+            if std::mem::replace(&mut costs.visits[gate.index()].justified, true) {
                 continue;
             }
-            match &self.circuit.gates[gate as usize].0 {
+            match &self.circuit.gates[gate.index()].0 {
                 Gate::Input => {}
                 &Gate::Letter(variable, value) => letter.push((variable, value)),
                 &Gate::Next(item) => next.extend([item, Item::plain(item.formula())]),
@@ -155,17 +156,17 @@ impl<'a> Costs<'a> {
 
     fn of_choosing(&mut self, gate: GateId) -> u32 {
         let cost = self.of(gate);
-        if self.visits[gate as usize].justified { 0 } else { cost }
+        if self.visits[gate.index()].justified { 0 } else { cost }
     }
 
     fn of(&mut self, gate: GateId) -> u32 {
-        if self.visits[gate as usize].model == self.model {
-            return self.visits[gate as usize].cost;
+        if self.visits[gate.index()].model == self.model {
+            return self.visits[gate.index()].cost;
         }
         self.computed += 1;
         // Until it is known, the gate cannot be a reason for itself.
-        self.visits[gate as usize] = Visit { model: self.model, cost: UNMET, justified: false };
-        let (kind, literal) = &self.circuit.gates[gate as usize];
+        self.visits[gate.index()] = Visit { model: self.model, cost: UNMET, justified: false };
+        let (kind, literal) = &self.circuit.gates[gate.index()];
         let if_true = |cost: u32| if self.circuit.solver.value(*literal) { cost } else { UNMET };
         let cost = match kind {
             Gate::Input | Gate::Letter(..) => if_true(0),
@@ -181,7 +182,7 @@ impl<'a> Costs<'a> {
                 (guess, None) => guess,
             },
         };
-        self.visits[gate as usize].cost = cost;
+        self.visits[gate.index()].cost = cost;
         cost
     }
 }

@@ -1,12 +1,14 @@
 //! The truth of a formula on each suffix of a word that is held in memory, computed on demand.
 
 use crate::base::bdd::Residual;
-use crate::base::budget::{Outcome, Stop, deep};
+use crate::base::budget::{Outcome, Stop, deep, entry_bytes};
 use crate::base::collections::{FxIndexSet, FxMap};
 use crate::base::graph::{Components, Lists};
 use crate::lnfg::context::Context;
 use crate::lnfg::finite::{Letter, value_in};
 use crate::temporal::{Id, Pptl, Store};
+
+const KNOWN_BYTES: usize = entry_bytes::<((Id, usize), bool)>();
 
 pub(crate) struct Evaluation<'a> {
     cx: Context,
@@ -55,7 +57,7 @@ impl<'a> Evaluation<'a> {
             return Ok(known);
         }
         let holds = deep(|| self.evaluate(id, position))?;
-        self.cx.budget().reserve(40)?;
+        self.cx.budget().reserve(KNOWN_BYTES)?;
         self.known.insert((id, position), holds);
         Ok(holds)
     }
@@ -109,7 +111,10 @@ impl<'a> Evaluation<'a> {
     /// Walks on until one of the formulas has its value, which is then the result for all the way.
     fn wait(&mut self, id: Id, start: usize, deciding: [(Id, bool); 2], otherwise: bool) -> Outcome<bool> {
         let (mut walked, mut next, mut result) = (Vec::new(), Some(start), None);
-        while let Some(position) = next.filter(|_| result.is_none() && walked.len() < self.word.len()) {
+        while let Some(position) = next {
+            if result.is_some() || walked.len() >= self.word.len() {
+                break;
+            }
             result = self.known.get(&(id, position)).copied();
             for (formula, value) in deciding {
                 if result.is_none() && self.holds(formula, position)? == value {
@@ -120,17 +125,22 @@ impl<'a> Evaluation<'a> {
             next = self.after(position, 1);
         }
         let result = result.unwrap_or(otherwise);
-        self.cx.budget().reserve(40 * walked.len())?;
+        self.cx.budget().reserve(KNOWN_BYTES * walked.len())?;
         self.known.extend(walked.into_iter().map(|position| ((id, position), result)));
         Ok(result)
     }
 
+    /// Reads the left side's residual along the word, and tries the right side wherever the left may end.
+    /// A residual and a position fix all that follows, so the walk stops when a pair comes round again.
+    ///
+    /// For `(X p) ; q` on `{} {p} {q}`, the left side may end at 1, where `q` fails, and at 2, where it holds.
     fn chop(&mut self, left: Id, right: Id, start: usize) -> Outcome<bool> {
         let (mut walked, mut next) = (FxIndexSet::default(), Some((self.cx.lower(left)?, start)));
         let mut result = None;
-        while let Some((residual, position)) =
-            next.filter(|&at| result.is_none() && at.0 != Residual::FALSE && walked.insert(at))
-        {
+        while let Some((residual, position)) = next {
+            if result.is_some() || residual == Residual::FALSE || !walked.insert((residual, position)) {
+                break;
+            }
             result = self.chops.get(&(residual, right, position)).copied();
             let (ends, rest) = self.read(residual, position)?;
             if result.is_none() && ends && self.holds(right, position)? {
@@ -145,6 +155,10 @@ impl<'a> Evaluation<'a> {
     }
 
     /// Searches the graph of cuts, and of the states of pieces between them, for a last piece or a cycle.
+    ///
+    /// Components are settled after those that they lead to. A cycle counts only if it has a cut: otherwise
+    /// it is one endless piece, which is judged at the cut where it starts. If each piece takes two steps, a
+    /// word of five states has the cuts 0, 2 and 4. The last is the end of the word, so all three are good.
     fn star(&mut self, id: Id, piece: Id, start: usize) -> Outcome<bool> {
         let fresh = self.cx.lower(piece)?;
         // A cut has no residual.
@@ -152,7 +166,7 @@ impl<'a> Evaluation<'a> {
         let (mut edges, mut good) = (Vec::new(), Vec::new());
         while let Some(&(residual, position)) = nodes.get_index(good.len()) {
             let (source, later) = (good.len() as u32, self.after(position, 1));
-            let known = self.known.get(&(id, position)).copied().filter(|_| residual.is_none());
+            let known = if residual.is_none() { self.known.get(&(id, position)).copied() } else { None };
             good.push(match known {
                 Some(known) => known,
                 None => {
@@ -162,11 +176,15 @@ impl<'a> Evaluation<'a> {
             });
             if known.is_none() && !good[source as usize] {
                 let (ends, rest) = self.read(residual.unwrap_or(fresh), position)?;
-                let cut = (ends && residual.is_some()).then_some((None, position));
-                let inside = later.filter(|_| rest != Residual::FALSE).map(|later| (Some(rest), later));
-                edges.extend(
-                    cut.into_iter().chain(inside).map(|target| (source, nodes.insert_full(target).0 as u32)),
-                );
+                if ends && residual.is_some() {
+                    edges.push((source, nodes.insert_full((None, position)).0 as u32));
+                }
+                match later {
+                    Some(later) if rest != Residual::FALSE => {
+                        edges.push((source, nodes.insert_full((Some(rest), later)).0 as u32));
+                    }
+                    _ => {}
+                }
             }
         }
         let components = Components::new(nodes.len(), edges.iter().copied(), &self.cx.budget())?;
