@@ -130,7 +130,20 @@ impl Lists {
 
 #[cfg(test)]
 mod tests {
-    use super::Lists;
+    use super::*;
+    use crate::base::options::Options;
+
+    #[test]
+    fn refinement_joins_the_states_that_are_equally_far_from_the_end() {
+        let edges = [(0, 1), (1, 2), (3, 2)];
+        let sign = |moved: &[u32], blocks: &[u32]| {
+            let touched = edges.iter().filter(|(_, target)| moved.contains(target));
+            Ok(touched.map(|&(source, target)| (source, blocks[target as usize])).collect())
+        };
+        let blocks = refine(4, &Budget::new(&Options::default()), sign).unwrap();
+        assert_eq!(blocks[1], blocks[3]);
+        assert!(blocks[0] != blocks[1] && blocks[1] != blocks[2] && blocks[0] != blocks[2]);
+    }
 
     #[test]
     fn lists_hold_each_states_entries_latest_first() {

@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 // Sizes inside batsat, whose types are private. They also set the fuel that a definition costs.
 /// A variable's value, activity, reason and two watch lists.
-const VARIABLE_BYTES: usize = 128;
+pub(crate) const VARIABLE_BYTES: usize = 128;
 /// A clause's header and two watches.
 const CLAUSE_HEADER_BYTES: usize = 32;
 /// An entry in the table of gates, without its inputs.
@@ -204,5 +204,47 @@ impl Solver {
 impl Drop for Solver {
     fn drop(&mut self) {
         self.budget.refund(self.bytes);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::options::Options;
+
+    /// Says that each of seven pigeons has one of six holes to itself.
+    fn pigeons(budget: &Arc<Budget>) -> Outcome<Solver> {
+        let mut solver = Solver::new(budget);
+        let places = (0..7 * 6).map(|_| solver.fresh()).collect::<Outcome<Vec<_>>>()?;
+        for pigeon in places.chunks(6) {
+            solver.clause(pigeon)?;
+        }
+        for hole in 0..6 {
+            solver.at_most_one(&places.chunks(6).map(|pigeon| pigeon[hole]).collect::<Vec<_>>())?;
+        }
+        Ok(solver)
+    }
+
+    #[test]
+    fn learnt_clauses_count_until_the_solver_is_dropped() {
+        let budget = Budget::new(&Options::default());
+        let mut solver = pigeons(&budget).unwrap();
+        let before = budget.charged();
+        assert_eq!(solver.solve(&[]), Ok(false));
+        assert!(budget.charged() > before);
+        drop(solver);
+        assert_eq!(budget.charged(), 0);
+    }
+
+    #[test]
+    fn an_unsat_core_names_the_clash_and_keeps_no_memory() {
+        let budget = Budget::new(&Options::default());
+        let mut solver = Solver::new(&budget);
+        let [a, b, c] = [(); 3].map(|()| solver.fresh().unwrap());
+        solver.clause(&[!a, !c]).unwrap();
+        let before = budget.charged();
+        assert_eq!(solver.solve(&[a, b, c]), Ok(false));
+        assert_eq!([a, b, c].map(|literal| solver.is_in_core(literal)), [true, false, true]);
+        assert_eq!(budget.charged(), before);
     }
 }

@@ -6,6 +6,9 @@ use crate::syntax::{
     Binary, Comparison, Junction, Name, Node, NodeId, Quantifier, Relation, Term, Tree, Unary,
 };
 
+/// An assertion with its entries in the tables. This sets its cost in fuel too.
+const ASSERTION_BYTES: usize = 200;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct AssertionId(u32);
 
@@ -83,7 +86,7 @@ impl Assertions {
         if let Some(&known) = self.of_node.get(&node) {
             return Ok(known);
         }
-        budget.charge(200)?;
+        budget.charge(ASSERTION_BYTES)?;
         let operands = if let Node::Junction(junction, _) = tree[node] {
             tree.flattened(junction, node)
         } else {

@@ -21,9 +21,12 @@ use super::symbolic_heap::{SymbolicHeap, equality};
 use super::{Assertion, Assertions, Claim, Heap, Memory, Solution};
 use crate::base::budget::{Budget, Outcome};
 use crate::base::collections::FxIndexSet;
-use crate::base::solver::{Lit, Solver};
+use crate::base::solver::{Lit, Solver, VARIABLE_BYTES};
 use crate::syntax::{NULL, Term};
 use std::sync::Arc;
+
+/// For each ordered pair of terms: half of a solver variable.
+const PAIR_BYTES: usize = VARIABLE_BYTES / 2;
 
 /// Terms are places in [`Entailment::terms`].
 #[derive(Clone, Copy)]
@@ -102,7 +105,7 @@ pub(super) fn try_entailment(
 
 impl<'a> Entailment<'a> {
     fn new(terms: FxIndexSet<Term>, budget: &'a Arc<Budget>) -> Outcome<Self> {
-        budget.afford(terms.len() * terms.len() * 64)?;
+        budget.afford(terms.len() * terms.len() * PAIR_BYTES)?;
         let mut solver = Solver::new(budget);
         let mut equal = vec![vec![solver.constant(true); terms.len()]; terms.len()];
         for (a, b) in (0..terms.len()).flat_map(|a| (0..a).map(move |b| (a, b))) {

@@ -2,13 +2,20 @@
 //!
 //! Locations are renumbered: those that constants name come first. The others are interchangeable, so
 //! they are numbered in the order in which one meets them, following links from each variable in turn.
+//!
+//! **Invariant.** This breaks the symmetry and loses no model: every state can be renamed so that a variable
+//! takes a new location only if the one before it has been met, and an unnamed cell holds at most the next
+//! location. No assertion can tell the renamed state from the original.
+//!
+//! **Example.** Without constants, the first variable is 0 or 1. So of all the models of `x -> y # y -> null`,
+//! the solver sees only the one with `x = 1` and `y = 2`.
 
 use super::assertion::Shape;
 use super::memory::unused_locations;
 use super::{Heap, Memory};
 use crate::base::budget::{Budget, Outcome};
 use crate::base::collections::{FxIndexMap, FxMap};
-use crate::base::solver::{Lit, Solver};
+use crate::base::solver::{Lit, Solver, VARIABLE_BYTES};
 use crate::syntax::{Name, Term};
 use std::sync::Arc;
 
@@ -50,11 +57,8 @@ pub(super) struct SymbolicState {
 impl SymbolicState {
     pub(super) fn new(frame: &Frame, budget: &Arc<Budget>) -> Outcome<Self> {
         let width = frame.locations.saturating_add(1);
-        budget.afford(
-            width
-                .saturating_mul(frame.variables.len() + if frame.has_heap { width } else { 1 })
-                .saturating_mul(128),
-        )?;
+        let rows = frame.variables.len() + if frame.has_heap { width } else { 1 };
+        budget.afford(width.saturating_mul(rows).saturating_mul(VARIABLE_BYTES))?;
         let solver = Solver::new(budget);
         let none: Row = vec![solver.constant(false); width].into();
         let named = [0].into_iter().chain(frame.constants.iter().copied());
@@ -88,23 +92,30 @@ impl SymbolicState {
                 Ok(state.solver.constant(false))
             }
         })?;
-        let mut met: Vec<Lit> = (0..width).map(|value| state.solver.constant(value <= named)).collect();
-        for &name in &frame.variables {
-            let variable = state.fresh_value()?;
+        state.add_variables(&frame.variables)?;
+        Ok(state)
+    }
+
+    /// Gives each variable a value, which may be a new location only if the one before that has been met.
+    fn add_variables(&mut self, names: &[Name]) -> Outcome<()> {
+        let (width, named) = (self.values.len(), self.named);
+        let mut met: Vec<Lit> = (0..width).map(|value| self.solver.constant(value <= named)).collect();
+        for &name in names {
+            let variable = self.fresh_value()?;
             let before = met.clone();
             for value in named + 1..width {
-                state.solver.clause(&[!variable[value], before[value - 1]])?;
+                self.solver.clause(&[!variable[value], before[value - 1]])?;
                 let linked = if value > named + 1 {
-                    state.contents[value - 1][value]
+                    self.contents[value - 1][value]
                 } else {
-                    state.solver.constant(false)
+                    self.solver.constant(false)
                 };
-                let linked = state.solver.and([met[value - 1], linked])?;
-                met[value] = state.solver.or([before[value], variable[value], linked])?;
+                let linked = self.solver.and([met[value - 1], linked])?;
+                met[value] = self.solver.or([before[value], variable[value], linked])?;
             }
-            state.variables.insert(name, variable);
+            self.variables.insert(name, variable);
         }
-        Ok(state)
+        Ok(())
     }
 
     pub(super) fn row(&mut self, mut entry: impl FnMut(&mut Self, usize) -> Outcome<Lit>) -> Outcome<Row> {

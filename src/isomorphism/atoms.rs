@@ -6,6 +6,9 @@ use crate::base::collections::{FxIndexSet, FxMap};
 use crate::syntax::{Binary, Extent, Junction, Name, Node, NodeId, Quantifier, Tree, Unary};
 use crate::temporal::{Id, Store};
 
+/// About the least that one instance of a quantifier's body takes.
+const INSTANCE_BYTES: usize = 256;
+
 /// The first proposition is kept for automata, to say that a finite model has not yet ended.
 pub(crate) const ALIVE: Variable = Variable(0);
 
@@ -111,7 +114,9 @@ impl Letters {
         let values = match &self.values {
             Values::Listed(values) => values.clone(),
             Values::UpTo(last) => {
-                store.budget.afford(usize::try_from(*last).map_err(|_| Stop::Memory)?.saturating_mul(256))?;
+                store.budget.afford(
+                    usize::try_from(*last).map_err(|_| Stop::Memory)?.saturating_mul(INSTANCE_BYTES),
+                )?;
                 (0..=*last).collect()
             }
         };

@@ -14,6 +14,9 @@ use crate::base::budget::{Outcome, deep};
 use crate::base::collections::{FxIndexSet, FxMap};
 use crate::syntax::Term;
 
+/// An entry of [`Search::known`], without its values. This sets its cost in fuel too.
+const ENTRY_BYTES: usize = 64;
+
 /// Terms are numbered with the constants first. A value is the number of its constant, or else any
 /// larger number.
 struct Search {
@@ -60,7 +63,7 @@ impl Search {
         if let Some(&known) = self.known.get(&key) {
             return Ok(known);
         }
-        bdds.budget.charge(64 + 16 * key.1.len())?;
+        bdds.budget.charge(ENTRY_BYTES + size_of_val(&key.1[..]))?;
         let fresh = key.1.iter().map(|entry| entry.1 + 1).max().unwrap_or(0).max(self.constants);
         let has_fresh = ((fresh - self.constants) as u64) < self.unnamed;
         let mut cases = Vec::new();

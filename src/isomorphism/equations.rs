@@ -11,6 +11,9 @@ use crate::syntax::{
     Comparison, Formula, Junction, NULL, Name, Node, NodeId, Quantifier, Relation, Term, Tree, Unary,
 };
 
+/// One part of the translated formula. This sets its cost in fuel too.
+const PART_BYTES: usize = 128;
+
 const MOST_CELLS: u64 = 6;
 const MOST_STEPS: usize = 200_000;
 
@@ -76,7 +79,7 @@ impl Translation<'_> {
                 .with_help("lower `options.cells` or `options.locations`, or use `options.alphabet = atoms`")
                 .into());
         }
-        Ok(self.budget.charge(128)?)
+        Ok(self.budget.charge(PART_BYTES)?)
     }
 
     fn address(&self, cell: usize) -> Term {

@@ -1,4 +1,6 @@
 //! From PPTL^SL to PPTL: heap atoms become propositions, and a theory says which letters exist.
+//!
+//! The reduction is that of \[LDT15\].
 
 mod atoms;
 mod equalities;

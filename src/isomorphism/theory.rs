@@ -13,6 +13,13 @@ use crate::temporal::{Id, Pptl, Store};
 use petgraph::unionfind::UnionFind;
 use std::sync::Arc;
 
+/// An atom with its share of a group. This sets its cost in fuel too.
+const ATOM_BYTES: usize = 512;
+/// A remembered realization, without its literals.
+const REALIZATION_BYTES: usize = 256;
+/// A literal of a remembered cube, and about one value or cell of its model.
+const LITERAL_BYTES: usize = size_of::<(Variable, bool)>() + size_of::<(u64, u64)>();
+
 struct Atom {
     assertion: AssertionId,
     names: Vocabulary,
@@ -51,7 +58,7 @@ impl Theory {
                     group: 0,
                 },
             );
-            budget.charge(512)
+            budget.charge(ATOM_BYTES)
         };
         numbered()
             .filter(|(_, node)| !is_proposition(*node))
@@ -145,7 +152,7 @@ impl Theory {
                 Err(positions.into_iter().map(|position| literals[position]).collect())
             }
         };
-        self.budget.reserve(256 + 24 * literals.len())?;
+        self.budget.reserve(REALIZATION_BYTES + LITERAL_BYTES * literals.len())?;
         Ok(self.solved.entry(literals).or_insert(realization).clone())
     }
 

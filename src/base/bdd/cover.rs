@@ -64,3 +64,20 @@ impl Bdds {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::bdd::{Guard, Variable};
+    use crate::base::budget::Budget;
+    use crate::base::options::Options;
+
+    #[test]
+    fn the_cubes_of_a_disjunction_are_as_wide_as_can_be() {
+        let mut bdds = Bdds::new(&Budget::new(&Options::default()));
+        let literals = [(Variable(0), true), (Variable(1), true)];
+        let [a, b]: [Guard; 2] = literals.map(|literal| bdds.literal(literal).unwrap());
+        let either = bdds.or(a, b).unwrap();
+        assert_eq!(bdds.cover(either).unwrap(), literals.map(|literal| vec![literal]));
+    }
+}

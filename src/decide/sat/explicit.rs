@@ -3,7 +3,7 @@
 use super::Word;
 use crate::automaton::emptiness::search::{Search, Space, Successors};
 use crate::base::bdd::{Cube, Guard};
-use crate::base::budget::Outcome;
+use crate::base::budget::{Outcome, entry_bytes};
 use crate::base::collections::{FxIndexMap, FxIndexSet};
 use crate::isomorphism::Theory;
 use crate::lnfg::context::Context;
@@ -65,7 +65,8 @@ impl View<'_> {
         }
         let bdds = self.cx.bdds();
         let cube = self.theory.pick(bdds, guard, &mut self.graph.possible)?;
-        bdds.budget.reserve(64 + 8 * cube.as_ref().map_or(0, Vec::len))?;
+        bdds.budget
+            .reserve(entry_bytes::<(Guard, Option<Cube>)>() + cube.as_deref().map_or(0, size_of_val))?;
         self.graph.picked.insert(guard, cube);
         self.letter(guard)
     }

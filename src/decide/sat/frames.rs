@@ -125,3 +125,18 @@ impl Frames {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::temporal::Id;
+
+    #[test]
+    fn a_lemma_blocks_supersets_up_to_its_level() {
+        let [a, b] = [Id::EMPTY, Id::MORE].map(Item::flagged);
+        let lemma = Lemma { blocked: Obligations::new(vec![a]), escape: None };
+        let frames = Frames { levels: vec![Vec::new(), vec![lemma], Vec::new()], ..Frames::default() };
+        assert_eq!(frames.first_open_level(&Obligations::new(vec![a, b]), 0), 2);
+        assert_eq!(frames.first_open_level(&Obligations::new(vec![b]), 0), 0);
+    }
+}

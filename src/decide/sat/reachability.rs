@@ -106,22 +106,31 @@ impl Reachability {
                 self.breakpoints.pop();
                 continue;
             };
-            let origins =
-                std::iter::successors(nodes[node].origin.as_ref(), |(node, _)| nodes[*node].origin.as_ref());
-            self.word.extend([letter].into_iter().chain(origins.map(|(_, letter)| letter.clone())));
+            // The letters are met from the last to the first.
+            self.word.push(letter);
+            let mut current = node;
+            while let Some((before, letter)) = &nodes[current].origin {
+                self.word.push(letter.clone());
+                current = *before;
+            }
             self.word[length..].reverse();
             let Some(next) = next.map(Obligations::new) else { return Ok(Some(self.model(None))) };
-            let mut recent = self.breakpoints.iter().rev().take(RECENT);
-            let earlier = self
-                .breakpoints
-                .get(&next)
-                .or_else(|| Some(recent.find(|(earlier, _)| next.is_subset(earlier))?.1));
-            if let Some(&loop_start) = earlier {
+            debug_assert!(!next.has_flag(), "a breakpoint has no flag");
+            if let Some(loop_start) = self.loop_start(&next) {
                 return Ok(Some(self.model(Some(loop_start))));
             }
             self.breakpoints.insert(next, self.word.len());
         }
         Ok(None)
+    }
+
+    /// The place in the word of an earlier breakpoint that asks for all that `next` does.
+    fn loop_start(&self, next: &Obligations) -> Option<usize> {
+        if let Some(&length) = self.breakpoints.get(next) {
+            return Some(length);
+        }
+        let mut recent = self.breakpoints.iter().rev().take(RECENT);
+        recent.find(|(earlier, _)| next.is_subset(earlier)).map(|(_, &length)| length)
     }
 
     fn model(&mut self, loop_start: Option<usize>) -> Word {
@@ -204,22 +213,16 @@ impl Reachability {
             let condition = [self.frames.condition(&mut self.transitions.circuit, level + 1)?];
             while let Some(place) = self.frames.levels[level].iter().position(|lemma| lemma.escape.is_none())
             {
-                match self.transitions.successor(
-                    cx,
-                    theory,
-                    &self.frames.levels[level][place].blocked.items,
-                    &condition,
-                )? {
+                let blocked = &self.frames.levels[level][place].blocked;
+                match self.transitions.successor(cx, theory, &blocked.items, &condition)? {
                     Ok(step) => {
-                        self.frames.levels[level][place].escape =
-                            Some(Obligations::new(step.next.unwrap_or_default()))
+                        let escape = Obligations::new(step.next.unwrap_or_default());
+                        self.frames.levels[level][place].escape = Some(escape);
                     }
-                    Err(core) => self.frames.learn(
-                        &mut self.transitions.circuit,
-                        cx,
-                        Obligations::new(core),
-                        Some(level + 1),
-                    )?,
+                    Err(core) => {
+                        let circuit = &mut self.transitions.circuit;
+                        self.frames.learn(circuit, cx, Obligations::new(core), Some(level + 1))?;
+                    }
                 }
             }
             if self.frames.levels[level].is_empty() {

@@ -8,6 +8,8 @@ use crate::lnfg::context::Context;
 use crate::lnfg::finite::{Letter, value_in};
 use crate::temporal::{Id, Pptl, Store};
 
+/// What a read leaves in the tables: a position's residual, its right side and its result.
+const READ_BYTES: usize = 48;
 const KNOWN_BYTES: usize = entry_bytes::<((Id, usize), bool)>();
 
 pub(crate) struct Evaluation<'a> {
@@ -35,7 +37,7 @@ impl<'a> Evaluation<'a> {
 
     fn read(&mut self, residual: Residual, position: usize) -> Outcome<(bool, Residual)> {
         let key = (residual, &self.word[position]);
-        self.cx.budget().charge(48)?;
+        self.cx.budget().charge(READ_BYTES)?;
         if let Some(&known) = self.reads.get(&key) {
             return Ok(known);
         }

@@ -9,6 +9,9 @@ use crate::syntax::Formula;
 use crate::temporal::{Id, StateFormulas, Store};
 use std::sync::Arc;
 
+/// A letter of the word and the overhead of its allocation, without its bits.
+const LETTER_BYTES: usize = 48;
+
 pub(crate) mod evaluate;
 pub(crate) mod observer;
 pub(crate) mod survey;
@@ -58,7 +61,7 @@ impl Recorded {
         let mut word = Vec::with_capacity(states.len());
         for state in states {
             word.push(observer.letter(&observer.memory(state.borrow()), survey.locations())?);
-            budget.charge(48 + observer.letters.len() / 8)?;
+            budget.charge(LETTER_BYTES + observer.letters.len() / 8)?;
         }
         Ok(Self { survey, observer, store, root, word })
     }
