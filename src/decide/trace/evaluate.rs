@@ -189,7 +189,7 @@ impl<'a> Evaluation<'a> {
                 }
             }
         }
-        let components = Components::new(nodes.len(), edges.iter().copied(), &self.cx.budget())?;
+        let components = Components::new(nodes.len(), edges.iter().copied(), self.cx.budget())?;
         let targets = Lists::new(nodes.len(), edges.iter().copied());
         for component in 0..components.len() {
             let members = components.members(component);
