@@ -3,9 +3,16 @@
 //! A node is a set of obligations, and an edge is one branch of its normal form. An edge is labelled
 //! with the families that it leaves *pending*. A path that reaches the end is a finite model, and an
 //! infinite path is a model if no family is pending for ever.
+//!
+//! The graph is that of [DTZ08], with the breakpoints of [MH84]. Invariant: a member of a family is flagged
+//! as *owed* in a node if it continues one that was there at the family's last breakpoint. An edge that
+//! leaves nothing owed is the next breakpoint, so each member is discharged if breakpoints recur.
+//!
+//! For example, `G (len(2)* ; p)` starts a chop in every state, and some chop may always be open. Asking
+//! for a node without chops would lose models. Asking that the owed ones finish does not.
 
 use crate::base::bdd::Guard;
-use crate::base::budget::Outcome;
+use crate::base::budget::{Outcome, entry_bytes};
 use crate::base::collections::{FxIndexSet, FxMap};
 use crate::base::options::Models;
 use crate::lnfg::context::Context;
@@ -32,6 +39,21 @@ pub(crate) struct Expansion {
     /// The letters that lead to the end.
     pub(crate) ends: Guard,
     pub(crate) edges: Vec<Edge>,
+}
+
+/// An expansion and an edge, with what the searches keep beside them. They also set the fuel that a node costs.
+const EXPANSION_BYTES: usize = 64;
+const EDGE_BYTES: usize = 40;
+const ARRIVAL_BYTES: usize = entry_bytes::<Node>() + entry_bytes::<((SetId, Option<Family>), (u32, u32))>();
+
+/// The family that the next node waits for when families take turns, unless the edge completes a round.
+fn next_in_round(
+    awaited: Option<Family>,
+    pending: &[Family],
+    present: impl Iterator<Item = Family>,
+) -> Option<Family> {
+    let awaited = awaited?;
+    if pending.contains(&awaited) { Some(awaited) } else { present.filter(|&family| family > awaited).min() }
 }
 
 /// Stands for all families when they take turns.
@@ -78,7 +100,7 @@ impl Lnfg {
         cx.watch = if let Watch::Only(_) = self.watch { Watch::Only(awaited) } else { self.watch };
         let ends = self.ends(cx, node)?;
         let branches = cx.branches_of_set(obligations, self.allowed)?;
-        cx.budget().charge(64 + 40 * branches.len())?;
+        cx.budget().charge(EXPANSION_BYTES + EDGE_BYTES * branches.len())?;
         let mut edges = Vec::with_capacity(branches.len());
         for branch in branches {
             debug_assert_ne!(branch.guard, Guard::FALSE);
@@ -105,7 +127,7 @@ impl Lnfg {
         let mut items = Vec::with_capacity(members.len());
         for &(item, family) in &members {
             match family.filter(|family| family.is_owed()) {
-                // Nothing of this family is owed any more, so all of it becomes owed.
+                // A breakpoint. Nothing of this family is owed any more, so all of it becomes owed.
                 Some(family) if pending.binary_search(&family).is_err() => {
                     items.extend([item, Item::flagged(item.formula())])
                 }
@@ -116,16 +138,14 @@ impl Lnfg {
         let mut node = Node { obligations: cx.sets.of(items)?, awaited: None };
         if let Watch::Only(_) = self.watch {
             let present = || members.iter().filter_map(|member| member.1);
-            let still = awaited.filter(|family| pending.contains(family));
-            let in_this_round =
-                still.or_else(|| present().filter(|family| awaited.is_some_and(|done| *family > done)).min());
+            let in_this_round = next_in_round(awaited, &pending, present());
             node.awaited = in_this_round.or_else(|| present().min());
-            pending = Vec::from_iter(in_this_round.map(|_| ROUND));
+            pending = if in_this_round.is_some() { vec![ROUND] } else { Vec::new() };
         }
         if !self.nodes.contains(&node) {
             cx.budget().admit_state(self.nodes.len() + 1)?;
         }
-        cx.budget().reserve(128 + 8 * pending.len())?;
+        cx.budget().reserve(ARRIVAL_BYTES + size_of_val(&pending[..]))?;
         let arrival = (self.nodes.insert_full(node).0 as u32, self.labels.insert_full(pending).0 as u32);
         self.arrivals.insert((next, awaited), arrival);
         Ok(arrival)
@@ -138,5 +158,19 @@ impl Lnfg {
             expansions.push(self.expand(cx, expansions.len() as u32)?);
         }
         Ok(expansions)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_round_waits_for_each_family_in_order() {
+        let [a, b, c] = [4, 5, 6].map(|id| Family::Promise(Id(id)));
+        let next = |awaited, pending: &[Family]| next_in_round(Some(awaited), pending, [c, a, b].into_iter());
+        assert_eq!(next(a, &[a, b]), Some(a));
+        assert_eq!(next(a, &[c]), Some(b));
+        assert_eq!(next(c, &[a, b]), None);
     }
 }

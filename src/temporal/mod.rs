@@ -2,12 +2,8 @@
 
 mod display;
 mod facts;
-mod implication;
 mod negate;
 mod rewrite;
-mod rewrite_intervals;
-mod rewrite_or;
-mod rewrite_sometimes;
 mod store;
 mod transplant;
 

@@ -2,13 +2,17 @@
 
 use super::facts::Facts;
 use crate::base::bdd::{Bdds, Guard, Residual, Variable};
-use crate::base::budget::{Budget, Outcome};
+use crate::base::budget::{Budget, Outcome, entry_bytes};
 use crate::base::collections::FxIndexSet;
 use std::sync::Arc;
 
 /// The variable that says that the interval ends here. Propositions come before it in a decision
 /// diagram, and one variable for each formula after it.
 pub(crate) const END: Variable = Variable(1 << 28);
+
+/// A formula with its facts and negations, without its list of operands.
+const FORMULA_BYTES: usize = entry_bytes::<(Pptl, Facts, [Option<Id>; 2])>();
+const OPERANDS_IN_A_TICK: usize = 4;
 
 /// What becomes of `&` and `|` of state formulas.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -116,12 +120,12 @@ impl Store {
             }
             _ => 0,
         };
-        self.budget.spend(1 + width / 4)?;
+        self.budget.spend(1 + width / OPERANDS_IN_A_TICK)?;
         let (index, fresh) = self.formulas.insert_full(formula);
         if fresh {
             self.facts.push(Facts::of(&self.formulas[index], &self.facts));
             self.negations.push([None; 2]);
-            self.budget.reserve(160 + 4 * width)?;
+            self.budget.reserve(FORMULA_BYTES + width * size_of::<Id>())?;
         }
         Ok(Id(index as u32))
     }

@@ -1,7 +1,9 @@
 //! The derivative of a residual. It commutes with `!`, `&` and `|`, so only single formulas need rules.
+//!
+//! `docs/algorithms.md` has the table of rules.
 
 use crate::base::bdd::{Derivative, Guard, Residual};
-use crate::base::budget::{Outcome, Stop, deep};
+use crate::base::budget::{Outcome, Stop, deep, entry_bytes};
 use crate::base::collections::FxMap;
 use crate::lnfg::context::Context;
 use crate::temporal::{END, Id, Pptl};
@@ -20,7 +22,9 @@ impl Context {
         if let Some(known) = self.known_derivatives().get(&residual) {
             return Ok(known.negated_if(negated));
         }
-        self.budget().charge(if self.finite.focus.is_some() { 0 } else { 24 })?;
+        // What is learnt of one letter is dropped with it.
+        let bytes = if self.finite.focus.is_some() { 0 } else { entry_bytes::<(Residual, Derivative)>() };
+        self.budget().charge(bytes)?;
         let variable = self.store.bdds.top(residual);
         let derivative = deep(|| match self.store.bdds.branches(residual) {
             (Residual::FALSE, Residual::TRUE) => self.formula_derivative(Id::of_variable(variable), residual),
@@ -120,6 +124,8 @@ impl Context {
         }
     }
 
+    /// Three ways [DTZ08]: the first part ends here, the projected formula ends here, or both go on. In the
+    /// last, the projected formula reads this state and then waits for the end of the first part.
     fn projection_derivative(&mut self, parts: &[Id], projected: Id) -> Outcome<Derivative> {
         let Some((&first, rest)) = parts.split_first() else { return Err(Stop::Internal) };
         let (first, seen) = (self.piece(first)?, self.lower(projected)?);

@@ -1,7 +1,7 @@
 //! A deterministic automaton with all its derivatives in one multi-terminal diagram, and its equivalent states.
 
 use crate::base::bdd::{Bdds, Derivative, Residual, Variable};
-use crate::base::budget::{Budget, Outcome};
+use crate::base::budget::{Budget, Outcome, entry_bytes};
 use crate::base::collections::FxIndexSet;
 use crate::base::graph::{Components, Lists, refine};
 use crate::temporal::END;
@@ -33,8 +33,13 @@ impl Dfa {
         self.residuals.get_index_of(&residual).map(|state| self.blocks[state])
     }
 
+    /// Gives two states the same block exactly if they have the same finite models [Moore56].
+    ///
+    /// Invariant: two nodes have the same class if they are one function from letters to "may end" and a
+    /// block. When states move, only the nodes above their leaves are classified again.
     pub(super) fn partition(&mut self, budget: &Budget) -> Outcome<()> {
         let (states, nodes) = (self.roots.len(), self.nodes.len());
+        debug_assert_eq!(states, self.residuals.len(), "every residual is explored");
         let numbered = || self.nodes.iter().zip(0..);
         // States follow the nodes, as the "children" of leaves and the "parents" of roots.
         let parents = numbered().flat_map(|(node, index)| match *node {
@@ -56,7 +61,7 @@ impl Dfa {
                 }
             }
             changed.sort_unstable();
-            budget.afford(32 * (shapes.len() + changed.len()))?;
+            budget.afford(entry_bytes::<Node>() * (shapes.len() + changed.len()))?;
             let mut signed = Vec::new();
             for node in changed {
                 budget.tick()?;

@@ -2,9 +2,13 @@
 //!
 //! Of many deadlines only the nearest matters, and of many places in a chain of chops only the furthest.
 //! Minimisation would find that too, but only after all their subsets had been built.
+//!
+//! The idea is that of antichains [DDHR06]. For example, `X (p & q) & X p` becomes `X (p & q)`, because
+//! `X (p & q) & !X p` has no finite model. Invariant: an implication is recorded as true only after such a
+//! search has finished, so running out of credit loses pruning and never a model.
 
 use crate::base::bdd::{Derivative, Literal, Residual, Variable};
-use crate::base::budget::{Outcome, deep};
+use crate::base::budget::{Outcome, deep, entry_bytes};
 use crate::base::collections::{FxMap, FxSet};
 use crate::lnfg::context::Context;
 use crate::temporal::END;
@@ -13,6 +17,9 @@ use crate::temporal::END;
 const FIRST_CREDIT: u64 = 100_000;
 /// What an implication earns, beside a multiple of what it cost.
 const REWARD: u64 = 2000;
+const REWARD_FOR_EACH_TICK: u64 = 4;
+/// What it earns to make a residual simpler.
+const REWARD_FOR_PRUNING: u64 = 16;
 
 pub(super) struct Inclusions {
     credit: u64,
@@ -51,7 +58,7 @@ impl Context {
         if let Some(&known) = self.finite.inclusions.pruned.get(&residual) {
             return Ok(known);
         }
-        self.budget().charge(24)?;
+        self.budget().charge(entry_bytes::<(Residual, Residual)>())?;
         let pruned = deep(|| {
             let (low, high) = (self.pruned(low)?, self.pruned(high)?);
             let (if_false, if_true) =
@@ -76,7 +83,7 @@ impl Context {
         if let Some(&known) = self.finite.inclusions.assumed.get(&(residual, literal)) {
             return Ok(known);
         }
-        self.budget().charge(32)?;
+        self.budget().charge(entry_bytes::<((Residual, Literal), Residual)>())?;
         self.finite.inclusions.credit = self.finite.inclusions.credit.saturating_sub(1);
         let (variable, (low, high)) = (self.store.bdds.top(residual), self.store.bdds.branches(residual));
         let assumed = deep(|| match literal {
@@ -87,7 +94,9 @@ impl Context {
                 self.bdds().node(variable, low, high)
             }
         })?;
-        self.finite.inclusions.credit += if assumed == residual { 0 } else { 16 };
+        if assumed != residual {
+            self.finite.inclusions.credit += REWARD_FOR_PRUNING;
+        }
         self.finite.inclusions.assumed.insert((residual, literal), assumed);
         Ok(assumed)
     }
@@ -107,7 +116,11 @@ impl Context {
         self.finite.inclusions.is_testing = is_inner;
         let (holds, cost) = (has_model? == Some(false), if is_inner { 0 } else { budget.ticks() - before });
         let credit = &mut self.finite.inclusions.credit;
-        *credit = if holds { credit.saturating_add(REWARD + 4 * cost) } else { credit.saturating_sub(cost) };
+        *credit = if holds {
+            credit.saturating_add(REWARD + REWARD_FOR_EACH_TICK * cost)
+        } else {
+            credit.saturating_sub(cost)
+        };
         self.finite.inclusions.implications.insert((premise, conclusion), holds);
         Ok(holds)
     }
@@ -117,29 +130,24 @@ impl Context {
         let (mut pending, mut path, mut seen) =
             (vec![(self.derivative(residual)?, 0)], Vec::new(), FxSet::default());
         while let Some((diagram, depth)) = pending.pop() {
-            self.budget().charge(16)?;
+            self.budget().charge(size_of::<(Derivative, usize)>())?;
             let known = self.finite.inclusions.leads_to_end.get(&diagram).copied();
             if diagram == Derivative::FALSE || known == Some(false) || !seen.insert(diagram) {
                 continue;
             }
             path.truncate(depth);
             path.push(diagram);
-            let leaf = (self.store.bdds.top(diagram) >= END).then(|| self.open_leaf(diagram));
-            match leaf {
-                _ if known == Some(true) || leaf.is_some_and(|(ends, _)| ends) => {
-                    self.finite
-                        .inclusions
-                        .leads_to_end
-                        .extend(path.into_iter().map(|diagram| (diagram, true)));
-                    return Ok(true);
-                }
-                Some((_, next)) => {
-                    pending.push((self.pruned(next).and_then(|next| self.derivative(next))?, depth + 1))
-                }
-                None => pending.extend(
-                    <[Derivative; 2]>::from(self.store.bdds.branches(diagram))
-                        .map(|branch| (branch, depth + 1)),
-                ),
+            let is_leaf = self.store.bdds.top(diagram) >= END;
+            if known == Some(true) || (is_leaf && self.open_leaf(diagram).0) {
+                self.finite.inclusions.leads_to_end.extend(path.into_iter().map(|diagram| (diagram, true)));
+                return Ok(true);
+            }
+            if is_leaf {
+                let next = self.pruned(self.open_leaf(diagram).1)?;
+                pending.push((self.derivative(next)?, depth + 1));
+            } else {
+                let (low, high) = self.store.bdds.branches(diagram);
+                pending.extend([(low, depth + 1), (high, depth + 1)]);
             }
         }
         self.finite.inclusions.leads_to_end.extend(seen.into_iter().map(|diagram| (diagram, false)));

@@ -1,4 +1,8 @@
 //! Explores the automaton of a residual, and puts the states of the minimal one in its place.
+//!
+//! The result has the same finite models, and says nothing of infinite ones. Invariant: the derivative of a
+//! minimal state leads only to states of its automaton, or to `true`, `false` and `empty`. For example,
+//! `len(2)* | len(4)*` has four residuals, which fall into two blocks [Moore56]: even and odd.
 
 use super::MinimalState;
 use super::dfa::{Dfa, Node};
@@ -14,6 +18,17 @@ const LEAST_PATIENCE: u64 = 2000;
 /// An automaton with fewer states is cheaper to minimise than to prune.
 const FEWEST_PRUNED: usize = 24;
 
+/// A failure to minimise divides the patience by this.
+const PATIENCE_DIVISOR: u64 = 4;
+
+/// What an exploration is of.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Scope {
+    /// The whole formula, whose residuals count against the limit on states.
+    Formula,
+    Operand,
+}
+
 /// The minimal automaton of a whole formula. Its states are blocks of equivalent residuals.
 pub(crate) struct Quotient {
     /// Their leaves are for [`Context::open_quotient_leaf`].
@@ -28,7 +43,7 @@ impl Context {
         self.finite.outermost = [formula, self.store.negate(formula)?];
         let start = self.lower(formula)?;
         let mut dfa = Dfa::seeded([Residual::FALSE, start]);
-        self.explore(&mut dfa, true)?;
+        self.explore(&mut dfa, Scope::Formula)?;
         let representatives = dfa.representatives();
         let name = |block: usize| self.bdds().literal((Id(block as u32).variable(), true));
         let names = (0..representatives.len()).map(name).collect::<Outcome<Vec<_>>>()?;
@@ -70,11 +85,11 @@ impl Context {
         (ends, Id::of_variable(self.store.bdds.top(name)).index())
     }
 
-    /// Explores from the residuals that `dfa` has. With `counted`, the residuals count against the limit on states.
-    fn explore(&mut self, dfa: &mut Dfa, counted: bool) -> Outcome<()> {
+    /// Explores from the residuals that `dfa` has.
+    fn explore(&mut self, dfa: &mut Dfa, scope: Scope) -> Outcome<()> {
         let mut copied = FxMap::default();
         while let Some(&residual) = dfa.residuals.get_index(dfa.roots.len()) {
-            if counted {
+            if scope == Scope::Formula {
                 self.budget().admit_state(dfa.roots.len() + 1)?;
             }
             self.budget().afford(64 * dfa.nodes.len())?;
@@ -117,15 +132,14 @@ impl Context {
 
     /// An equivalent state of a minimal automaton, or the residual itself if that would take too long.
     pub(super) fn minimize(&mut self, residual: Residual) -> Outcome<Residual> {
-        let Some(patience) =
-            self.finite.patience.filter(|_| !residual.is_constant() && !self.is_minimal(residual))
-        else {
+        let Some(patience) = self.finite.patience else { return Ok(residual) };
+        if residual.is_constant() || self.is_minimal(residual) {
             return Ok(residual);
-        };
+        }
         if let Some(&known) = self.finite.minimized.get(&residual) {
             return Ok(known);
         }
-        // Steps may ask again meanwhile. And if the fuel of an outer attempt ends first, this stands.
+        // Derivatives may ask again meanwhile. And if the fuel of an outer attempt ends first, this stands.
         self.finite.minimized.insert(residual, residual);
         // The store simplifies chops with these, so they keep their identity.
         let familiar = [Residual::TRUE, Residual::FALSE, self.lower(Id::EMPTY)?];
@@ -137,7 +151,7 @@ impl Context {
             .attempt(patience, || self.replace_by_minimal(residual, &familiar, &mut dfa));
         self.finite.focus = focus;
         let Some(minimal) = minimal? else {
-            self.finite.patience = Some((patience / 4).max(LEAST_PATIENCE));
+            self.finite.patience = Some((patience / PATIENCE_DIVISOR).max(LEAST_PATIENCE));
             // Trying again from each of its successors would be quadratic.
             for successor in dfa.residuals {
                 self.finite.minimized.entry(successor).or_insert(successor);
@@ -154,7 +168,7 @@ impl Context {
         familiar: &[Residual],
         dfa: &mut Dfa,
     ) -> Outcome<Residual> {
-        self.explore(dfa, false)?;
+        self.explore(dfa, Scope::Operand)?;
         let representatives = dfa.representatives();
         let cyclic = dfa.cyclic_blocks(&representatives, &self.budget())?;
         let mut names = Vec::with_capacity(representatives.len());

@@ -4,6 +4,12 @@
 //! formulas, so that equal Boolean combinations are one state. Its *derivative* is a diagram too: first the
 //! propositions, then [`END`], under which stands whether the interval may end in this state, and
 //! beside which the next residual.
+//!
+//! Contract [Brzozowski64]: a one-state interval satisfies a residual if the leaf for its letter may end, and
+//! a longer one does if its rest satisfies the leaf's residual. For example, the derivative of `p U q` may
+//! end and leaves `true` on `q`, leaves `p U q` on `p & !q`, and leaves `false` otherwise.
+//!
+//! Invariant: a residual tests only variables after [`END`], and what stands under `END` is a constant.
 
 mod derivative;
 mod dfa;
@@ -20,6 +26,9 @@ use std::sync::Arc;
 
 /// A larger `&` or `|` gets a variable of its own, as its diagram could be huge.
 const LARGEST_COMBINATION: u32 = 400;
+
+/// A table entry and the counts of an empty [`Split`].
+const SPLIT_BYTES: usize = 48;
 
 /// The value of each proposition. Those past its end are false.
 pub(crate) type Letter = BitVec;
@@ -223,7 +232,7 @@ impl Context {
         }
         let (low, high) = self.store.bdds.branches(diagram);
         let (low, high) = deep(|| Ok((self.split(low)?, self.split(high)?)))?;
-        self.budget().charge(48 + 8 * (low.len() + high.len()))?;
+        self.budget().charge(SPLIT_BYTES + size_of_val(&low[..]) + size_of_val(&high[..]))?;
         self.budget().spend(low.len() + high.len())?;
         let (mut low, mut high) = (low.iter().peekable(), high.iter().peekable());
         let mut merged = Vec::with_capacity(low.len() + high.len());
@@ -265,5 +274,52 @@ impl Context {
         let mapped = self.bdds().node(variable, low, high)?;
         done.insert(diagram, mapped);
         Ok(mapped)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::budget::Budget;
+    use crate::base::options::{Models, Options};
+    use crate::lnfg::PATIENCE;
+    use crate::temporal::{StateFormulas, Store};
+
+    fn context() -> (Context, [Id; 2]) {
+        let mut store = Store::new(&Budget::new(&Options::default()), StateFormulas::Merged).unwrap();
+        let propositions = [0, 1].map(|index| store.proposition(Variable(index)).unwrap());
+        (Context::new(store, Models::Finite, PATIENCE), propositions)
+    }
+
+    #[test]
+    fn an_until_is_met_waits_or_fails() {
+        let (mut cx, [p, q]) = context();
+        let until = cx.store.until(p, q).and_then(|until| cx.lower(until)).unwrap();
+        let mut read = |letter: [bool; 2]| cx.read(until, &letter.into_iter().collect()).unwrap();
+        assert_eq!(read([false, true]), (true, Residual::TRUE));
+        assert_eq!(read([true, false]), (false, until));
+        assert_eq!(read([false, false]), (false, Residual::FALSE));
+    }
+
+    #[test]
+    fn even_lengths_need_two_states_and_the_dead_one() {
+        let (mut cx, _) = context();
+        let two = cx.store.next(2, Id::EMPTY).unwrap();
+        let even = cx.store.star(two).unwrap();
+        assert_eq!(cx.quotient(even).unwrap().derivatives.len(), 3);
+        let bounded =
+            [two, even].map(|id| cx.lower(id).and_then(|residual| cx.has_bounded_length(residual)).unwrap());
+        assert_eq!(bounded, [true, false]);
+    }
+
+    #[test]
+    fn pruning_keeps_the_stronger_conjunct() {
+        let (mut cx, [p, q]) = context();
+        let both = cx.store.and(&[p, q]).unwrap();
+        let [weak, strong] =
+            [p, both].map(|id| cx.store.next(1, id).and_then(|next| cx.lower(next)).unwrap());
+        let conjunction = cx.bdds().and(weak, strong).unwrap();
+        assert_ne!(conjunction, strong);
+        assert_eq!(cx.pruned(conjunction).unwrap(), strong);
     }
 }

@@ -10,6 +10,7 @@ use crate::temporal::Id;
 const MOST_COMPARED: usize = 2000;
 /// With more postponed promises than this on one branch, their subsets are what makes a list long.
 const MOST_PROMISES: usize = 12;
+const COMPARISONS_IN_A_TICK: usize = 8;
 
 impl Context {
     pub(super) fn disjoin(&mut self, mut branches: Vec<Branch>, operands: &[Id]) -> Outcome<Vec<Branch>> {
@@ -26,8 +27,12 @@ impl Context {
             match factor[..] {
                 [] => return Ok(Vec::new()),
                 [Branch { guard, next }] => {
-                    guards.extend((guard != Guard::TRUE).then_some(guard));
-                    sets.extend((next != SetId::EMPTY).then_some(next));
+                    if guard != Guard::TRUE {
+                        guards.push(guard);
+                    }
+                    if next != SetId::EMPTY {
+                        sets.push(next);
+                    }
                 }
                 _ => choices.push(factor),
             }
@@ -54,7 +59,7 @@ impl Context {
         let mut product = Vec::with_capacity(left.len() + right.len());
         for a in left {
             self.budget().spend(right.len())?;
-            self.budget().afford(16 * product.len())?;
+            self.budget().afford(2 * size_of_val(&product[..]))?;
             for b in right {
                 let guard = self.bdds().and(a.guard, b.guard)?;
                 if guard != Guard::FALSE {
@@ -91,14 +96,16 @@ impl Context {
                 _ => (same[0].next, bdds.any(same.iter().map(|branch| branch.guard).collect())?),
             };
             if compares {
-                bdds.budget.spend(merged.len() / 8)?;
+                bdds.budget.spend(merged.len() / COMPARISONS_IN_A_TICK)?;
                 for easier in merged.iter().filter(|earlier| sets.is_subset(earlier.next, next)) {
                     if bdds.intersects(guard, easier.guard)? {
                         guard = bdds.and(guard, !easier.guard)?;
                     }
                 }
             }
-            merged.extend((guard != Guard::FALSE).then_some(Branch { guard, next }));
+            if guard != Guard::FALSE {
+                merged.push(Branch { guard, next });
+            }
         }
         Ok(merged)
     }

@@ -1,6 +1,6 @@
 //! "The interval is not cut into endlessly many finite pieces that satisfy A", as a Büchi automaton.
 //!
-//! This is the slice construction of Kähler and Wilke, on the automaton that reads one piece after
+//! This is the slice construction [KW08], on the automaton that reads one piece after
 //! another. All attempts to cut the word so far are kept in a row of blocks. When an attempt finishes a
 //! piece, it starts a new block just before its own, and an attempt that is in an earlier block already
 //! is dropped. The word can be cut endlessly exactly if some line of blocks starts a new block for
@@ -8,6 +8,12 @@
 //!
 //! A block is held as the union of the residuals in it and before it. It is dead when it adds nothing.
 //! The pieces are those of `A*`, which cut the same words as those of A and make more blocks dead.
+//!
+//! Contract: an infinite interval has a run that does not postpone for ever exactly if it has no endless
+//! cut. Invariant: each block of a row includes the one before it and adds to it, so a row is short.
+//!
+//! For example, let A be `p & len(1)`. Pieces are bounded, so the one block is due from the start. It lives
+//! while `p` holds, and each of those steps postpones. The first `!p` empties the row, which is `true`.
 
 use super::Item;
 use super::unfold::Later;
@@ -16,6 +22,7 @@ use crate::base::budget::Outcome;
 use crate::lnfg::context::Context;
 use crate::temporal::{Id, Pptl};
 
+/// Fuel for finding that the pieces have a bounded length.
 const BOUND_FUEL: u64 = 500_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -24,6 +31,7 @@ enum Fate {
     Free,
     /// It must die, and is waited for after those that are due.
     Doomed,
+    /// It must die before the next breakpoint.
     Due,
 }
 
@@ -33,7 +41,9 @@ enum Phase {
     Start,
     /// One state is read. It may still join another complement.
     Newcomer,
+    /// The guess is still to come, and must not be put off for ever.
     Waiting,
+    /// Every block that starts from now on must die.
     Guessed,
 }
 
@@ -67,7 +77,11 @@ impl Context {
         if state.blocks.is_empty() {
             return Ok(Id::TRUE);
         }
-        self.budget().charge(8 * state.blocks.len())?;
+        debug_assert!(
+            state.blocks.windows(2).all(|pair| pair[0].0 != pair[1].0),
+            "every block adds something"
+        );
+        self.budget().charge(size_of_val(&state.blocks[..]))?;
         let state = self.forms.complements.insert_full(state).0 as u32;
         self.store.add(Pptl::Complement(piece, state))
     }
@@ -106,18 +120,18 @@ impl Context {
             };
             let joined = self.complement(piece, state)?;
             items.push(Item::plain(joined));
-            items.extend(
-                hosts.iter().chain([&newcomer]).any(|item| item.is_flagged()).then(|| Item::flagged(joined)),
-            );
+            if newcomer.is_flagged() || hosts.iter().any(|host| host.is_flagged()) {
+                items.push(Item::flagged(joined));
+            }
         }
         Ok(())
     }
 
-    pub(super) fn complement_steps(&mut self, piece: Id, state: u32) -> Outcome<Vec<Later>> {
+    pub(super) fn complement_successors(&mut self, piece: Id, state: u32) -> Outcome<Vec<Later>> {
         let State { phase, gathers, blocks } = self.forms.complements[state as usize].clone();
         let fresh_piece = self.pieces(piece)?;
         let mut later = Vec::new();
-        for (guard, leaves) in self.joint_steps(blocks.iter().map(|block| block.0).chain([fresh_piece]))? {
+        for (guard, leaves) in self.letter_classes(blocks.iter().map(|block| block.0).chain([fresh_piece]))? {
             let next = self.next_blocks(phase, &blocks, &leaves);
             let mut next = self.row(fresh_piece, next)?;
             let mut go = |phase, blocks, postponing| {
@@ -142,14 +156,14 @@ impl Context {
     }
 
     /// The classes of letters that the residuals cannot tell apart, each with a leaf for every residual.
-    fn joint_steps(
+    fn letter_classes(
         &mut self,
         residuals: impl Iterator<Item = Residual>,
     ) -> Outcome<Vec<(Guard, Vec<Derivative>)>> {
         let mut classes = vec![(Guard::TRUE, Vec::new())];
         for residual in residuals {
-            let step = self.derivative(residual)?;
-            let split = self.split(step)?;
+            let derivative = self.derivative(residual)?;
+            let split = self.split(derivative)?;
             for (letters, leaves) in std::mem::take(&mut classes) {
                 self.budget().spend(split.len())?;
                 for &(leaf, guard) in split.iter() {
@@ -163,13 +177,15 @@ impl Context {
         Ok(classes)
     }
 
-    /// `leaves` has the step of each block, and then that of a fresh piece.
+    /// `leaves` has the derivative of each block, and then that of a fresh piece.
     fn next_blocks(&self, phase: Phase, blocks: &Blocks, leaves: &[Derivative]) -> Blocks {
         let fresh_piece = self.open_leaf(leaves[blocks.len()]).1;
         let (mut next, mut has_split) = (Vec::new(), phase == Phase::Start);
         for (&(_, fate), &leaf) in blocks.iter().zip(leaves) {
             let (ends, going_on) = self.open_leaf(leaf);
-            if ends && !std::mem::replace(&mut has_split, true) {
+            // Only the first block that finishes a piece starts one: later copies would be dead.
+            if ends && !has_split {
+                has_split = true;
                 let is_doomed = phase == Phase::Guessed && fate == Fate::Free;
                 next.push((fresh_piece, if is_doomed { Fate::Doomed } else { fate }));
             }

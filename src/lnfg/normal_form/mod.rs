@@ -1,4 +1,10 @@
 //! Normal forms: a formula as `(ends & empty) | (guard & X obligations) | ...`.
+//!
+//! Contract [DTZ08]: a one-state interval is a model if its letter is in `ends`. A longer one is if some
+//! branch has its first letter, and its rest meets that branch's obligations. Invariant: a branch that puts
+//! off an eventuality flags it, as far as the [`Watch`] asks, so that the graph can forbid doing so for ever.
+//!
+//! For example, `p U q` ends on `q`, and has the branches `q & X {}` and `p & !q & X {p U q, flagged}`.
 
 mod combine;
 mod complement;
@@ -26,6 +32,9 @@ pub(crate) struct Branch {
 
 pub(crate) type Branches = Arc<[Branch]>;
 
+/// A table entry and the counts of empty [`Branches`].
+const BRANCHES_BYTES: usize = 64;
+
 /// Obligations that must not be postponed for ever, and share one acceptance set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Family {
@@ -51,6 +60,15 @@ pub(crate) enum Watch {
     /// All, but stop with [`Stop::Crowded`] where that makes too many branches.
     AllUnlessCrowded,
     Only(Option<Family>),
+}
+
+impl Watch {
+    fn records(self, family: Family) -> bool {
+        match self {
+            Watch::Only(awaited) => family.is_owed() || awaited == Some(family),
+            Watch::All | Watch::AllUnlessCrowded => true,
+        }
+    }
 }
 
 #[derive(Default)]
@@ -209,7 +227,8 @@ impl Context {
             return Ok(known.clone());
         }
         let branches: Branches = deep(|| self.expand(item))?.into();
-        let bytes = if self.forms.unfocused.is_some() { 0 } else { 64 + 8 * branches.len() };
+        let bytes =
+            if self.forms.unfocused.is_some() { 0 } else { BRANCHES_BYTES + size_of_val(&branches[..]) };
         self.budget().charge(bytes)?;
         self.forms.known.branches.insert((item, self.watch), branches.clone());
         Ok(branches)
@@ -222,9 +241,7 @@ impl Context {
         }
         let mut next = self.obligations(id)?;
         let family = if postponed { self.family(id)? } else { None };
-        if family.is_some_and(|family| {
-            family.is_owed() || !matches!(self.watch, Watch::Only(only) if only != Some(family))
-        }) {
+        if family.is_some_and(|family| self.watch.records(family)) {
             let flag = self.sets.of(vec![Item::flagged(id)])?;
             next = self.sets.union(next, flag)?;
         }

@@ -1,9 +1,11 @@
 //! Interned sets of obligations.
 
-use crate::base::budget::{Budget, Outcome};
+use crate::base::budget::{Budget, Outcome, entry_bytes};
 use crate::base::collections::FxIndexSet;
 use crate::temporal::Id;
 use std::sync::Arc;
+
+const ITEMS_IN_A_TICK: usize = 8;
 
 /// An obligation, or a flag on one. On a branch a flag says "postponed", and in a node "owed". A set
 /// with a flag also has its obligation, so a subset always asks for less.
@@ -73,11 +75,12 @@ impl Sets {
     }
 
     fn intern_scratch(&mut self) -> Outcome<SetId> {
-        self.budget.spend(1 + self.scratch.len() / 8)?;
+        debug_assert!(self.scratch.is_sorted_by(|a, b| a < b), "a set is sorted, without repetition");
+        self.budget.spend(1 + self.scratch.len() / ITEMS_IN_A_TICK)?;
         if let Some(index) = self.sets.get_index_of(&self.scratch[..]) {
             return Ok(SetId(index as u32));
         }
-        self.budget.reserve(80 + 4 * self.scratch.len())?;
+        self.budget.reserve(entry_bytes::<(Box<[Item]>, u64)>() + size_of_val(&self.scratch[..]))?;
         self.summaries.push(Item::summary(&self.scratch));
         Ok(SetId(self.sets.insert_full(self.scratch[..].into()).0 as u32))
     }

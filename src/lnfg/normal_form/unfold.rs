@@ -75,9 +75,11 @@ impl Context {
             }
             Pptl::Prj(parts, projected) => self.unfold_projection(&parts, projected),
             Pptl::NotPrj(parts, projected) => self.unfold_all_projections(&parts, projected),
-            Pptl::Complement(piece, state) => {
-                Ok(Unfolding { now: Id::TRUE, later: self.complement_steps(piece, state)?, universal: true })
-            }
+            Pptl::Complement(piece, state) => Ok(Unfolding {
+                now: Id::TRUE,
+                later: self.complement_successors(piece, state)?,
+                universal: true,
+            }),
             Pptl::Residual(combination) => self.store.spell_out(combination).map(Unfolding::only),
             _ => Err(Stop::Internal),
         }
@@ -130,7 +132,7 @@ impl Context {
 
     /// The branches of the projected formula. It takes only as many steps as there are parts before it
     /// is read on the interval itself, so nothing can be postponed for ever here and flags are dropped.
-    fn projected_steps(&mut self, projected: Id) -> Outcome<Vec<(Guard, Id)>> {
+    fn projected_branches(&mut self, projected: Id) -> Outcome<Vec<(Guard, Id)>> {
         let mut steps = Vec::new();
         for branch in self.branches(Item::plain(projected))?.iter() {
             let formulas: Vec<Id> = self.sets.items(branch.next).iter().map(|item| item.formula()).collect();
@@ -139,6 +141,9 @@ impl Context {
         Ok(steps)
     }
 
+    /// Either the first part or the projected formula ends here, or both go on [DTZ08]. The projected formula
+    /// has always read the cuts before this one and no other state. For example, `(len(2)) prj (p & X q)`
+    /// goes on as `p & X (len(1) ; q)`.
     fn unfold_projection(&mut self, parts: &[Id], projected: Id) -> Outcome<Unfolding> {
         let Some((&first, rest)) = parts.split_first() else { return Err(Stop::Internal) };
         let (first_ends, projected_ends) = (self.piece_ends(first)?, self.ends(projected)?);
@@ -147,17 +152,18 @@ impl Context {
             (store.prj(rest, projected)?, store.chain(parts)?, store.state(projected_ends)?);
         let ways = [store.and(&[first_ends, others])?, store.and(&[projected_ends, whole])?];
         let mut unfolding = Unfolding::only(store.or(&ways)?);
-        for (letters, next) in self.projected_steps(projected)? {
+        for (letters, next) in self.projected_branches(projected)? {
             let then = self.store.prj(rest, next)?;
             unfolding.later.extend(self.going_on(first, then, letters)?);
         }
         Ok(unfolding)
     }
 
+    /// The dual of [`Self::unfold_projection`]. Each letter has exactly one way to go on.
     fn unfold_all_projections(&mut self, parts: &[Id], projected: Id) -> Outcome<Unfolding> {
         let Some((&first, rest)) = parts.split_first() else { return Err(Stop::Internal) };
         let (first_ends, projected_ends) = (self.piece_ends(first)?, self.ends(projected)?);
-        let steps = self.projected_steps(projected)?;
+        let steps = self.projected_branches(projected)?;
         let store = &mut self.store;
         let (others, whole, projected_ends) =
             (store.not_prj(rest, projected)?, store.chain(parts)?, store.state(projected_ends)?);

@@ -3,17 +3,35 @@
 //! Many laws of LTL fail on finite intervals, and a part of a formula may be read on finite intervals
 //! when the whole is not. So the rewriter always knows on which intervals the part in hand is read.
 //! Laws are written for `|`, `U`, `W` and `X` only: those for `&`, `R`, `M` and `wX` follow by negation.
-//! Most come from Etessami and Holzmann, from Somenzi and Bloem, and from Spot's manual of operators.
+//! Most come from [EH00], from [SB00], and from Spot's manual of operators.
+//!
+//! Invariant: operands are rewritten first, and each constructor of `Rewriter` returns a formula that agrees
+//! with the plain one on the intervals in hand. For example, `p U F q` becomes `F q` everywhere, but
+//! `X G F p` loses its `X` only on infinite intervals.
 
-use super::{Id, Pptl, Store};
+mod implication;
+mod intervals;
+mod or;
+mod sometimes;
+
 use crate::base::budget::{Outcome, deep};
 use crate::base::collections::FxMap;
 use crate::base::options::Models;
+use crate::temporal::{Id, Pptl, Store};
 
 /// Some laws make a formula longer, so only fuel ensures that they come to an end.
 const LEAST_FUEL: u64 = 500_000;
 const FUEL_FOR_EACH_PART: u64 = 1000;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Strength {
+    /// `U`: the right side must come.
+    Strong,
+    /// `W`: it need not.
+    Weak,
+}
+
+/// A formula that agrees with `formula` on the intervals of `models`; itself, if the fuel runs out.
 pub(crate) fn rewrite(store: &mut Store, formula: Id, models: Models) -> Outcome<Id> {
     let implications = FxMap::with_capacity_and_hasher(100, Default::default());
     let (budget, fuel) = (store.budget.clone(), LEAST_FUEL + FUEL_FOR_EACH_PART * formula.index() as u64);
@@ -22,17 +40,17 @@ pub(crate) fn rewrite(store: &mut Store, formula: Id, models: Models) -> Outcome
     Ok(budget.attempt(fuel, || rewriter.rewrite(formula))?.unwrap_or(formula))
 }
 
-pub(super) struct Rewriter<'a> {
-    pub(super) store: &'a mut Store,
-    pub(super) models: Models,
+struct Rewriter<'a> {
+    store: &'a mut Store,
+    models: Models,
     rewritten: FxMap<(Id, Models), Id>,
     /// What `F` made of each operand. While that is being found, it is the plain `F`.
-    pub(super) eventually: FxMap<(Id, Models), Id>,
-    pub(super) implications: FxMap<(Id, Id, Models), bool>,
+    eventually: FxMap<(Id, Models), Id>,
+    implications: FxMap<(Id, Id, Models), bool>,
 }
 
 impl Rewriter<'_> {
-    pub(super) fn rewrite(&mut self, id: Id) -> Outcome<Id> {
+    fn rewrite(&mut self, id: Id) -> Outcome<Id> {
         if self.store.facts(id).is_state {
             return Ok(id);
         }
@@ -66,7 +84,7 @@ impl Rewriter<'_> {
         }
     }
 
-    pub(super) fn each(
+    fn each(
         &mut self,
         operands: &[Id],
         mut change: impl FnMut(&mut Self, Id) -> Outcome<Id>,
@@ -74,7 +92,7 @@ impl Rewriter<'_> {
         operands.iter().map(|&operand| change(self, operand)).collect()
     }
 
-    pub(super) fn not(&mut self, id: Id) -> Outcome<Id> {
+    fn not(&mut self, id: Id) -> Outcome<Id> {
         self.store.negate_on(id, self.models)
     }
 
@@ -84,32 +102,32 @@ impl Rewriter<'_> {
         self.not(built)
     }
 
-    pub(super) fn and(&mut self, operands: &[Id]) -> Outcome<Id> {
+    fn and(&mut self, operands: &[Id]) -> Outcome<Id> {
         let negated = self.each(operands, Self::not)?;
         let built = self.or(&negated)?;
         self.not(built)
     }
 
-    pub(super) fn release(&mut self, a: Id, b: Id) -> Outcome<Id> {
+    fn release(&mut self, a: Id, b: Id) -> Outcome<Id> {
         self.dual(a, b, Self::until)
     }
 
-    pub(super) fn strong_release(&mut self, a: Id, b: Id) -> Outcome<Id> {
+    fn strong_release(&mut self, a: Id, b: Id) -> Outcome<Id> {
         self.dual(a, b, Self::weak_until)
     }
 
-    pub(super) fn always(&mut self, operand: Id) -> Outcome<Id> {
+    fn always(&mut self, operand: Id) -> Outcome<Id> {
         self.release(Id::FALSE, operand)
     }
 
-    pub(super) fn next(&mut self, count: u32, operand: Id) -> Outcome<Id> {
+    fn next(&mut self, count: u32, operand: Id) -> Outcome<Id> {
         if self.models == Models::Infinite && self.store.facts(operand).ignores_prefixes(self.models) {
             return Ok(operand);
         }
         self.store.next(count, operand)
     }
 
-    pub(super) fn weak_next(&mut self, count: u32, operand: Id) -> Outcome<Id> {
+    fn weak_next(&mut self, count: u32, operand: Id) -> Outcome<Id> {
         if self.models == Models::Infinite {
             self.next(count, operand)
         } else {
@@ -118,12 +136,12 @@ impl Rewriter<'_> {
     }
 
     /// Whether `a | b` always holds.
-    pub(super) fn cover_everything(&mut self, a: Id, b: Id) -> Outcome<bool> {
+    fn cover_everything(&mut self, a: Id, b: Id) -> Outcome<bool> {
         let not_a = self.not(a)?;
         self.implies(not_a, b)
     }
 
-    pub(super) fn until(&mut self, a: Id, b: Id) -> Outcome<Id> {
+    fn until(&mut self, a: Id, b: Id) -> Outcome<Id> {
         deep(|| {
             if self.store.facts(b).is_eventual(self.models) || self.implies(a, b)? {
                 return Ok(b);
@@ -131,7 +149,7 @@ impl Rewriter<'_> {
             if a == Id::TRUE || self.cover_everything(a, b)? {
                 return self.sometimes(b);
             }
-            if let Some(shorter) = self.without_repetition(a, b, false)? {
+            if let Some(shorter) = self.without_repetition(a, b, Strength::Strong)? {
                 return Ok(shorter);
             }
             let disjuncts = self.store.disjuncts(b);
@@ -147,7 +165,7 @@ impl Rewriter<'_> {
         })
     }
 
-    pub(super) fn weak_until(&mut self, a: Id, b: Id) -> Outcome<Id> {
+    fn weak_until(&mut self, a: Id, b: Id) -> Outcome<Id> {
         deep(|| {
             if b == Id::FALSE {
                 return self.always(a);
@@ -164,12 +182,13 @@ impl Rewriter<'_> {
             if self.store.facts(b).is_eventual(self.models) {
                 return self.always(a).and_then(|forever| self.or(&[forever, b]));
             }
-            self.without_repetition(a, b, true)?.map_or_else(|| self.store.weak_until(a, b), Ok)
+            self.without_repetition(a, b, Strength::Weak)?.map_or_else(|| self.store.weak_until(a, b), Ok)
         })
     }
 
-    /// The laws that `a U b` and, if `weak`, `a W b` share.
-    fn without_repetition(&mut self, a: Id, b: Id, weak: bool) -> Outcome<Option<Id>> {
+    /// The laws that `a U b` and `a W b` share.
+    fn without_repetition(&mut self, a: Id, b: Id, strength: Strength) -> Outcome<Option<Id>> {
+        let weak = strength == Strength::Weak;
         let waits_under = match self.store[b] {
             Pptl::Until(left, _) if !weak => Some(left),
             Pptl::WeakUntil(left, _) | Pptl::Release(Id::FALSE, left) => Some(left),

@@ -1,10 +1,10 @@
 //! The laws that merge or drop the operands of `|`.
 
-use super::rewrite::Rewriter;
-use super::{Id, Pptl};
+use super::Rewriter;
 use crate::base::budget::{Outcome, deep};
 use crate::base::collections::FxIndexMap;
 use crate::base::options::Models;
+use crate::temporal::{Id, Pptl};
 
 /// Comparing operands is quadratic, so longer lists are only grouped.
 const MOST_COMPARED: usize = 24;
@@ -156,12 +156,10 @@ impl Rewriter<'_> {
                 }
         };
         let mut limits: Vec<Id> = operands.iter().copied().filter(is_limit).collect();
-        let host = operands
-            .iter()
-            .copied()
-            .find(is_host)
-            .filter(|_| self.store.merges_states() && !limits.is_empty());
-        let Some(host) = host else { return self.store.or(&operands) };
+        if limits.is_empty() || !self.store.merges_states() {
+            return self.store.or(&operands);
+        }
+        let Some(host) = operands.iter().copied().find(is_host) else { return self.store.or(&operands) };
         operands.retain(|id| *id != host && !limits.contains(id));
         let mut with_limits = |rewriter: &mut Self, inner: Id| {
             limits.push(inner);

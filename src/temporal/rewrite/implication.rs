@@ -1,9 +1,9 @@
 //! A quick test of implication between two formulas. It may miss one, but never claims a false one.
 
-use super::rewrite::Rewriter;
-use super::{Id, Pptl};
-use crate::base::budget::{Outcome, deep};
+use super::Rewriter;
+use crate::base::budget::{Outcome, deep, entry_bytes};
 use crate::base::options::Models;
+use crate::temporal::{Id, Pptl};
 
 /// The test is quadratic, so larger pairs are not tried.
 const LARGEST_PAIR: u64 = 4000;
@@ -22,7 +22,7 @@ impl Rewriter<'_> {
         if let Some(&known) = self.implications.get(&(a, b, self.models)) {
             return Ok(known);
         }
-        self.store.budget.charge(24)?;
+        self.store.budget.charge(entry_bytes::<((Id, Id, Models), bool)>())?;
         let holds =
             deep(|| Ok(self.by_conclusion(a, b)? || self.by_premise(a, b)? || self.by_both(a, b)?))?;
         self.implications.insert((a, b, self.models), holds);

@@ -1,9 +1,9 @@
 //! The laws for `F`, and so for `G`.
 
-use super::rewrite::Rewriter;
-use super::{Id, Pptl};
+use super::Rewriter;
 use crate::base::budget::{Outcome, deep};
 use crate::base::options::Models;
+use crate::temporal::{Id, Pptl};
 
 impl Rewriter<'_> {
     pub(super) fn sometimes(&mut self, operand: Id) -> Outcome<Id> {

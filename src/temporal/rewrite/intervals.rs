@@ -1,9 +1,9 @@
 //! The laws for chop, star and projection, whose operands are read on other intervals than they are.
 
-use super::rewrite::Rewriter;
-use super::{Id, Pptl};
+use super::Rewriter;
 use crate::base::budget::{Outcome, deep};
 use crate::base::options::Models;
+use crate::temporal::{Id, Pptl};
 
 impl Rewriter<'_> {
     fn rewrite_on(&mut self, id: Id, models: Models) -> Outcome<Id> {
