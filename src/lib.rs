@@ -44,12 +44,13 @@ mod formats;
 
 mod api;
 
+pub use api::automaton::{Automaton, Edge, Guard};
 pub use api::check::{check, check_stream};
-pub use api::emptiness::emptiness;
+pub use api::emptiness::{emptiness, emptiness_of};
 pub use api::explain::{Explanation, Stage, explain};
 pub use api::monitor::Monitor;
 pub use api::sat::{equiv, sat, valid};
-pub use api::translate::{Automaton, translate};
+pub use api::translate::translate;
 pub use api::verify::verify;
 pub use base::error::{Diagnostic, Error, ErrorKind};
 pub use base::options::{Alphabet, Cancel, Models, Optimize, Options, Progress};
@@ -61,3 +62,6 @@ pub use program::Program;
 pub use syntax::build::Term;
 pub use syntax::view::{Subformula, View};
 pub use syntax::{Binary, Comparison, Extent, Formula, Junction, Quantifier, Relation, Unary};
+pub use syntax::Formula;
+
+pub use {petgraph, pptl_hoa};

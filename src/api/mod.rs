@@ -1,5 +1,6 @@
 //! The public functions. Each joins the layers above it.
 
+pub(crate) mod automaton;
 pub(crate) mod check;
 pub(crate) mod emptiness;
 pub(crate) mod explain;

@@ -1,57 +1,86 @@
 //! Merges states with the same edges, in about linear time.
 
-use super::graph::{Edge, Graph, merge_parallel};
+use super::graph::{Edge, Graph, StateId, merge_parallel};
+use super::marks::Marks;
 use crate::base::bdd::Bdds;
 use crate::base::budget::Outcome;
 use crate::base::collections::{FxIndexSet, FxMap};
-use crate::base::graph::{Lists, refine};
+use crate::base::graph::refine;
+use index_vec::IndexVec;
 
+/// The quotient by the coarsest bisimulation that respects marks, found by partition refinement [PT87].
+/// It keeps the language, determinism, and marks that are on states.
+///
+/// A state's signature is its edges with blocks for targets. States are only ever parted for different
+/// signatures, so bisimilar ones stay in one block. For example, two states that lead to each other on
+/// `p`, with the same marks, both have the signature "on `p` to block 0", and become one state with a loop.
 pub(super) fn merge_bisimilar(graph: Graph, bdds: &mut Bdds) -> Outcome<Graph> {
     let count = graph.states.len();
-    let sources = Lists::new(count, graph.edges().map(|(source, edge)| (edge.target, source)));
+    let predecessors = graph.predecessors();
     let blocks = refine(count, &bdds.budget.clone(), |moved, blocks| {
-        let mut touched: Vec<u32> = moved.iter().flat_map(|&state| sources.of(state)).copied().collect();
+        let mut touched: Vec<u32> = moved.iter().flat_map(|&state| predecessors.of(state)).copied().collect();
         touched.sort_unstable();
         touched.dedup();
+        // A block is a state of the quotient.
+        let into_block =
+            |&edge: &Edge| Edge { target: StateId::from_raw(blocks[edge.target.index()]), ..edge };
         let mut signatures = FxIndexSet::default();
         let sign = |state: u32| {
-            let edges = graph.states[state as usize].iter();
-            let mut edges: Vec<Edge> =
-                edges.map(|&edge| Edge { target: blocks[edge.target as usize], ..edge }).collect();
+            let mut edges = graph.states[StateId::from_raw(state)].iter().map(into_block).collect();
             merge_parallel(&mut edges, bdds)?;
             Ok((state, signatures.insert_full(edges).0 as u32))
         };
         touched.into_iter().map(sign).collect()
     })?;
-    let mut first = vec![0; count];
-    (0..count).rev().for_each(|state| first[blocks[state] as usize] = state as u32);
-    graph.redirected(bdds, |state| Some(first[blocks[state as usize] as usize]))
+    let mut first_of_block = vec![StateId::INITIAL; count];
+    for state in graph.states.indices().rev() {
+        first_of_block[blocks[state.index()] as usize] = state;
+    }
+    graph.redirected(bdds, |state| Some(first_of_block[blocks[state.index()] as usize]))
 }
 
-/// A state on no cycle is left only once, so its marks mean nothing. It can give way to a later state
-/// that has the same edges but for those.
+/// A state on no cycle is left only once, so its marks mean nothing [SB00]. It can give way to a later state
+/// that has the same edges but for those. The language stays the same.
+///
+/// Components are visited last first, so the targets of such a state have their stand-ins already. For
+/// example, a state whose one edge leads on `p` to an accepting loop on `p` gives way to that loop.
 pub(super) fn merge_transient(graph: Graph, bdds: &mut Bdds) -> Outcome<Graph> {
     let components = graph.components(&bdds.budget)?;
-    let mut stand_ins: Vec<u32> = (0..graph.states.len() as u32).collect();
-    let (mut owners, mut transient) = (FxMap::default(), Vec::new());
-    let mut signature = |state: u32, stand_ins: &[u32]| {
-        let edges = graph.states[state as usize].iter();
-        let mut edges: Vec<Edge> =
-            edges.map(|&edge| Edge { target: stand_ins[edge.target as usize], marks: 0, ..edge }).collect();
-        merge_parallel(&mut edges, bdds).map(|()| edges)
-    };
+    let mut stand_ins: IndexVec<StateId, StateId> = graph.states.indices().collect();
+    let (mut owners, mut changed) = (FxMap::default(), false);
     for state in (0..components.len()).flat_map(|component| components.members(component)) {
-        let is_transient =
-            !graph.states[state as usize].iter().any(|edge| components.together(state, edge.target));
-        let owner = *owners.entry(signature(state, &stand_ins)?).or_insert(state);
+        let edges = &graph.states[state];
+        let is_transient = !edges.iter().any(|edge| components.together(state, edge.target));
+        let unmarked = |&edge: &Edge| Edge { target: stand_ins[edge.target], marks: Marks::NONE, ..edge };
+        let mut signature = edges.iter().map(unmarked).collect();
+        merge_parallel(&mut signature, bdds)?;
+        let owner = *owners.entry(signature).or_insert(state);
         if is_transient && owner != state {
-            stand_ins[state as usize] = owner;
-            transient.push(state);
+            stand_ins[state] = owner;
+            changed = true;
         }
     }
-    if transient.is_empty() {
-        Ok(graph)
-    } else {
-        graph.redirected(bdds, |state| Some(stand_ins[state as usize]))
+    if changed { graph.redirected(bdds, |state| Some(stand_ins[state])) } else { Ok(graph) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{merge_bisimilar, merge_transient};
+    use crate::automaton::testing::{graph, manager};
+
+    #[test]
+    fn states_merge_only_if_their_marks_agree() {
+        let (mut bdds, p) = manager();
+        let same = graph(1, &[(0, p, 1, &[0]), (1, p, 0, &[0])]);
+        assert_eq!(merge_bisimilar(same, &mut bdds), Ok(graph(1, &[(0, p, 0, &[0])])));
+        let different = graph(1, &[(0, p, 1, &[0]), (1, p, 0, &[])]);
+        assert_eq!(merge_bisimilar(different.clone(), &mut bdds), Ok(different));
+    }
+
+    #[test]
+    fn the_marks_of_a_transient_state_do_not_count() {
+        let (mut bdds, p) = manager();
+        let before = graph(1, &[(0, p, 1, &[]), (1, p, 1, &[0])]);
+        assert_eq!(merge_transient(before, &mut bdds), Ok(graph(1, &[(0, p, 0, &[0])])));
     }
 }

@@ -1,41 +1,71 @@
-//! To state-based Büchi acceptance: a counter waits for the sets in turn, and restarts in each component.
+//! To state-based Büchi acceptance: a counter waits for the sets in turn, and restarts in each component
+//! [BBDKS13].
+//!
+//! A state of the result is a state and a level. At level n, the run has seen the sets below n since it
+//! last accepted or changed component, or it entered the component at that level. The top level accepts.
+//!
+//! For example, take one state with a loop on `p` in set 0 and a loop on `!p` in set 1. Then `p` leads from
+//! level 0 to level 1, and `!p` from there to level 2, which accepts and goes on as level 0 does.
 
-use super::graph::{Edge, Graph, merge_parallel};
+use super::graph::{Edge, Graph, StateId, merge_parallel, state_bytes};
+use super::marks::Marks;
 use crate::base::bdd::Bdds;
 use crate::base::budget::Outcome;
 use crate::base::collections::FxIndexSet;
+use index_vec::{IndexVec, index_vec};
 
-/// All edges of an accepting state have the one mark.
+/// A graph of the same language with one set, which has all edges of a state or none.
 pub(super) fn degeneralize(graph: &Graph, bdds: &mut Bdds) -> Outcome<Graph> {
     let components = graph.components(&bdds.budget)?;
-    let advance = |level: u32, marks: u32| level + marks.checked_shr(level).unwrap_or(0).trailing_ones();
     // Entering at a level that the component has anyway saves a copy of the state.
-    let mut entry_levels = vec![graph.sets; graph.states.len()];
+    let mut entry_levels: IndexVec<StateId, u32> = index_vec![graph.sets; graph.states.len()];
     for (_, edge) in graph.edges().filter(|(source, edge)| components.together(*source, edge.target)) {
-        let level = &mut entry_levels[edge.target as usize];
-        *level = advance(0, edge.marks).min(*level);
+        let level = &mut entry_levels[edge.target];
+        *level = edge.marks.first_missing_from(0).min(*level);
     }
-    let (mut found, mut states) = (FxIndexSet::from_iter([(0, entry_levels[0])]), Vec::new());
+    let mut found = FxIndexSet::from_iter([(StateId::INITIAL, entry_levels[StateId::INITIAL])]);
+    let mut states = IndexVec::new();
     while let Some(&(state, level)) = found.get_index(states.len()) {
         bdds.budget.admit_state(states.len() + 1)?;
-        bdds.budget.charge(64 + 40 * graph.states[state as usize].len())?;
-        let accepting = level == graph.sets;
-        let mut copy = |edge: &Edge| {
-            let stays = components.together(state, edge.target);
-            let level = if stays {
-                advance(if accepting { 0 } else { level }, edge.marks)
+        bdds.budget.charge(state_bytes(graph.states[state].len()))?;
+        let is_accepting = level == graph.sets;
+        let awaited = if is_accepting { 0 } else { level };
+        let copy = |edge: &Edge| {
+            let level = if components.together(state, edge.target) {
+                edge.marks.first_missing_from(awaited)
             } else {
-                entry_levels[edge.target as usize]
+                entry_levels[edge.target]
             };
-            Edge {
-                target: found.insert_full((edge.target, level)).0 as u32,
-                marks: accepting.into(),
-                guard: edge.guard,
-            }
+            let target = StateId::new(found.insert_full((edge.target, level)).0);
+            Edge { target, marks: Marks::buchi(is_accepting), guard: edge.guard }
         };
-        let mut edges = graph.states[state as usize].iter().map(&mut copy).collect();
+        let mut edges = graph.states[state].iter().map(copy).collect();
         merge_parallel(&mut edges, bdds)?;
         states.push(edges);
     }
-    Ok(Graph { states, sets: 1 })
+    Ok(Graph { states, sets: 1 }.checked())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::degeneralize;
+    use crate::automaton::testing::{graph, manager};
+
+    #[test]
+    fn two_sets_take_three_levels() {
+        let (mut bdds, p) = manager();
+        let before = graph(2, &[(0, p, 0, &[0]), (0, !p, 0, &[1])]);
+        let after = graph(
+            1,
+            &[
+                (0, !p, 0, &[]),
+                (0, p, 1, &[]),
+                (1, p, 1, &[]),
+                (1, !p, 2, &[]),
+                (2, !p, 0, &[0]),
+                (2, p, 1, &[0]),
+            ],
+        );
+        assert_eq!(degeneralize(&before, &mut bdds), Ok(after));
+    }
 }

@@ -1,42 +1,91 @@
 //! A transition-based generalized Büchi automaton with decision diagrams for guards.
 
+use super::marks::Marks;
 use crate::base::bdd::{Bdds, Guard};
-use crate::base::budget::{Budget, Outcome};
-use crate::base::graph::Components;
+use crate::base::budget::{Budget, Outcome, entry_bytes};
+use crate::base::graph::{Components, Lists};
+use index_vec::{IndexVec, index_vec};
 
-/// One bit for each acceptance set.
-pub(crate) type Marks = u32;
+index_vec::define_index_type! {
+    /// A state of a [`Graph`].
+    pub(crate) struct StateId = u32;
+    // The budget admits fewer states than this type can number.
+    DISABLE_MAX_INDEX_CHECK = true;
+}
+
+impl StateId {
+    pub(crate) const INITIAL: Self = Self::from_raw_unchecked(0);
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Edge {
-    pub(crate) target: u32,
+    pub(crate) target: StateId,
     pub(crate) marks: Marks,
     pub(crate) guard: Guard,
 }
 
-/// State 0 is the initial one.
-#[derive(Clone, Debug)]
+/// The memory for a state under construction: its entry in a table, and its edges with two passing copies.
+pub(super) fn state_bytes(edges: usize) -> usize {
+    entry_bytes::<(StateId, u32)>() + size_of::<Vec<Edge>>() + 3 * size_of::<Edge>() * edges
+}
+
+/// A run starts in [`StateId::INITIAL`], and accepts if it takes an edge of each set again and again.
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Graph {
-    pub(crate) states: Vec<Vec<Edge>>,
+    pub(crate) states: IndexVec<StateId, Vec<Edge>>,
     pub(crate) sets: u32,
 }
 
 impl Graph {
     pub(crate) fn all_marks(&self) -> Marks {
-        Marks::MAX.checked_shr(Marks::BITS - self.sets).unwrap_or(0)
+        Marks::all(self.sets)
     }
 
-    pub(crate) fn edges(&self) -> impl Iterator<Item = (u32, Edge)> + Clone {
-        (0..).zip(&self.states).flat_map(|(source, edges)| edges.iter().map(move |&edge| (source, edge)))
+    /// Each edge with its source.
+    pub(crate) fn edges(&self) -> impl Iterator<Item = (StateId, Edge)> + Clone {
+        self.states
+            .iter_enumerated()
+            .flat_map(|(source, edges)| edges.iter().map(move |&edge| (source, edge)))
+    }
+
+    pub(crate) fn edge_count(&self) -> usize {
+        self.states.iter().map(Vec::len).sum()
     }
 
     /// States, then edges: the order in which smaller is better.
     pub(crate) fn size(&self) -> (usize, usize) {
-        (self.states.len(), self.states.iter().map(Vec::len).sum())
+        (self.states.len(), self.edge_count())
     }
 
-    pub(crate) fn components(&self, budget: &Budget) -> Outcome<Components> {
-        Components::new(self.states.len(), self.edges().map(|(source, edge)| (source, edge.target)), budget)
+    pub(super) fn components(&self, budget: &Budget) -> Outcome<StateComponents> {
+        let ends = self.edges().map(|(source, edge)| (source, edge.target));
+        StateComponents::new(self.states.len(), ends, budget)
+    }
+
+    /// For each state, the sources of the edges into it.
+    pub(super) fn predecessors(&self) -> Lists {
+        Lists::new(self.states.len(), self.edges().map(|(source, edge)| (edge.target.raw(), source.raw())))
+    }
+
+    /// In a debug build, checks what every reduction promises of its result. It spends no ticks, so that
+    /// both builds make the same choices.
+    pub(super) fn checked(self) -> Self {
+        if cfg!(debug_assertions) {
+            assert!(!self.states.is_empty(), "there is no initial state");
+            let mut found = 1;
+            for (source, edges) in self.states.iter_enumerated() {
+                assert!(source.index() < found, "{source:?} comes before every edge into it");
+                for edge in edges {
+                    assert!(edge.target.index() < self.states.len(), "{edge:?} leads nowhere");
+                    assert!(edge.marks.is_subset(self.all_marks()), "{edge:?} is in an unknown set");
+                    assert!(edge.guard != Guard::FALSE, "{edge:?} reads no letter");
+                    found = found.max(edge.target.index() + 1);
+                }
+                let ascend = |a: &Edge, b: &Edge| (a.target, a.marks) < (b.target, b.marks);
+                assert!(edges.is_sorted_by(ascend), "{source:?} has parallel or unsorted edges");
+            }
+        }
+        self
     }
 
     pub(crate) fn is_deterministic(&self, bdds: &mut Bdds) -> Outcome<bool> {
@@ -57,29 +106,59 @@ impl Graph {
     pub(crate) fn redirected(
         mut self,
         bdds: &mut Bdds,
-        stand_in: impl Fn(u32) -> Option<u32>,
+        stand_in: impl Fn(StateId) -> Option<StateId>,
     ) -> Outcome<Self> {
-        let mut order = vec![stand_in(0).unwrap_or(0)];
-        let mut numbers = vec![u32::MAX; self.states.len()];
-        numbers[order[0] as usize] = 0;
-        let mut states = Vec::with_capacity(self.states.len());
-        while let Some(&old) = order.get(states.len()) {
-            let mut edges = std::mem::take(&mut self.states[old as usize]);
-            edges.retain_mut(|edge| {
-                let Some(target) = stand_in(edge.target).filter(|_| edge.guard != Guard::FALSE) else {
-                    return false;
-                };
-                if numbers[target as usize] == u32::MAX {
-                    numbers[target as usize] = order.len() as u32;
-                    order.push(target);
+        const UNSEEN: StateId = StateId::from_raw_unchecked(u32::MAX);
+        let initial = stand_in(StateId::INITIAL).unwrap_or(StateId::INITIAL);
+        let mut old_ids: IndexVec<StateId, StateId> = index_vec![initial];
+        let mut new_ids: IndexVec<StateId, StateId> = index_vec![UNSEEN; self.states.len()];
+        new_ids[initial] = StateId::INITIAL;
+        let mut states = IndexVec::with_capacity(self.states.len());
+        while let Some(&old) = old_ids.get(states.len()) {
+            let mut edges = std::mem::take(&mut self.states[old]);
+            edges.retain_mut(|edge| match stand_in(edge.target) {
+                Some(target) if edge.guard != Guard::FALSE => {
+                    if new_ids[target] == UNSEEN {
+                        new_ids[target] = old_ids.push(target);
+                    }
+                    edge.target = new_ids[target];
+                    true
                 }
-                edge.target = numbers[target as usize];
-                true
+                _ => false,
             });
             merge_parallel(&mut edges, bdds)?;
             states.push(edges);
         }
-        Ok(Self { states, sets: self.sets })
+        Ok(Self { states, sets: self.sets }.checked())
+    }
+}
+
+/// [`Components`] in terms of [`StateId`]. An edge never leads to a component with a larger number.
+pub(super) struct StateComponents(Components);
+
+impl StateComponents {
+    pub(super) fn new(
+        states: usize,
+        edges: impl Iterator<Item = (StateId, StateId)>,
+        budget: &Budget,
+    ) -> Outcome<Self> {
+        Components::new(states, edges.map(|(source, target)| (source.raw(), target.raw())), budget).map(Self)
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    pub(super) fn of(&self, state: StateId) -> usize {
+        self.0.of[state.index()] as usize
+    }
+
+    pub(super) fn members(&self, component: usize) -> impl Iterator<Item = StateId> {
+        self.0.members(component).map(StateId::from_raw)
+    }
+
+    pub(super) fn together(&self, a: StateId, b: StateId) -> bool {
+        self.0.together(a.raw(), b.raw())
     }
 }
 

@@ -8,6 +8,9 @@ mod degeneralize;
 pub(crate) mod deterministic;
 pub(crate) mod emptiness;
 pub(crate) mod graph;
+pub(crate) mod marks;
 pub(crate) mod reduce;
 mod simulation;
+#[cfg(test)]
+mod testing;
 mod weak;

@@ -5,7 +5,7 @@ use super::bisimulation::{merge_bisimilar, merge_transient};
 use super::build::build;
 use super::degeneralize::degeneralize;
 use super::graph::Graph;
-use super::simulation::reduce_by_simulation;
+use super::simulation::{Direction, reduce_by_simulation};
 use super::weak;
 use crate::base::bdd::{Bdds, Guard};
 use crate::base::budget::Outcome;
@@ -13,11 +13,26 @@ use crate::base::options::{Models, Optimize};
 use crate::lnfg::context::Context;
 use crate::temporal::Id;
 
-fn fuel(graph: &Graph) -> u64 {
-    2_000_000 + 20 * graph.size().1 as u64
+const SIMULATION_FUEL: u64 = 2_000_000;
+const SIMULATION_FUEL_FOR_EACH_EDGE: u64 = 20;
+
+/// How hard to look for a weak deterministic automaton. Where that gains at all, it does so soon.
+struct Effort {
+    subsets: usize,
+    subsets_for_each_state: usize,
+    fuel_for_each_edge: u64,
 }
 
-/// `graph` is the automaton of `formula` on the `real` letters.
+const WEAK_FUEL: u64 = 4000;
+const EFFORT_IF_WEAK: Effort = Effort { subsets: 16, subsets_for_each_state: 4, fuel_for_each_edge: 100 };
+const EFFORT_OTHERWISE: Effort = Effort { subsets: 2, subsets_for_each_state: 2, fuel_for_each_edge: 20 };
+
+fn fuel(graph: &Graph) -> u64 {
+    SIMULATION_FUEL + SIMULATION_FUEL_FOR_EACH_EDGE * graph.edge_count() as u64
+}
+
+/// A graph of the same language with no more states. `graph` is the automaton of `formula` on the `real`
+/// letters.
 pub(crate) fn reduce(
     graph: Graph,
     cx: &mut Context,
@@ -51,8 +66,9 @@ fn simulate(graph: &mut Graph, bdds: &mut Bdds) -> Outcome<()> {
         if graph.is_deterministic(bdds)? {
             break;
         }
-        let (before, backward) = (graph.size(), round % 2 == 1);
-        if let Some(reduced) = reduce_by_simulation(graph, backward, bdds)? {
+        let before = graph.size();
+        let direction = if round % 2 == 0 { Direction::Forward } else { Direction::Backward };
+        if let Some(reduced) = reduce_by_simulation(graph, direction, bdds)? {
             *graph = merge_transient(tidy(reduced, bdds)?, bdds)?;
         }
         if round > 0 && graph.size() >= before {
@@ -62,6 +78,7 @@ fn simulate(graph: &mut Graph, bdds: &mut Bdds) -> Outcome<()> {
     Ok(())
 }
 
+/// The minimal weak deterministic automaton of the language, if one is soon found and is smaller.
 fn smaller_weak(graph: &Graph, cx: &mut Context, formula: Id, real: Guard) -> Outcome<Option<Graph>> {
     let (models, bdds, (states, edges)) = (cx.models, cx.bdds(), graph.size());
     if states == 1 {
@@ -72,10 +89,9 @@ fn smaller_weak(graph: &Graph, cx: &mut Context, formula: Id, real: Guard) -> Ou
     if is_deterministic && !is_weak {
         return Ok(None);
     }
-    // Where this gains at all, it does so soon.
-    let (most_subsets, fuel_for_each_edge) =
-        if is_weak { (16 + 4 * states, 100) } else { (2 + 2 * states, 20) };
-    let smaller = budget.attempt(4000 + fuel_for_each_edge * edges as u64, || {
+    let effort = if is_weak { EFFORT_IF_WEAK } else { EFFORT_OTHERWISE };
+    let most_subsets = effort.subsets + effort.subsets_for_each_state * states;
+    let smaller = budget.attempt(WEAK_FUEL + effort.fuel_for_each_edge * edges as u64, || {
         let bdds = cx.bdds();
         let candidate = match is_deterministic {
             true => Some(weak::minimized(graph, bdds)?),
@@ -104,8 +120,10 @@ pub(crate) fn to_buchi(graph: &Graph, level: Optimize, bdds: &mut Bdds) -> Outco
         graph = merge_transient(merge_bisimilar(graph, bdds)?, bdds)?;
     }
     if level == Optimize::Small
-        && let Some(Some(reduced)) =
-            bdds.budget.clone().attempt(fuel(&graph), || reduce_by_simulation(&graph, false, bdds))?
+        && let Some(Some(reduced)) = bdds
+            .budget
+            .clone()
+            .attempt(fuel(&graph), || reduce_by_simulation(&graph, Direction::Forward, bdds))?
     {
         graph = merge_transient(reduced, bdds)?;
     }

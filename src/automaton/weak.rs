@@ -1,12 +1,22 @@
-//! The minimal weak deterministic automaton, for languages that have one (Dax, Eisinger and Klaedtke;
-//! Löding). The subset construction gives a candidate that accepts at least the language.
+//! The minimal weak deterministic automaton, for languages that have one [DEK07, Loding01].
+//!
+//! The subset construction gives a candidate, in which a component accepts if the graph accepts some word
+//! that stays in it. So the candidate accepts at least the language, and it is exact unless it
+//! [`overlaps`] the negation. Ranking then gives equivalent states the same marks, and bisimulation merges them.
+//!
+//! For example, `F p` has a state 0 that waits on every letter, and an accepting sink 1. The subsets are
+//! `{0}` and `{0, 1}`, of which the second accepts, and that is exact. For `F G p` the candidate is not.
 
 use super::bisimulation::merge_bisimilar;
-use super::graph::{Edge, Graph};
+use super::graph::{Edge, Graph, StateComponents, StateId, merge_parallel};
+use super::marks::Marks;
 use crate::base::bdd::{Bdds, Guard};
 use crate::base::budget::{Budget, Outcome};
 use crate::base::collections::FxIndexSet;
-use crate::base::graph::Components;
+use index_vec::{IndexVec, index_vec};
+
+/// The rank of the rejecting sink that a missing edge stands for.
+const SINK_RANK: u32 = 1;
 
 /// Whether each component has only accepting cycles or none. If not, a [`candidate`] is rarely exact.
 pub(super) fn is_weak(graph: &Graph, budget: &Budget) -> Outcome<bool> {
@@ -16,16 +26,14 @@ pub(super) fn is_weak(graph: &Graph, budget: &Budget) -> Outcome<bool> {
     let components = graph.components(budget)?;
     let mut marks = vec![None; components.len()];
     let mut inside = graph.edges().filter(|(source, edge)| components.together(*source, edge.target));
-    Ok(inside.all(|(source, edge)| {
-        *marks[components.of[source as usize] as usize].get_or_insert(edge.marks) == edge.marks
-    }))
+    Ok(inside.all(|(source, edge)| *marks[components.of(source)].get_or_insert(edge.marks) == edge.marks))
 }
 
 /// `None` if there are more than `most` subsets.
 pub(super) fn candidate(graph: &Graph, most: usize, bdds: &mut Bdds) -> Outcome<Option<Graph>> {
     let Some(subsets) = subsets(graph, most, bdds)? else { return Ok(None) };
     let accepting = match graph.sets {
-        0 => vec![true; subsets.states.len()],
+        0 => index_vec![true; subsets.states.len()],
         _ => on_cycles_accepted_by(&subsets, graph, bdds)?,
     };
     ranked(subsets, &accepting, bdds).map(Some)
@@ -34,32 +42,42 @@ pub(super) fn candidate(graph: &Graph, most: usize, bdds: &mut Bdds) -> Outcome<
 /// For a graph that is weak and deterministic already, and has marks only inside components.
 pub(super) fn minimized(graph: &Graph, bdds: &mut Bdds) -> Outcome<Graph> {
     let accepts = |edges: &Vec<Edge>| edges.iter().any(|edge| edge.marks == graph.all_marks());
-    ranked(Graph { sets: 1, ..graph.clone() }, &graph.states.iter().map(accepts).collect::<Vec<_>>(), bdds)
+    let accepting = graph.states.iter().map(accepts).collect();
+    ranked(Graph { sets: 1, ..graph.clone() }, &accepting, bdds)
 }
 
 /// The minimal form of a deterministic graph in which a component accepts if one of its states does.
-fn ranked(mut subsets: Graph, accepting: &[bool], bdds: &mut Bdds) -> Outcome<Graph> {
+///
+/// A component gets the least rank that is no lower than those after it and, if it has a cycle, is even just
+/// when it accepts. Equivalent states then have the same rank [Loding01].
+fn ranked(mut subsets: Graph, accepting: &IndexVec<StateId, bool>, bdds: &mut Bdds) -> Outcome<Graph> {
     let components = subsets.components(&bdds.budget)?;
-    // Equivalent states get the same rank, and an even rank accepts. Rank 1 is that of a missing edge.
+    let is_even = |rank: u32| rank.is_multiple_of(2);
     let mut ranks: Vec<u32> = Vec::with_capacity(components.len());
     for component in 0..components.len() {
         let (mut rank, mut has_cycle) = (0, false);
         for state in components.members(component) {
             let mut read = Guard::FALSE;
-            for edge in &subsets.states[state as usize] {
+            for edge in &subsets.states[state] {
                 read = bdds.or(read, edge.guard)?;
-                match ranks.get(components.of[edge.target as usize] as usize) {
+                match ranks.get(components.of(edge.target)) {
                     Some(&later) => rank = rank.max(later),
                     None => has_cycle = true,
                 }
             }
-            rank = rank.max(u32::from(read != Guard::TRUE));
+            if read != Guard::TRUE {
+                rank = rank.max(SINK_RANK);
+            }
         }
-        let accepts = components.members(component).any(|state| accepting[state as usize]);
-        ranks.push(rank + u32::from(has_cycle && accepts != (rank % 2 == 0)));
+        let accepts = components.members(component).any(|state| accepting[state]);
+        if has_cycle && accepts != is_even(rank) {
+            rank += 1;
+        }
+        ranks.push(rank);
     }
-    for (edges, &component) in subsets.states.iter_mut().zip(&components.of) {
-        edges.iter_mut().for_each(|edge| edge.marks = 1 - ranks[component as usize] % 2);
+    for (state, edges) in subsets.states.iter_mut_enumerated() {
+        let marks = Marks::buchi(is_even(ranks[components.of(state)]));
+        edges.iter_mut().for_each(|edge| edge.marks = marks);
     }
     merge_bisimilar(subsets, bdds)
 }
@@ -67,25 +85,28 @@ fn ranked(mut subsets: Graph, accepting: &[bool], bdds: &mut Bdds) -> Outcome<Gr
 /// Whether a [`candidate`] accepts a word that `other` does.
 pub(super) fn overlaps(candidate: &Graph, other: &Graph, bdds: &mut Bdds) -> Outcome<bool> {
     let on_cycles = on_cycles_accepted_by(candidate, other, bdds)?;
-    Ok(candidate.edges().any(|(source, edge)| on_cycles[source as usize] && edge.marks != 0))
+    Ok(candidate.edges().any(|(source, edge)| on_cycles[source] && edge.marks != Marks::NONE))
 }
 
+/// The subset construction, without marks and without the empty subset.
 fn subsets(graph: &Graph, most: usize, bdds: &mut Bdds) -> Outcome<Option<Graph>> {
-    let mut found = FxIndexSet::from_iter([vec![0]]);
-    let mut states = Vec::new();
+    let mut found = FxIndexSet::from_iter([vec![StateId::INITIAL]]);
+    let mut states = IndexVec::new();
     while let Some(subset) = found.get_index(states.len()) {
-        let leaving = subset.iter().flat_map(|&state: &u32| &graph.states[state as usize]);
-        let mut leaving: Vec<Edge> = leaving.map(|&edge| Edge { marks: 0, ..edge }).collect();
-        super::graph::merge_parallel(&mut leaving, bdds)?;
-        let mut classes: Vec<(Guard, Vec<u32>)> = vec![(Guard::TRUE, Vec::new())];
+        let leaving = subset.iter().flat_map(|&state| &graph.states[state]);
+        let mut leaving: Vec<Edge> = leaving.map(|&edge| Edge { marks: Marks::NONE, ..edge }).collect();
+        merge_parallel(&mut leaving, bdds)?;
+        // A partition of the letters, by the targets that the edges so far give them.
+        let mut classes: Vec<(Guard, Vec<StateId>)> = vec![(Guard::TRUE, Vec::new())];
         for edge in leaving {
             bdds.budget.spend(classes.len())?;
             for class in 0..classes.len() {
-                if !bdds.overlap(classes[class].0, !edge.guard)? {
+                let letters = classes[class].0;
+                if !bdds.overlap(letters, !edge.guard)? {
                     classes[class].1.push(edge.target);
-                } else if bdds.overlap(classes[class].0, edge.guard)? {
-                    let shared = bdds.and(classes[class].0, edge.guard)?;
-                    classes[class].0 = bdds.and(classes[class].0, !edge.guard)?;
+                } else if bdds.overlap(letters, edge.guard)? {
+                    let shared = bdds.and(letters, edge.guard)?;
+                    classes[class].0 = bdds.and(letters, !edge.guard)?;
                     classes.push((shared, [&classes[class].1[..], &[edge.target]].concat()));
                 }
             }
@@ -93,12 +114,15 @@ fn subsets(graph: &Graph, most: usize, bdds: &mut Bdds) -> Outcome<Option<Graph>
                 return Ok(None);
             }
         }
-        let classes = classes.into_iter().filter(|(_, targets)| !targets.is_empty());
-        states.push(
-            classes
-                .map(|(guard, targets)| Edge { target: found.insert_full(targets).0 as u32, marks: 0, guard })
-                .collect(),
-        );
+        let mut edges = Vec::new();
+        for (guard, targets) in classes.into_iter().filter(|(_, targets)| !targets.is_empty()) {
+            edges.push(Edge {
+                target: StateId::new(found.insert_full(targets).0),
+                marks: Marks::NONE,
+                guard,
+            });
+        }
+        states.push(edges);
         if found.len() > most {
             return Ok(None);
         }
@@ -107,28 +131,57 @@ fn subsets(graph: &Graph, most: usize, bdds: &mut Bdds) -> Outcome<Option<Graph>
 }
 
 /// Whether each state of `graph` lies on a cycle of the product that `other` accepts.
-fn on_cycles_accepted_by(graph: &Graph, other: &Graph, bdds: &mut Bdds) -> Outcome<Vec<bool>> {
-    let (mut pairs, mut edges) = (FxIndexSet::from_iter([(0, 0)]), Vec::new());
-    let mut source = 0;
-    while let Some(&(own, theirs)) = pairs.get_index(source as usize) {
-        for a in &graph.states[own as usize] {
-            bdds.budget.spend(other.states[theirs as usize].len())?;
-            for b in &other.states[theirs as usize] {
+fn on_cycles_accepted_by(graph: &Graph, other: &Graph, bdds: &mut Bdds) -> Outcome<IndexVec<StateId, bool>> {
+    let mut pairs = FxIndexSet::from_iter([(StateId::INITIAL, StateId::INITIAL)]);
+    let (mut source, mut edges) = (StateId::INITIAL, Vec::new());
+    while let Some(&(own, theirs)) = pairs.get_index(source.index()) {
+        for a in &graph.states[own] {
+            bdds.budget.spend(other.states[theirs].len())?;
+            for b in &other.states[theirs] {
                 if bdds.overlap(a.guard, b.guard)? {
-                    edges.push((source, pairs.insert_full((a.target, b.target)).0 as u32, b.marks));
+                    edges.push((source, StateId::new(pairs.insert_full((a.target, b.target)).0), b.marks));
                 }
             }
         }
         source += 1;
     }
-    let components = Components::new(pairs.len(), edges.iter().map(|edge| (edge.0, edge.1)), &bdds.budget)?;
-    let mut seen = vec![None; components.len()];
-    for &(source, _, marks) in edges.iter().filter(|edge| components.together(edge.0, edge.1)) {
-        *seen[components.of[source as usize] as usize].get_or_insert(0) |= marks;
+    let ends = edges.iter().map(|&(source, target, _)| (source, target));
+    let components = StateComponents::new(pairs.len(), ends, &bdds.budget)?;
+    // `None` for a component without a cycle.
+    let mut seen: Vec<Option<Marks>> = vec![None; components.len()];
+    for (source, target, marks) in edges {
+        if components.together(source, target) {
+            let seen = &mut seen[components.of(source)];
+            *seen = Some(seen.unwrap_or(Marks::NONE) | marks);
+        }
     }
-    let mut on_cycles = vec![false; graph.states.len()];
-    for (&(own, _), &component) in pairs.iter().zip(&components.of) {
-        on_cycles[own as usize] |= seen[component as usize] == Some(other.all_marks());
+    let mut on_cycles = index_vec![false; graph.states.len()];
+    for (pair, &(own, _)) in pairs.iter().enumerate() {
+        on_cycles[own] |= seen[components.of(StateId::new(pair))] == Some(other.all_marks());
     }
     Ok(on_cycles)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{candidate, overlaps};
+    use crate::automaton::testing::{ANY, graph, manager};
+
+    #[test]
+    fn the_candidate_for_a_guarantee_is_exact() {
+        let (mut bdds, p) = manager();
+        let sometimes = graph(1, &[(0, ANY, 0, &[]), (0, p, 1, &[]), (1, ANY, 1, &[0])]);
+        let found = candidate(&sometimes, 8, &mut bdds).unwrap().unwrap();
+        assert_eq!(found, graph(1, &[(0, !p, 0, &[]), (0, p, 1, &[]), (1, ANY, 1, &[0])]));
+        assert_eq!(overlaps(&found, &graph(0, &[(0, !p, 0, &[])]), &mut bdds), Ok(false));
+    }
+
+    #[test]
+    fn the_candidate_for_a_persistence_meets_its_negation() {
+        let (mut bdds, p) = manager();
+        let persists = graph(1, &[(0, ANY, 0, &[]), (0, p, 1, &[]), (1, p, 1, &[0])]);
+        let negation = graph(1, &[(0, p, 0, &[]), (0, !p, 0, &[0])]);
+        let found = candidate(&persists, 8, &mut bdds).unwrap().unwrap();
+        assert_eq!(overlaps(&found, &negation, &mut bdds), Ok(true));
+    }
 }

@@ -2,18 +2,52 @@
 
 use crate::base::budget::deep;
 use crate::base::collections::FxMap;
-use pptl_hoa::{Automaton, Expression, ExpressionId};
+use crate::formats::hoa::ATOMS_ITEM;
+use crate::syntax::print_name;
+use pptl_hoa::{Automaton, Expression, ExpressionId, Value};
+
+/// How a notation spells the constants and the connectives.
+pub(crate) struct Words {
+    pub(crate) falsity: &'static str,
+    pub(crate) truth: &'static str,
+    pub(crate) and: &'static str,
+    pub(crate) or: &'static str,
+}
 
 pub(crate) struct Notation<'a> {
     pub(crate) hoa: &'a Automaton,
     /// The text of each proposition, safe to negate.
     pub(crate) propositions: Vec<String>,
     pub(crate) aliases: FxMap<ExpressionId, String>,
-    /// False, true, and, or.
-    pub(crate) words: [&'static str; 4],
+    pub(crate) words: Words,
 }
 
-impl Notation<'_> {
+impl<'a> Notation<'a> {
+    /// The notation of formulas, with `@name` for an alias.
+    pub(crate) fn of_formulas(hoa: &'a Automaton) -> Self {
+        let atoms =
+            hoa.headers.iter().find(|(name, _)| name == ATOMS_ITEM).map_or(&[][..], |(_, values)| values);
+        let proposition = |(name, number): (&String, u32)| match atoms.contains(&Value::Integer(number)) {
+            true if name.contains(['#', '=', '>', ':']) => format!("({name})"),
+            true => name.clone(),
+            false => print_name(name).into_owned(),
+        };
+        Self {
+            hoa,
+            propositions: hoa.propositions.iter().zip(0..).map(proposition).collect(),
+            aliases: hoa.aliases.iter().map(|(name, id)| (*id, format!("@{name}"))).collect(),
+            words: Words { falsity: "false", truth: "true", and: " & ", or: " | " },
+        }
+    }
+
+    /// The conjunction of literals, each a proposition and its value.
+    pub(crate) fn cube(&self, literals: impl Iterator<Item = (u32, bool)>) -> String {
+        let literal = |(proposition, value): (u32, bool)| {
+            format!("{}{}", if value { "" } else { "!" }, self.propositions[proposition as usize])
+        };
+        let literals: Vec<String> = literals.map(literal).collect();
+        if literals.is_empty() { self.words.truth.to_owned() } else { literals.join(self.words.and) }
+    }
     pub(crate) fn guard(&self, id: ExpressionId) -> String {
         self.aliases.get(&id).cloned().unwrap_or_else(|| self.definition(id))
     }
@@ -27,7 +61,8 @@ impl Notation<'_> {
 
     fn write(&self, id: ExpressionId, text: &mut String) {
         match &self.hoa.labels[id] {
-            Expression::Constant(value) => *text += self.words[usize::from(*value)],
+            Expression::Constant(false) => *text += self.words.falsity,
+            Expression::Constant(true) => *text += self.words.truth,
             Expression::Atom(proposition) => *text += &self.propositions[*proposition as usize],
             Expression::Not(operand) => {
                 text.push('!');
@@ -36,7 +71,9 @@ impl Notation<'_> {
             junction @ (Expression::And(operands) | Expression::Or(operands)) => {
                 let is_conjunction = matches!(junction, Expression::And(_));
                 for (position, &operand) in operands.iter().enumerate() {
-                    *text += if position == 0 { "" } else { self.words[if is_conjunction { 2 } else { 3 }] };
+                    if position > 0 {
+                        *text += if is_conjunction { self.words.and } else { self.words.or };
+                    }
                     self.write_operand(
                         operand,
                         is_conjunction && matches!(self.hoa.labels[operand], Expression::Or(_)),
@@ -51,8 +88,9 @@ impl Notation<'_> {
         if let Some(alias) = self.aliases.get(&id) {
             return text.push_str(alias);
         }
-        text.extend(parenthesized.then_some('('));
+        let (open, close) = if parenthesized { ("(", ")") } else { ("", "") };
+        *text += open;
         deep(|| self.write(id, text));
-        text.extend(parenthesized.then_some(')'));
+        *text += close;
     }
 }

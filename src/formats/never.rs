@@ -1,6 +1,6 @@
 //! A state-based Büchi automaton as a never claim.
 
-use super::guards::Notation;
+use super::guards::{Notation, Words};
 use crate::base::error::printable;
 use pptl_hoa::Automaton;
 
@@ -39,7 +39,12 @@ pub(crate) fn never_claim(hoa: &Automaton) -> String {
         propositions.push(format!("({spelling})"));
     }
     let aliases = hoa.aliases.iter().map(|(name, id)| (*id, format!("{prefix}{name}"))).collect();
-    let notation = Notation { hoa, propositions, aliases, words: ["0", "1", " && ", " || "] };
+    let notation = Notation {
+        hoa,
+        propositions,
+        aliases,
+        words: Words { falsity: "0", truth: "1", and: " && ", or: " || " },
+    };
     for (_, id) in &hoa.aliases {
         claim += &format!("#define {} ({})\n", notation.guard(*id), notation.definition(*id));
     }

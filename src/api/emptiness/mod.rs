@@ -1,5 +1,6 @@
 //! The emptiness of automata in a HOA file, whichever tool wrote it.
 
+mod well_formed;
 mod word;
 
 use crate::automaton::emptiness::condition::Conditions;
@@ -10,6 +11,7 @@ use crate::base::collections::{FxIndexSet, FxMap};
 use crate::base::error::Error;
 use crate::base::options::Options;
 use crate::base::text::straighten_hoa;
+use crate::model::claim::Evidence;
 use crate::model::verdict::{Answer, Verdict};
 use pptl_hoa::{Automaton, Expression};
 use std::sync::Arc;
@@ -27,6 +29,13 @@ pub fn emptiness(hoa: &str, options: &Options) -> Vec<Result<Verdict, Error>> {
     } else {
         verdicts
     }
+}
+
+/// Decides whether an automaton accepts a word. It may come from [`pptl_hoa::read`], from
+/// [`Automaton::to_hoa_model`](crate::Automaton::to_hoa_model), or be built by hand.
+pub fn emptiness_of(automaton: &Automaton, options: &Options) -> Result<Verdict, Error> {
+    well_formed::check(automaton)?;
+    within_limits(options, |budget| decide(automaton, budget))
 }
 
 fn unreadable(error: &pptl_hoa::Error) -> Error {
@@ -54,19 +63,19 @@ fn decide(hoa: &Automaton, budget: &Arc<Budget>) -> Result<Verdict, Failure> {
     let mut marks = FxIndexSet::default();
     while let Some(number) = explored.frontier() {
         let mut steps = Vec::new();
-        for state in listed.get(number).into_iter() {
+        if let Some(state) = listed.get(number) {
             for edge in state.edges.iter().filter(|edge| guards[edge.label.index()] != Guard::FALSE) {
                 let mut sets = [&state.marks[..], &edge.marks].concat();
                 sets.sort_unstable();
                 sets.dedup();
-                budget.charge(4 * sets.len())?;
+                budget.charge(size_of_val(&sets[..]))?;
                 steps.push((edge.target, marks.insert_full(sets).0 as u32, edge.label.index() as u32));
             }
         }
         explored.expand(steps, budget)?;
     }
     let mut conditions = Conditions { arena: hoa.conditions.clone(), marks: &marks, budget };
-    let mut verdict = crate::model::claim::Evidence::Propositional.verdict(Answer::Empty);
+    let mut verdict = Evidence::Propositional.verdict(Answer::Empty);
     verdict.statistics.explored = explored.states.len();
     verdict.statistics.propositions = hoa.propositions.len();
     if let Some((component, needs)) = conditions.search(&explored.steps, hoa.acceptance)? {

@@ -1,10 +1,20 @@
-//! Finds a cycle that meets any acceptance condition, by the generic check of Baier, Blahoudek,
-//! Duret-Lutz, Klein, Müller and Strejček. It is polynomial on Rabin, Streett and parity conditions.
+//! Finds a cycle that meets any acceptance condition, by the generic check of [BBDKMS19]. It is polynomial
+//! on Rabin, Streett and parity conditions.
+//!
+//! A cycle through every step of a component meets all the `Inf` atoms that any cycle there does. If that
+//! cycle fails, an accepting one must avoid the steps of some `Fin` atom. Each recursive call has fewer steps
+//! or fewer atoms, and between them the calls keep every accepting cycle.
+//!
+//! For example, take `Fin(0) & Inf(1)` on a state with a loop marked `{0 1}` and a loop marked `{1}`. Both
+//! together fail `Fin(0)`, so the first is removed. On what is left the condition is `Inf(1)`, which holds.
 
 use super::explored::{Step, cyclic_components};
 use crate::base::budget::{Budget, Outcome, Stop, deep};
 use crate::base::collections::{FxIndexSet, FxMap};
 use pptl_hoa::{Expression, ExpressionId, Expressions, Recurrence};
+
+/// An expression of the arena, and its places in lists of operands.
+const EXPRESSION_BYTES: usize = size_of::<Expression<Recurrence>>() + 4 * size_of::<ExpressionId>();
 
 pub(crate) struct Conditions<'a> {
     pub(crate) arena: Expressions<Recurrence>,
@@ -22,14 +32,14 @@ impl Conditions<'_> {
         self.marks[step.label as usize].binary_search(&atom.set).is_ok() != atom.complemented
     }
 
+    /// `None` just when no cycle of the steps, which are sorted by source, meets the condition.
     pub(crate) fn search(&mut self, steps: &[Step], condition: ExpressionId) -> Outcome<Option<Accepting>> {
         for component in cyclic_components(steps, self.budget)? {
             let mut counts: FxMap<u32, usize> = FxMap::default();
             self.budget.spend(component.len())?;
-            component
-                .iter()
-                .flat_map(|step| &self.marks[step.label as usize])
-                .for_each(|&set| *counts.entry(set).or_default() += 1);
+            for &set in component.iter().flat_map(|step| &self.marks[step.label as usize]) {
+                *counts.entry(set).or_default() += 1;
+            }
             let never = |atom: Recurrence| {
                 counts.get(&atom.set).copied().unwrap_or(0)
                     == if atom.complemented { component.len() } else { 0 }
@@ -57,18 +67,25 @@ impl Conditions<'_> {
         let Some(&first) = finite.first() else { return Ok(None) };
         let conjuncts = match self.arena[condition].clone() {
             Expression::Or(disjuncts) => {
-                return disjuncts
-                    .into_iter()
-                    .find_map(|disjunct| deep(|| self.search_component(component, disjunct)).transpose())
-                    .transpose();
+                for disjunct in disjuncts {
+                    if let Some(found) = deep(|| self.search_component(component, disjunct))? {
+                        return Ok(Some(found));
+                    }
+                }
+                return Ok(None);
             }
             Expression::And(conjuncts) => conjuncts,
             _ => vec![condition],
         };
-        let forced = conjuncts.iter().filter_map(|&conjunct| {
-            if let Expression::Atom(atom) = self.arena[conjunct] { Some(atom) } else { None }
-        });
-        let forced: Vec<Recurrence> = forced.filter(|atom| !atom.infinitely_often).collect();
+        // A `Fin` that is a conjunct has to hold. Any other is tried both ways.
+        let mut forced = Vec::new();
+        for conjunct in conjuncts {
+            if let Expression::Atom(atom) = self.arena[conjunct]
+                && !atom.infinitely_often
+            {
+                forced.push(atom);
+            }
+        }
         let avoided = if forced.is_empty() { &[first][..] } else { &forced };
         self.budget.spend(component.len() * avoided.len())?;
         let others: Vec<Step> = component
@@ -97,12 +114,13 @@ impl Conditions<'_> {
         atoms
     }
 
+    /// Puts in the atoms that have a `value`, and flattens the rest.
     fn simplify(
         &mut self,
         id: ExpressionId,
         value: &impl Fn(Recurrence) -> Option<bool>,
     ) -> Outcome<ExpressionId> {
-        self.budget.charge(48)?;
+        self.budget.charge(EXPRESSION_BYTES)?;
         let (operands, is_conjunction) = match self.arena[id].clone() {
             Expression::Constant(_) => return Ok(id),
             Expression::Atom(atom) => {
@@ -123,5 +141,30 @@ impl Conditions<'_> {
             }
         }
         Ok(if is_conjunction { self.arena.all(kept) } else { self.arena.any(kept) })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::options::Options;
+
+    /// The labels of the loops that `Fin(0) & Inf(1)` accepts together, on one state.
+    fn accepted(loops: [Vec<u32>; 2]) -> Option<Vec<u32>> {
+        let mut arena = Expressions::default();
+        let atoms = [(false, 0), (true, 1)].map(|(infinitely_often, set)| {
+            arena.add(Expression::Atom(Recurrence { infinitely_often, set, complemented: false }))
+        });
+        let condition = arena.all(atoms.into());
+        let steps = [0, 1].map(|label| Step { source: 0, target: 0, label, letter: 0 });
+        let (marks, budget) = (FxIndexSet::from_iter(loops), Budget::new(&Options::default()));
+        let found = Conditions { arena, marks: &marks, budget: &budget }.search(&steps, condition).unwrap();
+        found.map(|(steps, _)| steps.iter().map(|step| step.label).collect())
+    }
+
+    #[test]
+    fn a_cycle_avoids_what_must_be_finite() {
+        assert_eq!(accepted([vec![0, 1], vec![1]]), Some(vec![1]));
+        assert_eq!(accepted([vec![0, 1], vec![]]), None);
     }
 }

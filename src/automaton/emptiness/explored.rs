@@ -1,10 +1,18 @@
 //! The part of a graph that a breadth-first search has seen, and short runs through it.
 
 use crate::base::budget::{Budget, Outcome, Stop};
-use crate::base::collections::{FxIndexSet, FxMap};
+use crate::base::collections::{FxIndexMap, FxIndexSet, FxMap};
 use crate::base::graph::Components;
 use std::collections::VecDeque;
 use std::hash::Hash;
+
+/// A step, and its copy in a component.
+const STEP_BYTES: usize = 2 * size_of::<Step>();
+/// A state of a few words in its table, and the step that found it.
+const STATE_BYTES: usize = 64;
+/// In choosing a step of a lasso, meeting a need counts for more than closing the cycle.
+const WORTH_OF_A_NEED: usize = 2;
+const WORTH_OF_CLOSING: usize = 1;
 
 /// An edge. What `label` and `letter` stand for is up to the graph's owner.
 #[derive(Clone, Copy, Debug)]
@@ -57,7 +65,7 @@ impl<S: Hash + Eq> Explored<S> {
                 self.found_by.push(Some(self.steps.len() as u32));
                 budget.admit_state(self.states.len())?;
             }
-            budget.reserve(if is_new { 96 } else { 32 })?;
+            budget.reserve(if is_new { STATE_BYTES + STEP_BYTES } else { STEP_BYTES })?;
             self.steps.push(Step { source: self.expanded(), target: target as u32, label, letter });
         }
         self.expanded += 1;
@@ -86,9 +94,11 @@ impl<S: Hash + Eq> Explored<S> {
         while !needs.is_empty() || state != entry || cycle.is_empty() {
             // Among equally near steps, take the one that meets the most needs.
             let worth = |step: &Step| {
-                2 * needs.iter().filter(|need| meets(step, need)).count() + usize::from(step.target == entry)
+                let met = needs.iter().filter(|need| meets(step, need)).count();
+                WORTH_OF_A_NEED * met + if step.target == entry { WORTH_OF_CLOSING } else { 0 }
             };
-            let path = nearest(component, state, if needs.is_empty() { 1 } else { 2 }, worth, budget)?;
+            let least = if needs.is_empty() { WORTH_OF_CLOSING } else { WORTH_OF_A_NEED };
+            let path = nearest(component, state, least, worth, budget)?;
             needs.retain(|need| !path.iter().any(|step| meets(step, need)));
             state = path.last().map_or(state, |step| step.target);
             cycle.extend(path);
@@ -140,7 +150,7 @@ pub(crate) fn cyclic_components(steps: &[Step], budget: &Budget) -> Outcome<Vec<
     };
     let ends = |step: &Step| place(step.source).zip(place(step.target));
     let components = Components::new(sources.len(), steps.iter().filter_map(ends), budget)?;
-    let mut inside: crate::base::collections::FxIndexMap<u32, Vec<Step>> = Default::default();
+    let mut inside: FxIndexMap<u32, Vec<Step>> = FxIndexMap::default();
     for step in steps {
         if let Some((source, _)) = ends(step).filter(|&(source, target)| components.together(source, target))
         {
@@ -148,4 +158,22 @@ pub(crate) fn cyclic_components(steps: &[Step], budget: &Budget) -> Outcome<Vec<
         }
     }
     Ok(inside.into_values().collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::options::Options;
+
+    #[test]
+    fn a_lasso_meets_every_need() {
+        let budget = Budget::new(&Options::default());
+        let mut explored = Explored::new(['s']);
+        explored.expand([('t', 0, 10)], &budget).unwrap();
+        explored.expand([('t', 0, 11), ('t', 1, 12), ('t', 2, 13)], &budget).unwrap();
+        let components = cyclic_components(&explored.steps, &budget).unwrap();
+        let run =
+            explored.lasso(&components[0], vec![1, 2], |step, &need| step.label == need, &budget).unwrap();
+        assert_eq!((run.stem, run.cycle), (vec![10], vec![12, 13]));
+    }
 }

@@ -2,6 +2,12 @@
 //!
 //! It goes breadth first, which makes witnesses short, and looks for cycles each time that the explored
 //! part has doubled, which keeps the total linear.
+//!
+//! A component has an accepting cycle just when each family is settled by one of its steps [Couvreur99].
+//! Every explored step is a step of the whole graph, so a run found early is real, and the last look sees all.
+//!
+//! For example, of two loops on one state, let the first leave `a` pending and the second `b`. Neither
+//! accepts alone, but their component does, and the witness takes both in turn.
 
 use super::explored::{Explored, Run, cyclic_components};
 use crate::base::budget::{Budget, Outcome};
@@ -10,6 +16,7 @@ use crate::base::options::Models;
 use crate::lnfg::normal_form::Family;
 use std::hash::Hash;
 
+/// How many states are expanded before the first look for cycles.
 const FIRST_LOOK: u32 = 8;
 
 pub(crate) struct Successors<S> {
@@ -43,7 +50,8 @@ impl<S: Copy + Hash + Eq> Search<S> {
         self.explored.states.len()
     }
 
-    /// If its fuel runs out, the next call goes on from there.
+    /// An accepted run, or `None` if there is none. If its fuel runs out,
+    /// the next call goes on from there.
     pub(crate) fn run(&mut self, space: &mut impl Space<State = S>, budget: &Budget) -> Outcome<Option<Run>> {
         while let Some(&state) = self.explored.frontier() {
             if self.explored.expanded() >= self.next_look {
@@ -72,10 +80,9 @@ impl<S: Copy + Hash + Eq> Search<S> {
         let settles = |label: u32, family: &Family| labels[label as usize].binary_search(family).is_err();
         for component in cyclic_components(&self.explored.steps, budget)? {
             budget.spend(component.len())?;
-            if labels[component[0].label as usize]
-                .iter()
-                .all(|family| component.iter().any(|step| settles(step.label, family)))
-            {
+            // A family that is pending on every step is pending on the first.
+            let is_settled = |family| component.iter().any(|step| settles(step.label, family));
+            if labels[component[0].label as usize].iter().all(is_settled) {
                 let used: FxIndexSet<u32> = component.iter().map(|step| step.label).collect();
                 let families: FxIndexSet<Family> =
                     used.iter().flat_map(|&label| &labels[label as usize]).copied().collect();

@@ -2,23 +2,10 @@
 
 use super::{DOT_STYLE, dot_text};
 use crate::formats::guards::Notation;
-use crate::formats::hoa::ATOMS_ITEM;
-use crate::syntax::print_name;
-use pptl_hoa::{Automaton, Value};
+use pptl_hoa::Automaton;
 
 pub(crate) fn automaton_dot(hoa: &Automaton) -> String {
-    let atoms = hoa.headers.iter().find(|(name, _)| name == ATOMS_ITEM).map_or(&[][..], |(_, values)| values);
-    let proposition = |(name, number): (&String, u32)| match atoms.contains(&Value::Integer(number)) {
-        true if name.contains(['#', '=', '>', ':']) => format!("({name})"),
-        true => name.clone(),
-        false => print_name(name).into_owned(),
-    };
-    let notation = Notation {
-        hoa,
-        propositions: hoa.propositions.iter().zip(0..).map(proposition).collect(),
-        aliases: hoa.aliases.iter().map(|(name, id)| (*id, format!("@{name}"))).collect(),
-        words: ["false", "true", " & ", " | "],
-    };
+    let notation = Notation::of_formulas(hoa);
     let acceptance = match hoa.sets {
         0 => "every run accepts".to_owned(),
         _ if hoa.states.iter().any(|state| !state.marks.is_empty()) => {

@@ -2,12 +2,63 @@
 //! by aliases.
 
 use crate::base::bdd::{Bdds, Guard, Literal};
-use crate::base::budget::{Outcome, deep};
+use crate::base::budget::{Outcome, deep, entry_bytes};
 use crate::base::collections::FxMap;
-use pptl_hoa::{Automaton, Expression, ExpressionId, Writer};
+use index_vec::{IndexVec, index_vec};
+use pptl_hoa::{Automaton, Expression, ExpressionId};
 
 const COVER_FUEL: u64 = 20_000;
 const MOST_CUBES: usize = 128;
+/// An expression with its operands, and its entry in a table.
+const EXPRESSION_BYTES: usize = 2 * size_of::<Expression<u32>>() + entry_bytes::<(Guard, ExpressionId)>();
+/// Three expressions, a name and a line of the header.
+const ALIAS_BYTES: usize = 4 * EXPRESSION_BYTES;
+/// About what the name of an alias takes as text.
+const ALIAS_WIDTH: usize = 6;
+
+index_vec::define_index_type! {
+    /// A conjunction of literals in [`Cubes`].
+    pub(crate) struct CubeId = u32;
+}
+
+impl CubeId {
+    const EMPTY: Self = Self::from_raw_unchecked(0);
+}
+
+/// The first literal of a cube, and the cube of the others.
+#[derive(Clone, Copy, Debug)]
+struct Link {
+    proposition: u32,
+    value: bool,
+    rest: CubeId,
+    /// The length of the whole cube's text.
+    width: u32,
+}
+
+/// Cubes that share their tails, as their diagrams did.
+#[derive(Clone, Debug)]
+pub(crate) struct Cubes(IndexVec<CubeId, Link>);
+
+impl Cubes {
+    /// Each a proposition and its value.
+    pub(crate) fn literals(&self, mut cube: CubeId) -> impl Iterator<Item = (u32, bool)> {
+        std::iter::from_fn(move || {
+            if cube == CubeId::EMPTY {
+                return None;
+            }
+            let link = self.0[cube];
+            cube = link.rest;
+            Some((link.proposition, link.value))
+        })
+    }
+}
+
+/// Most guards of a large automaton are cubes, which need no expression.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Label {
+    Cube(CubeId),
+    Expression(ExpressionId),
+}
 
 pub(super) struct Labels<'a> {
     hoa: &'a mut Automaton,
@@ -16,51 +67,93 @@ pub(super) struct Labels<'a> {
     first: u32,
     known: FxMap<Guard, ExpressionId>,
     aliased: FxMap<Guard, ExpressionId>,
-    cube: Vec<(u32, bool)>,
+    cubes: Cubes,
+    known_cubes: FxMap<Guard, CubeId>,
+    /// About how long the text of each expression is.
+    widths: Vec<usize>,
 }
 
 impl<'a> Labels<'a> {
     pub(super) fn new(hoa: &'a mut Automaton, bdds: &'a mut Bdds, first: u32) -> Self {
-        Self { hoa, bdds, first, known: FxMap::default(), aliased: FxMap::default(), cube: Vec::new() }
+        let empty = Link { proposition: 0, value: true, rest: CubeId::EMPTY, width: 0 };
+        Self {
+            hoa,
+            bdds,
+            first,
+            known: FxMap::default(),
+            aliased: FxMap::default(),
+            cubes: Cubes(index_vec![empty]),
+            known_cubes: FxMap::default(),
+            widths: Vec::new(),
+        }
     }
 
-    pub(super) fn write_edge(
-        &mut self,
-        writer: &mut Writer,
-        guard: Guard,
-        target: u32,
-        marks: impl Iterator<Item = u32>,
-    ) -> Outcome<()> {
-        let before = writer.bytes();
-        if self.read_cube(guard) {
-            writer.cube_edge(&self.cube, target, marks);
-        } else {
-            let label = self.of(guard)?;
-            writer.edge(self.hoa, label, [target], marks);
-        }
-        // The text grows by doubling, and its reader will copy it.
-        self.bdds.budget.charge(3 * (writer.bytes() - before))
+    pub(super) fn into_cubes(self) -> Cubes {
+        self.cubes
     }
 
-    /// Most guards of a large automaton are cubes, which need no expression.
-    fn read_cube(&mut self, mut guard: Guard) -> bool {
-        self.cube.clear();
-        while !guard.is_constant() {
-            let (low, high) = self.bdds.branches(guard);
-            if low != Guard::FALSE && high != Guard::FALSE {
-                return false;
-            }
-            self.cube.push((self.bdds.top(guard).0 - self.first, low == Guard::FALSE));
-            guard = if low == Guard::FALSE { high } else { low };
+    pub(super) fn label(&mut self, guard: Guard) -> Outcome<Label> {
+        if let Some(cube) = self.cube(guard)? {
+            return Ok(Label::Cube(cube));
         }
-        guard == Guard::TRUE
+        let id = self.of(guard)?;
+        self.measure_new_expressions();
+        Ok(Label::Expression(id))
+    }
+
+    /// About how long the label's text is.
+    pub(super) fn width(&self, label: Label) -> usize {
+        match label {
+            Label::Cube(cube) => self.cubes.0[cube].width as usize,
+            Label::Expression(id) => self.widths[id.index()],
+        }
+    }
+
+    fn measure_new_expressions(&mut self) {
+        for expression in self.hoa.labels.iter().skip(self.widths.len()) {
+            let index = self.widths.len();
+            let is_alias = self.hoa.aliases.binary_search_by_key(&index, |(_, id)| id.index()).is_ok();
+            let with_operator = |operand: &ExpressionId| 1 + self.widths[operand.index()];
+            let width = match expression {
+                _ if is_alias => ALIAS_WIDTH,
+                Expression::Constant(_) => 1,
+                Expression::Atom(proposition) => digits(*proposition) as usize,
+                Expression::Not(operand) => with_operator(operand),
+                Expression::And(operands) | Expression::Or(operands) => {
+                    operands.iter().map(with_operator).sum()
+                }
+            };
+            self.widths.push(width);
+        }
+    }
+
+    /// `None` if the guard is no cube.
+    fn cube(&mut self, guard: Guard) -> Outcome<Option<CubeId>> {
+        if guard.is_constant() {
+            return Ok((guard == Guard::TRUE).then_some(CubeId::EMPTY));
+        }
+        if let Some(&known) = self.known_cubes.get(&guard) {
+            return Ok(Some(known));
+        }
+        let (value, rest) = match self.bdds.branches(guard) {
+            (Guard::FALSE, high) => (true, high),
+            (low, Guard::FALSE) => (false, low),
+            _ => return Ok(None),
+        };
+        let Some(rest) = deep(|| self.cube(rest))? else { return Ok(None) };
+        self.bdds.budget.reserve(size_of::<Link>() + entry_bytes::<(Guard, CubeId)>())?;
+        let proposition = self.bdds.top(guard).0 - self.first;
+        let width = self.cubes.0[rest].width.saturating_add(u32::from(!value) + digits(proposition) + 1);
+        let cube = self.cubes.0.push(Link { proposition, value, rest, width });
+        self.known_cubes.insert(guard, cube);
+        Ok(Some(cube))
     }
 
     fn of(&mut self, guard: Guard) -> Outcome<ExpressionId> {
         if let Some(&known) = self.known.get(&guard) {
             return Ok(known);
         }
-        self.bdds.budget.charge(96)?;
+        self.bdds.budget.charge(EXPRESSION_BYTES)?;
         let label = deep(|| self.build(guard))?;
         self.known.insert(guard, label);
         Ok(label)
@@ -94,7 +187,7 @@ impl<'a> Labels<'a> {
             return self.alias(guard);
         };
         let length: usize = cubes.iter().map(Vec::len).sum();
-        self.bdds.budget.reserve(4 * length + 48 * cubes.len())?;
+        self.bdds.budget.reserve(size_of::<ExpressionId>() * length + EXPRESSION_BYTES / 2 * cubes.len())?;
         let mut products = Vec::with_capacity(cubes.len());
         for cube in cubes {
             let literals = cube.into_iter().map(|literal| self.literal(literal)).collect::<Outcome<_>>()?;
@@ -111,7 +204,7 @@ impl<'a> Labels<'a> {
         if let Some(&known) = self.aliased.get(&guard) {
             return Ok(known);
         }
-        self.bdds.budget.charge(400)?;
+        self.bdds.budget.charge(ALIAS_BYTES)?;
         let mut cases = Vec::new();
         for (value, rest) in
             [(false, low), (true, high)].into_iter().filter(|(_, rest)| *rest != Guard::FALSE)
@@ -127,4 +220,8 @@ impl<'a> Labels<'a> {
         self.aliased.insert(guard, expression);
         Ok(expression)
     }
+}
+
+fn digits(number: u32) -> u32 {
+    1 + number.checked_ilog10().unwrap_or(0)
 }

@@ -1,8 +1,9 @@
 //! The finished graph as a HOA model, within the rules of both Spot's and Owl's readers.
 
-mod labels;
+pub(crate) mod frozen;
+pub(crate) mod labels;
 
-use crate::automaton::graph::{Edge, Graph, Marks};
+use crate::automaton::graph::{Edge, Graph};
 use crate::base::bdd::{Bdds, Guard};
 use crate::base::budget::Outcome;
 use crate::base::collections::FxSet;
@@ -10,8 +11,7 @@ use crate::base::error::Error;
 use crate::base::options::{Alphabet, Models, Options};
 use crate::isomorphism::{ALIVE, Isomorphism};
 use crate::syntax::Node;
-use labels::Labels;
-use pptl_hoa::{Automaton, Expression, Recurrence, Value, Writer};
+use pptl_hoa::{Automaton, Expression, Recurrence, Value};
 
 /// The number of the proposition that is true until a finite model has ended.
 pub(crate) const ALIVE_ITEM: &str = "pptl-alive";
@@ -38,7 +38,7 @@ pub(crate) fn header(isomorphism: &Isomorphism, options: &Options) -> Result<Aut
                 "the proposition `{}` clashes with the one that marks the end of a finite model",
                 options.alive
             ))
-            .with_help("rename that one with --alive NAME, or use --models infinite"));
+            .with_help("rename that one with `options.alive = NAME`, or use `options.models = infinite`"));
         }
         hoa.propositions.insert(0, options.alive.clone());
         hoa.headers.push((ALIVE_ITEM.to_owned(), vec![Value::Integer(0)]));
@@ -52,10 +52,9 @@ pub(crate) fn header(isomorphism: &Isomorphism, options: &Options) -> Result<Aut
         let atoms =
             numbered.filter(|(_, letter)| !matches!(isomorphism.tree[**letter], Node::Proposition(_)));
         let atoms: Vec<Value> = atoms.map(|(number, _)| Value::Integer(number)).collect();
-        hoa.headers.extend(
-            (options.alphabet == Alphabet::Atoms && !atoms.is_empty())
-                .then(|| (ATOMS_ITEM.to_owned(), atoms)),
-        );
+        if options.alphabet == Alphabet::Atoms && !atoms.is_empty() {
+            hoa.headers.push((ATOMS_ITEM.to_owned(), atoms));
+        }
     }
     Ok(hoa)
 }
@@ -74,12 +73,8 @@ pub(crate) fn split_on_alive(graph: &mut Graph, bdds: &mut Bdds) -> Outcome<()> 
     Ok(())
 }
 
-pub(crate) fn text(
-    hoa: &mut Automaton,
-    graph: &Graph,
-    options: &Options,
-    bdds: &mut Bdds,
-) -> Outcome<String> {
+/// Adds the header items that depend on the graph.
+fn describe(hoa: &mut Automaton, graph: &Graph, options: &Options, bdds: &mut Bdds) -> Outcome<()> {
     hoa.declared_states = Some(graph.states.len() as u32);
     hoa.start = vec![vec![0]];
     hoa.sets = graph.sets;
@@ -99,23 +94,5 @@ pub(crate) fn text(
     if options.deterministic || graph.is_deterministic(bdds)? {
         hoa.properties.push("deterministic".to_owned());
     }
-    let listed = |marks: Marks| (0..graph.sets).filter(move |set| marks >> set & 1 == 1);
-    let (mut writer, mut labels) =
-        (Writer::default(), Labels::new(hoa, bdds, u32::from(options.models == Models::Infinite)));
-    for (number, edges) in (0..).zip(&graph.states) {
-        writer.state(
-            number,
-            None,
-            listed(edges.first().filter(|_| options.buchi).map_or(0, |edge| edge.marks)),
-        );
-        for edge in edges {
-            labels.write_edge(
-                &mut writer,
-                edge.guard,
-                edge.target,
-                listed(if options.buchi { 0 } else { edge.marks }),
-            )?;
-        }
-    }
-    Ok(writer.finish(hoa))
+    Ok(())
 }

@@ -1,0 +1,176 @@
+//! The result of a translation: a graph to walk, to convert and to write.
+
+use crate::automaton::graph::StateId;
+use crate::base::error::Diagnostic;
+use crate::formats::dot::automaton_dot;
+use crate::formats::guards::Notation;
+use crate::formats::hoa::frozen::{Frozen, FrozenEdge};
+use crate::formats::hoa::labels::Label;
+use crate::formats::never::never_claim;
+use crate::model::verdict::Statistics;
+use petgraph::graph::{DiGraph, NodeIndex};
+use std::fmt;
+
+/// The translation of a formula. `Display` writes it as HOA.
+///
+/// States are numbered from 0. A run accepts if it takes an edge of each acceptance set again and again.
+#[derive(Clone, Debug)]
+pub struct Automaton {
+    pub(super) graph: Frozen,
+    pub(super) locations: Option<u64>,
+    pub(super) statistics: Statistics,
+    pub(super) warnings: Vec<Diagnostic>,
+}
+
+impl Automaton {
+    /// The number of states.
+    pub fn states(&self) -> usize {
+        self.graph.states.len()
+    }
+
+    /// The number of edges. One edge may read many letters.
+    pub fn edges(&self) -> usize {
+        self.graph.states.iter().map(Vec::len).sum()
+    }
+
+    /// The number of acceptance sets, at most 32.
+    pub fn acceptance_sets(&self) -> usize {
+        self.graph.header.sets as usize
+    }
+
+    /// The names of the propositions, in the order of their numbers. Unless all models are infinite, the
+    /// first is [`Options::alive`](crate::Options::alive).
+    pub fn propositions(&self) -> &[String] {
+        &self.graph.header.propositions
+    }
+
+    /// The state in which every run starts.
+    pub fn initial_state(&self) -> usize {
+        StateId::INITIAL.index()
+    }
+
+    /// The edges that leave a state. A number that is no state has none.
+    pub fn edges_from(&self, state: usize) -> impl ExactSizeIterator<Item = Edge<'_>> {
+        let edges = self.graph.states.raw.get(state).map_or(&[][..], Vec::as_slice);
+        edges.iter().map(|&edge| Edge { graph: &self.graph, edge })
+    }
+
+    /// The number of locations, if the formula speaks of memory.
+    pub fn locations(&self) -> Option<u64> {
+        self.locations
+    }
+
+    /// How much work the translation took.
+    pub fn statistics(&self) -> &Statistics {
+        &self.statistics
+    }
+
+    /// What is likely to surprise, such as that the automaton stands for one number of locations only.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// A graph in which the index of each node is the number of its state.
+    pub fn to_petgraph(&self) -> DiGraph<(), Edge<'_>> {
+        let mut graph = DiGraph::with_capacity(self.states(), self.edges());
+        for _ in 0..self.states() {
+            graph.add_node(());
+        }
+        for source in 0..self.states() {
+            for edge in self.edges_from(source) {
+                graph.add_edge(NodeIndex::new(source), NodeIndex::new(edge.target()), edge);
+            }
+        }
+        graph
+    }
+
+    /// What the HOA text says, as data. [`emptiness_of`](crate::emptiness_of) takes it.
+    pub fn to_hoa_model(&self) -> pptl_hoa::Automaton {
+        self.graph.to_model()
+    }
+
+    /// A picture, in the language of Graphviz.
+    pub fn to_dot(&self) -> String {
+        automaton_dot(&self.to_hoa_model())
+    }
+
+    /// A never claim for Spin, if the automaton was made with [`Options::buchi`](crate::Options::buchi).
+    pub fn to_never_claim(&self) -> Option<String> {
+        self.graph.is_state_based.then(|| never_claim(&self.to_hoa_model()))
+    }
+}
+
+impl fmt::Display for Automaton {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.graph.to_text())
+    }
+}
+
+/// An edge of an [`Automaton`].
+#[derive(Clone, Copy)]
+pub struct Edge<'a> {
+    graph: &'a Frozen,
+    edge: FrozenEdge,
+}
+
+impl<'a> Edge<'a> {
+    /// The state that it leads to.
+    pub fn target(&self) -> usize {
+        self.edge.target.index()
+    }
+
+    /// The acceptance sets that hold it, in ascending order. With [`Options::buchi`](crate::Options::buchi),
+    /// set 0 holds the edges that leave an accepting state.
+    pub fn marks(&self) -> impl Iterator<Item = usize> + use<> {
+        self.edge.marks.sets().map(|set| set as usize)
+    }
+
+    /// The letters that it reads.
+    pub fn guard(&self) -> Guard<'a> {
+        Guard { graph: self.graph, label: self.edge.label }
+    }
+}
+
+impl fmt::Debug for Edge<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Edge")
+            .field("guard", &self.guard())
+            .field("target", &self.target())
+            .field("marks", &Vec::from_iter(self.marks()))
+            .finish()
+    }
+}
+
+/// The letters that an [`Edge`] reads.
+///
+/// `Display` writes it as a formula. A part that would be very long is written as an alias, such as `@g0`,
+/// which [`Automaton::to_hoa_model`] defines.
+#[derive(Clone, Copy)]
+pub struct Guard<'a> {
+    graph: &'a Frozen,
+    label: Label,
+}
+
+impl Guard<'_> {
+    /// Whether it holds of a letter, which says of each place in [`Automaton::propositions`] whether that
+    /// proposition is true.
+    pub fn holds(&self, letter: impl Fn(usize) -> bool) -> bool {
+        self.graph.reads(self.label, &|proposition| letter(proposition as usize))
+    }
+}
+
+impl fmt::Display for Guard<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let notation = Notation::of_formulas(&self.graph.header);
+        f.pad(&match self.label {
+            Label::Cube(cube) => notation.cube(self.graph.cubes().literals(cube)),
+            Label::Expression(id) => notation.guard(id),
+        })
+    }
+}
+
+impl fmt::Debug for Guard<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
