@@ -62,6 +62,5 @@ pub use program::Program;
 pub use syntax::build::Term;
 pub use syntax::view::{Subformula, View};
 pub use syntax::{Binary, Comparison, Extent, Formula, Junction, Quantifier, Relation, Unary};
-pub use syntax::Formula;
 
 pub use {petgraph, pptl_hoa};

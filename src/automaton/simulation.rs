@@ -117,7 +117,6 @@ impl Simulation {
 
     /// Whether each letter of each challenge has a dominating answer. The samples refute most pairs without
     /// an operation on diagrams.
-
     fn answers(&self, answers: &Sampled, challenges: &Sampled, bdds: &mut Bdds) -> Outcome<bool> {
         for (challenge, asked) in challenges {
             bdds.budget.spend(1 + answers.len() / PAIRS_IN_A_TICK)?;

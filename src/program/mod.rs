@@ -24,7 +24,7 @@ use crate::heap::paper_cell_bound;
 use crate::lnfg::PATIENCE;
 use crate::lnfg::context::Context;
 use crate::model::claim::{Census, Evidence, Usage};
-use crate::model::verdict::{Answer, Verdict, Violation};
+use crate::model::verdict::{Answer, Statistics, Verdict, Violation};
 use crate::syntax::{Formula, Vocabulary};
 use crate::temporal::{StateFormulas, Store, rewrite};
 use code::Code;
@@ -132,7 +132,7 @@ fn verify_safety(
         budget,
     );
     let mut explored = Explored::new([0]);
-    let mut statistics = crate::Statistics::default();
+    let mut statistics = Statistics::default();
     while let Some(&state) = explored.frontier() {
         statistics.explored = explored.states.len();
         let mut steps = Vec::new();

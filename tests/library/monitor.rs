@@ -17,7 +17,10 @@ fn an_answer_comes_when_it_is_settled_and_stays() {
     assert_eq!(answers("G (a -> F false)", table), (vec![None, Some(false), Some(false)], Answer::Fails));
     assert_eq!(answers("G F a", table), (vec![None; 3], Answer::Fails));
     assert_eq!(answers("F a | G !a", table).0[0], Some(true));
-    assert_eq!(answers("exists v: G (x = v)", "x\n1\n1\n2\n"), (vec![None, None, Some(false)], Answer::Fails));
+    assert_eq!(
+        answers("exists v: G (x = v)", "x\n1\n1\n2\n"),
+        (vec![None, None, Some(false)], Answer::Fails)
+    );
 }
 
 #[test]
