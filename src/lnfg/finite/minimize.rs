@@ -97,7 +97,7 @@ impl Context {
             let root = self.copy(derivative, dfa, &mut copied)?;
             dfa.roots.push(root);
         }
-        dfa.partition(&self.budget())
+        dfa.partition(self.budget())
     }
 
     fn copy(
@@ -170,7 +170,7 @@ impl Context {
     ) -> Outcome<Residual> {
         self.explore(dfa, Scope::Operand)?;
         let representatives = dfa.representatives();
-        let cyclic = dfa.cyclic_blocks(&representatives, &self.budget())?;
+        let cyclic = dfa.cyclic_blocks(&representatives, self.budget())?;
         let mut names = Vec::with_capacity(representatives.len());
         let mut fresh = Vec::new();
         for (block, &state) in representatives.iter().enumerate() {
