@@ -8,6 +8,7 @@ use crate::decide::monitor::stream::Stream;
 use crate::decide::trace::evaluate::Evaluation;
 use crate::decide::trace::{Recorded, second_look};
 use crate::formats::trace::{Lines, Source};
+use crate::isomorphism::steps::observable;
 use crate::model::columns::Columns;
 use crate::model::trace::{State, Trace};
 use crate::model::verdict::Verdict;
@@ -72,8 +73,9 @@ fn check_whole(
     let mut columns = columns(formula);
     let states: Vec<Cow<'_, State>> =
         trace.states.iter().map(|state| columns.bind(state)).collect::<Result<_, _>>()?;
+    let formula = &observable(formula, budget)?;
     let Recorded { survey, observer, store, root, word } =
-        Recorded::new(formula, &states, options.locations.or(trace.locations), budget)?;
+        Recorded::new(formula, &states, trace.loop_start, options.locations.or(trace.locations), budget)?;
     let truth = Evaluation::new(store, &word, trace.loop_start).holds(root, 0)?;
     let settle = || {
         let Some(mut refuter) = Progression::refuting(formula, &survey, options.models, budget)? else {
@@ -81,7 +83,7 @@ fn check_whole(
         };
         // Twice round a loop, since a failure can lie in the step that closes it.
         for index in (0..length).chain(trace.loop_start.unwrap_or(length)..length) {
-            if survey.names.quantifier_depth == 0 {
+            if survey.names.quantifier_depth == 0 && !observer.has_steps {
                 refuter.read_letter(&word[index])?;
             } else {
                 refuter.read(&states[index], survey.locations())?;

@@ -1,16 +1,19 @@
 //! Formula to generalized Büchi automaton.
 
 use super::automaton::Automaton;
-use crate::automaton::{build, deterministic, reduce};
+use crate::automaton::{build, deterministic, hidden, reduce};
+use crate::base::bdd::{Guard, Variable};
 use crate::base::budget::within_limits;
 use crate::base::error::Error;
-use crate::base::options::{Models, Optimize, Options};
+use crate::base::options::{Letters, Models, Optimize, Options};
 use crate::formats::hoa::frozen::Frozen;
 use crate::formats::hoa::{header, split_on_alive};
 use crate::isomorphism::Isomorphism;
+use crate::isomorphism::steps::links::RealWords;
 use crate::lnfg::PATIENCE;
 use crate::lnfg::context::Context;
 use crate::model::claim::Scope;
+use crate::model::verdict::Statistics;
 use crate::syntax::Formula;
 use crate::temporal::{StateFormulas, Store, rewrite};
 /// Takes the place of [`PATIENCE`] where only a deterministic automaton will do.
@@ -26,19 +29,33 @@ pub fn translate(formula: &Formula, options: &Options) -> Result<Automaton, Erro
         let mut store = Store::new(budget, StateFormulas::Merged)?;
         let (mut isomorphism, mut root) = Isomorphism::new(formula, options, &mut store)?;
         let mut hoa = header(&isomorphism, options)?;
-        let real = isomorphism.theory.real_letters(&mut store, root)?;
+        let statistics = isomorphism.statistics(formula, 0);
+        let first_hidden = Variable(isomorphism.letters.len() as u32);
+        let RealWords { letters: real, formula: links } = match options.letters {
+            Letters::Exact => isomorphism.real_words(&mut store, root)?,
+            Letters::Free => RealWords { letters: Guard::TRUE, formula: None },
+        };
+        if options.optimize != Optimize::None && !options.deterministic {
+            root = rewrite(&mut store, root, options.models)?;
+        }
+        if let Some(links) = links {
+            root = store.and(&[root, links])?;
+        }
         let (mut graph, nodes, mut bdds);
         if options.deterministic {
             let mut cx = Context::new(store, Models::Finite, DETERMINISTIC_PATIENCE);
             graph = deterministic::minimal_automaton(&mut cx, root, real)?;
             (nodes, bdds) = (graph.states.len(), cx.store.bdds);
-        } else {
-            if options.optimize != Optimize::None {
-                root = rewrite(&mut store, root, options.models)?;
+            if links.is_some() {
+                graph = hidden::determinize(&hidden::hide(graph, first_hidden, &mut bdds)?, &mut bdds)?;
             }
+        } else {
             let mut cx = Context::new(store, options.models, PATIENCE);
             (graph, nodes) = build::build(&mut cx, root, real)?;
-            graph = reduce::reduce(graph, &mut cx, root, real, options.optimize)?;
+            if links.is_some() {
+                graph = hidden::hide(graph, first_hidden, cx.bdds())?;
+            }
+            graph = reduce::reduce(graph, &mut cx, links.is_none().then_some(root), real, options.optimize)?;
             bdds = cx.store.bdds;
             if options.buchi {
                 graph = reduce::to_buchi(&graph, options.optimize, &mut bdds)?;
@@ -51,7 +68,7 @@ pub fn translate(formula: &Formula, options: &Options) -> Result<Automaton, Erro
         Ok(Automaton {
             graph: Frozen::new(hoa, graph, options, &mut bdds)?,
             locations: isomorphism.scope.map(|scope| scope.locations),
-            statistics: isomorphism.statistics(formula, nodes),
+            statistics: Statistics { explored: nodes, ..statistics },
             warnings: Vec::from_iter(isomorphism.scope.and_then(Scope::warning)),
         })
     })

@@ -8,6 +8,7 @@ mod degeneralize;
 pub(crate) mod deterministic;
 pub(crate) mod emptiness;
 pub(crate) mod graph;
+pub(crate) mod hidden;
 pub(crate) mod marks;
 pub(crate) mod reduce;
 mod simulation;

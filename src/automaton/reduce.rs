@@ -31,12 +31,11 @@ fn fuel(graph: &Graph) -> u64 {
     SIMULATION_FUEL + SIMULATION_FUEL_FOR_EACH_EDGE * graph.edge_count() as u64
 }
 
-/// A graph of the same language with no more states. `graph` is the automaton of `formula` on the `real`
-/// letters.
+/// A graph of the same language with no more states. `graph` is the automaton of `formula`, if one is given, on the `real` letters.
 pub(crate) fn reduce(
     graph: Graph,
     cx: &mut Context,
-    formula: Id,
+    formula: Option<Id>,
     real: Guard,
     level: Optimize,
 ) -> Outcome<Graph> {
@@ -79,7 +78,7 @@ fn simulate(graph: &mut Graph, bdds: &mut Bdds) -> Outcome<()> {
 }
 
 /// The minimal weak deterministic automaton of the language, if one is soon found and is smaller.
-fn smaller_weak(graph: &Graph, cx: &mut Context, formula: Id, real: Guard) -> Outcome<Option<Graph>> {
+fn smaller_weak(graph: &Graph, cx: &mut Context, formula: Option<Id>, real: Guard) -> Outcome<Option<Graph>> {
     let (models, bdds, (states, edges)) = (cx.models, cx.bdds(), graph.size());
     if states == 1 {
         return Ok(None);
@@ -102,6 +101,7 @@ fn smaller_weak(graph: &Graph, cx: &mut Context, formula: Id, real: Guard) -> Ou
         };
         // The subset construction is exact where every run accepts, and on finite words.
         if !is_deterministic && graph.sets > 0 && models != Models::Finite {
+            let Some(formula) = formula else { return Ok(None) };
             let negation = cx.store.negate(formula)?;
             let (negation, _) = build(cx, negation, real)?;
             if weak::overlaps(&candidate, &negation, cx.bdds())? {

@@ -89,7 +89,7 @@ pub(super) fn overlaps(candidate: &Graph, other: &Graph, bdds: &mut Bdds) -> Out
 }
 
 /// The subset construction, without marks and without the empty subset.
-fn subsets(graph: &Graph, most: usize, bdds: &mut Bdds) -> Outcome<Option<Graph>> {
+pub(super) fn subsets(graph: &Graph, most: usize, bdds: &mut Bdds) -> Outcome<Option<Graph>> {
     let mut found = FxIndexSet::from_iter([vec![StateId::INITIAL]]);
     let mut states = IndexVec::new();
     while let Some(subset) = found.get_index(states.len()) {
@@ -122,6 +122,8 @@ fn subsets(graph: &Graph, most: usize, bdds: &mut Bdds) -> Outcome<Option<Graph>
                 guard,
             });
         }
+        bdds.budget.admit_state(found.len().min(most))?;
+        bdds.budget.afford(found.len() * super::graph::state_bytes(edges.len()))?;
         states.push(edges);
         if found.len() > most {
             return Ok(None);

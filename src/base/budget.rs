@@ -1,10 +1,11 @@
 //! The limits on one formula's work. Every loop that can run long reports to the same [`Budget`].
 
 use super::system;
+use crate::base::cost::Cost;
 use crate::base::error::Error;
 use crate::base::options::{Cancel, Options, Progress};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 const DEFAULT_MEMORY: usize = 4 << 30;
@@ -85,6 +86,7 @@ pub(crate) struct Budget {
     watches_process: bool,
     progress: Option<Progress>,
     cancel: Option<Cancel>,
+    cost: Mutex<Option<Cost>>,
     ticks: Counter,
     next_check: Counter,
     fuel_end: Counter,
@@ -110,6 +112,7 @@ impl Budget {
             watches_process: options.watch_process_memory,
             progress: options.progress.clone(),
             cancel: options.cancel.clone(),
+            cost: Mutex::new(None),
             ticks: Counter::default(),
             next_check: Counter::default(),
             fuel_end: Counter::new(u64::MAX),
@@ -250,6 +253,52 @@ impl Budget {
         }
     }
 
+    /// [`Self::attempt`], for work that may also refuse its input.
+    pub(crate) fn attempt_refusable<T>(
+        &self,
+        fuel: u64,
+        work: impl FnOnce() -> Result<T, Failure>,
+    ) -> Result<Option<T>, Failure> {
+        let attempted = self.attempt(fuel, || match work() {
+            Err(Failure::Stopped(stop)) => Err(stop),
+            finished => Ok(finished),
+        });
+        attempted?.transpose()
+    }
+
+    /// Likewise, for work that frees what it was charged for.
+    pub(crate) fn attempt_and_forget<T>(
+        &self,
+        fuel: u64,
+        work: impl FnOnce() -> Result<T, Failure>,
+    ) -> Result<Option<T>, Failure> {
+        let before = self.charged();
+        let outcome = self.attempt_refusable(fuel, work);
+        self.refund(self.charged().saturating_sub(before));
+        outcome
+    }
+
+    fn cost(&self) -> MutexGuard<'_, Option<Cost>> {
+        self.cost.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Puts a limit down to this construct, unless there is a likelier one.
+    pub(crate) fn suspect(&self, cost: Cost) {
+        let mut suspected = self.cost();
+        *suspected = Some(cost).max(*suspected);
+    }
+
+    /// Likewise, but only for a limit that `work` reaches.
+    pub(crate) fn suspecting<T>(&self, cost: Cost, work: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
+        let before = *self.cost();
+        self.suspect(cost);
+        let outcome = work();
+        if matches!(outcome, Ok(_) | Err(Stop::Fuel)) {
+            *self.cost() = before;
+        }
+        outcome
+    }
+
     /// Keeps the present attempt from ending inside `work`, which would only have to be done again.
     pub(crate) fn uninterrupted<T>(&self, work: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
         let end = self.fuel_end.replace(self.outer_fuel_end.get());
@@ -264,23 +313,25 @@ impl Budget {
             Failure::Stopped(stop) => stop,
             Failure::Refused(error) => return error,
         };
-        match stop {
+        let (limit, option) = match stop {
             Stop::Time => {
-                let seconds = self.timeout.unwrap_or_default().as_secs_f64();
-                Error::limit(format!("the time limit of {seconds} s was reached"))
-                    .with_help("raise `options.timeout`")
+                (format!("time limit of {} s", self.timeout.unwrap_or_default().as_secs_f64()), "timeout")
             }
-            Stop::Memory => {
-                let bytes = self.max_memory.get();
-                let size =
-                    if bytes < 1 << 20 { format!("{bytes} bytes") } else { format!("{} MiB", bytes >> 20) };
-                Error::limit(format!("the memory limit of {size} was reached"))
-                    .with_help("raise `options.max_memory`")
+            Stop::Memory => match self.max_memory.get() {
+                bytes if bytes < 1 << 20 => (format!("memory limit of {bytes} bytes"), "max_memory"),
+                bytes => (format!("memory limit of {} MiB", bytes >> 20), "max_memory"),
+            },
+            Stop::States => (format!("limit of {} states", self.max_states), "max_states"),
+            Stop::Cancelled => return Error::cancelled(),
+            Stop::Fuel | Stop::Crowded | Stop::Internal => return Error::internal(),
+        };
+        match self.cost().map(Cost::advice) {
+            Some((construct, remedy)) => {
+                Error::limit(format!("the {limit} was reached; the likely cost is {construct}"))
+                    .with_help(format!("raise `options.{option}`, or {remedy}"))
             }
-            Stop::States => Error::limit(format!("the limit of {} states was reached", self.max_states))
-                .with_help("raise `options.max_states`"),
-            Stop::Cancelled => Error::cancelled(),
-            Stop::Fuel | Stop::Crowded | Stop::Internal => Error::internal(),
+            None => Error::limit(format!("the {limit} was reached"))
+                .with_help(format!("raise `options.{option}`")),
         }
     }
 }

@@ -3,6 +3,7 @@
 pub(crate) mod bdd;
 pub(crate) mod budget;
 pub(crate) mod collections;
+pub(crate) mod cost;
 pub(crate) mod error;
 pub(crate) mod graph;
 pub(crate) mod options;

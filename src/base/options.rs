@@ -28,6 +28,17 @@ pub enum Alphabet {
     Equations,
 }
 
+/// Which words an automaton has to get right.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Letters {
+    /// All: it accepts only the words of real models, so it is empty exactly if the formula is unsatisfiable.
+    #[default]
+    Exact,
+    /// Those of real intervals. That is enough for a product with a system, and costs nothing for heap atoms.
+    Free,
+}
+
 /// How much time to spend on a small automaton. The language is the same at every level.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -53,6 +64,8 @@ pub struct Options {
     pub alphabet: Alphabet,
     /// The length of the cell vector of [`Alphabet::Equations`]. By default N.
     pub cells: Option<u64>,
+    /// Which words an automaton has to get right.
+    pub letters: Letters,
     /// The name of the proposition that is true until a finite model has ended.
     pub alive: String,
     /// Translate to a state-based Büchi automaton.
@@ -87,6 +100,7 @@ impl Default for Options {
             locations: None,
             alphabet: Alphabet::default(),
             cells: None,
+            letters: Letters::default(),
             alive: "alive".to_owned(),
             buchi: false,
             deterministic: false,

@@ -3,7 +3,7 @@
 use crate::base::budget::{Budget, Outcome, Stop, deep};
 use crate::base::collections::FxMap;
 use crate::syntax::{
-    Binary, Comparison, Junction, Name, Node, NodeId, Quantifier, Relation, Term, Tree, Unary,
+    Binary, Comparison, Extent, Junction, Name, Node, NodeId, Quantifier, Relation, Term, Tree, Unary,
 };
 
 /// An assertion with its entries in the tables. This sets its cost in fuel too.
@@ -32,6 +32,8 @@ pub(crate) enum Assertion {
         open: bool,
     },
     Exists(Name, AssertionId),
+    /// It holds in the next state. Only the evaluator knows this one.
+    Later(AssertionId),
 }
 
 /// What fits at most one part of any heap: its *footprint*.
@@ -104,6 +106,12 @@ impl Assertions {
             Node::Relation(Relation::Holds, a, b) => Assertion::Contains(Shape::PointsTo(a, b)),
             Node::Relation(Relation::Ls, a, b) => Assertion::Exactly(Shape::Ls(a, b)),
             Node::Relation(Relation::Lseg, a, b) => Assertion::Exactly(Shape::Lseg(a, b)),
+            Node::Relation(Relation::Unequal, a, b) => Assertion::Not(self.add(Assertion::Equal(a, b))),
+            Node::Cell(a) => Assertion::Exactly(Shape::Cell(a)),
+            // A step is read only where there is a next state.
+            Node::HeapStep(_) => return Ok(operands[0]),
+            Node::Unary(Unary::Next(1) | Unary::WeakNext(1), _) => Assertion::Later(operands[0]),
+            Node::Extent(extent) => Assertion::Constant(extent == Extent::More),
             Node::Emp => Assertion::Exactly(Shape::Empty),
             Node::Alloc(a) => Assertion::Contains(Shape::Cell(a)),
             Node::Preds(a, comparison, count) => Assertion::Preds(a, comparison, count),
@@ -138,6 +146,10 @@ impl Assertions {
         };
         let id = self.add(assertion);
         Ok(*self.of_node.entry(node).or_insert(id))
+    }
+
+    pub(crate) fn equality(&mut self, a: Term, b: Term) -> AssertionId {
+        self.add(Assertion::Equal(a, b))
     }
 
     /// An enumerable C for which the assertion is `C # true`, if one is easy to see.
@@ -178,7 +190,7 @@ impl Assertions {
 
     fn add(&mut self, assertion: Assertion) -> AssertionId {
         let operands: Vec<Traits> = match &assertion {
-            Assertion::Not(a) | Assertion::Exists(_, a) => vec![self.traits(*a)],
+            Assertion::Not(a) | Assertion::Later(a) | Assertion::Exists(_, a) => vec![self.traits(*a)],
             Assertion::Iff(a, b) => vec![self.traits(*a), self.traits(*b)],
             Assertion::And(all) | Assertion::Or(all) | Assertion::Separate { parts: all, .. } => {
                 all.iter().map(|&id| self.traits(id)).collect()
@@ -201,6 +213,10 @@ impl Assertions {
         let (enumerable, symbolic) = (all(|operand| operand.enumerable), all(|operand| operand.symbolic));
         let counting = Traits { counts: true, symbolic: false, combines_symbolic: false, ..boolean };
         let traits = match &assertion {
+            // Unlike `a |-> b`, it does not name its content, so the bound for symbolic heaps does not cover it.
+            Assertion::Exactly(Shape::Cell(_)) => {
+                Traits { reads_heap: true, enumerable: true, symbolic: false, ..boolean }
+            }
             Assertion::Exactly(_) => Traits { reads_heap: true, enumerable: true, ..boolean },
             Assertion::Contains(_) => Traits { reads_heap: true, ..boolean },
             Assertion::Preds(.., count) => {

@@ -47,11 +47,11 @@ impl Bound {
         budget: &Budget,
     ) -> Outcome<Self> {
         let (mut assertions, mut atoms) = (Assertions::default(), Vec::new());
-        for atom in largest_state_formulas(tree, root, true) {
+        for atom in tree.atoms(root) {
             atoms.push(assertions.of(tree, atom, budget)?);
         }
         let rigid = if names.quantifies_over_time { names.quantifier_depth } else { 0 };
-        let terms = (names.variables.len() + names.constants.len() + rigid) as u64;
+        let terms = (names.unknowns().count() + names.constants.len() + rigid) as u64;
         let bound = Self::of_assertions(&assertions, atoms.into_iter(), terms);
         let largest_constant = names.constants.iter().copied().max().unwrap_or(0);
         let least = if names.quantifies_over_time { 2 * terms + 1 } else { 0 };
@@ -62,10 +62,10 @@ impl Bound {
     }
 }
 
-fn largest_state_formulas(tree: &Tree, root: NodeId, below_boolean: bool) -> Vec<NodeId> {
+fn largest_state_formulas(tree: &Tree, root: NodeId) -> Vec<NodeId> {
     let (mut pending, mut seen, mut found) = (vec![root], FxSet::default(), Vec::new());
     while let Some(id) = pending.pop() {
-        if tree.is_temporal(id) || (below_boolean && tree[id].is_boolean()) {
+        if tree.is_temporal(id) {
             pending.extend(tree[id].operands().filter(|&operand| seen.insert(operand)));
         } else {
             found.push(id);
@@ -81,8 +81,8 @@ pub(crate) fn paper_cell_bound(tree: &Tree, root: NodeId) -> u64 {
     for id in tree.subformulas(root) {
         let operands = tree[id].operands().map(|operand| sizes[&operand]);
         let size = match tree[id] {
-            Node::Relation(Relation::Equal, ..) => 0,
-            Node::Relation(..) | Node::Emp | Node::Alloc(_) => 1,
+            Node::Relation(Relation::Equal | Relation::Unequal, ..) => 0,
+            Node::Relation(..) | Node::Cell(_) | Node::Emp | Node::Alloc(_) => 1,
             Node::Preds(.., count) => count,
             Node::Junction(Junction::Separate, _) => operands.fold(0, u64::saturating_add),
             _ => operands.max().unwrap_or(0),
@@ -90,5 +90,5 @@ pub(crate) fn paper_cell_bound(tree: &Tree, root: NodeId) -> u64 {
         sizes.insert(id, size);
     }
     let cells = |id: NodeId| sizes[&id].saturating_add(tree.vocabulary(id).variables.len() as u64);
-    largest_state_formulas(tree, root, false).into_iter().map(cells).max().unwrap_or(0)
+    largest_state_formulas(tree, root).into_iter().map(cells).max().unwrap_or(0)
 }

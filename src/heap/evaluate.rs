@@ -28,6 +28,8 @@ impl SubHeap {
 pub(crate) struct Evaluator<'a> {
     assertions: &'a Assertions,
     memory: &'a Memory,
+    /// The next state, for steps. Without it, `next(x)` is a variable of `memory`.
+    later: Option<&'a Memory>,
     /// The values that quantifiers try.
     domain: &'a [u64],
     budget: &'a Budget,
@@ -46,11 +48,16 @@ impl<'a> Evaluator<'a> {
         Self {
             assertions,
             memory,
+            later: None,
             domain,
             budget,
             bound: Vec::new(),
             whole: SubHeap { has: bitvec![1; len], len },
         }
+    }
+
+    pub(crate) fn before(self, later: &'a Memory) -> Self {
+        Self { later: Some(later), ..self }
     }
 
     pub(crate) fn holds(&mut self, id: AssertionId) -> Outcome<bool> {
@@ -67,6 +74,11 @@ impl<'a> Evaluator<'a> {
     }
 
     fn value(&self, term: Term) -> u64 {
+        if let Some(later) = self.later
+            && term.is_next()
+        {
+            return later.value(term.base());
+        }
         let bound = self.bound.iter().rfind(|(name, _)| term == Term::Variable(*name));
         bound.map_or_else(|| self.memory.value(term), |(_, value)| *value)
     }
@@ -91,6 +103,12 @@ impl<'a> Evaluator<'a> {
                             heap.has.iter_ones().filter(|&cell| cells[cell].1 == value).count() as u64,
                             *count,
                         )
+                }
+                Assertion::Later(operand) => {
+                    let later = self.later.ok_or(crate::base::budget::Stop::Internal)?;
+                    let mut evaluator = Evaluator::new(assertions, later, self.domain, self.budget);
+                    evaluator.bound.clone_from(&self.bound);
+                    evaluator.holds(*operand)?
                 }
                 Assertion::Not(operand) => !self.holds_in(*operand, heap)?,
                 Assertion::Iff(a, b) => self.holds_in(*a, heap)? == self.holds_in(*b, heap)?,

@@ -44,6 +44,21 @@ impl Memory {
         self.stack.get(&name).copied().unwrap_or(0)
     }
 
+    pub(crate) fn lookup(&self, name: Name) -> Option<u64> {
+        self.stack.get(&name).copied()
+    }
+
+    /// The renaming must be one-to-one, and leave 0 as it is.
+    pub(crate) fn renamed(&self, rename: impl Fn(u64) -> u64) -> Self {
+        Self {
+            stack: self.stack.iter().map(|(&name, &value)| (name, rename(value))).collect(),
+            propositions: self.propositions.clone(),
+            heap: Heap::new(
+                self.heap.0.iter().map(|&(cell, content)| (rename(cell), rename(content))).collect(),
+            ),
+        }
+    }
+
     pub(crate) fn set(&mut self, name: Name, value: u64) {
         self.stack.insert(name, value);
     }

@@ -1,9 +1,11 @@
 //! Gives each proposition and heap atom a number, and writes derived operators with the basic ones.
 
+use super::steps::at_the_end;
 use crate::base::bdd::Variable;
 use crate::base::budget::{Outcome, Stop, deep};
 use crate::base::collections::{FxIndexSet, FxMap};
-use crate::syntax::{Binary, Extent, Junction, Name, Node, NodeId, Quantifier, Tree, Unary};
+use crate::base::cost::Cost;
+use crate::syntax::{Binary, Extent, Junction, Name, Node, NodeId, Quantifier, Relation, Tree, Unary};
 use crate::temporal::{Id, Store};
 
 /// About the least that one instance of a quantifier's body takes.
@@ -18,32 +20,83 @@ pub(crate) enum Values {
     Listed(Vec<u64>),
 }
 
-pub(crate) struct Letters {
-    atoms: FxIndexSet<NodeId>,
-    values: Values,
-    lowered: FxMap<NodeId, Id>,
+/// Which state's letter holds a step atom.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Timing {
+    /// The state that the step leaves.
+    Ahead,
+    /// The state that it enters, which suits a reader that cannot wait for the next state.
+    Behind,
 }
 
-impl Letters {
-    pub(crate) fn new(tree: &mut Tree, values: Values) -> Self {
-        Self {
-            atoms: FxIndexSet::from_iter([tree.add(Node::Constant(true))]),
-            values,
-            lowered: FxMap::default(),
-        }
+/// A count from which its states are a likely cost.
+const LONG_COUNT: u32 = 100;
+
+pub(crate) struct Lowering {
+    atoms: FxIndexSet<NodeId>,
+    values: Values,
+    timing: Timing,
+    /// Whether the formula in hand is read only where there is a next state.
+    goes_on: bool,
+    lowered: FxMap<(NodeId, bool), Id>,
+}
+
+impl Lowering {
+    pub(crate) fn new(tree: &mut Tree, values: Values, timing: Timing) -> Self {
+        let atoms = FxIndexSet::from_iter([tree.add(Node::Constant(true))]);
+        Self { atoms, values, timing, goes_on: false, lowered: FxMap::default() }
     }
 
-    pub(crate) fn into_atoms(self) -> Vec<NodeId> {
-        self.atoms.into_iter().collect()
+    /// By the number of their letters.
+    pub(crate) fn atoms(&self) -> Vec<NodeId> {
+        self.atoms.iter().copied().collect()
+    }
+
+    pub(super) fn letter(&mut self, tree: &mut Tree, atom: NodeId) -> Variable {
+        let letter = Variable(self.atoms.insert_full(atom).0 as u32);
+        // A proposition inside a heap atom is not independent of it, so it is a letter too.
+        if tree[atom].operands().next().is_some() {
+            let inner = tree.vocabulary(atom).propositions;
+            self.atoms.extend(inner.into_iter().map(|name| tree.add(Node::Proposition(name))));
+        }
+        letter
     }
 
     pub(crate) fn lower(&mut self, tree: &mut Tree, node: NodeId, store: &mut Store) -> Outcome<Id> {
-        if let Some(&known) = self.lowered.get(&node) {
+        let goes_on =
+            self.goes_on && tree.has_step(node) && (tree[node].is_boolean() || !tree.is_temporal(node));
+        if let Some(&known) = self.lowered.get(&(node, goes_on)) {
             return Ok(known);
         }
+        let outer = std::mem::replace(&mut self.goes_on, goes_on);
         let id = deep(|| self.build(tree, node, store))?;
-        self.lowered.insert(node, id);
+        self.goes_on = outer;
+        self.lowered.insert((node, goes_on), id);
         Ok(id)
+    }
+
+    /// A step atom is its letter where the interval goes on, and a plain state formula where it ends. That keeps it
+    /// inside the piece of a chop or a star.
+    fn step(&mut self, tree: &mut Tree, node: NodeId, store: &mut Store) -> Outcome<Id> {
+        let mut ahead = match tree[node] {
+            Node::Relation(Relation::Unequal, a, b) => {
+                let equal = tree.add(Node::Relation(Relation::Equal, a, b));
+                store.proposition(self.letter(tree, equal)).and_then(|equal| store.negate(equal))?
+            }
+            _ => store.proposition(self.letter(tree, node))?,
+        };
+        if !tree.has_step(node) {
+            return Ok(ahead);
+        }
+        if self.timing == Timing::Behind {
+            ahead = store.next(1, ahead)?;
+        }
+        if self.goes_on {
+            return Ok(ahead);
+        }
+        let last = at_the_end(tree, node, &store.budget).and_then(|last| self.lower(tree, last, store))?;
+        let cases = [store.and(&[Id::MORE, ahead])?, store.and(&[Id::EMPTY, last])?];
+        store.or(&cases)
     }
 
     fn each(&mut self, tree: &mut Tree, nodes: &[NodeId], store: &mut Store) -> Outcome<Vec<Id>> {
@@ -51,6 +104,11 @@ impl Letters {
     }
 
     fn build(&mut self, tree: &mut Tree, node: NodeId, store: &mut Store) -> Outcome<Id> {
+        if let Node::Extent(Extent::Length(LONG_COUNT..))
+        | Node::Unary(Unary::Next(LONG_COUNT..) | Unary::WeakNext(LONG_COUNT..), _) = tree[node]
+        {
+            store.budget.suspect(Cost::Counts);
+        }
         match tree[node].clone() {
             Node::Constant(value) => Ok(if value { Id::TRUE } else { Id::FALSE }),
             Node::Extent(extent) => match extent {
@@ -62,6 +120,7 @@ impl Letters {
                 Extent::Infinite => store.always(Id::MORE),
             },
             Node::Unary(operator, operand) => {
+                self.goes_on |= operator == Unary::Keep;
                 self.lower(tree, operand, store).and_then(|operand| unary(store, operator, operand))
             }
             Node::Binary(Binary::Chop, ..) => {
@@ -92,15 +151,7 @@ impl Letters {
                 let instances = self.instances(tree, name, body, store)?;
                 store.junction(quantifier == Quantifier::Forall, &instances)
             }
-            atom => {
-                let letter = Variable(self.atoms.insert_full(node).0 as u32);
-                // A proposition inside a heap atom is not independent of it, so it is a letter too.
-                if atom.operands().next().is_some() {
-                    let inner = tree.vocabulary(node).propositions;
-                    self.atoms.extend(inner.into_iter().map(|name| tree.add(Node::Proposition(name))));
-                }
-                store.proposition(letter)
-            }
+            _ => self.step(tree, node, store),
         }
     }
 
@@ -111,6 +162,7 @@ impl Letters {
         body: NodeId,
         store: &mut Store,
     ) -> Outcome<Vec<Id>> {
+        store.budget.suspect(Cost::QuantifiersOverTime);
         let values = match &self.values {
             Values::Listed(values) => values.clone(),
             Values::UpTo(last) => {

@@ -97,7 +97,9 @@ impl Translation<'_> {
     /// Each pair of terms has one equation: cells stand on the left, and numbers on the right.
     fn equation(&mut self, a: Term, b: Term, truth: bool) -> NodeId {
         let is_cell = |term: Term| {
-            self.cells.first().is_some_and(|first| matches!(term, Term::Variable(name) if name >= first.0))
+            self.cells
+                .first()
+                .is_some_and(|first| matches!(term, Term::Variable(name) if name.base() >= first.0))
         };
         let (a, b) = if (!is_cell(a), a) <= (!is_cell(b), b) { (a, b) } else { (b, a) };
         if a == b || matches!(a, Term::Number(_)) {
@@ -156,6 +158,11 @@ impl Translation<'_> {
         let mut cases = Vec::new();
         match self.tree[id].clone() {
             Node::Relation(Relation::Equal, a, b) => cases.push(self.equation(a, b, true)),
+            Node::Relation(Relation::Unequal, a, b) => cases.push(self.equation(a, b, false)),
+            Node::Cell(a) => cases.extend(self.members(mask).map(|cell| {
+                let here = vec![(self.address(cell), NULL, false), (self.address(cell), a, true)];
+                self.all([here, self.absent(mask & !(1 << cell))].concat())
+            })),
             Node::Emp => cases.push(self.all(self.absent(mask))),
             Node::Alloc(a) => cases.extend(self.members(mask).map(|cell| {
                 self.all(vec![(self.address(cell), NULL, false), (self.address(cell), a, true)])

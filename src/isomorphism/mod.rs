@@ -5,17 +5,19 @@
 mod atoms;
 mod equalities;
 mod equations;
+pub(crate) mod steps;
 mod theory;
 
-pub(crate) use atoms::{ALIVE, Letters, Values};
+pub(crate) use atoms::{ALIVE, Lowering, Timing, Values};
 pub(crate) use equations::restrict;
 pub(crate) use theory::Theory;
 
 use crate::base::bdd::Cube;
-use crate::base::budget::{Budget, Failure, Outcome, Stop};
+use crate::base::budget::{Budget, Failure};
+use crate::base::cost::Cost;
 use crate::base::error::Error;
-use crate::base::options::{Alphabet, Options};
-use crate::heap::{Bound, paper_cell_bound};
+use crate::base::options::{Alphabet, Letters, Options};
+use crate::heap::{Bound, Memory, paper_cell_bound};
 use crate::model::claim::Scope;
 use crate::model::trace::State;
 use crate::model::verdict::Statistics;
@@ -23,19 +25,26 @@ use crate::syntax::{Formula, Name, Node, NodeId, Tree, Vocabulary};
 use crate::temporal::{Id, Store};
 use std::sync::Arc;
 
-/// `None` if the formula does not speak of memory.
-fn choose_scope(
+/// `None` if the formula does not speak of memory. `searched` is what takes its place in the search, and has a
+/// model exactly if it has.
+pub(crate) fn choose_scope(
     formula: &Formula,
-    names: &Vocabulary,
+    searched: &Formula,
     options: &Options,
     budget: &Budget,
 ) -> Result<Option<Scope>, Failure> {
+    let names = formula.tree.vocabulary(formula.root);
     if !names.has_memory {
         return Ok(None);
     }
-    let bound = Bound::of_formula(&formula.tree, formula.root, names, budget)?;
-    let locations = options.locations.unwrap_or(bound.locations);
-    check_constants(names, locations)?;
+    let bound_of = |formula: &Formula| {
+        Bound::of_formula(&formula.tree, formula.root, &formula.tree.vocabulary(formula.root), budget)
+    };
+    let bound = bound_of(searched)?;
+    let as_written =
+        if names.quantifies_over_time || !names.stepped.is_empty() { bound_of(formula)? } else { bound };
+    let locations = options.locations.unwrap_or(bound.locations.max(as_written.locations));
+    check_constants(&names, locations)?;
     Ok(Some(Scope { locations, cells: None, enough: bound.proven.then_some(bound.locations) }))
 }
 
@@ -58,45 +67,72 @@ pub(crate) struct Isomorphism {
     pub(crate) letters: Vec<NodeId>,
     pub(crate) theory: Theory,
     pub(crate) scope: Option<Scope>,
+    lowering: Lowering,
     variables: Vec<Name>,
     /// The address and the content of each cell of the equations alphabet.
     cells: Vec<(Name, Name)>,
 }
 
 impl Isomorphism {
+    /// For an automaton of the formula. Also returns the PPTL formula.
     pub(crate) fn new(
         formula: &Formula,
         options: &Options,
         store: &mut Store,
     ) -> Result<(Self, Id), Failure> {
         let budget: Arc<Budget> = store.budget.clone();
-        let names = formula.tree.vocabulary(formula.root);
-        let mut scope = choose_scope(formula, &names, options, &budget)?;
-        let (mut tree, mut root, mut cells) = (formula.tree.clone(), formula.root, Vec::new());
+        let mut normal = steps::normalized(formula, &budget)?;
+        // The same default N as the search for a model has, so that the two agree.
+        let mut scope = choose_scope(
+            formula,
+            &steps::picking::with_stable_variables(&normal, &budget)?,
+            options,
+            &budget,
+        )?;
+        let is_free = options.letters == Letters::Free;
+        if is_free && options.alphabet == Alphabet::Atoms {
+            normal = steps::heap::with_atoms(normal, &budget)?;
+        }
+        if let Some(scope) = &mut scope {
+            if normal.tree.quantifies_over_time(normal.root) {
+                scope.enough = None;
+            } else if is_free {
+                scope.enough = Some(0);
+            }
+        }
+        Self::within(normal, scope, options, store)
+    }
+
+    /// For a formula that is [`steps::normalized`].
+    pub(crate) fn within(
+        mut formula: Formula,
+        mut scope: Option<Scope>,
+        options: &Options,
+        store: &mut Store,
+    ) -> Result<(Self, Id), Failure> {
+        let budget: Arc<Budget> = store.budget.clone();
+        budget.suspect(Cost::Obligations);
+        let variables = formula.tree.vocabulary(formula.root).variables.into_iter().collect();
+        let mut cells = Vec::new();
         if let (Alphabet::Equations, Some(scope)) = (options.alphabet, &mut scope) {
-            let restricted = restrict(formula, scope.locations, options.cells, &budget)?;
+            let restricted =
+                restrict(&steps::with_cases(formula, &budget)?, scope.locations, options.cells, &budget)?;
             if restricted.reads_heap {
                 scope.cells = Some(restricted.cells.len() as u64);
             }
-            (tree, root, cells) = (restricted.formula.tree, restricted.formula.root, restricted.cells);
+            (formula, cells) = (restricted.formula, restricted.cells);
         }
+        let (mut tree, root) = (formula.tree, formula.root);
         let count = scope.map_or(0, |scope| scope.locations);
-        let mut letters = Letters::new(&mut tree, Values::UpTo(count));
-        let lowered = letters.lower(&mut tree, root, store)?;
-        let letters = letters.into_atoms();
+        let mut lowering = Lowering::new(&mut tree, Values::UpTo(count), Timing::Ahead);
+        let lowered = lowering.lower(&mut tree, root, store)?;
+        let letters = lowering.atoms();
         let theory = Theory::new(&tree, &letters, count, &budget)?;
-        Ok((
-            Self {
-                tree,
-                root,
-                letters,
-                theory,
-                scope,
-                variables: names.variables.into_iter().collect(),
-                cells,
-            },
-            lowered,
-        ))
+        Ok((Self { tree, root, letters, theory, scope, lowering, variables, cells }, lowered))
+    }
+
+    fn locations(&self) -> u64 {
+        self.scope.map_or(0, |scope| scope.locations)
     }
 
     pub(crate) fn statistics(&self, formula: &Formula, explored: usize) -> Statistics {
@@ -113,14 +149,13 @@ impl Isomorphism {
         self.letters[1..].iter().map(name).collect()
     }
 
-    /// A state in which the literals hold. For the equations alphabet, this is the paper's `H`.
-    pub(crate) fn state(&mut self, cube: &Cube) -> Outcome<State> {
-        let memory = self.theory.realize(cube)?.map_err(|_| Stop::Internal)?;
+    /// The state of a memory in which the literals hold. For the equations alphabet, this is the paper's `H`.
+    pub(crate) fn state(&self, cube: &Cube, memory: &Memory) -> State {
         let mut state = State::default();
         let stated =
             cube.iter().filter(|literal| literal.1).filter_map(|literal| self.letters.get(literal.0.index()));
-        for &letter in stated
-            .chain(self.theory.propositions_true_in(&memory).map(|letter| &self.letters[letter.index()]))
+        for &letter in
+            stated.chain(self.theory.propositions_true_in(memory).map(|letter| &self.letters[letter.index()]))
         {
             if let Node::Proposition(name) = self.tree[letter] {
                 state.props.insert(self.tree.text(name).to_owned());
@@ -136,6 +171,6 @@ impl Isomorphism {
                 .map(|&(address, content)| (memory.get(address), memory.get(content)))
                 .filter(|cell| cell.0 != 0),
         );
-        Ok(state)
+        state
     }
 }

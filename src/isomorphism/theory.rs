@@ -4,12 +4,13 @@
 //! decided on its own.
 
 use super::equalities::possible_equalities;
+use super::steps::links::Pair;
 use crate::base::bdd::{Bdds, Cube, Guard, Variable};
 use crate::base::budget::{Budget, Outcome};
 use crate::base::collections::{FxIndexMap, FxMap};
+use crate::base::cost::Cost;
 use crate::heap::{Assertion, AssertionId, Assertions, Claim, Evaluator, HeapSolver, Memory, Solution};
-use crate::syntax::{Name, Node, NodeId, Tree, Vocabulary};
-use crate::temporal::{Id, Pptl, Store};
+use crate::syntax::{NULL, Name, Node, NodeId, Term, Tree, Vocabulary};
 use petgraph::unionfind::UnionFind;
 use std::sync::Arc;
 
@@ -24,7 +25,11 @@ struct Atom {
     assertion: AssertionId,
     names: Vocabulary,
     group: usize,
+    has_step: bool,
 }
+
+/// The letters from here up stand for equalities that no formula has; see [`Theory::equality`].
+const FIRST_EXTRA: u32 = 1 << 27;
 
 /// A state, or literals that no state has together.
 pub(crate) type Realization = Result<Memory, Cube>;
@@ -33,6 +38,9 @@ pub(crate) struct Theory {
     assertions: Assertions,
     /// By letter. A proposition that no heap atom mentions is not here.
     atoms: FxIndexMap<Variable, Atom>,
+    /// Of each variable.
+    groups: FxMap<Name, usize>,
+    extras: FxMap<(Name, Term), Variable>,
     solver: HeapSolver,
     locations: u64,
     budget: Arc<Budget>,
@@ -56,6 +64,7 @@ impl Theory {
                     assertion: assertions.of(tree, node, budget)?,
                     names: tree.vocabulary(node),
                     group: 0,
+                    has_step: tree.has_step(node),
                 },
             );
             budget.charge(ATOM_BYTES)
@@ -89,7 +98,11 @@ impl Theory {
                 .enumerate()
                 .for_each(|(position, atom)| atom.group = groups.find_mut(position));
         }
+        let variables =
+            atoms.values().flat_map(|atom| atom.names.variables.iter().map(|&name| (name, atom.group)));
         Ok(Self {
+            groups: variables.collect(),
+            extras: FxMap::default(),
             assertions,
             atoms,
             solver: HeapSolver::new(locations, budget),
@@ -99,12 +112,71 @@ impl Theory {
         })
     }
 
-    /// A theory whose conflicts stand for every number of locations. Atoms with a quantifier or `preds`
-    /// have no proven bound, so it leaves them free.
-    pub(crate) fn for_any_locations(tree: &Tree, letters: &[NodeId], budget: &Arc<Budget>) -> Outcome<Self> {
-        let mut theory = Self::new(tree, letters, i64::MAX as u64, budget)?;
-        theory.atoms.retain(|_, atom| !theory.assertions.traits(atom.assertion).counts);
-        Ok(theory)
+    /// Leaves the atoms with a quantifier or `preds` free, since they have no proven bound. With unlimited
+    /// locations, a conflict among the others stands for every number of them.
+    pub(crate) fn forget_unbounded(&mut self) {
+        self.atoms.retain(|_, atom| !self.assertions.traits(atom.assertion).counts);
+    }
+
+    /// Leaves the step atoms free.
+    pub(crate) fn forget_steps(&mut self) {
+        self.atoms.retain(|_, atom| !atom.has_step);
+    }
+
+    pub(crate) fn group_of(&self, variable: Name) -> usize {
+        self.groups.get(&variable).copied().unwrap_or(usize::MAX)
+    }
+
+    /// The variables that some atom has a `next` of.
+    pub(crate) fn stepped(&self) -> Vec<Name> {
+        sorted(self.atoms.values().flat_map(|atom| atom.names.stepped.iter().copied()))
+    }
+
+    /// With 0.
+    pub(crate) fn constants(&self) -> Vec<u64> {
+        sorted(self.atoms.values().flat_map(|atom| atom.names.constants.iter().copied()).chain([0]))
+    }
+
+    /// For each group with a step, all the pairs whose equality a step carries to the next state.
+    pub(super) fn pairs(&self) -> Vec<Vec<Pair>> {
+        let mut groups: FxIndexMap<usize, Vec<Name>> = FxIndexMap::default();
+        self.stepped().into_iter().for_each(|name| groups.entry(self.group_of(name)).or_default().push(name));
+        let pairs = |(group, names): (usize, Vec<Name>)| {
+            let atoms = || self.atoms.values().filter(move |atom| atom.group == group);
+            let mut others: Vec<Term> =
+                sorted(atoms().flat_map(|atom| atom.names.constants.iter().copied().map(Term::Number)));
+            // Where only variables are compared, null is a value like any other.
+            let compares_variables = |atom: &Atom| matches!(self.assertions[atom.assertion], Assertion::Equal(a, b) if a != NULL && b != NULL);
+            if !atoms().all(compares_variables) {
+                others.push(NULL);
+            }
+            let mut pairs = Vec::new();
+            for name in names {
+                pairs.extend(others.iter().map(|&other| (name, other)));
+                others.push(Term::Variable(name));
+            }
+            pairs
+        };
+        groups.into_iter().map(pairs).collect()
+    }
+
+    /// A letter for `variable = other`, in the variable's group.
+    pub(crate) fn equality(&mut self, variable: Name, other: Term) -> Outcome<Variable> {
+        if let Some(&known) = self.extras.get(&(variable, other)) {
+            return Ok(known);
+        }
+        self.budget.charge(ATOM_BYTES)?;
+        let (letter, mut names) = (Variable(FIRST_EXTRA + self.extras.len() as u32), Vocabulary::default());
+        names.variables.insert(variable);
+        match other {
+            Term::Variable(name) => names.variables.extend([name]),
+            Term::Number(0) => {}
+            Term::Number(number) => names.constants.extend([number]),
+        }
+        let assertion = self.assertions.equality(Term::Variable(variable), other);
+        self.atoms.insert(letter, Atom { assertion, names, group: self.group_of(variable), has_step: false });
+        self.extras.insert((variable, other), letter);
+        Ok(letter)
     }
 
     pub(crate) fn is_trivial(&self) -> bool {
@@ -117,6 +189,16 @@ impl Theory {
     }
 
     pub(crate) fn realize(&mut self, cube: &Cube) -> Outcome<Realization> {
+        let mut memory = Memory::default();
+        let parts = self.realize_groups(cube)?;
+        Ok(parts.map(|parts| {
+            parts.iter().for_each(|(_, part)| memory.absorb(part));
+            memory
+        }))
+    }
+
+    /// Like [`Self::realize`], with a memory for each group that the cube speaks of.
+    pub(crate) fn realize_groups(&mut self, cube: &Cube) -> Outcome<Result<Vec<(usize, Memory)>, Cube>> {
         let mut groups: FxIndexMap<usize, Cube> = FxIndexMap::default();
         let constrained = if self.is_trivial() { &[] } else { &cube[..] };
         for &literal in constrained {
@@ -124,14 +206,14 @@ impl Theory {
                 groups.entry(atom.group).or_default().push(literal);
             }
         }
-        let mut memory = Memory::default();
-        for literals in groups.into_values() {
+        let mut parts = Vec::with_capacity(groups.len());
+        for (group, literals) in groups {
             match self.realize_group(literals)? {
-                Ok(part) => memory.absorb(&part),
-                conflict => return Ok(conflict),
+                Ok(part) => parts.push((group, part)),
+                Err(conflict) => return Ok(Err(conflict)),
             }
         }
-        Ok(Ok(memory))
+        Ok(Ok(parts))
     }
 
     fn realize_group(&mut self, literals: Cube) -> Outcome<Realization> {
@@ -141,17 +223,16 @@ impl Theory {
         let atoms = || literals.iter().map(|literal| &self.atoms[&literal.0]);
         let claims: Vec<Claim> =
             atoms().zip(&literals).map(|(atom, literal)| (atom.assertion, literal.1)).collect();
-        let variables = sorted(atoms().flat_map(|atom| atom.names.variables.iter().copied()));
+        let variables = sorted(atoms().flat_map(|atom| atom.names.unknowns()));
         let constants = sorted(atoms().flat_map(|atom| atom.names.constants.iter().copied()));
-        let realization = match self
-            .budget
-            .uninterrupted(|| self.solver.solve(&self.assertions, &claims, variables, constants))?
-        {
-            Solution::Model(memory) => Ok(memory),
-            Solution::Conflict(positions) => {
-                Err(positions.into_iter().map(|position| literals[position]).collect())
-            }
-        };
+        let solve = || self.solver.solve(&self.assertions, &claims, variables, constants);
+        let realization =
+            match self.budget.suspecting(Cost::HeapAtoms, || self.budget.uninterrupted(solve))? {
+                Solution::Model(memory) => Ok(memory),
+                Solution::Conflict(positions) => {
+                    Err(positions.into_iter().map(|position| literals[position]).collect())
+                }
+            };
         self.budget.reserve(REALIZATION_BYTES + LITERAL_BYTES * literals.len())?;
         Ok(self.solved.entry(literals).or_insert(realization).clone())
     }
@@ -175,29 +256,16 @@ impl Theory {
         }
     }
 
-    /// The letters that exist, but for some that the formula forbids in every state.
-    pub(crate) fn real_letters(&mut self, store: &mut Store, formula: Id) -> Outcome<Guard> {
-        let invariant = |&conjunct: &Id| match store[conjunct] {
-            Pptl::Release(Id::FALSE, lasting) => {
-                if let Pptl::State(letters) = store[lasting] {
-                    Some(letters)
-                } else {
-                    None
-                }
-            }
-            _ => None,
-        };
-        let invariants = if self.is_trivial() {
-            Vec::new()
-        } else {
-            store.conjuncts(formula).iter().filter_map(invariant).collect()
-        };
-        let (allowed, bdds) = (store.bdds.all(invariants)?, &mut store.bdds);
+    /// The letters that exist, but perhaps for some that are not `allowed`.
+    pub(crate) fn real_letters(&mut self, bdds: &mut Bdds, allowed: Guard) -> Outcome<Guard> {
+        let budget = self.budget.clone();
         let mut groups: FxIndexMap<usize, Vec<Variable>> = FxIndexMap::default();
         self.atoms.iter().for_each(|(&letter, atom)| groups.entry(atom.group).or_default().push(letter));
         let each = groups
             .values()
-            .map(|letters| self.real_in_group(bdds, letters, allowed))
+            .map(|letters| {
+                budget.suspecting(Cost::ExactLetters, || self.real_in_group(bdds, letters, allowed))
+            })
             .collect::<Outcome<_>>()?;
         bdds.all(each)
     }

@@ -6,7 +6,7 @@ use crate::base::collections::FxSet;
 use crate::base::error::{Diagnostic, Error};
 use crate::model::trace::State;
 use crate::model::verdict::{Answer, BoundedBy, Statistics, Verdict};
-use crate::syntax::{Formula, Vocabulary};
+use crate::syntax::Formula;
 
 /// The memories that a search went through.
 #[derive(Clone, Copy, Debug)]
@@ -56,6 +56,8 @@ impl Usage {
 }
 
 impl Scope {
+    /// As many locations as a formula can name.
+    pub(crate) const UNLIMITED: Self = Self { locations: i64::MAX as u64, cells: None, enough: None };
     fn shortfalls(self) -> Vec<BoundedBy> {
         let is_enough = |count: u64| self.enough.is_some_and(|enough| count >= enough);
         let mut shortfalls = Vec::new();
@@ -125,11 +127,17 @@ pub(crate) struct Census {
     /// The formula's constants, and the locations of every state if a quantifier reaches over time.
     pub(crate) lasting: FxSet<u64>,
     most_at_once: usize,
+    /// With steps, an atom sees two states at once.
+    sees_two_states: bool,
+    largest: u64,
 }
 
 impl Census {
-    pub(crate) fn new(names: &Vocabulary) -> Self {
+    pub(crate) fn new(formula: &Formula) -> Self {
+        let names = formula.tree.vocabulary(formula.root);
         Self {
+            sees_two_states: formula.tree.has_step(formula.root) && !names.quantifies_over_time,
+            largest: names.constants.iter().copied().max().unwrap_or(0),
             quantifier_depth: names.quantifier_depth,
             over_time: names.quantifies_over_time,
             lasting: names.constants.iter().copied().collect(),
@@ -137,8 +145,8 @@ impl Census {
         }
     }
 
-    pub(crate) fn of(names: &Vocabulary, states: &[State], budget: &Budget) -> Outcome<Self> {
-        let mut census = Self::new(names);
+    pub(crate) fn of(formula: &Formula, states: &[State], budget: &Budget) -> Outcome<Self> {
+        let mut census = Self::new(formula);
         states.iter().try_for_each(|state| census.add(state, budget))?;
         Ok(census)
     }
@@ -150,6 +158,7 @@ impl Census {
         let is_new = |value: &u64| *value != 0 && !self.lasting.contains(value);
         let new: FxSet<u64> = state.values().filter(is_new).collect();
         self.most_at_once = self.most_at_once.max(self.lasting.len() + new.len());
+        self.largest = new.iter().copied().fold(self.largest, u64::max);
         if self.over_time {
             budget.charge(3 * size_of::<u64>() * new.len())?;
             self.lasting.extend(new);
@@ -158,6 +167,7 @@ impl Census {
     }
 
     pub(crate) fn usage(&self, locations: u64) -> Usage {
-        Usage { locations, used: Some(self.most_at_once as u64), quantifier_depth: self.quantifier_depth }
+        let used = self.largest.min(self.most_at_once as u64 * if self.sees_two_states { 2 } else { 1 });
+        Usage { locations, used: Some(used), quantifier_depth: self.quantifier_depth }
     }
 }

@@ -18,12 +18,16 @@ use crate::base::budget::{Budget, Failure, Outcome, within_limits};
 use crate::base::collections::FxIndexSet;
 use crate::base::error::Error;
 use crate::base::options::{Models, Optimize, Options};
-use crate::decide::trace::confirm;
 use crate::decide::trace::observer::Observer;
+use crate::decide::trace::{confirm, holds};
 use crate::heap::paper_cell_bound;
+use crate::isomorphism::Timing;
+use crate::isomorphism::steps::observable;
+use crate::isomorphism::steps::picking::with_picking_quantifiers;
 use crate::lnfg::PATIENCE;
 use crate::lnfg::context::Context;
 use crate::model::claim::{Census, Evidence, Usage};
+use crate::model::trace::Trace;
 use crate::model::verdict::{Answer, Statistics, Verdict, Violation};
 use crate::syntax::{Formula, Vocabulary};
 use crate::temporal::{StateFormulas, Store, rewrite};
@@ -106,10 +110,10 @@ pub(crate) fn check_runs(
         let Some(coverage) = coverage else { return Ok(verdict) };
         let models = if property.is_some() { options.models } else { Models::All };
         let warning = coverage.require_a_run(models, locations)?;
-        if let Some((formula, names)) = property {
+        if let Some((formula, _)) = property {
             budget.refund(budget.charged() - before);
             let explored = verdict.statistics.explored;
-            verdict = verify_property(program, formula, &names, &coverage, options, budget)?;
+            verdict = small_heaps_first(program, formula, &coverage, options, budget)?;
             verdict.statistics.explored += explored;
         }
         verdict.warnings.extend(warning);
@@ -163,16 +167,49 @@ fn verify_safety(
     Ok((Verdict { statistics, ..verdict }, Some(Coverage::of(&space)?)))
 }
 
-/// For a program without built-in failures.
-fn verify_property(
+/// With a quantifier over time, the states grow fast with N, and most failures need few locations.
+fn small_heaps_first(
     program: &Program,
-    formula: &Formula,
-    names: &Vocabulary,
+    property: &Formula,
     coverage: &Coverage,
     options: &Options,
     budget: &Arc<Budget>,
 ) -> Result<Verdict, Failure> {
-    let (negation, locations) = (formula.negated(), options.locations.unwrap_or(DEFAULT_LOCATIONS));
+    let negation = with_picking_quantifiers(&observable(&property.negated(), budget)?, budget)?;
+    let locations = options.locations.unwrap_or(DEFAULT_LOCATIONS);
+    let mut fewer = 1;
+    while fewer < locations && negation.tree.quantifies_over_time(negation.root) {
+        let small = Options { locations: Some(fewer), ..options.clone() };
+        let verdict = budget
+            .attempt_and_forget(u64::MAX, || verify_property(program, &negation, coverage, &small, budget))?;
+        if let Some(Verdict { witness: Some(run), statistics, .. }) = verdict {
+            let run = Trace { locations: Some(locations), ..run };
+            if holds(&negation, &run, budget)? {
+                return Ok(Verdict { statistics, ..failing(&negation, run, locations, budget)? });
+            }
+        }
+        fewer += fewer.div_ceil(2);
+    }
+    verify_property(program, &negation, coverage, options, budget)
+}
+
+/// The verdict for a run that is a model of the property's `negation`.
+fn failing(negation: &Formula, run: Trace, locations: u64, budget: &Budget) -> Outcome<Verdict> {
+    let usage = Census::of(negation, &run.states, budget)?.usage(locations);
+    let verdict = Evidence::Interval { formula: negation, truth: true, usage }.verdict(Answer::Fails);
+    Ok(Verdict { violation: Some(Violation::Property), witness: Some(run), ..verdict })
+}
+
+/// Looks for a run of a program without built-in failures that is a model of the `negation`.
+fn verify_property(
+    program: &Program,
+    negation: &Formula,
+    coverage: &Coverage,
+    options: &Options,
+    budget: &Arc<Budget>,
+) -> Result<Verdict, Failure> {
+    let (names, locations) =
+        (negation.tree.vocabulary(negation.root), options.locations.unwrap_or(DEFAULT_LOCATIONS));
     // A program treats all locations alike. So if a failing run needs k values that quantifiers hold fixed, some
     // renaming of it takes them from the first k locations, and the others stay interchangeable.
     let mut pinned =
@@ -183,14 +220,15 @@ fn verify_property(
     let last_value = pinned.map_or(locations, u64::from);
     budget.afford(usize::try_from(last_value).unwrap_or(usize::MAX).saturating_mul(256))?;
     let mut store = Store::new(budget, StateFormulas::Apart)?;
-    let (observer, mut root) = Observer::new(&negation, (0..=last_value).collect(), &mut store)?;
+    let (observer, mut root) =
+        Observer::new(negation, (0..=last_value).collect(), Timing::Ahead, &mut store)?;
     if options.optimize != Optimize::None {
         root = rewrite(&mut store, root, options.models)?;
     }
     let mut statistics = crate::model::verdict::Statistics {
         explored: 0,
         propositions: observer.letters.len() - 1,
-        paper_cell_bound: names.has_memory.then(|| paper_cell_bound(&formula.tree, formula.root)),
+        paper_cell_bound: names.has_memory.then(|| paper_cell_bound(&negation.tree, negation.root)),
     };
     let space = Space::new(
         &program.code,
@@ -199,7 +237,9 @@ fn verify_property(
         options.allow_leaks,
         budget,
     );
-    let depth_in_a_state = observer.names.quantifier_depth;
+    // A step also sees the cell that it allocates.
+    let depth_in_a_state = observer.names.quantifier_depth
+        + usize::from(observer.has_steps && observer.names.quantifier_depth > 0);
     let mut product =
         Product::new(space, observer, Context::new(store, options.models, PATIENCE), root, locations)?;
     let mut search = Search::new((0, 0), options.models);
@@ -218,8 +258,6 @@ fn verify_property(
         return Ok(Verdict { statistics, ..evidence.verdict(Answer::Holds) });
     };
     let witness = replay(program, &product.space, &run, locations)?;
-    confirm(&negation, &witness, budget)?;
-    let usage = Census::of(names, &witness.states, budget)?.usage(locations);
-    let verdict = Evidence::Interval { formula, truth: false, usage }.verdict(Answer::Fails);
-    Ok(Verdict { violation: Some(Violation::Property), witness: Some(witness), statistics, ..verdict })
+    confirm(negation, &witness, budget)?;
+    Ok(Verdict { statistics, ..failing(negation, witness, locations, budget)? })
 }

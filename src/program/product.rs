@@ -1,11 +1,12 @@
 //! The product of a program's runs with the labelled graph of a formula, one letter at a time.
 
+use super::machine::Configuration;
 use super::space::{Destination, Space};
 use crate::automaton::emptiness::search::{self as emptiness, Successors};
 use crate::base::bdd::Guard;
 use crate::base::budget::Outcome;
 use crate::base::collections::{FxIndexSet, FxMap};
-use crate::decide::trace::observer::Observer;
+use crate::decide::trace::observer::{Observer, Sight};
 use crate::heap::{Heap, Memory};
 use crate::lnfg::context::Context;
 use crate::lnfg::finite::Letter;
@@ -56,19 +57,32 @@ impl<'a> Product<'a> {
         })
     }
 
+    fn memory(&self, configuration: &Configuration) -> Memory {
+        let mut memory = Memory::default();
+        memory.heap = Heap::new(configuration.heap().collect());
+        for &(name, pointer) in &self.pointers {
+            memory.set(name, configuration.pointers[pointer].into());
+        }
+        memory
+    }
+
     fn letter(&mut self, state: u32, step: u32) -> Outcome<usize> {
         if let Some(&known) = self.letter_of_move.get(&step) {
             return Ok(known);
         }
-        let (configuration, passed) =
-            (&self.space.states[state as usize].0, &self.space.moves[step as usize].labels);
-        let mut memory = Memory::default();
-        memory.heap = Heap::new(configuration.heap().collect());
-        self.pointers
-            .iter()
-            .for_each(|&(name, pointer)| memory.set(name, configuration.pointers[pointer].into()));
-        self.labels.iter().for_each(|(name, label)| memory.set_truth(*name, passed.contains(label)));
-        let (letter, is_new) = self.letters.insert_full(self.observer.letter(&memory, self.locations)?);
+        let (configuration, taken) = (&self.space.states[state as usize].0, &self.space.moves[step as usize]);
+        let mut now = self.memory(configuration);
+        self.labels.iter().for_each(|(name, label)| now.set_truth(*name, taken.labels.contains(label)));
+        // The target's locations are renamed, so a step is taken anew.
+        let later = match taken.destination {
+            Destination::State { new_cell, .. } if self.observer.has_steps => configuration
+                .after(self.space.code, taken.place, new_cell)
+                .ok()
+                .map(|after| self.memory(&after)),
+            _ => None,
+        };
+        let sight = Sight { now: &now, step: later.as_ref().map(|later| (&now, later)) };
+        let (letter, is_new) = self.letters.insert_full(self.observer.letter(sight, self.locations)?);
         self.space.budget.charge(if is_new { 96 + self.observer.letters.len() / 8 } else { 32 })?;
         self.letter_of_move.insert(step, letter);
         Ok(letter)

@@ -21,6 +21,8 @@ use std::ops::{BitAnd, BitOr, BitXor, Not};
 pub enum Term<'a> {
     /// A variable, by its name.
     Variable(&'a str),
+    /// `next(x)`: the variable's value in the next state.
+    Next(&'a str),
     /// A location, or 0 for null.
     Number(u64),
 }
@@ -49,24 +51,21 @@ pub(super) struct Summary {
 impl Summary {
     fn of(tree: &Tree, root: NodeId) -> Self {
         let mut roles = FxIndexMap::default();
-        for id in tree.subformulas(root) {
-            if let Node::Proposition(name) = tree[id] {
-                roles.insert(name, Role::Proposition);
-            }
-            if let Node::Quantified(_, name, _) = tree[id] {
-                roles.insert(name, Role::Variable);
-            }
-            for term in tree[id].terms() {
-                if let tree::Term::Variable(name) = term {
-                    roles.insert(name, Role::Variable);
+        let names = tree.vocabulary(root);
+        roles.extend(names.variables.iter().map(|&name| (name, Role::Variable)));
+        let mut stable_heaps = Vec::new();
+        for id in tree.subformulas(root).into_iter().rev() {
+            match tree[id] {
+                // `stable(heap)` does not show the names that it binds.
+                Node::Quantified(_, _, inner) if tree.is_same_heap(id) => stable_heaps.push(inner),
+                Node::Quantified(_, name, _) if !stable_heaps.contains(&id) => {
+                    roles.extend([(name, Role::Variable)])
                 }
+                _ => {}
             }
         }
-        Self {
-            roles,
-            symbols: tree.printed_size(root),
-            quantifier_depth: tree.vocabulary(root).quantifier_depth,
-        }
+        roles.extend(names.propositions.iter().map(|&name| (name, Role::Proposition)));
+        Self { roles, symbols: tree.printed_size(root), quantifier_depth: names.quantifier_depth }
     }
 }
 
@@ -123,6 +122,7 @@ impl Draft {
     fn term(&mut self, term: Term<'_>) -> Result<tree::Term, Error> {
         Ok(match term {
             Term::Variable(text) => tree::Term::Variable(self.variable(text)?),
+            Term::Next(text) => tree::Term::Variable(self.variable(text)?.next()),
             Term::Number(number) => tree::Term::Number(checked_number(number)?),
         })
     }
@@ -177,7 +177,8 @@ impl Formula {
         right: impl Into<Term<'a>>,
     ) -> Result<Self, Error> {
         let mut draft = Draft::new();
-        let node = Node::Relation(relation, draft.term(left.into())?, draft.term(right.into())?);
+        let (left, right) = (draft.term(left.into())?, draft.term(right.into())?);
+        let node = draft.tree.relation(relation, left, right);
         Ok(draft.finish(node))
     }
 
@@ -186,6 +187,23 @@ impl Formula {
         let mut draft = Draft::new();
         let node = Node::Alloc(draft.term(term.into())?);
         Ok(draft.finish(node))
+    }
+
+    /// `term |-> -`.
+    pub fn cell<'a>(term: impl Into<Term<'a>>) -> Result<Self, Error> {
+        let mut draft = Draft::new();
+        let node = Node::Cell(draft.term(term.into())?);
+        Ok(draft.finish(node))
+    }
+
+    /// `stable(x, y)`. The name `heap` stands for the heap.
+    pub fn stable<'a>(names: impl IntoIterator<Item = &'a str>) -> Result<Self, Error> {
+        let (mut draft, mut kept) = (Draft::new(), Vec::new());
+        for name in names {
+            kept.push(if name == "heap" { None } else { Some(draft.variable(name)?) });
+        }
+        let root = draft.tree.stable(&kept);
+        Ok(Self::new(draft.tree, root))
     }
 
     /// `preds(term) >= count`, or another comparison.
@@ -258,6 +276,11 @@ impl Formula {
             )));
         }
         let name = draft.variable(variable)?;
+        if draft.tree.has_step(body) && draft.tree.vocabulary(body).stepped.contains(&name) {
+            return Err(Error::input(format!(
+                "`next` takes a free variable, but `{variable}` is quantified"
+            )));
+        }
         Ok(draft.finish(Node::Quantified(quantifier, name, body)))
     }
 

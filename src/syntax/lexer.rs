@@ -54,6 +54,7 @@ const SYMBOLS: &[(&str, Token<'static>)] = &[
     ("~>", Token::Relation(Relation::Holds)),
     ("~", Token::Prefix(Unary::Not)),
     ("->", Token::Binary(Binary::Implies)),
+    ("-", Token::Symbol('-')),
     ("=>", Token::Binary(Binary::Implies)),
     ("<->", Token::Binary(Binary::Iff)),
     ("<=>", Token::Binary(Binary::Iff)),

@@ -7,6 +7,7 @@ mod polarity;
 mod primary;
 mod printer;
 mod resolve;
+mod stable;
 mod tree;
 pub(crate) mod view;
 

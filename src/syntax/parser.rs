@@ -19,6 +19,7 @@ pub(super) enum Phrase<'a> {
     Call(&'a str, Vec<PhraseId>),
     Relation(Relation, PhraseId, PhraseId),
     Alloc(PhraseId),
+    Cell(PhraseId),
     Preds(PhraseId, Comparison, u64),
     Unary(Unary, PhraseId),
     Binary(Binary, PhraseId, PhraseId),
@@ -231,7 +232,9 @@ impl<'a> Parser<'a> {
 
     pub(super) fn prefixed(&mut self) -> Result<PhraseId, Error> {
         let start = self.span().start;
-        if let Token::Prefix(operator) = self.peek(0) {
+        if let Token::Prefix(operator) = self.peek(0)
+            && !self.sees_step()
+        {
             self.advance();
             let operator = match operator {
                 Unary::Next(_) => Unary::Next(self.repetitions(true)?),
@@ -248,6 +251,28 @@ impl<'a> Parser<'a> {
                 .finish(Phrase::Unary(if symbol == '*' { Unary::Star } else { Unary::Plus }, operand), start);
         }
         Ok(operand)
+    }
+
+    pub(super) fn sees_word(&self, word: &str) -> bool {
+        &self.text[self.span()] == word
+    }
+
+    /// Whether `next(...)` and a relation follow. Otherwise `next` is the operator.
+    pub(super) fn sees_step(&self) -> bool {
+        /// Far enough to see past a mistake such as `next(next(x))`.
+        const LOOKAHEAD: usize = 12;
+        if !self.sees_word("next") || self.peek(1) != Token::Symbol('(') {
+            return false;
+        }
+        let mut depth = 0;
+        for ahead in 1..LOOKAHEAD {
+            depth += i32::from(self.peek(ahead) == Token::Symbol('('))
+                - i32::from(self.peek(ahead) == Token::Symbol(')'));
+            if depth == 0 {
+                return matches!(self.peek(ahead + 1), Token::Relation(_) | Token::Unequal);
+            }
+        }
+        false
     }
 
     pub(super) fn projected(&mut self) -> Result<PhraseId, Error> {

@@ -30,6 +30,7 @@ impl<'a> Parser<'a> {
             }
             Token::Name("in") if self.open_lets > 0 => return Err(self.expected("a formula")),
             Token::Name(_) | Token::Number(_) | Token::Null => return self.term_or_relation(),
+            Token::Prefix(_) => return self.term_or_relation(),
             Token::Quantifier(_) => return self.quantified(),
             Token::Let => self.abbreviation()?,
             Token::Sharp | Token::Junction(Junction::Separate) => {
@@ -115,15 +116,18 @@ impl<'a> Parser<'a> {
     fn term_or_relation(&mut self) -> Result<PhraseId, Error> {
         let start = self.span().start;
         let left = self.term()?;
-        let (relation, negated) = match self.peek(0) {
-            Token::Relation(relation) => (relation, false),
-            Token::Unequal => (Relation::Equal, true),
+        let relation = match self.peek(0) {
+            Token::Relation(relation) => relation,
+            Token::Unequal => Relation::Unequal,
             _ => return Ok(left),
         };
         self.advance();
-        let right = self.term()?;
-        let atom = self.finish(Phrase::Relation(relation, left, right), start);
-        Ok(if negated { self.finish(Phrase::Unary(Unary::Not, atom), start) } else { atom })
+        let atom = match relation {
+            Relation::PointsTo if self.skip(Token::Symbol('-')) => Phrase::Cell(left),
+            Relation::Holds if self.skip(Token::Symbol('-')) => Phrase::Alloc(left),
+            _ => Phrase::Relation(relation, left, self.term()?),
+        };
+        Ok(self.finish(atom, start))
     }
 
     fn term(&mut self) -> Result<PhraseId, Error> {
@@ -131,6 +135,15 @@ impl<'a> Parser<'a> {
         let phrase = match self.peek(0) {
             Token::Number(_) => Phrase::Number(self.number()?),
             _ if self.skip(Token::Null) => Phrase::Null,
+            _ if self.sees_word("next") && self.peek(1) == OPEN => {
+                self.advance();
+                self.advance();
+                let span = self.span();
+                let name = Phrase::Name(self.name("a variable, which is all that `next` takes as a term")?);
+                let variable = self.finish(name, span.start);
+                self.require(CLOSE, "`)`")?;
+                Phrase::Unary(Unary::Next(1), variable)
+            }
             _ => Phrase::Name(self.name("a term: a variable, a number or `nil`")?),
         };
         Ok(self.finish(phrase, start))

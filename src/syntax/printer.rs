@@ -45,7 +45,8 @@ struct Printer<'a> {
 impl Printer<'_> {
     fn level(&self, id: NodeId) -> u8 {
         match self.tree[id] {
-            Node::Quantified(..) => WHOLE,
+            Node::Quantified(..) | Node::HeapStep(_) => WHOLE,
+            Node::Relation(Relation::Unequal, ..) | Node::Cell(_) => PREFIX,
             Node::Binary(operator, ..) => binary_level(operator),
             Node::Junction(junction, _) => junction_level(junction),
             // Not needed by the grammar, but `(x = 0)*` and `X (x = 0)` are easier to read.
@@ -68,6 +69,9 @@ impl Printer<'_> {
     fn term(&mut self, before: &str, term: Term) {
         self.out.push_str(before);
         match term {
+            Term::Variable(name) if name.is_next() => {
+                self.out.push_str(&format!("next({})", self.tree.text(name)))
+            }
             Term::Variable(name) => self.out.push_str(self.tree.text(name)),
             Term::Number(number) => self.out.push_str(&number.to_string()),
         }
@@ -88,6 +92,7 @@ impl Printer<'_> {
             Node::Relation(relation, left, right) => {
                 let [before, between, after] = match relation {
                     Relation::Equal => ["", " = ", ""],
+                    Relation::Unequal => ["", " != ", ""],
                     Relation::PointsTo => ["", " |-> ", ""],
                     Relation::Holds => ["", " ~> ", ""],
                     Relation::Ls => ["ls(", ", ", ")"],
@@ -101,6 +106,11 @@ impl Printer<'_> {
                 self.term("alloc(", *term);
                 self.out.push(')');
             }
+            Node::Cell(term) => {
+                self.term("", *term);
+                self.out.push_str(" |-> -");
+            }
+            Node::HeapStep(step) => self.bare(*step),
             Node::Preds(term, comparison, count) => {
                 self.term("preds(", *term);
                 let between = match comparison {
@@ -146,9 +156,18 @@ impl Printer<'_> {
     }
 
     fn unary(&mut self, operator: Unary, operand: NodeId) {
-        if let (Unary::Not, Node::Relation(Relation::Equal, left, right)) = (operator, &self.tree[operand]) {
+        if let (Unary::Not, Node::Relation(Relation::Equal, left, right)) = (operator, &self.tree[operand])
+            && !self.tree.has_step(operand)
+        {
             self.term("", *left);
             return self.term(" != ", *right);
+        }
+        if operator == Unary::Keep
+            && let Some(kept) = self.tree.as_stable(operand)
+        {
+            let names: Vec<&str> =
+                kept.into_iter().map(|kept| kept.map_or("heap", |name| self.tree.text(name))).collect();
+            return self.out.push_str(&format!("stable({})", names.join(", ")));
         }
         let prefixed = match self.tree[operand] {
             Node::Unary(Unary::Not, inner) => {

@@ -5,7 +5,9 @@
 
 use super::lexer::spot_reading;
 use super::parser::{Parsed, Phrase, PhraseId};
-use super::{DEEPEST_NESTING, Formula, Junction, Name, Node, NodeId, Quantifier, Term, Tree, too_deep};
+use super::{
+    DEEPEST_NESTING, Formula, Junction, Name, Node, NodeId, Quantifier, Term, Tree, Unary, too_deep,
+};
 use crate::base::budget::deep;
 use crate::base::collections::{FxMap, FxSet};
 use crate::base::error::{Diagnostic, Error};
@@ -157,9 +159,11 @@ impl<'a> Resolver<'a> {
                 Node::Proposition(self.cast(id, name, Role::Proposition)?)
             }
             Phrase::Relation(relation, left, right) => {
-                Node::Relation(*relation, self.term(*left, scope)?, self.term(*right, scope)?)
+                let (left, right) = (self.term(*left, scope)?, self.term(*right, scope)?);
+                self.tree.relation(*relation, left, right)
             }
             Phrase::Alloc(term) => Node::Alloc(self.term(*term, scope)?),
+            Phrase::Cell(term) => Node::Cell(self.term(*term, scope)?),
             Phrase::Preds(term, comparison, count) => {
                 Node::Preds(self.term(*term, scope)?, *comparison, *count)
             }
@@ -214,8 +218,10 @@ impl<'a> Resolver<'a> {
                 }
                 self.formula(definition, inner)
             }
-            _ if !arguments.is_empty() => Err(self.error(id, format!("`{text}` is not defined here")).with_help(
-                "len, fin, keep, halt, alloc, ls, lseg and preds are built in; `let name(a, b) = P in Q` defines others, without recursion",
+            // Unlike the other built-in names, this one may be defined by a `let`.
+_ if text == "stable" && !arguments.is_empty() => self.stable(arguments, scope),
+_ if !arguments.is_empty() => Err(self.error(id, format!("`{text}` is not defined here")).with_help(
+                "len, fin, keep, halt, stable, alloc, ls, lseg and preds are built in; `let name(a, b) = P in Q` defines others, without recursion",
             )),
             Some(Meaning::Bound(_)) => Err(self.both_roles(id, text)),
             None => {
@@ -257,11 +263,41 @@ impl<'a> Resolver<'a> {
         Ok(Node::Quantified(quantifier, name, body))
     }
 
+    fn stable(&mut self, arguments: &[PhraseId], scope: Scope) -> Result<NodeId, Error> {
+        let mut kept = Vec::new();
+        for &argument in arguments {
+            let is_heap = matches!(self.parsed.phrases[argument].0, Phrase::Name("heap"));
+            kept.push(if is_heap { None } else { Some(self.free_variable(argument, scope, "stable")?) });
+        }
+        Ok(self.tree.stable(&kept))
+    }
+
+    fn free_variable(&mut self, id: PhraseId, scope: Scope, operator: &str) -> Result<Name, Error> {
+        let term = self.term(id, scope)?;
+        // A quantifier that only captures the variable gets another name in the next pass.
+        let is_bound =
+            |name: Name| self.quantifiers.iter().any(|(_, bound)| *bound == name) && !self.captured;
+        match term {
+            Term::Variable(name) if !name.is_next() && !is_bound(name) => Ok(name),
+            _ => Err(self
+                .error(id, format!("`{operator}` takes a free variable, and this is none"))
+                .with_help(
+                    "numbers and quantified variables never change, and a step looks only one state ahead",
+                )),
+        }
+    }
+
     fn term(&mut self, id: PhraseId, scope: Scope) -> Result<Term, Error> {
         let text = match self.parsed.phrases[id].0 {
             Phrase::Number(number) => return Ok(Term::Number(number)),
             Phrase::Null => return Ok(Term::Number(0)),
             Phrase::Name(text) => text,
+            Phrase::Unary(Unary::Next(1), variable)
+                if self.text[self.parsed.phrases[id].1.clone()].starts_with("next") =>
+            {
+                let variable = self.nested(id, |resolver| resolver.free_variable(variable, scope, "next"))?;
+                return Ok(Term::Variable(variable.next()));
+            }
             _ => {
                 return Err(
                     self.error(id, "this is a formula, but it is used where a term must stand".into())

@@ -17,8 +17,25 @@ impl NodeId {
 }
 
 impl Name {
+    /// Set in the name of the term `next(x)`, which the heap solver takes for one more variable.
+    const NEXT: u32 = 1 << 31;
+
+    /// The same for `x` and `next(x)`.
     pub(crate) fn index(self) -> usize {
-        self.0 as usize
+        self.base().0 as usize
+    }
+
+    pub(crate) fn next(self) -> Self {
+        Self(self.0 | Self::NEXT)
+    }
+
+    pub(crate) fn is_next(self) -> bool {
+        self.0 & Self::NEXT != 0
+    }
+
+    /// The `x` of `next(x)`, or else the name itself.
+    pub(crate) fn base(self) -> Self {
+        Self(self.0 & !Self::NEXT)
     }
 }
 
@@ -26,6 +43,16 @@ impl Name {
 pub(crate) enum Term {
     Variable(Name),
     Number(u64),
+}
+
+impl Term {
+    pub(crate) fn is_next(self) -> bool {
+        matches!(self, Term::Variable(name) if name.is_next())
+    }
+
+    pub(crate) fn base(self) -> Self {
+        if let Term::Variable(name) = self { Term::Variable(name.base()) } else { self }
+    }
 }
 
 pub(crate) const NULL: Term = Term::Number(0);
@@ -36,6 +63,9 @@ pub(crate) const NULL: Term = Term::Number(0);
 pub enum Relation {
     /// `x = y`.
     Equal,
+    /// `x != y`. With a term `next(x)` it is false in the last state, as `x = y` is. Without one it is built as
+    /// the negation of `x = y`.
+    Unequal,
     /// `x |-> y`.
     PointsTo,
     /// `x ~> y`.
@@ -163,6 +193,10 @@ pub(crate) enum Node {
     Relation(Relation, Term, Term),
     Emp,
     Alloc(Term),
+    /// `x |-> -`.
+    Cell(Term),
+    /// A quantified formula that looks one state ahead, taken as one atom. No text parses to it.
+    HeapStep(NodeId),
     Preds(Term, Comparison, u64),
     Extent(Extent),
     Unary(Unary, NodeId),
@@ -175,7 +209,9 @@ pub(crate) enum Node {
 impl Node {
     pub(crate) fn operands(&self) -> impl DoubleEndedIterator<Item = NodeId> {
         let (many, few): (&[NodeId], _) = match self {
-            Node::Unary(_, operand) | Node::Quantified(_, _, operand) => (&[], [Some(*operand), None]),
+            Node::Unary(_, operand) | Node::Quantified(_, _, operand) | Node::HeapStep(operand) => {
+                (&[], [Some(*operand), None])
+            }
             Node::Binary(_, left, right) => (&[], [Some(*left), Some(*right)]),
             Node::Junction(_, operands) => (operands, [None, None]),
             Node::Projection(parts, projected) => (parts, [Some(*projected), None]),
@@ -187,7 +223,7 @@ impl Node {
     pub(crate) fn terms(&self) -> impl Iterator<Item = Term> + use<> {
         let terms = match *self {
             Node::Relation(_, left, right) => [Some(left), Some(right)],
-            Node::Alloc(term) | Node::Preds(term, ..) => [Some(term), None],
+            Node::Alloc(term) | Node::Cell(term) | Node::Preds(term, ..) => [Some(term), None],
             _ => [None, None],
         };
         terms.into_iter().flatten()
@@ -205,6 +241,7 @@ impl Node {
             Node::Unary(operator, operand) => Node::Unary(*operator, change(*operand)?),
             Node::Binary(operator, left, right) => Node::Binary(*operator, change(*left)?, change(*right)?),
             Node::Quantified(quantifier, name, body) => Node::Quantified(*quantifier, *name, change(*body)?),
+            Node::HeapStep(step) => Node::HeapStep(change(*step)?),
             leaf => leaf.clone(),
         })
     }
@@ -213,6 +250,7 @@ impl Node {
         match self {
             Node::Relation(relation, left, right) => Node::Relation(relation, change(left), change(right)),
             Node::Alloc(term) => Node::Alloc(change(term)),
+            Node::Cell(term) => Node::Cell(change(term)),
             Node::Preds(term, comparison, count) => Node::Preds(change(term), comparison, count),
             other => other,
         }
@@ -235,6 +273,8 @@ pub(crate) struct Vocabulary {
     pub(crate) propositions: FxIndexSet<Name>,
     /// Only those with a free occurrence.
     pub(crate) variables: FxIndexSet<Name>,
+    /// The variables x of the terms `next(x)`.
+    pub(crate) stepped: FxIndexSet<Name>,
     /// Without 0.
     pub(crate) constants: FxIndexSet<u64>,
     pub(crate) quantifier_depth: usize,
@@ -243,10 +283,25 @@ pub(crate) struct Vocabulary {
     pub(crate) has_memory: bool,
 }
 
+impl Vocabulary {
+    /// The variables and the terms `next(x)`, which a solver gives a value each.
+    pub(crate) fn unknowns(&self) -> impl Iterator<Item = Name> {
+        self.variables.iter().copied().chain(self.stepped.iter().map(|name| name.next()))
+    }
+}
+
+/// What a node or one of its subformulas is.
+#[derive(Clone, Copy, Debug)]
+struct Contents {
+    temporal: bool,
+    step: bool,
+    quantifier_over_time: bool,
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Tree {
     nodes: FxIndexSet<Node>,
-    temporal: Vec<bool>,
+    contents: Vec<Contents>,
     names: FxIndexSet<String>,
 }
 
@@ -265,9 +320,19 @@ impl Tree {
             Node::Unary(..) | Node::Binary(..) if !node.is_boolean() => true,
             _ => node.operands().any(|operand| self.is_temporal(operand)),
         };
+        let contents = match node {
+            Node::HeapStep(_) => Contents { temporal: false, step: true, quantifier_over_time: false },
+            _ => Contents {
+                temporal,
+                step: node.terms().any(Term::is_next)
+                    || node.operands().any(|operand| self.has_step(operand)),
+                quantifier_over_time: (temporal && matches!(node, Node::Quantified(..)))
+                    || node.operands().any(|operand| self.quantifies_over_time(operand)),
+            },
+        };
         let (index, fresh) = self.nodes.insert_full(node);
         if fresh {
-            self.temporal.push(temporal);
+            self.contents.push(contents);
         }
         NodeId(index as u32)
     }
@@ -290,7 +355,36 @@ impl Tree {
     }
 
     pub(crate) fn is_temporal(&self, id: NodeId) -> bool {
-        self.temporal[id.index()]
+        self.contents[id.index()].temporal
+    }
+
+    /// Whether the formula has a term `next(x)` or a [`Node::HeapStep`].
+    pub(crate) fn has_step(&self, id: NodeId) -> bool {
+        self.contents[id.index()].step
+    }
+
+    pub(crate) fn quantifies_over_time(&self, id: NodeId) -> bool {
+        self.contents[id.index()].quantifier_over_time
+    }
+
+    /// The largest state formulas that are no Boolean combinations.
+    pub(crate) fn atoms(&self, root: NodeId) -> Vec<NodeId> {
+        let (mut pending, mut seen, mut found) = (vec![root], FxSet::default(), Vec::new());
+        while let Some(id) = pending.pop() {
+            if self.is_temporal(id) || self[id].is_boolean() {
+                pending.extend(self[id].operands().filter(|&operand| seen.insert(operand)));
+            } else {
+                found.push(id);
+            }
+        }
+        found
+    }
+
+    /// A name that the tree does not have yet.
+    pub(crate) fn fresh_name(&mut self, stem: &str) -> Name {
+        let mut texts = (self.names.len()..).map(|number| format!("{stem}{number}"));
+        let text = texts.find(|text| self.find_name(text).is_none()).unwrap_or_default();
+        self.name(&text)
     }
 
     pub(crate) fn name(&mut self, text: &str) -> Name {
@@ -337,13 +431,14 @@ impl Tree {
 
     pub(crate) fn reads_heap(&self, root: NodeId) -> bool {
         self.subformulas(root).into_iter().any(|id| match self[id] {
-            Node::Relation(relation, ..) => relation != Relation::Equal,
-            ref node => matches!(node, Node::Emp | Node::Alloc(_) | Node::Preds(..)),
+            Node::Relation(relation, ..) => !matches!(relation, Relation::Equal | Relation::Unequal),
+            ref node => matches!(node, Node::Emp | Node::Cell(_) | Node::Alloc(_) | Node::Preds(..)),
         })
     }
 
     pub(crate) fn vocabulary(&self, root: NodeId) -> Vocabulary {
-        let mut found = Vocabulary::default();
+        let mut found =
+            Vocabulary { quantifies_over_time: self.quantifies_over_time(root), ..Vocabulary::default() };
         self.collect(root, &mut Vec::new(), &mut FxSet::default(), &mut found);
         found
     }
@@ -362,6 +457,10 @@ impl Tree {
         let node = &self[id];
         for term in node.terms() {
             match term {
+                Term::Variable(name) if name.is_next() => {
+                    found.variables.insert(name.base());
+                    found.stepped.insert(name.base());
+                }
                 Term::Variable(name) if !bound.contains(&name) => found.variables.extend([name]),
                 Term::Number(number) if number != 0 => found.constants.extend([number]),
                 _ => {}
@@ -372,10 +471,9 @@ impl Tree {
         let outer = bound.len();
         match *node {
             Node::Proposition(name) => found.propositions.extend([name]),
-            Node::Quantified(_, name, body) => {
+            Node::Quantified(_, name, _) => {
                 bound.push(name);
                 found.quantifier_depth = found.quantifier_depth.max(bound.len());
-                found.quantifies_over_time |= self.is_temporal(body);
             }
             _ => {}
         }
@@ -391,16 +489,26 @@ impl Tree {
         value: u64,
         budget: &Budget,
     ) -> Outcome<NodeId> {
+        self.replace(id, variable, Term::Number(value), budget)
+    }
+
+    /// Likewise for a term, which no quantifier in the formula may bind.
+    pub(crate) fn replace(
+        &mut self,
+        id: NodeId,
+        variable: Name,
+        value: Term,
+        budget: &Budget,
+    ) -> Outcome<NodeId> {
         budget.tick()?;
         let node = self[id].clone();
         if matches!(node, Node::Quantified(_, name, _) if name == variable) {
             return Ok(id);
         }
-        let node = node.map_operands(|operand| deep(|| self.substitute(operand, variable, value, budget)))?;
+        let node = node.map_operands(|operand| deep(|| self.replace(operand, variable, value, budget)))?;
         let before = self.len();
-        let changed = self.add(
-            node.map_terms(|term| if term == Term::Variable(variable) { Term::Number(value) } else { term }),
-        );
+        let changed =
+            self.add(node.map_terms(|term| if term == Term::Variable(variable) { value } else { term }));
         budget.charge(96 * (self.len() - before))?;
         Ok(changed)
     }
@@ -409,7 +517,10 @@ impl Tree {
     pub(crate) fn import(&mut self, other: &Tree, root: NodeId) -> NodeId {
         let mut copies = FxMap::default();
         for id in other.subformulas(root) {
-            let mut rename = |name: Name| self.name(other.text(name));
+            let mut rename = |name: Name| {
+                let copy = self.name(other.text(name));
+                if name.is_next() { copy.next() } else { copy }
+            };
             let Ok(node) =
                 other[id].map_operands(|operand| Ok::<_, std::convert::Infallible>(copies[&operand]));
             let node = match node {

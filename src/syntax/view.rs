@@ -23,11 +23,13 @@ pub enum View<'a> {
     Relation(Relation, Term<'a>, Term<'a>),
     /// `alloc(x)`.
     Alloc(Term<'a>),
+    /// `x |-> -`.
+    Cell(Term<'a>),
     /// `preds(x)` compared with a number.
     Preds(Term<'a>, Comparison, u64),
     /// A statement about the interval's length.
     Extent(Extent),
-    /// An operator with one operand. `x != y` is the negation of `x = y`.
+    /// An operator with one operand. `x != y` is the negation of `x = y`, and `stable` is a `keep`.
     Unary(Unary, Subformula<'a>),
     /// An operator with two operands.
     Binary(Binary, Subformula<'a>, Subformula<'a>),
@@ -52,6 +54,7 @@ impl<'a> Subformula<'a> {
         let tree = self.tree;
         let part = |id| Self { tree, id };
         let term = |term| match term {
+            tree::Term::Variable(name) if name.is_next() => Term::Next(tree.text(name)),
             tree::Term::Variable(name) => Term::Variable(tree.text(name)),
             tree::Term::Number(number) => Term::Number(number),
         };
@@ -61,6 +64,8 @@ impl<'a> Subformula<'a> {
             Node::Emp => View::Emp,
             Node::Relation(relation, left, right) => View::Relation(relation, term(left), term(right)),
             Node::Alloc(cell) => View::Alloc(term(cell)),
+            Node::Cell(cell) => View::Cell(term(cell)),
+            Node::HeapStep(step) => part(step).view(),
             Node::Preds(cell, comparison, count) => View::Preds(term(cell), comparison, count),
             Node::Extent(extent) => View::Extent(extent),
             Node::Unary(operator, operand) => View::Unary(operator, part(operand)),

@@ -2,6 +2,7 @@
 
 mod display;
 mod facts;
+mod invariant;
 mod negate;
 mod rewrite;
 mod store;

@@ -35,7 +35,7 @@ fn an_error_names_the_option_and_no_flag() {
     let mut options = Options::default();
     options.max_states = Some(3);
     let error = pptl::translate(&"len(9)".parse().unwrap(), &options).unwrap_err();
-    assert_eq!(error.diagnostic().help(), Some("raise `options.max_states`"));
+    assert!(error.diagnostic().help().unwrap().starts_with("raise `options.max_states`, or"));
     let renamed = error.diagnostic().naming_options(|field, _| field.to_uppercase());
-    assert_eq!(renamed.help(), Some("raise MAX_STATES"));
+    assert!(renamed.help().unwrap().starts_with("raise MAX_STATES, or"));
 }

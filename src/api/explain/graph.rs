@@ -42,7 +42,7 @@ impl Graph {
         formula: Id,
         models: Models,
     ) -> Outcome<Self> {
-        let real = isomorphism.theory.real_letters(&mut store, Id::TRUE)?;
+        let real = isomorphism.theory.real_letters(&mut store.bdds, Guard::TRUE)?;
         let mut cx = Context::new(store, models, PATIENCE);
         let mut lnfg = Lnfg::new(&mut cx, formula, real, Watch::All)?;
         let expansions = lnfg.complete(&mut cx)?;

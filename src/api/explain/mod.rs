@@ -71,7 +71,11 @@ pub fn explain(formula: &Formula, stage: Stage, options: &Options) -> Result<Exp
             Isomorphism::new(formula, &Options { alphabet, ..options.clone() }, &mut store)?;
         let (mut dot, mut nodes) = (None, 0);
         let text = match stage {
-            Stage::Parsed | Stage::Restricted => {
+            Stage::Parsed => {
+                budget.charge(formula.tree.printed_size(formula.root).saturating_mul(16))?;
+                format!("{formula}\n")
+            }
+            Stage::Restricted => {
                 budget.charge(isomorphism.tree.printed_size(isomorphism.root).saturating_mul(16))?;
                 isomorphism.tree.print(isomorphism.root) + "\n"
             }
@@ -94,7 +98,7 @@ fn normal_form(
     formula: Id,
     models: Models,
 ) -> Outcome<String> {
-    let real = isomorphism.theory.real_letters(&mut store, Id::TRUE)?;
+    let real = isomorphism.theory.real_letters(&mut store.bdds, Guard::TRUE)?;
     let mut cx = Context::exact(store);
     let residual = cx.lower(formula)?;
     let ends = if models == Models::Infinite { Guard::FALSE } else { cx.ending_letters(residual)? };

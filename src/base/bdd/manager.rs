@@ -5,6 +5,7 @@
 
 use super::{Cube, Diagram, Guard, Kind, Literal, Sample, Variable};
 use crate::base::budget::{Budget, Outcome, deep};
+use crate::base::collections::FxMap;
 use std::sync::Arc;
 
 /// The tables keep diagrams of every kind as this one.
@@ -244,6 +245,28 @@ impl Bdds {
     pub(crate) fn cube<K: Kind>(&mut self, literals: &[Literal]) -> Outcome<Diagram<K>> {
         let operands = literals.iter().map(|&literal| self.literal(literal)).collect::<Outcome<_>>()?;
         self.all(operands)
+    }
+
+    /// Whether some values of the variables from `first` on make `f` true. `known` has earlier results.
+    pub(crate) fn exists_from(
+        &mut self,
+        f: Guard,
+        first: Variable,
+        known: &mut FxMap<Guard, Guard>,
+    ) -> Outcome<Guard> {
+        if self.top(f) >= first {
+            return Ok(Guard::constant(f != Guard::FALSE));
+        }
+        if let Some(&result) = known.get(&f) {
+            return Ok(result);
+        }
+        self.budget.tick()?;
+        let (low, high) = self.branches(f);
+        let (low, high) =
+            deep(|| Ok((self.exists_from(low, first, known)?, self.exists_from(high, first, known)?)))?;
+        let result = self.node(self.top(f), low, high)?;
+        known.insert(f, result);
+        Ok(result)
     }
 
     /// What is left of `f` once every variable before `end` has its `value`.

@@ -2,7 +2,7 @@
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint, value_parser};
-use pptl::{Alphabet, Models, Optimize, Options, Stage};
+use pptl::{Alphabet, Letters, Models, Optimize, Options, Stage};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -171,6 +171,9 @@ pub struct Shape {
     /// How to write the automaton; svg needs Graphviz, and never is a claim for Spin
     #[arg(long, value_enum, default_value_t = Format::Hoa)]
     pub format: Format,
+    /// Accept only the words of real models, or be right on those and short on the rest
+    #[arg(long, default_value = "exact", value_parser = one_of(LETTERS))]
+    pub letters: Letters,
     /// Make a state-based Büchi automaton
     #[arg(long)]
     pub buchi: bool,
@@ -255,6 +258,7 @@ type Words<T> = &'static [(&'static str, T)];
 const MODELS: Words<Models> =
     &[("all", Models::All), ("finite", Models::Finite), ("infinite", Models::Infinite)];
 const ALPHABETS: Words<Alphabet> = &[("atoms", Alphabet::Atoms), ("equations", Alphabet::Equations)];
+const LETTERS: Words<Letters> = &[("exact", Letters::Exact), ("free", Letters::Free)];
 const LEVELS: Words<Optimize> =
     &[("none", Optimize::None), ("fast", Optimize::Fast), ("small", Optimize::Small)];
 const STAGES: Words<Stage> = &[

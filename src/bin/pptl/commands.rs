@@ -40,6 +40,7 @@ fn each_formula(
 pub fn translate(formulas: &Formulas, shape: &Shape, common: &Common, matches: &ArgMatches) -> Finished {
     let mut batch = Batch::new(common)?;
     batch.options.buchi = shape.buchi || shape.format == Format::Never;
+    batch.options.letters = shape.letters;
     batch.options.deterministic = shape.deterministic;
     batch.options.alive.clone_from(&shape.alive);
     each_formula(batch, formulas, matches, |formula, input, options, report| {

@@ -10,12 +10,13 @@ use crate::base::budget::{Budget, Outcome, entry_bytes};
 use crate::base::collections::{FxIndexMap, FxMap};
 use crate::base::options::Models;
 use crate::decide::sat::search;
-use crate::decide::trace::observer::Observer;
+use crate::decide::trace::observer::{Observer, Sight};
 use crate::decide::trace::survey::Survey;
-use crate::isomorphism::Theory;
+use crate::heap::Memory;
+use crate::isomorphism::{Theory, Timing};
 use crate::lnfg::context::Context;
 use crate::lnfg::finite::Letter;
-use crate::model::claim::Settled;
+use crate::model::claim::{Scope, Settled};
 use crate::model::trace::State;
 use crate::syntax::Formula;
 use crate::temporal::{StateFormulas, Store};
@@ -38,6 +39,8 @@ pub(crate) struct Progression {
     pub(crate) observer: Observer,
     models: Models,
     standing: Standing,
+    /// The last state, if the formula has steps.
+    before: Option<Memory>,
     position: usize,
     /// The first state whose letter more locations might change. Nothing is settled from there on.
     first_fickle: Option<usize>,
@@ -63,13 +66,14 @@ impl Progression {
         budget: &Arc<Budget>,
     ) -> Outcome<Self> {
         let mut store = Store::new(budget, StateFormulas::Apart)?;
-        let (observer, root) = Observer::new(formula, values, &mut store)?;
+        let (observer, root) = Observer::new(formula, values, Timing::Behind, &mut store)?;
         let mut cx = Context::exact(store);
         Ok(Self {
             standing: (false, cx.lower(root)?),
             cx,
             observer,
             models,
+            before: None,
             position: 0,
             first_fickle: None,
             reads: FxMap::default(),
@@ -120,9 +124,13 @@ impl Progression {
             return Ok(());
         }
         let memory = self.observer.memory(state);
-        let letter = self.observer.letter(&memory, locations)?;
-        if self.first_fickle.is_none() && !self.observer.always_shows(&memory, &letter, locations)? {
+        let sight = Sight { now: &memory, step: self.before.as_ref().map(|before| (before, &memory)) };
+        let letter = self.observer.letter(sight, locations)?;
+        if self.first_fickle.is_none() && !self.observer.always_shows(sight, &letter, locations)? {
             self.first_fickle = Some(self.position);
+        }
+        if self.observer.has_steps {
+            self.before = Some(memory);
         }
         self.read_letter(&letter)
     }
@@ -198,7 +206,9 @@ impl Progression {
         let found = self.budget.attempt(REFUTATION_FUEL, || {
             let mut store = Store::new(&self.budget, StateFormulas::Apart)?;
             let rest = store.transplant(&self.cx.store, residual).and_then(|rest| store.residual(rest))?;
-            let mut theory = Theory::for_any_locations(tree, letters, &self.budget)?;
+            let mut theory = Theory::new(tree, letters, Scope::UNLIMITED.locations, &self.budget)?;
+            theory.forget_unbounded();
+            theory.forget_steps();
             search(store, rest, letters.len() as u32, &mut theory, self.models)
         })?;
         self.budget.refund(self.budget.charged().saturating_sub(charged));

@@ -6,6 +6,7 @@ use crate::base::budget::{Budget, Failure};
 use crate::base::options::{Models, Options};
 use crate::decide::trace::second_look;
 use crate::decide::trace::survey::Survey;
+use crate::isomorphism::steps::observable;
 use crate::model::claim::Settled;
 use crate::model::trace::State;
 use crate::model::verdict::Verdict;
@@ -45,6 +46,7 @@ struct Watch {
 
 impl Stream {
     pub(crate) fn new(formula: &Formula, options: &Options, budget: &Arc<Budget>) -> Result<Self, Failure> {
+        let formula = &observable(formula, budget)?;
         let survey = Survey::new(formula, options.locations)?;
         let engine = if survey.is_needed_first() {
             let mut watches = Vec::new();
@@ -93,7 +95,7 @@ impl Stream {
             Engine::Deferred { spool, watches, credit } => {
                 spool.push(state)?;
                 let (fuel, before) = (*credit + CREDIT_FOR_EACH_STATE, budget.ticks());
-                let watched = attempt(budget, fuel, || {
+                let watched = budget.attempt_refusable(fuel, || {
                     for watch in watches.iter_mut() {
                         if let Some(settled) = watch.read(state, spool, survey, *models, budget)? {
                             return Ok(Some((watch.truth, settled)));
@@ -134,7 +136,7 @@ impl Stream {
         if exact.is_model() {
             return Ok(survey.verdict(formula, atoms, true, None));
         }
-        let settled = attempt(budget, second_look(survey.states), || {
+        let settled = budget.attempt_refusable(second_look(survey.states), || {
             match replayed(formula, spool, survey, *models, budget)? {
                 Some(mut refuter) => Ok(refuter.failed_at()?),
                 None => Ok(None),
@@ -180,17 +182,4 @@ impl Watch {
             None => Ok(None),
         }
     }
-}
-
-/// [`Budget::attempt`], for work that may also refuse its input.
-fn attempt<T>(
-    budget: &Budget,
-    fuel: u64,
-    work: impl FnOnce() -> Result<T, Failure>,
-) -> Result<Option<T>, Failure> {
-    let attempted = budget.attempt(fuel, || match work() {
-        Err(Failure::Stopped(stop)) => Err(stop),
-        finished => Ok(finished),
-    });
-    attempted?.transpose()
 }

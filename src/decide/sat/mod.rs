@@ -7,23 +7,23 @@ mod circuit;
 mod explicit;
 mod frames;
 mod markers;
+mod model;
 mod reachability;
+mod symmetry;
 #[cfg(test)]
 mod tests;
 mod transition;
+mod witness;
 
 use crate::base::bdd::Cube;
 use crate::base::budget::{Budget, Failure, Outcome, Stop};
-use crate::base::options::{Models, Optimize, Options};
-use crate::decide::trace::confirm;
-use crate::isomorphism::{Isomorphism, Theory};
+use crate::base::options::{Models, Options};
+use crate::isomorphism::Theory;
 use crate::lnfg::PATIENCE;
 use crate::lnfg::context::Context;
-use crate::model::claim::{Census, Evidence};
-use crate::model::trace::Trace;
-use crate::model::verdict::{Answer, Verdict};
+use crate::model::verdict::Verdict;
 use crate::syntax::Formula;
-use crate::temporal::{Id, StateFormulas, Store, rewrite};
+use crate::temporal::{Id, Store};
 use explicit::Explicit;
 use reachability::Reachability;
 use std::sync::Arc;
@@ -46,43 +46,7 @@ pub(crate) fn find_model(
     options: &Options,
     budget: &Arc<Budget>,
 ) -> Result<Verdict, Failure> {
-    find_model_by(search, formula, options, budget)
-}
-
-fn find_model_by(
-    search: Search,
-    formula: &Formula,
-    options: &Options,
-    budget: &Arc<Budget>,
-) -> Result<Verdict, Failure> {
-    let mut store = Store::new(budget, StateFormulas::Apart)?;
-    let (mut isomorphism, mut root) = Isomorphism::new(formula, options, &mut store)?;
-    if options.optimize != Optimize::None {
-        root = rewrite(&mut store, root, options.models)?;
-    }
-    let letters = isomorphism.letters.len() as u32;
-    let (word, explored) = search(store, root, letters, &mut isomorphism.theory, options.models)?;
-
-    let (statistics, scope) = (isomorphism.statistics(formula, explored), isomorphism.scope);
-    let Some(Word { cubes, loop_start }) = word else {
-        let evidence = scope.map_or(Evidence::Propositional, Evidence::Refutation);
-        return Ok(Verdict { statistics, ..evidence.verdict(Answer::Unsatisfiable) });
-    };
-    let locations = scope.map(|scope| scope.locations);
-    let mut witness = Trace { locations, loop_start, states: Vec::with_capacity(cubes.len()) };
-    for cube in cubes {
-        let state = isomorphism.state(&cube)?;
-        budget.charge(state.bytes())?;
-        witness.states.push(state);
-    }
-    let witness = witness.shortened();
-    confirm(formula, &witness, budget)?;
-    let census = Census::of(&formula.tree.vocabulary(formula.root), &witness.states, budget)?;
-    let evidence = match locations {
-        Some(locations) => Evidence::Interval { formula, truth: true, usage: census.usage(locations) },
-        None => Evidence::Propositional,
-    };
-    Ok(Verdict { statistics, witness: Some(witness), ..evidence.verdict(Answer::Satisfiable) })
+    model::find_model_by(search, formula, options, budget)
 }
 
 /// The [`Search`] in which the two take turns.

@@ -1,8 +1,10 @@
 //! Small formulas never get as far as the SAT search, or as pieces too large to minimise. Here they are
 //! made to. Each witness is confirmed by the trace checker on its way out.
 
+use super::model::find_model_by;
 use super::*;
 use crate::base::budget::within_limits;
+use crate::base::options::Optimize;
 
 const FIXTURES: [&str; 3] = [
     include_str!("../../../fixtures/formulas/ltl.pptl"),

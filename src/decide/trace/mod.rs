@@ -3,6 +3,8 @@ use crate::base::budget::{Budget, Failure, Stop};
 use crate::decide::trace::evaluate::Evaluation;
 use crate::decide::trace::observer::Observer;
 use crate::decide::trace::survey::Survey;
+use crate::isomorphism::Timing;
+use crate::isomorphism::steps::observable;
 use crate::lnfg::finite::Letter;
 use crate::model::trace::{State, Trace};
 use crate::syntax::Formula;
@@ -22,7 +24,8 @@ pub(crate) fn second_look(states: usize) -> u64 {
 }
 
 pub(crate) fn holds(formula: &Formula, trace: &Trace, budget: &Arc<Budget>) -> Result<bool, Failure> {
-    Recorded::new(formula, &trace.states, trace.locations, budget)?.holds(trace.loop_start)
+    Recorded::new(&observable(formula, budget)?, &trace.states, trace.loop_start, trace.locations, budget)?
+        .holds(trace.loop_start)
 }
 
 /// Refuses a witness that is no model, unless it takes too long to tell.
@@ -51,16 +54,22 @@ impl Recorded {
     pub(crate) fn new(
         formula: &Formula,
         states: &[impl std::borrow::Borrow<State>],
+        loop_start: Option<usize>,
         locations: Option<u64>,
         budget: &Arc<Budget>,
     ) -> Result<Self, Failure> {
         let mut survey = Survey::new(formula, locations)?;
         states.iter().try_for_each(|state| survey.add(state.borrow(), budget))?;
         let mut store = Store::new(budget, StateFormulas::Apart)?;
-        let (observer, root) = Observer::new(formula, survey.values(), &mut store)?;
+        let (observer, root) = Observer::new(formula, survey.values(), Timing::Ahead, &mut store)?;
         let mut word = Vec::with_capacity(states.len());
-        for state in states {
-            word.push(observer.letter(&observer.memory(state.borrow()), survey.locations())?);
+        for (index, state) in states.iter().enumerate() {
+            let now = observer.memory(state.borrow());
+            let next = states.get(index + 1).or(loop_start.map(|start| &states[start]));
+            let later =
+                if observer.has_steps { next.map(|next| observer.memory(next.borrow())) } else { None };
+            let sight = observer::Sight { now: &now, step: later.as_ref().map(|later| (&now, later)) };
+            word.push(observer.letter(sight, survey.locations())?);
             budget.charge(LETTER_BYTES + observer.letters.len() / 8)?;
         }
         Ok(Self { survey, observer, store, root, word })

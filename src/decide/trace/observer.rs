@@ -2,14 +2,23 @@
 
 use crate::base::budget::{Budget, Outcome};
 use crate::heap::{AssertionId, Assertions, Evaluator, Heap, Memory};
-use crate::isomorphism::{Letters, Values};
+use crate::isomorphism::{Lowering, Timing, Values};
 use crate::lnfg::finite::Letter;
 use crate::model::trace::State;
-use crate::syntax::{Formula, NodeId, Tree, Vocabulary};
+use crate::syntax::{Formula, Junction, NodeId, Tree, Vocabulary};
 use crate::temporal::{Id, Store};
 use std::sync::Arc;
 
+/// What one letter is read from.
+#[derive(Clone, Copy)]
+pub(crate) struct Sight<'a> {
+    pub(crate) now: &'a Memory,
+    /// The two ends of the step that leaves or enters it, as the [`Timing`] says, if there is one.
+    pub(crate) step: Option<(&'a Memory, &'a Memory)>,
+}
+
 pub(crate) struct Observer {
+    pub(crate) has_steps: bool,
     pub(crate) tree: Tree,
     pub(crate) letters: Vec<NodeId>,
     assertions: Assertions,
@@ -22,49 +31,71 @@ pub(crate) struct Observer {
 }
 
 impl Observer {
-    /// Also returns the formula over the letters. Its quantifiers over time try the `values`.
-    pub(crate) fn new(formula: &Formula, values: Vec<u64>, store: &mut Store) -> Outcome<(Self, Id)> {
+    /// Also returns the formula over the letters, which must be `observable`. Its quantifiers over time try the `values`.
+    pub(crate) fn new(
+        formula: &Formula,
+        values: Vec<u64>,
+        timing: Timing,
+        store: &mut Store,
+    ) -> Outcome<(Self, Id)> {
         let (mut tree, budget) = (formula.tree.clone(), store.budget.clone());
-        let mut letters = Letters::new(&mut tree, Values::Listed(values));
-        let root = letters.lower(&mut tree, formula.root, store)?;
-        let (letters, mut assertions) = (letters.into_atoms(), Assertions::default());
+        let mut lowering = Lowering::new(&mut tree, Values::Listed(values), timing);
+        let root = lowering.lower(&mut tree, formula.root, store)?;
+        let (letters, mut assertions) = (lowering.atoms(), Assertions::default());
         let atoms: Vec<AssertionId> =
             letters.iter().map(|&letter| assertions.of(&tree, letter, &budget)).collect::<Outcome<_>>()?;
         let quantified = (0..atoms.len())
             .filter(|&place| assertions.traits(atoms[place]).quantifier_depth > 0)
             .map(|place| (place, tree.vocabulary(letters[place]).constants.into_iter().collect()))
             .collect();
-        let all = tree.join(crate::syntax::Junction::And, letters.clone());
-        Ok((Self { names: tree.vocabulary(all), tree, letters, assertions, atoms, quantified, budget }, root))
+        let all = tree.join(Junction::And, letters.clone());
+        let (names, has_steps) = (tree.vocabulary(all), tree.has_step(all));
+        Ok((Self { names, has_steps, tree, letters, assertions, atoms, quantified, budget }, root))
     }
 
     pub(crate) fn reads_heap(&self) -> bool {
         self.atoms.iter().any(|&atom| self.assertions.traits(atom).reads_heap)
     }
 
-    pub(crate) fn letter(&self, memory: &Memory, locations: u64) -> Outcome<Letter> {
-        let used = memory.values().chain(self.names.constants.iter().copied());
+    /// The memories that an atom reads: the first, and for a step the one after it. `None` if there is no step.
+    fn seen_by<'a>(&self, place: usize, sight: Sight<'a>) -> Option<(&'a Memory, &'a Memory)> {
+        if self.tree.has_step(self.letters[place]) { sight.step } else { Some((sight.now, sight.now)) }
+    }
+
+    pub(crate) fn letter(&self, sight: Sight<'_>, locations: u64) -> Outcome<Letter> {
+        let stepped =
+            sight.step.into_iter().flat_map(|(before, after)| before.values().chain(after.values()));
+        let used = sight.now.values().chain(stepped).chain(self.names.constants.iter().copied());
         let domain = match self.names.quantifier_depth {
             0 => Vec::new(),
             depth => Memory::representatives(used, depth, locations),
         };
-        let mut evaluator = Evaluator::new(&self.assertions, memory, &domain, &self.budget);
-        self.atoms.iter().map(|&atom| evaluator.holds(atom)).collect()
+        let evaluator = |memory| Evaluator::new(&self.assertions, memory, &domain, &self.budget);
+        let (mut now, mut step) =
+            (evaluator(sight.now), sight.step.map(|(before, after)| evaluator(before).before(after)));
+        let holds = |(&atom, &letter): (&AssertionId, &NodeId)| match &mut step {
+            _ if !self.has_steps || !self.tree.has_step(letter) => now.holds(atom),
+            Some(step) => step.holds(atom),
+            None => Ok(false),
+        };
+        self.atoms.iter().zip(&self.letters).map(holds).collect()
     }
 
-    /// Whether the memory shows this letter with any number of locations from `locations` up.
-    pub(crate) fn always_shows(&self, memory: &Memory, letter: &Letter, locations: u64) -> Outcome<bool> {
+    /// Whether the sight gives this letter with any number of locations from `locations` up.
+    pub(crate) fn always_shows(&self, sight: Sight<'_>, letter: &Letter, locations: u64) -> Outcome<bool> {
         for (place, constants) in &self.quantified {
-            let atom = self.atoms[*place];
-            let used = || memory.values().chain(constants.iter().copied());
+            let (atom, Some((memory, later))) = (self.atoms[*place], self.seen_by(*place, sight)) else {
+                continue;
+            };
+            let used = || memory.values().chain(later.values()).chain(constants.iter().copied());
             let unused =
                 locations.saturating_sub(Memory::representatives(used(), 0, u64::MAX).len() as u64 - 1);
             let depth = self.assertions.traits(atom).quantifier_depth;
             for spare in unused.min(depth as u64) as usize..=depth {
                 let domain = Memory::representatives(used(), spare, u64::MAX);
-                if Evaluator::new(&self.assertions, memory, &domain, &self.budget).holds(atom)?
-                    != letter[*place]
-                {
+                let mut evaluator =
+                    Evaluator::new(&self.assertions, memory, &domain, &self.budget).before(later);
+                if evaluator.holds(atom)? != letter[*place] {
                     return Ok(false);
                 }
             }

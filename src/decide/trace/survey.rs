@@ -27,7 +27,7 @@ impl Survey {
             variables: names.variables.iter().map(|&name| formula.tree.text(name).to_owned()).collect(),
             stated_locations,
             largest: names.constants.iter().copied().max().unwrap_or(0),
-            census: Census::new(&names),
+            census: Census::new(formula),
             names,
         })
     }

@@ -8,7 +8,7 @@ use crate::base::bdd::{Bdds, Guard};
 use crate::base::budget::Outcome;
 use crate::base::collections::FxSet;
 use crate::base::error::Error;
-use crate::base::options::{Alphabet, Models, Options};
+use crate::base::options::{Alphabet, Letters, Models, Options};
 use crate::isomorphism::{ALIVE, Isomorphism};
 use crate::syntax::Node;
 use pptl_hoa::{Automaton, Expression, Recurrence, Value};
@@ -19,6 +19,9 @@ pub(crate) const ALIVE_ITEM: &str = "pptl-alive";
 pub(crate) const LOCATIONS_ITEM: &str = "pptl-locations";
 /// The numbers of the propositions whose names are heap assertions.
 pub(crate) const ATOMS_ITEM: &str = "pptl-atoms";
+
+/// The word `free`, if the automaton may accept words that no interval has.
+pub(crate) const LETTERS_ITEM: &str = "pptl-letters";
 
 /// An automaton without states.
 pub(crate) fn header(isomorphism: &Isomorphism, options: &Options) -> Result<Automaton, Error> {
@@ -42,6 +45,9 @@ pub(crate) fn header(isomorphism: &Isomorphism, options: &Options) -> Result<Aut
         }
         hoa.propositions.insert(0, options.alive.clone());
         hoa.headers.push((ALIVE_ITEM.to_owned(), vec![Value::Integer(0)]));
+    }
+    if options.letters == Letters::Free {
+        hoa.headers.push((LETTERS_ITEM.to_owned(), vec![Value::Word("free".to_owned())]));
     }
     if let Some(scope) = isomorphism.scope {
         // Spot reads no integer past 31 bits.

@@ -19,6 +19,7 @@ use super::Item;
 use super::unfold::Later;
 use crate::base::bdd::{Derivative, Guard, Residual};
 use crate::base::budget::Outcome;
+use crate::base::cost::Cost;
 use crate::lnfg::context::Context;
 use crate::temporal::{Id, Pptl};
 
@@ -59,6 +60,7 @@ pub(super) struct State {
 
 impl Context {
     pub(super) fn first_complement(&mut self, piece: Id) -> Outcome<Id> {
+        self.budget().suspect(Cost::NegatedStar);
         let residual = self.piece(piece)?;
         // Pieces of bounded length need no guess: by König's lemma, all attempts must die together.
         let budget = self.budget().clone();

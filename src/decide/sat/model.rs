@@ -1,0 +1,202 @@
+//! The search for a real interval, around the search for a word.
+
+use super::symmetry::with_first_state_numbered;
+use super::{Search, witness};
+use crate::base::budget::{Budget, Failure, Stop};
+use crate::base::collections::FxIndexSet;
+use crate::base::cost::Cost;
+use crate::base::options::{Alphabet, Optimize, Options};
+use crate::decide::trace::{confirm, holds};
+use crate::isomorphism::steps::links::{self, Pair};
+use crate::isomorphism::steps::{self, heap, picking};
+use crate::isomorphism::{Isomorphism, choose_scope};
+use crate::model::claim::{Census, Evidence, Scope};
+use crate::model::trace::Trace;
+use crate::model::verdict::{Answer, Statistics, Verdict};
+use crate::syntax::{Formula, Junction, Term};
+use crate::temporal::{StateFormulas, Store, rewrite};
+use std::sync::Arc;
+
+/// The fuel for each attempt in the first round of [`Finder::small_first`], and its growth in each later one.
+const FIRST_FUEL: u64 = 3_000_000;
+const FUEL_GROWTH: u64 = 4;
+/// A round ends once so many numbers of locations have used up their fuel.
+const MOST_STALLED: usize = 2;
+
+/// With more locations, the pairs of a variable and a location are linked as need arises.
+const MOST_LINKED_AT_ONCE: u64 = 64;
+
+/// Which memories a search takes for real.
+#[derive(Clone, Copy)]
+enum Memories {
+    Within(Option<Scope>),
+    /// Those with any number of locations, and more: atoms with no proven bound are free.
+    Unlimited,
+}
+
+struct Finder<'a> {
+    search: Search,
+    original: &'a Formula,
+    options: &'a Options,
+    budget: &'a Arc<Budget>,
+    /// That of the last search, which the equations alphabet may have narrowed.
+    scope: Option<Scope>,
+    statistics: Statistics,
+}
+
+pub(super) fn find_model_by(
+    search: Search,
+    formula: &Formula,
+    options: &Options,
+    budget: &Arc<Budget>,
+) -> Result<Verdict, Failure> {
+    let normal = steps::normalized(formula, budget)?;
+    let picked = picking::with_stable_variables(&normal, budget)?;
+    let scope = choose_scope(formula, &picked, options, budget)?;
+    let mut finder =
+        Finder { search, original: formula, options, budget, scope, statistics: Statistics::default() };
+    let witness = match scope {
+        Some(scope)
+            if picked.tree.quantifies_over_time(picked.root) && options.alphabet == Alphabet::Atoms =>
+        {
+            finder.small_first(&picked, scope)?
+        }
+        _ => finder.find(&picked, Memories::Within(scope))?,
+    };
+    let Finder { scope, statistics, .. } = finder;
+    let Some(witness) = witness else {
+        let evidence = scope.map_or(Evidence::Propositional, Evidence::Refutation);
+        return Ok(Verdict { statistics, ..evidence.verdict(Answer::Unsatisfiable) });
+    };
+    confirm(formula, &witness, budget)?;
+    let census = Census::of(&normal, &witness.states, budget)?;
+    let evidence = match scope {
+        Some(scope) => {
+            Evidence::Interval { formula: &normal, truth: true, usage: census.usage(scope.locations) }
+        }
+        None => Evidence::Propositional,
+    };
+    Ok(Verdict { statistics, witness: Some(witness), ..evidence.verdict(Answer::Satisfiable) })
+}
+
+impl Finder<'_> {
+    /// For a formula with quantifiers over time, whose cost grows fast with N. Tries to refute it by its frame
+    /// lemmas, and to find a model with few locations that is one with all of them too. Only the search with all
+    /// locations can refute it otherwise. These take turns, with growing fuel.
+    fn small_first(&mut self, formula: &Formula, scope: Scope) -> Result<Option<Trace>, Failure> {
+        let budget = self.budget;
+        let observable = steps::observable(formula, budget)?;
+        let is_abstractable = !observable.tree.quantifies_over_time(observable.root);
+        budget.suspect(if is_abstractable { Cost::HeapSteps } else { Cost::QuantifiersOverTime });
+        let mut abstraction =
+            if is_abstractable { Some(heap::with_frame_lemmas(&observable, budget)?) } else { None };
+        let constants = formula.tree.vocabulary(formula.root).constants;
+        let mut least = constants.into_iter().max().unwrap_or(1).min(scope.locations);
+        let mut fuel = FIRST_FUEL;
+        loop {
+            if let Some(lemmas) = &abstraction {
+                match budget.attempt_and_forget(fuel, || self.find(lemmas, Memories::Unlimited))? {
+                    Some(None) => {
+                        self.scope = Some(Scope { enough: Some(0), ..scope });
+                        return Ok(None);
+                    }
+                    Some(Some(_)) => abstraction = None,
+                    None => {}
+                }
+            }
+            let mut stalled = 0;
+            for locations in least..=scope.locations {
+                let is_last_resort = least == scope.locations && abstraction.is_none();
+                let found =
+                    budget.attempt_and_forget(if is_last_resort { u64::MAX } else { fuel }, || {
+                        let numbered = with_first_state_numbered(formula, locations, budget)?;
+                        self.find(&numbered, Memories::Within(Some(Scope { locations, ..scope })))
+                    })?;
+                self.scope = Some(scope);
+                match found {
+                    Some(found) if locations == scope.locations => return Ok(found),
+                    Some(Some(small)) => {
+                        let witness = Trace { locations: Some(scope.locations), ..small };
+                        if holds(self.original, &witness, budget)? {
+                            return Ok(Some(witness));
+                        }
+                    }
+                    Some(None) => {}
+                    None => stalled += 1,
+                }
+                if stalled == 0 {
+                    least = locations + 1;
+                } else if stalled == MOST_STALLED {
+                    break;
+                }
+            }
+            fuel = fuel.saturating_mul(FUEL_GROWTH);
+        }
+    }
+
+    /// Links the pairs of terms that words turn out to need, until one is the word of an interval or there is none.
+    fn find(&mut self, formula: &Formula, memories: Memories) -> Result<Option<Trace>, Failure> {
+        let (options, budget) = (self.options, self.budget);
+        let (scope, mut pairs) = match memories {
+            Memories::Within(scope) => (scope, first_pairs(formula, scope)),
+            Memories::Unlimited => (Some(Scope::UNLIMITED), FxIndexSet::default()),
+        };
+        loop {
+            let charged = budget.charged();
+            let mut store = Store::new(budget, StateFormulas::Apart)?;
+            let mut linked = formula.clone();
+            if !pairs.is_empty() {
+                let links = links::formula(&mut linked.tree, pairs.iter().copied());
+                linked.root = linked.tree.join(Junction::And, vec![formula.root, links]);
+            }
+            let (mut isomorphism, mut root) = Isomorphism::within(linked, scope, options, &mut store)?;
+            match memories {
+                Memories::Within(_) => self.scope = isomorphism.scope,
+                Memories::Unlimited => isomorphism.theory.forget_unbounded(),
+            }
+            if options.optimize != Optimize::None {
+                root = rewrite(&mut store, root, options.models)?;
+            }
+            let letters = isomorphism.letters.len() as u32;
+            let (word, explored) =
+                (self.search)(store, root, letters, &mut isomorphism.theory, options.models)?;
+            self.statistics = isomorphism.statistics(self.original, self.statistics.explored + explored);
+            let Some(word) = word else { return Ok(None) };
+            let known = pairs.len();
+            match witness::interval(&mut isomorphism, &word, budget)? {
+                Ok(witness) => return Ok(Some(self.as_written(witness))),
+                Err(needed) => pairs.extend(needed),
+            }
+            if pairs.len() == known {
+                return Err(Stop::Internal.into());
+            }
+            drop(isomorphism);
+            budget.refund(budget.charged().saturating_sub(charged));
+        }
+    }
+
+    /// Gives each state the variables of the original formula, and no others.
+    fn as_written(&self, mut witness: Trace) -> Trace {
+        let tree = &self.original.tree;
+        let variables = tree.vocabulary(self.original.root).variables;
+        for state in &mut witness.states {
+            let value = |name: &str| (name.to_owned(), state.stack.get(name).copied().unwrap_or(0));
+            state.stack = variables.iter().map(|&name| value(tree.text(name))).collect();
+        }
+        witness.shortened()
+    }
+}
+
+/// Where quantifiers over time name every location, a step has to carry each variable's very value.
+fn first_pairs(formula: &Formula, scope: Option<Scope>) -> FxIndexSet<Pair> {
+    let mut pairs = FxIndexSet::default();
+    if let Some(scope) = scope
+        && formula.tree.quantifies_over_time(formula.root)
+        && scope.locations <= MOST_LINKED_AT_ONCE
+    {
+        for name in formula.tree.vocabulary(formula.root).stepped {
+            pairs.extend((0..=scope.locations).map(|value| (name, Term::Number(value))));
+        }
+    }
+    pairs
+}
