@@ -41,9 +41,11 @@ pub fn translate(formula: &Formula, options: &Options) -> Result<Automaton, Erro
         if let Some(links) = links {
             root = store.and(&[root, links])?;
         }
+        let care = store.bdds.exists_from(real, first_hidden, &mut Default::default())?;
         let (mut graph, nodes, mut bdds);
         if options.deterministic {
             let mut cx = Context::new(store, Models::Finite, DETERMINISTIC_PATIENCE);
+            cx.care = care;
             graph = deterministic::minimal_automaton(&mut cx, root, real)?;
             (nodes, bdds) = (graph.states.len(), cx.store.bdds);
             if links.is_some() {
@@ -51,6 +53,7 @@ pub fn translate(formula: &Formula, options: &Options) -> Result<Automaton, Erro
             }
         } else {
             let mut cx = Context::new(store, options.models, PATIENCE);
+            cx.care = care;
             (graph, nodes) = build::build(&mut cx, root, real)?;
             if links.is_some() {
                 graph = hidden::hide(graph, first_hidden, cx.bdds())?;

@@ -2,7 +2,7 @@
 
 use super::finite;
 use super::normal_form::{self, Sets, Watch};
-use crate::base::bdd::Bdds;
+use crate::base::bdd::{Bdds, Guard};
 use crate::base::budget::Budget;
 use crate::base::options::Models;
 use crate::temporal::Store;
@@ -14,6 +14,8 @@ pub(crate) struct Context {
     pub(crate) store: Store,
     pub(crate) sets: Sets,
     pub(crate) models: Models,
+    /// The letters that can occur. What is derived may be wrong on any other, and is the smaller for it.
+    pub(crate) care: Guard,
     pub(super) watch: Watch,
     pub(super) finite: finite::Tables,
     pub(super) forms: normal_form::Tables,
@@ -31,6 +33,7 @@ impl Context {
             sets: Sets::new(&store.budget),
             store,
             models: Models::All,
+            care: Guard::TRUE,
             watch: Watch::All,
             finite: finite::Tables::new(None),
             forms: normal_form::Tables::default(),

@@ -94,6 +94,7 @@ impl Context {
             }
             self.budget().afford(64 * dfa.nodes.len())?;
             let derivative = self.derivative(residual)?;
+            let derivative = self.store.bdds.and(derivative, self.care.cast())?;
             let root = self.copy(derivative, dfa, &mut copied)?;
             dfa.roots.push(root);
         }

@@ -162,7 +162,7 @@ impl Context {
         &mut self,
         residuals: impl Iterator<Item = Residual>,
     ) -> Outcome<Vec<(Guard, Vec<Derivative>)>> {
-        let mut classes = vec![(Guard::TRUE, Vec::new())];
+        let mut classes = vec![(self.care, Vec::new())];
         for residual in residuals {
             let derivative = self.derivative(residual)?;
             let split = self.split(derivative)?;

@@ -236,7 +236,7 @@ impl Context {
 
     /// The branch that leaves `id` for the next state, flagged if `postponed` and that is to be recorded.
     fn later(&mut self, guard: Guard, id: Id, postponed: bool) -> Outcome<Vec<Branch>> {
-        if guard == Guard::FALSE || id == Id::FALSE {
+        if id == Id::FALSE || !self.store.bdds.intersects(guard, self.care)? {
             return Ok(Vec::new());
         }
         let mut next = self.obligations(id)?;
