@@ -68,7 +68,8 @@ pub(super) struct Labels<'a> {
     known: FxMap<Guard, ExpressionId>,
     aliased: FxMap<Guard, ExpressionId>,
     cubes: Cubes,
-    known_cubes: FxMap<Guard, CubeId>,
+    /// By the guard's index, and the empty cube if none is known. A large automaton asks for each of its edges.
+    known_cubes: Vec<CubeId>,
     /// About how long the text of each expression is.
     widths: Vec<usize>,
 }
@@ -83,7 +84,7 @@ impl<'a> Labels<'a> {
             known: FxMap::default(),
             aliased: FxMap::default(),
             cubes: Cubes(index_vec![empty]),
-            known_cubes: FxMap::default(),
+            known_cubes: Vec::new(),
             widths: Vec::new(),
         }
     }
@@ -132,7 +133,9 @@ impl<'a> Labels<'a> {
         if guard.is_constant() {
             return Ok((guard == Guard::TRUE).then_some(CubeId::EMPTY));
         }
-        if let Some(&known) = self.known_cubes.get(&guard) {
+        if let Some(&known) = self.known_cubes.get(guard.index())
+            && known != CubeId::EMPTY
+        {
             return Ok(Some(known));
         }
         let (value, rest) = match self.bdds.branches(guard) {
@@ -141,11 +144,14 @@ impl<'a> Labels<'a> {
             _ => return Ok(None),
         };
         let Some(rest) = deep(|| self.cube(rest))? else { return Ok(None) };
-        self.bdds.budget.reserve(size_of::<Link>() + entry_bytes::<(Guard, CubeId)>())?;
+        self.bdds.budget.reserve(size_of::<Link>() + 2 * size_of::<CubeId>())?;
         let proposition = self.bdds.top(guard).0 - self.first;
         let width = self.cubes.0[rest].width.saturating_add(u32::from(!value) + digits(proposition) + 1);
         let cube = self.cubes.0.push(Link { proposition, value, rest, width });
-        self.known_cubes.insert(guard, cube);
+        if self.known_cubes.len() <= guard.index() {
+            self.known_cubes.resize(2 * guard.index(), CubeId::EMPTY);
+        }
+        self.known_cubes[guard.index()] = cube;
         Ok(Some(cube))
     }
 
