@@ -61,6 +61,44 @@ pub(crate) struct Traits {
     pub(crate) quantifier_depth: usize,
     /// The most cells that it can count: 1 for an atom, summed over `#`.
     pub(super) weight: u64,
+    /// A quantifier in it has a body that reads the heap.
+    pub(super) quantifies_heap: bool,
+    /// It has a `preds`.
+    pub(super) has_preds: bool,
+    pub(super) size: Size,
+}
+
+/// Bounds on the number of cells in a heap that satisfies an assertion.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Size {
+    pub(super) least: u64,
+    pub(super) most: u64,
+}
+
+impl Size {
+    fn of(assertion: &Assertion, operands: &[Traits]) -> Self {
+        const ANY: u64 = u64::MAX;
+        let least = operands.iter().map(|operand| operand.size.least);
+        let most = operands.iter().map(|operand| operand.size.most);
+        let (least, most) = match assertion {
+            Assertion::Exactly(Shape::Empty) => (0, 0),
+            Assertion::Exactly(Shape::Cell(_) | Shape::PointsTo(..)) => (1, 1),
+            Assertion::Exactly(Shape::Ls(..)) | Assertion::Contains(Shape::Cell(_) | Shape::PointsTo(..)) => {
+                (1, ANY)
+            }
+            Assertion::Preds(_, Comparison::AtLeast | Comparison::Exactly, count) => (*count, ANY),
+            Assertion::And(_) | Assertion::Exists(..) => {
+                (least.max().unwrap_or(0), most.min().unwrap_or(ANY))
+            }
+            Assertion::Or(_) => (least.min().unwrap_or(0), most.max().unwrap_or(ANY)),
+            Assertion::Separate { open, .. } => (
+                least.fold(0, u64::saturating_add),
+                if *open { ANY } else { most.fold(0, u64::saturating_add) },
+            ),
+            _ => (0, ANY),
+        };
+        Self { least, most }
+    }
 }
 
 #[derive(Default)]
@@ -209,6 +247,9 @@ impl Assertions {
             counts: any(|operand| operand.counts),
             quantifier_depth: operands.iter().map(|operand| operand.quantifier_depth).max().unwrap_or(0),
             weight: operands.iter().map(|operand| operand.weight).max().unwrap_or(1),
+            quantifies_heap: any(|operand| operand.quantifies_heap),
+            has_preds: any(|operand| operand.has_preds),
+            size: Size::of(&assertion, &operands),
         };
         let (enumerable, symbolic) = (all(|operand| operand.enumerable), all(|operand| operand.symbolic));
         let counting = Traits { counts: true, symbolic: false, combines_symbolic: false, ..boolean };
@@ -220,7 +261,7 @@ impl Assertions {
             Assertion::Exactly(_) => Traits { reads_heap: true, enumerable: true, ..boolean },
             Assertion::Contains(_) => Traits { reads_heap: true, ..boolean },
             Assertion::Preds(.., count) => {
-                Traits { reads_heap: true, weight: count.saturating_add(1), ..counting }
+                Traits { reads_heap: true, has_preds: true, weight: count.saturating_add(1), ..counting }
             }
             Assertion::Or(_) => Traits { enumerable, symbolic, ..boolean },
             Assertion::And(_) => {
@@ -238,9 +279,12 @@ impl Assertions {
                 combines_symbolic: symbolic,
                 ..boolean
             },
-            Assertion::Exists(..) => {
-                Traits { enumerable, quantifier_depth: boolean.quantifier_depth + 1, ..counting }
-            }
+            Assertion::Exists(..) => Traits {
+                enumerable,
+                quantifies_heap: boolean.reads_heap,
+                quantifier_depth: boolean.quantifier_depth + 1,
+                ..counting
+            },
             _ => boolean,
         };
         self.all.push((assertion, traits));

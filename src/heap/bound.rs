@@ -7,9 +7,10 @@ use crate::syntax::{Junction, Node, NodeId, Relation, Tree, Vocabulary};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Bound {
+    /// The default N.
     pub(crate) locations: u64,
-    /// More locations allow no further combination of truth values. Otherwise the number is a guess.
-    pub(crate) proven: bool,
+    /// A proven number beyond which more locations allow no further combination of truth values.
+    pub(crate) enough: Option<u64>,
 }
 
 impl Bound {
@@ -21,23 +22,30 @@ impl Bound {
     ) -> Self {
         let traits = ids.map(|id| assertions.traits(id));
         let weight = traits.clone().map(|traits| traits.weight).max().unwrap_or(1);
-        let locations = if traits.clone().any(|traits| traits.counts) {
-            let counting = traits.filter(|traits| traits.counts);
-            let needs = counting.fold(0, |sum: u64, traits| {
-                sum.saturating_add(traits.weight.saturating_add(traits.quantifier_depth as u64) - 1)
-            });
-            return Self {
-                locations: (2 * terms + 1).max(terms.saturating_add(needs.max(weight)).saturating_add(1)),
-                proven: false,
-            };
-        } else if traits.clone().all(|traits| !traits.reads_heap) {
+        let depth = traits.clone().map(|traits| traits.quantifier_depth as u64).max().unwrap_or(0);
+        let mut spatial = traits.clone().filter(|traits| traits.reads_heap);
+        let paths = 2 * terms + 1;
+        let for_heap = if spatial.clone().next().is_none() {
             terms.max(1)
-        } else if traits.clone().all(|traits| traits.combines_symbolic) {
-            2 * terms + 1
+        } else if spatial.clone().any(|traits| traits.has_preds) {
+            paths.saturating_mul(weight.saturating_add(2)).saturating_add(terms.saturating_mul(weight))
+        } else if spatial.clone().all(|traits| traits.combines_symbolic) {
+            paths
         } else {
-            (2 * terms + 1).saturating_mul(weight.saturating_add(1))
+            paths.saturating_mul(weight.saturating_add(1))
         };
-        Self { locations, proven: true }
+        let enough = if spatial.any(|traits| traits.quantifies_heap) {
+            None
+        } else {
+            Some(for_heap.max(terms + depth))
+        };
+        if traits.clone().all(|traits| !traits.counts) {
+            return Self { locations: for_heap, enough };
+        }
+        let needs = traits.filter(|traits| traits.counts).fold(0, |sum: u64, traits| {
+            sum.saturating_add(traits.weight.saturating_add(traits.quantifier_depth as u64) - 1)
+        });
+        Self { locations: paths.max(terms.saturating_add(needs.max(weight)).saturating_add(1)), enough }
     }
 
     pub(crate) fn of_formula(
@@ -55,9 +63,12 @@ impl Bound {
         let bound = Self::of_assertions(&assertions, atoms.into_iter(), terms);
         let largest_constant = names.constants.iter().copied().max().unwrap_or(0);
         let least = if names.quantifies_over_time { 2 * terms + 1 } else { 0 };
+        let fitted = |locations: u64| locations.max(least).max(largest_constant).min(i64::MAX as u64);
+        // A bound that is too large to be an N proves nothing.
+        let enough = bound.enough.filter(|&enough| enough <= i64::MAX as u64);
         Ok(Self {
-            locations: bound.locations.max(least).max(largest_constant).min(i64::MAX as u64),
-            proven: bound.proven && !names.quantifies_over_time,
+            locations: fitted(bound.locations),
+            enough: if names.quantifies_over_time { None } else { enough.map(fitted) },
         })
     }
 }

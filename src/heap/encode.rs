@@ -3,6 +3,8 @@
 //! A `#` or `exists` that must hold gets a fresh set of cells or a fresh value. An `exists` that must
 //! fail is tried on every value. A `#` that must fail is tried on the footprints of its parts, and where
 //! they have none it becomes a *lazy constraint*: each model that breaks it yields a lemma against one split.
+//! Any split is a sound instance, so the greedy one, in which a part that counts takes the first cells that
+//! serve it, is refuted at once. That one lemma often replaces one for each subset.
 //!
 //! **Invariant.** The clauses allow every state that meets the claims, so a refutation is final. A model is
 //! final once `refine` adds nothing. Finitely many cells suffice by \[CYO01\].
@@ -218,6 +220,7 @@ impl Encoding {
                 cells: cells.clone(),
                 bound: self.state.bound.clone(),
             });
+            self.refute_greedy_split(all, claim, parts, open, cells)?;
             return Ok(claim);
         };
         let mut each = Vec::new();
@@ -231,6 +234,57 @@ impl Encoding {
             each.push(self.state.solver.or(failures)?);
         }
         self.state.solver.and(each)
+    }
+
+    /// Makes `claim` deny the split in which each part in turn takes its greedy share. One part that has none
+    /// takes what is left.
+    fn refute_greedy_split(
+        &mut self,
+        all: &Assertions,
+        claim: Lit,
+        parts: &[AssertionId],
+        open: bool,
+        cells: &Row,
+    ) -> Outcome<()> {
+        let (mut left, mut shares, mut others) = (cells.clone(), Vec::new(), Vec::new());
+        for &part in parts {
+            match self.greedy_share(all, part, &left)? {
+                Some(share) => {
+                    left = self.state.difference(&left, &share)?;
+                    shares.push((part, share));
+                }
+                None => others.push(part),
+            }
+        }
+        match (&others[..], shares.last_mut()) {
+            (&[other], Some(_)) => shares.push((other, left)),
+            ([], Some(_)) if open => {}
+            ([], Some((_, last))) => {
+                *last = self.state.row(|state, cell| state.solver.or([last[cell], left[cell]]))?
+            }
+            _ => return Ok(()),
+        }
+        let mut clause = vec![!claim];
+        for (part, share) in shares {
+            clause.push(self.require(all, part, false, &share)?);
+        }
+        self.state.solver.clause(&clause)
+    }
+
+    /// The first cells among `left` that satisfy a lower bound on `preds`, or `!emp`.
+    fn greedy_share(&mut self, all: &Assertions, part: AssertionId, left: &Row) -> Outcome<Option<Row>> {
+        let state = &mut self.state;
+        Ok(match all[part] {
+            Assertion::Preds(term, Comparison::AtLeast | Comparison::Exactly, count) => {
+                let holding = state.holding(&state.term(term))?;
+                let holding = state.intersection(&holding, left)?;
+                Some(state.first_cells(&holding, count)?)
+            }
+            Assertion::Not(operand) if matches!(all[operand], Assertion::Exactly(Shape::Empty)) => {
+                Some(state.first_cells(left, 1)?)
+            }
+            _ => None,
+        })
     }
 
     /// Adds clauses against whatever is false in the last model, whose state is `memory`. False if nothing is.

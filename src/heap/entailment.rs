@@ -4,7 +4,9 @@
 //! which terms are equal, the smallest model has one cell for each link. If a negated heap holds of
 //! that, it holds of every model, unless it reads a segment as one cell, or passes through a segment on
 //! its way to an end that could lie inside it. A refutation here therefore stands for every N. A model
-//! is only a candidate, for the caller to evaluate, and claims of other kinds are ignored.
+//! is only a candidate, for the caller to evaluate, and claims of other kinds are ignored. Further positive
+//! heaps add necessary conditions: their links start at different cells, and exact ones share their *sources*,
+//! the cells that no cell points to.
 //!
 //! The fragment is that of \[BCO04\], and the solver guesses the equalities as in \[NR13\].
 //!
@@ -74,10 +76,12 @@ pub(super) fn try_entailment(
     }
     let is_exact = premise.as_ref().is_some_and(|(_, heap)| !heap.is_loose);
     let mut assumptions = Vec::with_capacity(claims.len());
-    for &(id, truth) in claims {
+    for (position, &(id, truth)) in claims.iter().enumerate() {
+        let is_premise = premise.as_ref().is_some_and(|premise| premise.0 == position);
         assumptions.push(match (equality(all, id), SymbolicHeap::of(all, id)) {
             (Some((a, b, sign)), _) => problem.condition((a, b, sign == truth)),
             (_, Some(heap)) if !truth && is_exact && !heap.is_loose => problem.may_fail(&heap)?,
+            (_, Some(heap)) if truth && !is_premise => problem.may_hold(&heap, is_exact && !heap.is_loose)?,
             _ => problem.solver.constant(true),
         });
     }
@@ -151,15 +155,53 @@ impl<'a> Entailment<'a> {
     }
 
     fn assume(&mut self, heap: &SymbolicHeap) -> Outcome<()> {
-        heap.conditions.iter().try_for_each(|&condition| self.solver.clause(&[self.condition(condition)]))?;
         self.links = self.links_of(heap);
-        for (position, link) in self.links.iter().enumerate() {
-            self.solver.clause(&[!link.present, !self.equal[link.from][0]])?;
-            for other in &self.links[..position] {
-                self.solver.clause(&[!link.present, !other.present, !self.equal[link.from][other.from]])?;
+        self.require_consistent(self.solver.constant(true), heap)
+    }
+
+    /// If `guard` is true, the conditions hold, and the links start at different locations.
+    fn require_consistent(&mut self, guard: Lit, heap: &SymbolicHeap) -> Outcome<()> {
+        for &condition in &heap.conditions {
+            self.solver.clause(&[!guard, self.condition(condition)])?;
+        }
+        let links = self.links_of(heap);
+        for (position, link) in links.iter().enumerate() {
+            self.solver.clause(&[!guard, !link.present, !self.equal[link.from][0]])?;
+            for other in &links[..position] {
+                self.solver.clause(&[
+                    !guard,
+                    !link.present,
+                    !other.present,
+                    !self.equal[link.from][other.from],
+                ])?;
             }
         }
         Ok(())
+    }
+
+    /// A literal that can be true if `heap` holds together with the positive heap.
+    fn may_hold(&mut self, heap: &SymbolicHeap, both_exact: bool) -> Outcome<Lit> {
+        let holds = self.solver.fresh()?;
+        self.require_consistent(holds, heap)?;
+        if both_exact {
+            let (ours, theirs) = (self.links.clone(), self.links_of(heap));
+            for link in ours.iter().chain(&theirs) {
+                let (here, there) = (self.is_source(link.from, &ours)?, self.is_source(link.from, &theirs)?);
+                self.solver.clause(&[!holds, !here, there])?;
+                self.solver.clause(&[!holds, here, !there])?;
+            }
+        }
+        Ok(holds)
+    }
+
+    /// Whether the term is a cell without a predecessor in an exact heap. No cell inside a segment is one.
+    fn is_source(&mut self, term: usize, links: &[Link]) -> Outcome<Lit> {
+        self.budget.spend(links.len())?;
+        let starts =
+            self.solver.any_pair(links.iter().map(|link| (link.present, self.equal[link.from][term])))?;
+        let ends =
+            self.solver.any_pair(links.iter().map(|link| (link.present, self.equal[link.to][term])))?;
+        self.solver.and([starts, !ends])
     }
 
     /// A literal that is true if some model of the positive heap is not one of `heap`.

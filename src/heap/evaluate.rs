@@ -4,9 +4,13 @@
 use super::assertion::Shape;
 use super::{Assertion, AssertionId, Assertions, Memory};
 use crate::base::budget::{Budget, Outcome, deep};
+use crate::base::collections::FxSet;
 use crate::syntax::{Name, Term};
 use bitvec::bitvec;
 use bitvec::vec::BitVec;
+
+/// Up to this many values, trying them all is cheaper than finding those that matter.
+const SMALL_DOMAIN: usize = 8;
 
 /// Positions in the list of the heap's cells.
 pub(super) type Cells = Vec<usize>;
@@ -104,19 +108,14 @@ impl<'a> Evaluator<'a> {
                             *count,
                         )
                 }
-                Assertion::Later(operand) => {
-                    let later = self.later.ok_or(crate::base::budget::Stop::Internal)?;
-                    let mut evaluator = Evaluator::new(assertions, later, self.domain, self.budget);
-                    evaluator.bound.clone_from(&self.bound);
-                    evaluator.holds(*operand)?
-                }
+                Assertion::Later(operand) => self.in_next_state()?.holds(*operand)?,
                 Assertion::Not(operand) => !self.holds_in(*operand, heap)?,
                 Assertion::Iff(a, b) => self.holds_in(*a, heap)? == self.holds_in(*b, heap)?,
                 Assertion::And(operands) => !self.some_is(operands, false, heap)?,
                 Assertion::Or(operands) => self.some_is(operands, true, heap)?,
                 Assertion::Separate { parts, open } => self.separate(parts, *open, heap)?.is_some(),
                 Assertion::Exists(name, body) => {
-                    self.for_some_value(*name, |evaluator| evaluator.holds_in(*body, heap))?
+                    self.for_some_value(*name, *body, |evaluator| evaluator.holds_in(*body, heap))?
                 }
             })
         })
@@ -134,9 +133,21 @@ impl<'a> Evaluator<'a> {
     fn for_some_value(
         &mut self,
         name: Name,
+        body: AssertionId,
         mut test: impl FnMut(&mut Self) -> Outcome<bool>,
     ) -> Outcome<bool> {
-        for &value in self.domain {
+        let mut telling = Vec::new();
+        let values = if self.domain.len() > SMALL_DOMAIN && self.collect_compared(name, body, &mut telling)? {
+            // The domain is mostly sorted, so the scan is rare.
+            telling.retain(|value| self.domain.binary_search(value).is_ok() || self.domain.contains(value));
+            telling.sort_unstable();
+            telling.dedup();
+            telling.extend(self.domain.iter().find(|value| !telling.contains(value)));
+            &telling[..]
+        } else {
+            self.domain
+        };
+        for &value in values {
             self.bound.push((name, value));
             let found = test(self);
             self.bound.pop();
@@ -145,6 +156,58 @@ impl<'a> Evaluator<'a> {
             }
         }
         Ok(false)
+    }
+
+    /// Adds the values that the body compares the variable with, as a content or in an equality. All others
+    /// then give the body the same truth on each part of the heap. False if the body may use it in another way.
+    ///
+    /// In `a ~> b <-> X (a ~> b)`, the values of `b` that matter are what `a` holds now and next.
+    fn collect_compared(&self, name: Name, body: AssertionId, values: &mut Vec<u64>) -> Outcome<bool> {
+        let variable = Term::Variable(name);
+        let (mut pending, mut seen) = (vec![body], FxSet::default());
+        while let Some(id) = pending.pop() {
+            self.budget.tick()?;
+            if !seen.insert(id) {
+                continue;
+            }
+            match self.assertions[id] {
+                Assertion::Equal(a, b) if a == variable && b != variable => values.push(self.value(b)),
+                Assertion::Equal(a, b) if b == variable && a != variable => values.push(self.value(a)),
+                Assertion::Exactly(shape) | Assertion::Contains(shape) => match shape {
+                    Shape::Cell(a) | Shape::PointsTo(a, _) if a == variable => return Ok(false),
+                    Shape::Ls(a, b) | Shape::Lseg(a, b) if a == variable || b == variable => {
+                        return Ok(false);
+                    }
+                    Shape::PointsTo(a, b) if b == variable => {
+                        let heap = &self.memory.heap;
+                        values.extend(heap.find(self.value(a)).map(|cell| heap.cells()[cell].1));
+                    }
+                    _ => {}
+                },
+                Assertion::Preds(term, ..) if term == variable => return Ok(false),
+                Assertion::Exists(..) => return Ok(false),
+                Assertion::Later(operand) => {
+                    if !self.in_next_state()?.collect_compared(name, operand, values)? {
+                        return Ok(false);
+                    }
+                }
+                Assertion::Not(operand) => pending.push(operand),
+                Assertion::Iff(a, b) => pending.extend([a, b]),
+                Assertion::And(ref parts)
+                | Assertion::Or(ref parts)
+                | Assertion::Separate { ref parts, .. } => pending.extend(parts),
+                Assertion::Constant(_)
+                | Assertion::Proposition(_)
+                | Assertion::Equal(..)
+                | Assertion::Preds(..) => {}
+            }
+        }
+        Ok(true)
+    }
+
+    fn in_next_state(&self) -> Outcome<Self> {
+        let later = self.later.ok_or(crate::base::budget::Stop::Internal)?;
+        Ok(Self { bound: self.bound.clone(), ..Self::new(self.assertions, later, self.domain, self.budget) })
     }
 
     fn footprint(&self, shape: Shape, heap: &SubHeap) -> Outcome<Option<Cells>> {
@@ -260,7 +323,7 @@ impl<'a> Evaluator<'a> {
                     }
                 }
                 Assertion::Exists(name, body) => {
-                    self.for_some_value(*name, |evaluator| {
+                    self.for_some_value(*name, *body, |evaluator| {
                         evaluator.models(*body, heap).map(|more| found.extend(more)).map(|()| false)
                     })?;
                 }

@@ -1,7 +1,9 @@
 //! A stack and a heap over a few locations, as variables of the SAT solver, and footprints in it.
 //!
-//! Locations are renumbered: those that constants name come first. The others are interchangeable, so
-//! they are numbered in the order in which one meets them, following links from each variable in turn.
+//! Locations are renumbered. They are interchangeable, so they are numbered in the order in which one meets
+//! them, following links from each term in turn. A constant is a variable that differs from 0 and from the
+//! other constants, and gets its value back after each solve. Only where constants name nearly every
+//! location are they *pinned* to the first ones, since there is then little symmetry to break.
 //!
 //! **Invariant.** This breaks the symmetry and loses no model: every state can be renamed so that a variable
 //! takes a new location only if the one before it has been met, and an unnamed cell holds at most the next
@@ -18,6 +20,9 @@ use crate::base::collections::{FxIndexMap, FxMap};
 use crate::base::solver::{Lit, Solver, VARIABLE_BYTES};
 use crate::syntax::{Name, Term};
 use std::sync::Arc;
+
+/// The most locations without a constant in a frame that pins its constants.
+const MOST_UNNAMED_WHEN_PINNED: usize = 2;
 
 /// One literal for each value from 0 up. A term has exactly one of them, and a set of cells any but 0.
 pub(super) type Row = Arc<[Lit]>;
@@ -41,14 +46,16 @@ struct Walk {
 
 pub(super) struct SymbolicState {
     pub(super) solver: Solver,
-    /// The value that each renumbered one stands for.
+    /// The value that each renumbered one stands for in the last model.
     pub(super) values: Vec<u64>,
     pub(super) allocated: Row,
     pub(super) bound: Vec<(Name, Row)>,
     /// The content of each cell, with no literal true if it is not allocated.
     contents: Vec<Row>,
-    /// How many locations constants name.
+    /// How many locations pinned constants name.
     named: usize,
+    /// The constants that are not pinned.
+    constants: FxIndexMap<u64, Row>,
     variables: FxMap<Name, Row>,
     propositions: FxIndexMap<Name, Lit>,
     walks: FxIndexMap<(Row, Row), Walk>,
@@ -57,18 +64,20 @@ pub(super) struct SymbolicState {
 impl SymbolicState {
     pub(super) fn new(frame: &Frame, budget: &Arc<Budget>) -> Outcome<Self> {
         let width = frame.locations.saturating_add(1);
-        let rows = frame.variables.len() + if frame.has_heap { width } else { 1 };
+        let rows = frame.variables.len() + frame.constants.len() + if frame.has_heap { width } else { 1 };
         budget.afford(width.saturating_mul(rows).saturating_mul(VARIABLE_BYTES))?;
         let solver = Solver::new(budget);
         let none: Row = vec![solver.constant(false); width].into();
         let named = [0].into_iter().chain(frame.constants.iter().copied());
+        let is_pinned = frame.locations <= frame.constants.len() + MOST_UNNAMED_WHEN_PINNED;
         let mut state = Self {
             solver,
             values: named.clone().chain(unused_locations(named)).take(width).collect(),
             allocated: none.clone(),
             bound: Vec::new(),
             contents: vec![none; width],
-            named: frame.constants.len(),
+            named: if is_pinned { frame.constants.len() } else { 0 },
+            constants: FxIndexMap::default(),
             variables: FxMap::default(),
             propositions: FxIndexMap::default(),
             walks: FxIndexMap::default(),
@@ -92,15 +101,18 @@ impl SymbolicState {
                 Ok(state.solver.constant(false))
             }
         })?;
-        state.add_variables(&frame.variables)?;
+        let constants = frame.constants[named..].iter().map(|&number| Term::Number(number));
+        state.add_terms(constants.chain(frame.variables.iter().map(|&name| Term::Variable(name))))?;
         Ok(state)
     }
 
-    /// Gives each variable a value, which may be a new location only if the one before that has been met.
-    fn add_variables(&mut self, names: &[Name]) -> Outcome<()> {
+    /// Gives each term a value, which may be a new location only if the one before that has been met.
+    fn add_terms(&mut self, terms: impl Iterator<Item = Term>) -> Outcome<()> {
         let (width, named) = (self.values.len(), self.named);
         let mut met: Vec<Lit> = (0..width).map(|value| self.solver.constant(value <= named)).collect();
-        for &name in names {
+        // The values that a further constant cannot have.
+        let mut taken = self.constant_row(|value| value == 0);
+        for term in terms {
             let variable = self.fresh_value()?;
             let before = met.clone();
             for value in named + 1..width {
@@ -113,9 +125,39 @@ impl SymbolicState {
                 let linked = self.solver.and([met[value - 1], linked])?;
                 met[value] = self.solver.or([before[value], variable[value], linked])?;
             }
-            self.variables.insert(name, variable);
+            match term {
+                Term::Variable(name) => {
+                    self.variables.insert(name, variable);
+                }
+                Term::Number(number) => {
+                    for value in 0..width {
+                        self.solver.clause(&[!variable[value], !taken[value]])?;
+                    }
+                    taken = self.row(|state, value| state.solver.or([taken[value], variable[value]]))?;
+                    self.constants.insert(number, variable);
+                }
+            }
         }
         Ok(())
+    }
+
+    /// Looks for a model, and numbers its locations so that each constant has its own value.
+    pub(super) fn solve(&mut self, assumptions: &[Lit]) -> Outcome<bool> {
+        if !self.solver.solve(assumptions)? {
+            return Ok(false);
+        }
+        if !self.constants.is_empty() {
+            let places: FxMap<usize, u64> = self
+                .constants
+                .iter()
+                .filter_map(|(&number, row)| Some((self.chosen(row)?, number)))
+                .collect();
+            let mut unused = unused_locations(self.constants.keys().copied());
+            for (place, value) in self.values.iter_mut().enumerate().skip(1) {
+                *value = places.get(&place).copied().or_else(|| unused.next()).unwrap_or(0);
+            }
+        }
+        Ok(true)
     }
 
     pub(super) fn row(&mut self, mut entry: impl FnMut(&mut Self, usize) -> Outcome<Lit>) -> Outcome<Row> {
@@ -134,8 +176,12 @@ impl SymbolicState {
     }
 
     pub(super) fn term(&self, term: Term) -> Row {
-        let Term::Variable(name) = term else {
-            return self.constant_row(|value| term == Term::Number(value));
+        let name = match term {
+            Term::Variable(name) => name,
+            Term::Number(number) => {
+                let unpinned = self.constants.get(&number).cloned();
+                return unpinned.unwrap_or_else(|| self.constant_row(|value| value == number));
+            }
         };
         let bound = self.bound.iter().rfind(|(bound, _)| *bound == name).map(|(_, value)| value);
         bound.unwrap_or_else(|| &self.variables[&name]).clone()
@@ -159,6 +205,21 @@ impl SymbolicState {
 
     pub(super) fn difference(&mut self, a: &[Lit], b: &[Lit]) -> Outcome<Row> {
         self.row(|state, cell| state.solver.and([a[cell], !b[cell]]))
+    }
+
+    /// The first `count` of the cells, or all of them if they are fewer.
+    pub(super) fn first_cells(&mut self, cells: &[Lit], count: u64) -> Outcome<Row> {
+        let count = count.min(cells.len() as u64) as usize;
+        // Entry k says that at least k cells came before.
+        let mut before: Vec<Lit> = (0..=count).map(|least| self.solver.constant(least == 0)).collect();
+        self.row(|state, cell| {
+            let is_taken = state.solver.and([cells[cell], !before[count]])?;
+            for least in (1..=count).rev() {
+                let reaches = state.solver.and([before[least - 1], cells[cell]])?;
+                before[least] = state.solver.or([before[least], reaches])?;
+            }
+            Ok(is_taken)
+        })
     }
 
     /// What the cell at the address holds, and 0 if there is none.

@@ -45,7 +45,7 @@ pub(crate) fn choose_scope(
         if names.quantifies_over_time || !names.stepped.is_empty() { bound_of(formula)? } else { bound };
     let locations = options.locations.unwrap_or(bound.locations.max(as_written.locations));
     check_constants(&names, locations)?;
-    Ok(Some(Scope { locations, cells: None, enough: bound.proven.then_some(bound.locations) }))
+    Ok(Some(Scope { locations, cells: None, enough: bound.enough }))
 }
 
 pub(crate) fn check_constants(names: &Vocabulary, locations: u64) -> Result<(), Error> {
