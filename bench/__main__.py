@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from . import growth, ltl, mona, verdicts
+from . import growth, heaps, ltl, mona, verdicts
 from .measure import Disagreement
 
 PARTS: dict[str, Callable[[Path, Path, int], None]] = {
@@ -14,6 +14,7 @@ PARTS: dict[str, Callable[[Path, Path, int], None]] = {
     "mona": lambda pptl, folder, _: mona.beside_mona(pptl, folder),
     "jobs": ltl.two_cores,
     "growth": lambda pptl, folder, _: growth.formulas(pptl, folder),
+    "heaps": lambda pptl, folder, _: heaps.families(pptl, folder),
     "check": lambda pptl, folder, _: growth.traces(pptl, folder),
     "verify": lambda pptl, folder, _: growth.programs(pptl, folder),
 }

@@ -3,8 +3,8 @@
 //! The reduction is that of \[LDT15\].
 
 mod atoms;
-mod equalities;
 mod equations;
+mod letters;
 pub(crate) mod steps;
 mod theory;
 
