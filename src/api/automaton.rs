@@ -1,15 +1,25 @@
 //! The result of a translation: a graph to walk, to convert and to write.
 
 use crate::automaton::graph::StateId;
+use crate::base::bdd::{self, Variable};
+use crate::base::budget::{Budget, Outcome};
+use crate::base::collections::FxMap;
 use crate::base::error::Diagnostic;
-use crate::formats::dot::automaton_dot;
+use crate::base::options::{Letters, Options};
+use crate::formats::dot::{automaton_dot, dot_text};
 use crate::formats::guards::Notation;
 use crate::formats::hoa::frozen::{Frozen, FrozenEdge};
 use crate::formats::hoa::labels::Label;
 use crate::formats::never::never_claim;
+use crate::isomorphism::Isomorphism;
 use crate::model::verdict::Statistics;
+use crate::syntax::Formula;
+use crate::temporal::{Id, StateFormulas, Store};
 use petgraph::graph::{DiGraph, NodeIndex};
 use std::fmt;
+
+/// The work that a picture may spend on finding the impossible letters.
+const REAL_LETTERS_FUEL: u64 = 20_000_000;
 
 /// The translation of a formula. `Display` writes it as HOA.
 ///
@@ -17,6 +27,8 @@ use std::fmt;
 #[derive(Clone, Debug)]
 pub struct Automaton {
     pub(super) graph: Frozen,
+    /// What was translated. Only a picture needs to know which letters are impossible, so it finds them.
+    pub(super) source: (Formula, Options),
     pub(super) locations: Option<u64>,
     pub(super) statistics: Statistics,
     pub(super) warnings: Vec<Diagnostic>,
@@ -39,7 +51,7 @@ impl Automaton {
     }
 
     /// The names of the propositions, in the order of their numbers. Unless all models are infinite, the
-    /// first is [`Options::alive`](crate::Options::alive).
+    /// first is [`Options::alive`].
     pub fn propositions(&self) -> &[String] {
         &self.graph.header.propositions
     }
@@ -89,12 +101,35 @@ impl Automaton {
         self.graph.to_model()
     }
 
-    /// A picture, in the language of Graphviz.
+    /// A picture, in the language of Graphviz. Its labels leave out what only excludes impossible letters.
     pub fn to_dot(&self) -> String {
-        automaton_dot(&self.to_hoa_model())
+        self.picture().unwrap_or_else(|_| {
+            format!("digraph automaton {{ label={}; }}\n", dot_text(["the automaton is too large to draw"]))
+        })
     }
 
-    /// A never claim for Spin, if the automaton was made with [`Options::buchi`](crate::Options::buchi).
+    fn picture(&self) -> Outcome<String> {
+        let (formula, options) = &self.source;
+        let budget = Budget::new(&Options::default());
+        let mut store = Store::new(&budget, StateFormulas::Merged)?;
+        let mut real = None;
+        if options.letters == Letters::Exact
+            && self.locations.is_some()
+            && let Ok((mut isomorphism, _)) = Isomorphism::new(formula, options, &mut store)
+        {
+            let first_hidden = Variable(isomorphism.letters.len() as u32);
+            // For `true`, since a letter that only the formula forbids must show in the labels.
+            real = budget
+                .attempt(REAL_LETTERS_FUEL, || {
+                    let letters = isomorphism.real_words(&mut store, Id::TRUE)?.letters;
+                    store.bdds.exists_from(letters, first_hidden, &mut FxMap::default())
+                })
+                .unwrap_or(None);
+        }
+        automaton_dot(&self.to_hoa_model(), options.models, real.unwrap_or(bdd::Guard::TRUE), &mut store.bdds)
+    }
+
+    /// A never claim for Spin, if the automaton was made with [`Options::buchi`].
     pub fn to_never_claim(&self) -> Option<String> {
         self.graph.is_state_based.then(|| never_claim(&self.to_hoa_model()))
     }
@@ -119,7 +154,7 @@ impl<'a> Edge<'a> {
         self.edge.target.index()
     }
 
-    /// The acceptance sets that hold it, in ascending order. With [`Options::buchi`](crate::Options::buchi),
+    /// The acceptance sets that hold it, in ascending order. With [`Options::buchi`],
     /// set 0 holds the edges that leave an accepting state.
     pub fn marks(&self) -> impl Iterator<Item = usize> + use<> {
         self.edge.marks.sets().map(|set| set as usize)

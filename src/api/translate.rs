@@ -71,6 +71,7 @@ pub fn translate(formula: &Formula, options: &Options) -> Result<Automaton, Erro
         Ok(Automaton {
             graph: Frozen::new(hoa, graph, options, &mut bdds)?,
             locations: isomorphism.scope.map(|scope| scope.locations),
+            source: (formula.clone(), options.clone()),
             statistics: Statistics { explored: nodes, ..statistics },
             warnings: Vec::from_iter(isomorphism.scope.and_then(Scope::warning)),
         })

@@ -1,6 +1,7 @@
 //! The labels of an automaton's edges in another notation.
 
-use crate::base::budget::deep;
+use crate::base::bdd::{Bdds, Guard, Variable};
+use crate::base::budget::{Outcome, deep};
 use crate::base::collections::FxMap;
 use crate::formats::hoa::ATOMS_ITEM;
 use crate::syntax::print_name;
@@ -93,4 +94,24 @@ impl<'a> Notation<'a> {
         deep(|| self.write(id, text));
         *text += close;
     }
+}
+
+/// The diagram of each expression. `first` is the variable of the first proposition.
+pub(crate) fn diagrams(hoa: &Automaton, first: u32, bdds: &mut Bdds) -> Outcome<Vec<Guard>> {
+    let mut guards: Vec<Guard> = Vec::with_capacity(hoa.labels.iter().len());
+    for expression in hoa.labels.iter() {
+        bdds.budget.tick()?;
+        guards.push(match expression {
+            Expression::Constant(value) => Guard::constant(*value),
+            Expression::Atom(proposition) => bdds.literal((Variable(first + proposition), true))?,
+            Expression::Not(operand) => !guards[operand.index()],
+            Expression::And(operands) => {
+                bdds.all(operands.iter().map(|operand| guards[operand.index()]).collect())?
+            }
+            Expression::Or(operands) => {
+                bdds.any(operands.iter().map(|operand| guards[operand.index()]).collect())?
+            }
+        });
+    }
+    Ok(guards)
 }

@@ -96,10 +96,10 @@ impl<'a> Speller<'a> {
             }
             Pptl::Residual(combination) => match self.store.spell_out(combination)? {
                 spelt if spelt != id => return self.node(spelt),
-                _ => Node::Unary(
-                    Unary::Not,
-                    self.store.residual(!combination).and_then(|state| self.node(state))?,
-                ),
+                _ => {
+                    let opposite = self.store.residual(!combination).and_then(|state| self.node(state))?;
+                    return Ok(self.not(opposite));
+                }
             },
             Pptl::Minimal(state) => {
                 return self.store.residual(self.minimal[state as usize]).and_then(|id| self.node(id));
@@ -112,9 +112,21 @@ impl<'a> Speller<'a> {
         Ok(self.tree.add(node))
     }
 
+    /// Writes `!F !P` as `G P`, and `!(P U Q)` as `!P R !Q`.
+    fn not(&mut self, node: NodeId) -> NodeId {
+        let dual = deep(|| match self.tree[node] {
+            Node::Unary(Unary::Not, operand) => self.tree[operand].clone(),
+            Node::Unary(Unary::Sometimes, operand) => Node::Unary(Unary::Always, self.not(operand)),
+            Node::Unary(Unary::Always, operand) => Node::Unary(Unary::Sometimes, self.not(operand)),
+            Node::Binary(Binary::Until, a, b) => Node::Binary(Binary::Release, self.tree.not(a), self.not(b)),
+            _ => Node::Unary(Unary::Not, node),
+        });
+        self.tree.add(dual)
+    }
+
     fn negation(&mut self, id: Id) -> Outcome<NodeId> {
         if self.store.facts(id).derived {
-            return self.node(id).map(|node| self.tree.not(node));
+            return self.node(id).map(|node| self.not(node));
         }
         self.store.negate(id).and_then(|negated| self.node(negated))
     }

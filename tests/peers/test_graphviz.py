@@ -1,7 +1,9 @@
 """Pictures in a real Graphviz."""
 
+import itertools
 import json
 import shlex
+import subprocess
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -38,3 +40,35 @@ def test_the_manual_draws_its_pictures(pptl, tmp_path, monkeypatch):
     for command in commands:
         pptl(*command[1:])
         assert len(texts((tmp_path / command[-1]).read_text())) > 5
+
+
+SPECIFICATIONS = [
+    "G (idle -> emp & head = 0 & tail = 0 | lseg(head, tail) # tail |-> 0)"
+    " & G (enq -> (!idle U (idle & tail = t))) & G (deq -> F (idle & !alloc(t))) & G F idle",
+    "G (push -> X (top |-> old # lseg(old, 0))) & G (pop -> F !alloc(old)) & G F lseg(top, 0)",
+    "ls(x, 0) & y = 0 & ((lseg(x, 0) # lseg(y, 0)) U (x = 0 & ls(y, 0)))",
+    "G (lock -> (alloc(x) U unlock)) & G (unlock -> F emp)",
+    "stable(x) & (lseg(x, y) # lseg(y, 0)) U (next(y) = 0 & done)",
+    "G (ls(x, 0) # true) ; G (ls(x, y) # ls(y, 0)) ; F emp",
+]
+
+
+@pytest.mark.parametrize("formula", SPECIFICATIONS)
+@pytest.mark.parametrize("command", [["translate"], ["explain", "--stage", "lnfg"]], ids=str)
+def test_no_label_overlaps_another(pptl, command, formula):
+    dot = pptl(*command, "--format", "dot", "-f", formula)
+    assert "alive" not in dot
+    layout = json.loads(subprocess.run(["dot", "-Tjson"], input=dot, text=True, capture_output=True).stdout)
+    lines = [
+        (owner, *step["pt"], step["width"])
+        for owner, part in enumerate([layout, *layout["objects"], *layout["edges"]])
+        for step in part.get("_ldraw_", [])
+        if step["op"] == "T"
+    ]
+    assert len(lines) > 5
+    for (one, x1, y1, width1), (other, x2, y2, width2) in itertools.combinations(lines, 2):
+        assert one == other or abs(x1 - x2) >= (width1 + width2) / 2 or abs(y1 - y2) >= 12
+
+
+def test_a_label_hides_impossible_letters_but_not_forbidden_ones(pptl):
+    assert '0 -> 0 [label="emp"]' in pptl("translate", "--format", "dot", "-f", "G (emp & !alloc(x))")

@@ -5,15 +5,16 @@ mod word;
 
 use crate::automaton::emptiness::condition::Conditions;
 use crate::automaton::emptiness::explored::Explored;
-use crate::base::bdd::{Bdds, Guard, Variable};
-use crate::base::budget::{Budget, Failure, Outcome, within_limits};
+use crate::base::bdd::{Bdds, Guard};
+use crate::base::budget::{Budget, Failure, within_limits};
 use crate::base::collections::{FxIndexSet, FxMap};
 use crate::base::error::Error;
 use crate::base::options::Options;
 use crate::base::text::straighten_hoa;
+use crate::formats::guards::diagrams;
 use crate::model::claim::Evidence;
 use crate::model::verdict::{Answer, Verdict};
-use pptl_hoa::{Automaton, Expression};
+use pptl_hoa::Automaton;
 use std::sync::Arc;
 
 /// Decides for each automaton in a HOA stream whether it accepts a word. Limits apply to each on its own.
@@ -57,7 +58,7 @@ fn decide(hoa: &Automaton, budget: &Arc<Budget>) -> Result<Verdict, Failure> {
         .into());
     }
     let mut bdds = Bdds::new(budget);
-    let guards = guards(hoa, &mut bdds)?;
+    let guards = diagrams(hoa, 0, &mut bdds)?;
     let listed: FxMap<u32, &pptl_hoa::State> = hoa.states.iter().map(|state| (state.number, state)).collect();
     let mut explored = Explored::new(hoa.start.iter().flatten().copied());
     let mut marks = FxIndexSet::default();
@@ -84,25 +85,14 @@ fn decide(hoa: &Automaton, budget: &Arc<Budget>) -> Result<Verdict, Failure> {
             run.stem.iter().chain(&run.cycle).map(|&label| bdds.pick(guards[label as usize])).collect();
         verdict.witness = Some(word::as_trace(hoa, cubes, run.stem.len(), budget)?);
         verdict.answer = Answer::Nonempty;
+        if word::has_free_letters(hoa) {
+            verdict.warnings.push(
+                Error::input(
+                    "the automaton has free letters, so that it is nonempty is no verdict on its formula",
+                )
+                .into_warning(),
+            );
+        }
     }
     Ok(verdict)
-}
-
-fn guards(hoa: &Automaton, bdds: &mut Bdds) -> Outcome<Vec<Guard>> {
-    let mut guards: Vec<Guard> = Vec::with_capacity(hoa.labels.iter().len());
-    for expression in hoa.labels.iter() {
-        bdds.budget.tick()?;
-        guards.push(match expression {
-            Expression::Constant(value) => Guard::constant(*value),
-            Expression::Atom(proposition) => bdds.literal((Variable(*proposition), true))?,
-            Expression::Not(operand) => !guards[operand.index()],
-            Expression::And(operands) => {
-                bdds.all(operands.iter().map(|operand| guards[operand.index()]).collect())?
-            }
-            Expression::Or(operands) => {
-                bdds.any(operands.iter().map(|operand| guards[operand.index()]).collect())?
-            }
-        });
-    }
-    Ok(guards)
 }

@@ -5,6 +5,7 @@ use crate::base::budget::Outcome;
 use crate::base::collections::FxIndexSet;
 use crate::base::error::printable;
 use crate::base::options::Models;
+use crate::formats::dot::legend::Legend;
 use crate::formats::dot::{DOT_STYLE, dot_text};
 use crate::isomorphism::Isomorphism;
 use crate::lnfg::PATIENCE;
@@ -12,6 +13,7 @@ use crate::lnfg::context::Context;
 use crate::lnfg::graph::Lnfg;
 use crate::lnfg::normal_form::{Family, Watch};
 use crate::temporal::{Id, Speller, Store};
+use std::collections::BTreeMap;
 use std::fmt;
 
 pub(super) struct Graph {
@@ -104,19 +106,30 @@ impl Graph {
     }
 
     pub(super) fn to_dot(&self) -> String {
-        let mut dot = format!("digraph lnfg {{\n  label={};\n{DOT_STYLE}", dot_text(&self.labels));
+        let mut dot = format!("digraph lnfg {{\n  nodesep=0.5;\n{DOT_STYLE}");
+        let mut legend = Legend::default();
         dot += "  start [shape=none, style=invis, label=\"\", height=0];\n  start -> 0;\n";
         dot += if self.has_end() { "  end [shape=doublecircle, label=empty];\n" } else { "" };
         for (number, node) in self.nodes.iter().enumerate() {
             let label = dot_text([format!("{number}: {}", node.formula)].into_iter().chain(node.notes()));
             dot += &format!("  {number} [shape=box, style=\"filled,rounded\", label={label}];\n");
+            let mut arrows: BTreeMap<String, Vec<&Edge>> = BTreeMap::new();
             for edge in &node.edges {
-                let label = dot_text([edge.guard.clone()].into_iter().chain(edge.note()));
-                let style = if edge.pending.is_empty() { "" } else { ", style=dashed" };
-                dot += &format!("  {number} -> {} [label={label}{style}];\n", edge.target_name());
+                arrows.entry(edge.target_name()).or_default().push(edge);
+            }
+            for (target, edges) in arrows {
+                let mut lines = Vec::new();
+                for edge in &edges {
+                    let note = edge.note().map_or(String::new(), |note| format!("  ({note})"));
+                    lines.push(format!(" {}{note} ", legend.guard(edge.guard.clone())));
+                }
+                let label = dot_text(lines);
+                let style =
+                    if edges.iter().any(|edge| edge.pending.is_empty()) { "" } else { ", style=dashed" };
+                dot += &format!("  {number} -> {target} [label={label}{style}];\n");
             }
         }
-        dot + "}\n"
+        dot + &legend.finish(self.labels.clone())
     }
 }
 

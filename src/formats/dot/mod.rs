@@ -1,6 +1,7 @@
 //! Pictures for Graphviz. Names from the input stay plain text.
 
 mod automaton;
+pub(crate) mod legend;
 mod trace;
 
 pub(crate) use automaton::automaton_dot;

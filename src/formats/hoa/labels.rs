@@ -60,7 +60,7 @@ pub(crate) enum Label {
     Expression(ExpressionId),
 }
 
-pub(super) struct Labels<'a> {
+pub(crate) struct Labels<'a> {
     hoa: &'a mut Automaton,
     bdds: &'a mut Bdds,
     /// The variable of the first proposition.
@@ -75,7 +75,7 @@ pub(super) struct Labels<'a> {
 }
 
 impl<'a> Labels<'a> {
-    pub(super) fn new(hoa: &'a mut Automaton, bdds: &'a mut Bdds, first: u32) -> Self {
+    pub(crate) fn new(hoa: &'a mut Automaton, bdds: &'a mut Bdds, first: u32) -> Self {
         let empty = Link { proposition: 0, value: true, rest: CubeId::EMPTY, width: 0 };
         Self {
             hoa,
@@ -89,11 +89,11 @@ impl<'a> Labels<'a> {
         }
     }
 
-    pub(super) fn into_cubes(self) -> Cubes {
+    pub(crate) fn into_cubes(self) -> Cubes {
         self.cubes
     }
 
-    pub(super) fn label(&mut self, guard: Guard) -> Outcome<Label> {
+    pub(crate) fn label(&mut self, guard: Guard) -> Outcome<Label> {
         if let Some(cube) = self.cube(guard)? {
             return Ok(Label::Cube(cube));
         }
@@ -103,7 +103,7 @@ impl<'a> Labels<'a> {
     }
 
     /// About how long the label's text is.
-    pub(super) fn width(&self, label: Label) -> usize {
+    pub(crate) fn width(&self, label: Label) -> usize {
         match label {
             Label::Cube(cube) => self.cubes.0[cube].width as usize,
             Label::Expression(id) => self.widths[id.index()],
