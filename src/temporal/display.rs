@@ -14,6 +14,7 @@ pub(crate) struct Speller<'a> {
     /// What each [`Pptl::Minimal`] stands for.
     minimal: Vec<Residual>,
     spelt: FxMap<Id, NodeId>,
+    duals: FxMap<NodeId, NodeId>,
 }
 
 impl<'a> Speller<'a> {
@@ -23,7 +24,7 @@ impl<'a> Speller<'a> {
         letters: &'a [NodeId],
         minimal: Vec<Residual>,
     ) -> Self {
-        Self { store, tree, letters, minimal, spelt: FxMap::default() }
+        Self { store, tree, letters, minimal, spelt: FxMap::default(), duals: FxMap::default() }
     }
 
     pub(crate) fn store(&mut self) -> &mut Store {
@@ -114,14 +115,25 @@ impl<'a> Speller<'a> {
 
     /// Writes `!F !P` as `G P`, and `!(P U Q)` as `!P R !Q`.
     fn not(&mut self, node: NodeId) -> NodeId {
-        let dual = deep(|| match self.tree[node] {
+        if let Some(&known) = self.duals.get(&node) {
+            return known;
+        }
+        let dual = deep(|| match self.tree[node].clone() {
+            Node::Junction(junction @ (Junction::And | Junction::Or), operands)
+                if self.tree.is_temporal(node) =>
+            {
+                let dual = if junction == Junction::And { Junction::Or } else { Junction::And };
+                Node::Junction(dual, operands.iter().map(|&operand| self.not(operand)).collect())
+            }
             Node::Unary(Unary::Not, operand) => self.tree[operand].clone(),
             Node::Unary(Unary::Sometimes, operand) => Node::Unary(Unary::Always, self.not(operand)),
             Node::Unary(Unary::Always, operand) => Node::Unary(Unary::Sometimes, self.not(operand)),
             Node::Binary(Binary::Until, a, b) => Node::Binary(Binary::Release, self.tree.not(a), self.not(b)),
             _ => Node::Unary(Unary::Not, node),
         });
-        self.tree.add(dual)
+        let dual = self.tree.add(dual);
+        self.duals.insert(node, dual);
+        dual
     }
 
     fn negation(&mut self, id: Id) -> Outcome<NodeId> {

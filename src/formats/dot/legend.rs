@@ -1,6 +1,6 @@
 //! The text under a picture, which defines the short names in it.
 
-use super::dot_text;
+use super::{LINE_CHARACTERS, wrapped};
 use crate::base::collections::FxIndexSet;
 
 /// A longer guard would push the states apart.
@@ -23,6 +23,6 @@ impl Legend {
     /// The end of the graph, with the `notes` and then the long guards.
     pub(crate) fn finish(self, mut notes: Vec<String>) -> String {
         notes.extend(self.guards.iter().zip(1usize..).map(|(text, number)| format!("[{number}] is {text}")));
-        format!("  label={};\n}}\n", dot_text(notes))
+        format!("  label={};\n}}\n", wrapped(notes, LINE_CHARACTERS * 4 / 5, "\\l") + " + \"\\l\"")
     }
 }

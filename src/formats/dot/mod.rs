@@ -20,13 +20,18 @@ pub(crate) const DOT_STYLE: &str = concat!(
 
 /// A DOT string that shows the lines as they are. Graphviz reads `\N` and `&lt;` even in a plain one.
 pub(crate) fn dot_text<T: AsRef<str>>(lines: impl IntoIterator<Item = T>) -> String {
+    wrapped(lines, LINE_CHARACTERS / 2, "\\n")
+}
+
+/// Breaks a line at the first space after `wanted` characters. The `line_end` says how lines are aligned.
+fn wrapped<T: AsRef<str>>(lines: impl IntoIterator<Item = T>, wanted: usize, line_end: &str) -> String {
     let mut text = String::from('"');
     for (index, line) in lines.into_iter().enumerate() {
-        text += if index > 0 { "\\n" } else { "" };
+        text += if index > 0 { line_end } else { "" };
         let (mut width, line) = (0, printable(line.as_ref()));
         for (offset, character) in line.char_indices() {
             match character {
-                ' ' if width >= LINE_CHARACTERS / 2 => (text, width) = (text + "\\n\" + \"", 0),
+                ' ' if width >= wanted => (text, width) = (text + line_end + "\" + \"", 0),
                 '"' | '\\' => text.extend(['\\', character]),
                 '&' if !line[offset..].starts_with("& ") => text += "&amp;",
                 '\u{fffe}' | '\u{ffff}' => text.push(char::REPLACEMENT_CHARACTER),
@@ -34,7 +39,7 @@ pub(crate) fn dot_text<T: AsRef<str>>(lines: impl IntoIterator<Item = T>) -> Str
             }
             width += 1;
             if width > LINE_CHARACTERS {
-                (text, width) = (text + "\\n\" + \"", 0);
+                (text, width) = (text + line_end + "\" + \"", 0);
             }
         }
     }
