@@ -10,6 +10,7 @@ mod names;
 mod output;
 mod programs;
 mod snapshots;
+mod steps;
 mod trace_formats;
 mod traces;
 mod verdicts;

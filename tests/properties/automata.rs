@@ -13,7 +13,7 @@ fn translate(formula: &Formula, options: &Options) -> Automaton {
     read(&pptl::translate(&parse(formula), options).unwrap_or_else(|error| panic!("{formula}: {error}")))
 }
 
-fn assert_languages(tape: &mut Tape, formula: &Formula, variants: &[Options]) {
+pub fn assert_languages(tape: &mut Tape, formula: &Formula, variants: &[Options]) {
     let automata: Vec<Automaton> = variants.iter().map(|options| translate(formula, options)).collect();
     // Random intervals alone would miss most formulas with few models, or with few others.
     let telling = [pptl::sat, pptl::valid].map(|ask| ask(&parse(formula), &variants[0]).unwrap().witness);

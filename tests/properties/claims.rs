@@ -13,6 +13,7 @@ fn formula(tape: &mut Tape, terms: &[Term], depth: usize) -> Formula {
         0 => random::proposition(tape),
         1..4 if depth > 0 => random::quantified(tape, terms, |tape, terms| formula(tape, terms, depth - 1)),
         4 | 5 => random::relation(tape, &["=", "!="], terms),
+        6 if depth > 0 => random::step(tape, terms),
         _ => {
             let size = tape.usize(1..=3);
             random::assertion(tape, size, terms, depth > 0)

@@ -6,6 +6,7 @@ mod claims;
 mod programs;
 mod random;
 mod reference;
+mod steps;
 mod syntax;
 mod tape;
 mod verdicts;

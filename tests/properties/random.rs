@@ -75,6 +75,7 @@ pub fn assertion(tape: &mut Tape, size: usize, terms: &[Term], counting: bool) -
     match (size, tape.u8(..8)) {
         (1, 0) => Formula::Word(pick(tape, &["emp", "emp", "true"])),
         (1, 1) => Formula::Alloc(pick(tape, terms)),
+        (1, 3) if tape.bool() => Formula::Wildcard(pick(tape, &["|->", "~>"]), pick(tape, terms)),
         (1, 2) if counting => {
             Formula::Preds(pick(tape, terms), pick(tape, &[">=", "<=", "="]), tape.usize(..3))
         }
@@ -91,11 +92,44 @@ pub fn assertion(tape: &mut Tape, size: usize, terms: &[Term], counting: bool) -
     }
 }
 
-/// A temporal formula over heap assertions, at times under a quantifier.
+/// A formula that links a state to the next: a step atom, a frame, a step in disguise or a heap step.
+pub fn step(tape: &mut Tape, terms: &[Term]) -> Formula {
+    let is_free = |name: &&str| terms.iter().any(|term| matches!(term, Term::Variable(own) if own == name));
+    let free: Vec<&'static str> = ["x", "y"].into_iter().filter(is_free).collect();
+    let name = pick(tape, &free);
+    match tape.u8(..8) {
+        0..4 => {
+            let size = tape.usize(1..=3);
+            let terms =
+                [terms, &[Term::Next(name), Term::Next(name), Term::Next(pick(tape, &free))]].concat();
+            let counting = tape.u8(..4) == 0;
+            assertion(tape, size, &terms, counting)
+        }
+        4 => Formula::Stable(if tape.bool() { vec![name] } else { free }),
+        5 => Formula::Stable(if tape.bool() { vec!["heap"] } else { vec![name, "heap"] }),
+        kind => {
+            let (relations, other): (&[_], _) = if kind == 6 {
+                (&["="], Term::Variable(name))
+            } else {
+                (&["~>", "=", "ls"], pick(tape, terms))
+            };
+            let [now, later] = [other, Term::Variable(pick(tape, &free))]
+                .map(|term| Formula::Relation(pick(tape, relations), term, Term::Variable("w")));
+            let later = later.under(pick(tape, &["X", "wX"]));
+            let body = now.join(pick(tape, &["&", "->", "<->"]), later);
+            Formula::Quantified(pick(tape, &["exists", "forall"]), "w", body.into())
+        }
+    }
+}
+
+/// A temporal formula over heap assertions and steps, at times under a quantifier.
 pub fn evolution(tape: &mut Tape, terms: &[Term]) -> Formula {
     let body = |tape: &mut Tape, terms: &[Term]| {
         let size = tape.usize(1..=5);
         temporal(tape, size, &|tape| {
+            if tape.u8(..3) == 2 {
+                return step(tape, terms);
+            }
             let size = tape.usize(1..=4);
             assertion(tape, size, terms, true)
         })

@@ -3,7 +3,7 @@
 use petgraph::algo::{has_path_connecting, tarjan_scc};
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::EdgeRef;
-use pptl::{Answer, Options, State, Trace};
+use pptl::{Answer, Options, Trace};
 use pptl_hoa::Automaton;
 use std::collections::{BTreeSet, HashMap};
 
@@ -13,19 +13,25 @@ pub fn read(automaton: &pptl::Automaton) -> Automaton {
     pptl_hoa::read(&automaton.to_string()).next().unwrap().unwrap()
 }
 
-/// The name of a heap atom or of an equation parses back to it.
-fn is_true(name: &str, state: &State, locations: Option<u64>) -> bool {
+/// The name of a heap atom, a step or an equation is a formula, which is read on the suffix from the point.
+fn is_true(name: &str, trace: &Trace, point: usize) -> bool {
     if name.len() == 1 || name == "alive" {
-        return name == "alive" || state.props.contains(name);
+        return name == "alive" || trace.states[point].props.contains(name);
     }
-    let (mut only, mut state) = (Trace::default(), state.clone());
-    for (cell, location) in (1..).zip((1..=locations.unwrap()).rev()) {
-        let content = state.heap.get(&location).copied();
-        state.stack.insert(format!("h{cell}"), content.map_or(0, |_| location));
-        state.stack.insert(format!("h{cell}'"), content.unwrap_or(0));
+    let mut trace = trace.clone();
+    for state in &mut trace.states {
+        for (cell, location) in (1..).zip((1..=trace.locations.unwrap()).rev()) {
+            let content = state.heap.get(&location).copied();
+            state.stack.insert(format!("h{cell}"), content.map_or(0, |_| location));
+            state.stack.insert(format!("h{cell}'"), content.unwrap_or(0));
+        }
     }
-    (only.states, only.locations) = (vec![state], locations);
-    pptl::check(&crate::parse(name), &only, &Options::default()).unwrap().answer == Answer::Holds
+    if let Some(start) = trace.loop_start {
+        trace.states.extend_from_within(start..point.max(start));
+        trace.loop_start = Some(start.saturating_sub(point));
+    }
+    trace.states.drain(..point);
+    pptl::check(&crate::parse(name), &trace, &Options::default()).unwrap().answer == Answer::Holds
 }
 
 pub fn reads(hoa: &Automaton, letter: &[bool]) -> Vec<bool> {
@@ -33,8 +39,8 @@ pub fn reads(hoa: &Automaton, letter: &[bool]) -> Vec<bool> {
 }
 
 pub fn accepts(hoa: &Automaton, trace: &Trace) -> bool {
-    let letter = |state| hoa.propositions.iter().map(|name| is_true(name, state, trace.locations)).collect();
-    let mut letters: Vec<Vec<bool>> = trace.states.iter().map(letter).collect();
+    let letter = |point| hoa.propositions.iter().map(|name| is_true(name, trace, point)).collect();
+    let mut letters: Vec<Vec<bool>> = (0..trace.states.len()).map(letter).collect();
     if trace.loop_start.is_none() {
         letters.push(hoa.propositions.iter().map(|name| name != "alive").collect());
     }

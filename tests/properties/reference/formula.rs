@@ -6,6 +6,7 @@ use std::fmt;
 pub enum Term {
     Number(u64),
     Variable(&'static str),
+    Next(&'static str),
 }
 
 #[derive(Clone, Debug)]
@@ -14,6 +15,10 @@ pub enum Formula {
     Word(&'static str),
     Len(usize),
     Relation(&'static str, Term, Term),
+    /// `a |-> -` or `a ~> -`.
+    Wildcard(&'static str, Term),
+    /// Of variables, and of the word `heap`.
+    Stable(Vec<&'static str>),
     Alloc(Term),
     Preds(Term, &'static str, usize),
     Unary(&'static str, Box<Formula>),
@@ -37,6 +42,7 @@ impl fmt::Display for Term {
         match self {
             Self::Number(number) => number.fmt(f),
             Self::Variable(name) => name.fmt(f),
+            Self::Next(name) => write!(f, "next({name})"),
         }
     }
 }
@@ -48,6 +54,8 @@ impl fmt::Display for Formula {
             Self::Len(steps) => write!(f, "len({steps})"),
             Self::Relation(name @ ("ls" | "lseg"), a, b) => write!(f, "{name}({a}, {b})"),
             Self::Relation(sign, a, b) => write!(f, "({a} {sign} {b})"),
+            Self::Wildcard(sign, a) => write!(f, "({a} {sign} -)"),
+            Self::Stable(names) => write!(f, "stable({})", names.join(", ")),
             Self::Alloc(a) => write!(f, "alloc({a})"),
             Self::Preds(a, sign, count) => write!(f, "(preds({a}) {sign} {count})"),
             Self::Unary(sign @ ("*" | "+"), p) => write!(f, "({p}{sign})"),

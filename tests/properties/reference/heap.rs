@@ -7,14 +7,23 @@ use std::collections::BTreeMap;
 /// The values of the quantified variables, the innermost last.
 pub type Bindings = Vec<(&'static str, u64)>;
 
-/// `None` if the formula is not an atom of one state.
-pub fn atom(formula: &Formula, state: &State, bound: &Bindings) -> Option<bool> {
+/// `None` if the formula is not an atom. `next` is the interval's second state, if it has one.
+pub fn atom(formula: &Formula, state: &State, next: Option<&State>, bound: &Bindings) -> Option<bool> {
+    let looks_ahead = match formula {
+        Formula::Relation(_, a, b) => matches!(a, Term::Next(_)) || matches!(b, Term::Next(_)),
+        Formula::Alloc(a) | Formula::Wildcard(_, a) | Formula::Preds(a, ..) => matches!(a, Term::Next(_)),
+        _ => false,
+    };
+    if looks_ahead && next.is_none() {
+        return Some(false);
+    }
     let value = |term: &Term| match *term {
         Term::Number(number) => number,
         Term::Variable(name) => bound
             .iter()
             .rfind(|binding| binding.0 == name)
             .map_or_else(|| state.stack[name], |binding| binding.1),
+        Term::Next(name) => next.unwrap().stack[name],
     };
     let heap = &state.heap;
     Some(match formula {
@@ -22,6 +31,7 @@ pub fn atom(formula: &Formula, state: &State, bound: &Bindings) -> Option<bool> 
         Formula::Word(name @ ("a" | "b" | "c")) => state.props.contains(*name),
         Formula::Alloc(a) => heap.contains_key(&value(a)),
         Formula::Relation(relation, a, b) => related(relation, value(a), value(b), heap),
+        Formula::Wildcard(relation, a) => heap.values().any(|&b| related(relation, value(a), b, heap)),
         Formula::Preds(a, sign, count) => {
             let holding = heap.values().filter(|&&content| content == value(a)).count();
             value(a) != 0

@@ -85,7 +85,9 @@ impl<'a> Judge<'a> {
     }
 
     fn judge(&mut self, formula: &Formula, on: &Interval) -> bool {
-        let first = &self.states[on.picked([0]).stem[0]];
+        let states = self.states;
+        let at = |point| &states[on.picked([point]).stem[0]];
+        let (first, next) = (at(0), (!on.ends_at(0)).then(|| at(1)));
         match formula {
             Formula::Word("true") => true,
             Formula::Word("false") => false,
@@ -95,10 +97,21 @@ impl<'a> Judge<'a> {
             Formula::Word("finite") => on.is_finite(),
             Formula::Word("inf") => !on.is_finite(),
             Formula::Len(steps) => on.ends_at(*steps),
+            Formula::Stable(names) => (1..=on.last_cut()).all(|point| {
+                names.iter().all(|&name| match name {
+                    "heap" => at(point).heap == first.heap,
+                    _ => at(point).stack[name] == first.stack[name],
+                })
+            }),
             Formula::Unary(operator, p) => self.unary(operator, p, on),
             Formula::Binary("#", p, q) => heap::splits(first).any(|parts| {
+                // Both parts are followed by the same next state.
+                let parts: Vec<State> = parts.into_iter().chain(next.cloned()).collect();
                 let mut judge = Judge::new(&parts, self.locations, self.bound.clone());
-                let only = |part| Interval { stem: vec![part], cycle: Vec::new() };
+                let only = |part| {
+                    let stem = if next.is_some() { vec![part, 2] } else { vec![part] };
+                    Interval { stem, cycle: Vec::new() }
+                };
                 judge.holds(p, &only(0)) && judge.holds(q, &only(1))
             }),
             Formula::Binary(operator, p, q) => self.binary(operator, p, q, on),
@@ -113,7 +126,7 @@ impl<'a> Judge<'a> {
                 };
                 if *quantifier == "exists" { values.any(instance) } else { values.all(instance) }
             }
-            _ => heap::atom(formula, first, &self.bound).unwrap(),
+            _ => heap::atom(formula, first, next, &self.bound).unwrap(),
         }
     }
 

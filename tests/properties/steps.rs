@@ -1,0 +1,53 @@
+//! Formulas made mostly of steps, which other generators would seldom put side by side.
+
+use crate::automata::assert_languages;
+use crate::random::{self, LOCATIONS, TERMS};
+use crate::reference::{Formula, satisfies};
+use crate::tape::Tape;
+use crate::{ALL_MODELS, for_all, options, parse};
+use pptl::{Letters, Models};
+
+fn formula(tape: &mut Tape) -> Formula {
+    let size = tape.usize(1..=6);
+    random::temporal(tape, size, &|tape| random::step(tape, &TERMS))
+}
+
+#[test]
+fn exact_and_free_letters_accept_the_models() {
+    for_all(150, |mut tape| {
+        let models = random::pick(&mut tape, &ALL_MODELS);
+        let variants = [Letters::Exact, Letters::Free].map(|letters| {
+            let mut options = options(models, Some(LOCATIONS));
+            options.letters = letters;
+            options
+        });
+        let formula = formula(&mut tape);
+        assert_languages(&mut tape, &formula, &variants);
+    });
+}
+
+#[test]
+fn the_deterministic_automaton_accepts_the_models() {
+    for_all(100, |mut tape| {
+        let mut options = options(Models::Finite, Some(LOCATIONS));
+        options.deterministic = true;
+        options.letters = random::pick(&mut tape, &[Letters::Exact, Letters::Free]);
+        let formula = formula(&mut tape);
+        assert_languages(&mut tape, &formula, &[options]);
+    });
+}
+
+#[test]
+fn a_formula_that_describes_an_interval_has_a_model() {
+    for_all(200, |mut tape| {
+        let trace = random::trace(&mut tape);
+        let [p, q, r] = [(); 3].map(|()| {
+            let part = formula(&mut tape);
+            if satisfies(&trace, &part) { part } else { part.under("!") }
+        });
+        let formula = p.join("&", q).join("&", r);
+        let verdict = pptl::sat(&parse(&formula), &options(Models::All, Some(LOCATIONS)));
+        let verdict = verdict.unwrap_or_else(|error| panic!("{formula}: {error}"));
+        assert!(verdict.witness.is_some_and(|witness| satisfies(&witness, &formula)), "{formula}\n{trace}");
+    });
+}
