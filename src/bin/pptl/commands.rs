@@ -146,7 +146,9 @@ pub fn emptiness(files: &[PathBuf], view: View, common: &Common) -> Finished {
     };
     batch.run(decide, |(origin, verdict), _, report| {
         report.name("file", origin.as_str());
-        report.verdict(verdict.clone().map_err(|error| Problem::of(&error, origin, 1))?, view)
+        let verdict = verdict.clone().map_err(|error| Problem::of(&error, origin, 1))?;
+        report.warn(&verdict.warnings, origin, 1);
+        report.verdict(verdict, view)
     })
 }
 

@@ -105,7 +105,8 @@ impl Finder<'_> {
                 }
             }
             let mut stalled = 0;
-            for locations in least..=scope.locations {
+            let unresolved = least..=scope.locations;
+            for locations in unresolved {
                 let is_last_resort = least == scope.locations && abstraction.is_none();
                 let found =
                     budget.attempt_and_forget(if is_last_resort { u64::MAX } else { fuel }, || {
