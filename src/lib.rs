@@ -60,6 +60,7 @@ pub use model::trace::{State, Trace};
 pub use model::verdict::{Answer, BoundedBy, Statistics, Verdict, Violation};
 pub use program::Program;
 pub use syntax::build::Term;
+pub use syntax::dialect::Syntax;
 pub use syntax::view::{Subformula, View};
 pub use syntax::{Binary, Comparison, Extent, Formula, Junction, Quantifier, Relation, Unary};
 

@@ -1,7 +1,7 @@
 //! The result of a translation: a graph to walk, to convert and to write.
 
 use crate::automaton::graph::StateId;
-use crate::base::bdd::{self, Variable};
+use crate::base::bdd::{self};
 use crate::base::budget::{Budget, Outcome};
 use crate::base::collections::FxMap;
 use crate::base::error::Diagnostic;
@@ -117,12 +117,12 @@ impl Automaton {
             && self.locations.is_some()
             && let Ok((mut isomorphism, _)) = Isomorphism::new(formula, options, &mut store)
         {
-            let first_hidden = Variable(isomorphism.letters.len() as u32);
+            let numbering = isomorphism.numbering();
             // For `true`, since a letter that only the formula forbids must show in the labels.
             real = budget
                 .attempt(REAL_LETTERS_FUEL, || {
                     let letters = isomorphism.real_words(&mut store, Id::TRUE)?.letters;
-                    store.bdds.exists_from(letters, first_hidden, &mut FxMap::default())
+                    store.bdds.renumbered(letters, &numbering, &mut FxMap::default())
                 })
                 .unwrap_or(None);
         }

@@ -74,16 +74,16 @@ fn check_whole(
     let states: Vec<Cow<'_, State>> =
         trace.states.iter().map(|state| columns.bind(state)).collect::<Result<_, _>>()?;
     let formula = &observable(formula, budget)?;
-    let Recorded { survey, observer, store, root, word } =
+    let Recorded { survey, observer, store, root, word, loop_start } =
         Recorded::new(formula, &states, trace.loop_start, options.locations.or(trace.locations), budget)?;
-    let truth = Evaluation::new(store, &word, trace.loop_start).holds(root, 0)?;
+    let truth = Evaluation::new(store, &word, loop_start).holds(root, 0)?;
     let settle = || {
         let Some(mut refuter) = Progression::refuting(formula, &survey, options.models, budget)? else {
             return Ok(None);
         };
         // Twice round a loop, since a failure can lie in the step that closes it.
         for index in (0..length).chain(trace.loop_start.unwrap_or(length)..length) {
-            if survey.names.quantifier_depth == 0 && !observer.has_steps {
+            if survey.names.quantifier_depth == 0 && !observer.has_steps && observer.testers.is_empty() {
                 refuter.read_letter(&word[index])?;
             } else {
                 refuter.read(&states[index], survey.locations())?;

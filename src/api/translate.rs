@@ -31,6 +31,7 @@ pub fn translate(formula: &Formula, options: &Options) -> Result<Automaton, Erro
         let mut hoa = header(&isomorphism, options)?;
         let statistics = isomorphism.statistics(formula, 0);
         let first_hidden = Variable(isomorphism.letters.len() as u32);
+        let numbering = isomorphism.numbering();
         let RealWords { letters: real, formula: links } = match options.letters {
             Letters::Exact => isomorphism.real_words(&mut store, root)?,
             Letters::Free => RealWords { letters: Guard::TRUE, formula: None },
@@ -41,6 +42,7 @@ pub fn translate(formula: &Formula, options: &Options) -> Result<Automaton, Erro
         if let Some(links) = links {
             root = store.and(&[root, links])?;
         }
+        let has_hidden = links.is_some() || numbering.contains(&None);
         let care = store.bdds.exists_from(real, first_hidden, &mut Default::default())?;
         let (mut graph, nodes, mut bdds);
         if options.deterministic {
@@ -48,17 +50,21 @@ pub fn translate(formula: &Formula, options: &Options) -> Result<Automaton, Erro
             cx.care = care;
             graph = deterministic::minimal_automaton(&mut cx, root, real)?;
             (nodes, bdds) = (graph.states.len(), cx.store.bdds);
-            if links.is_some() {
-                graph = hidden::determinize(&hidden::hide(graph, first_hidden, &mut bdds)?, &mut bdds)?;
+            if has_hidden {
+                graph = hidden::determinize(&hidden::hide(graph, &numbering, &mut bdds)?, &mut bdds)?;
             }
         } else {
             let mut cx = Context::new(store, options.models, PATIENCE);
             cx.care = care;
             (graph, nodes) = build::build(&mut cx, root, real)?;
-            if links.is_some() {
-                graph = hidden::hide(graph, first_hidden, cx.bdds())?;
+            // The letters that link steps are many, and nothing is gained while they show.
+            if links.is_none() {
+                graph = reduce::reduce(graph, &mut cx, Some(root), real, options.optimize)?;
             }
-            graph = reduce::reduce(graph, &mut cx, links.is_none().then_some(root), real, options.optimize)?;
+            if has_hidden {
+                graph = hidden::hide(graph, &numbering, cx.bdds())?;
+                graph = reduce::reduce(graph, &mut cx, None, real, options.optimize)?;
+            }
             bdds = cx.store.bdds;
             if options.buchi {
                 graph = reduce::to_buchi(&graph, options.optimize, &mut bdds)?;

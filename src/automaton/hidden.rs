@@ -13,11 +13,11 @@ use super::weak::subsets;
 use crate::base::collections::FxMap;
 use crate::isomorphism::ALIVE;
 
-/// Hides the propositions from `first_hidden` on.
-pub(crate) fn hide(mut graph: Graph, first_hidden: Variable, bdds: &mut Bdds) -> Outcome<Graph> {
+/// Hides the propositions that have no new number.
+pub(crate) fn hide(mut graph: Graph, numbering: &[Option<Variable>], bdds: &mut Bdds) -> Outcome<Graph> {
     let mut known = FxMap::default();
     for edge in graph.states.iter_mut().flatten() {
-        edge.guard = bdds.exists_from(edge.guard, first_hidden, &mut known)?;
+        edge.guard = bdds.renumbered(edge.guard, numbering, &mut known)?;
     }
     Ok(graph)
 }

@@ -5,6 +5,7 @@ use crate::base::bdd::Variable;
 use crate::base::budget::{Outcome, Stop, deep};
 use crate::base::collections::{FxIndexSet, FxMap};
 use crate::base::cost::Cost;
+use crate::isomorphism::past::Tester;
 use crate::syntax::{Binary, Extent, Junction, Name, Node, NodeId, Quantifier, Relation, Tree, Unary};
 use crate::temporal::{Id, Store};
 
@@ -32,19 +33,30 @@ pub(crate) enum Timing {
 /// A count from which its states are a likely cost.
 const LONG_COUNT: u32 = 100;
 
+/// What is known of the states in which a formula is read.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Place {
+    Anywhere,
+    /// The first one of the whole interval.
+    Start,
+    /// They have a next one.
+    GoingOn,
+}
+
 pub(crate) struct Lowering {
     atoms: FxIndexSet<NodeId>,
     values: Values,
     timing: Timing,
-    /// Whether the formula in hand is read only where there is a next state.
-    goes_on: bool,
-    lowered: FxMap<(NodeId, bool), Id>,
+    place: Place,
+    lowered: FxMap<(NodeId, Place), Id>,
+    /// Each comes after those in its operands.
+    pub(crate) testers: Vec<Tester>,
 }
 
 impl Lowering {
     pub(crate) fn new(tree: &mut Tree, values: Values, timing: Timing) -> Self {
         let atoms = FxIndexSet::from_iter([tree.add(Node::Constant(true))]);
-        Self { atoms, values, timing, goes_on: false, lowered: FxMap::default() }
+        Self { atoms, values, timing, place: Place::Anywhere, testers: Vec::new(), lowered: FxMap::default() }
     }
 
     /// By the number of their letters.
@@ -55,24 +67,87 @@ impl Lowering {
     pub(super) fn letter(&mut self, tree: &mut Tree, atom: NodeId) -> Variable {
         let letter = Variable(self.atoms.insert_full(atom).0 as u32);
         // A proposition inside a heap atom is not independent of it, so it is a letter too.
-        if tree[atom].operands().next().is_some() {
+        if tree[atom].operands().next().is_some() && !tree.is_temporal(atom) {
             let inner = tree.vocabulary(atom).propositions;
             self.atoms.extend(inner.into_iter().map(|name| tree.add(Node::Proposition(name))));
         }
         letter
     }
 
-    pub(crate) fn lower(&mut self, tree: &mut Tree, node: NodeId, store: &mut Store) -> Outcome<Id> {
-        let goes_on =
-            self.goes_on && tree.has_step(node) && (tree[node].is_boolean() || !tree.is_temporal(node));
-        if let Some(&known) = self.lowered.get(&(node, goes_on)) {
+    /// For a formula on the whole interval. Its past formulas become the letters of [`Self::testers`].
+    pub(crate) fn lower_whole(&mut self, tree: &mut Tree, root: NodeId, store: &mut Store) -> Outcome<Id> {
+        self.lower_at(Place::Start, tree, root, store)
+    }
+
+    pub(super) fn lower(&mut self, tree: &mut Tree, node: NodeId, store: &mut Store) -> Outcome<Id> {
+        self.lower_at(self.place, tree, node, store)
+    }
+
+    fn lower_at(&mut self, place: Place, tree: &mut Tree, node: NodeId, store: &mut Store) -> Outcome<Id> {
+        // Other operators read their operands elsewhere.
+        let matters = match place {
+            Place::Start => tree.has_past(node) && (tree[node].is_boolean() || tree[node].is_past()),
+            _ => tree.has_step(node) && (tree[node].is_boolean() || !tree.is_temporal(node)),
+        };
+        let place = if matters { place } else { Place::Anywhere };
+        if let Some(&known) = self.lowered.get(&(node, place)) {
             return Ok(known);
         }
-        let outer = std::mem::replace(&mut self.goes_on, goes_on);
+        let outer = std::mem::replace(&mut self.place, place);
         let id = deep(|| self.build(tree, node, store))?;
-        self.goes_on = outer;
-        self.lowered.insert((node, goes_on), id);
+        self.place = outer;
+        self.lowered.insert((node, place), id);
         Ok(id)
+    }
+
+    fn past(&mut self, tree: &mut Tree, node: NodeId, store: &mut Store) -> Outcome<Id> {
+        let basic = match tree[node] {
+            Node::Unary(Unary::Yesterday, _) if self.place == Place::Start => return Ok(Id::FALSE),
+            Node::Binary(Binary::Since, _, goal) if self.place == Place::Start => {
+                return self.lower(tree, goal, store);
+            }
+            Node::Unary(Unary::Yesterday, operand) => {
+                let goal = self.lower(tree, operand, store)?;
+                return store.proposition(self.tester(tree, node, Id::FALSE, goal).before);
+            }
+            Node::Binary(Binary::Since, meanwhile, goal) => {
+                let (meanwhile, goal) = (self.lower(tree, meanwhile, store)?, self.lower(tree, goal, store)?);
+                let before = tree.add(Node::Unary(Unary::Yesterday, node));
+                let mut tester = self.tester(tree, before, meanwhile, goal);
+                if store.facts(meanwhile).is_state && store.facts(goal).is_state {
+                    return tester.value(store);
+                }
+                let now = *tester.now.insert(self.letter(tree, node));
+                self.testers.pop();
+                self.testers.push(tester);
+                return store.proposition(now);
+            }
+            Node::Unary(Unary::Once, goal) => {
+                Node::Binary(Binary::Since, tree.add(Node::Constant(true)), goal)
+            }
+            Node::Unary(operator, operand) => {
+                let dual = if operator == Unary::Historically { Unary::Once } else { Unary::Yesterday };
+                let negated = tree.not(operand);
+                Node::Unary(Unary::Not, tree.add(Node::Unary(dual, negated)))
+            }
+            Node::Binary(_, left, right) => {
+                let since = Node::Binary(Binary::Since, tree.not(left), tree.not(right));
+                Node::Unary(Unary::Not, tree.add(since))
+            }
+            _ => return Err(Stop::Internal),
+        };
+        let basic = tree.add(basic);
+        self.lower(tree, basic, store)
+    }
+
+    /// The tester whose letter stands for `before`. `Y (P S Q)` has that of `P S Q`.
+    fn tester(&mut self, tree: &mut Tree, before: NodeId, meanwhile: Id, goal: Id) -> Tester {
+        let is_new = !self.atoms.contains(&before);
+        let tester = Tester { before: self.letter(tree, before), meanwhile, goal, now: None };
+        if is_new {
+            self.testers.push(tester);
+        }
+        tester
     }
 
     /// A step atom is its letter where the interval goes on, and a plain state formula where it ends. That keeps it
@@ -91,7 +166,7 @@ impl Lowering {
         if self.timing == Timing::Behind {
             ahead = store.next(1, ahead)?;
         }
-        if self.goes_on {
+        if self.place == Place::GoingOn {
             return Ok(ahead);
         }
         let last = at_the_end(tree, node, &store.budget).and_then(|last| self.lower(tree, last, store))?;
@@ -110,6 +185,7 @@ impl Lowering {
             store.budget.suspect(Cost::Counts);
         }
         match tree[node].clone() {
+            ref operator if operator.is_past() => self.past(tree, node, store),
             Node::Constant(value) => Ok(if value { Id::TRUE } else { Id::FALSE }),
             Node::Extent(extent) => match extent {
                 Extent::Empty => Ok(Id::EMPTY),
@@ -120,7 +196,9 @@ impl Lowering {
                 Extent::Infinite => store.always(Id::MORE),
             },
             Node::Unary(operator, operand) => {
-                self.goes_on |= operator == Unary::Keep;
+                if operator == Unary::Keep {
+                    self.place = Place::GoingOn;
+                }
                 self.lower(tree, operand, store).and_then(|operand| unary(store, operator, operand))
             }
             Node::Binary(Binary::Chop, ..) => {
@@ -189,6 +267,15 @@ fn unary(store: &mut Store, operator: Unary, operand: Id) -> Outcome<Id> {
         Unary::WeakNext(count) => store.weak_next(count, operand),
         Unary::Sometimes => store.sometimes(operand),
         Unary::Always => store.always(operand),
+        Unary::SometimesWithin(first, last) => {
+            binary(store, Binary::UntilWithin(first, last), Id::TRUE, operand)
+        }
+        Unary::AlwaysWithin(first, last) => {
+            let negated = store.negate(operand)?;
+            unary(store, Unary::SometimesWithin(first, last), negated)
+                .and_then(|failure| store.negate(failure))
+        }
+        Unary::Yesterday | Unary::WeakYesterday | Unary::Once | Unary::Historically => Err(Stop::Internal),
         Unary::Star => store.star(operand),
         Unary::Plus => store.star(operand).and_then(|star| store.chop(operand, star)),
         Unary::Fin => store.or(&[Id::MORE, operand]).and_then(|last| store.always(last)),
@@ -203,6 +290,13 @@ fn binary(store: &mut Store, operator: Binary, left: Id, right: Id) -> Outcome<I
         Binary::Release => store.release(left, right),
         Binary::WeakUntil => store.weak_until(left, right),
         Binary::StrongRelease => store.strong_release(left, right),
+        Binary::UntilWithin(first, last) => {
+            if last >= LONG_COUNT {
+                store.budget.suspect(Cost::Counts);
+            }
+            store.until_between(first, last, left, right)
+        }
+        Binary::Since | Binary::Trigger => Err(Stop::Internal),
         Binary::Chop => store.chop(left, right),
         Binary::Implies => store.negate(left).and_then(|not_left| store.or(&[not_left, right])),
         Binary::Xor => store.negate(right).and_then(|not_right| binary(store, Binary::Iff, left, not_right)),

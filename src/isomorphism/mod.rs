@@ -5,6 +5,7 @@
 mod atoms;
 mod equations;
 mod letters;
+pub(crate) mod past;
 pub(crate) mod steps;
 mod theory;
 
@@ -12,7 +13,7 @@ pub(crate) use atoms::{ALIVE, Lowering, Timing, Values};
 pub(crate) use equations::restrict;
 pub(crate) use theory::Theory;
 
-use crate::base::bdd::Cube;
+use crate::base::bdd::{Cube, Variable};
 use crate::base::budget::{Budget, Failure};
 use crate::base::cost::Cost;
 use crate::base::error::Error;
@@ -125,7 +126,10 @@ impl Isomorphism {
         let (mut tree, root) = (formula.tree, formula.root);
         let count = scope.map_or(0, |scope| scope.locations);
         let mut lowering = Lowering::new(&mut tree, Values::UpTo(count), Timing::Ahead);
-        let lowered = lowering.lower(&mut tree, root, store)?;
+        let lowered = lowering.lower_whole(&mut tree, root, store)?;
+        // Guards need the past's very values, and a search only that they are not claimed falsely.
+        let define = if store.merges_states() { past::defined } else { past::justified };
+        let lowered = define(store, lowered, &lowering.testers)?;
         let letters = lowering.atoms();
         let theory = Theory::new(&tree, &letters, count, &budget)?;
         Ok((Self { tree, root, letters, theory, scope, lowering, variables, cells }, lowered))
@@ -137,16 +141,30 @@ impl Isomorphism {
 
     pub(crate) fn statistics(&self, formula: &Formula, explored: usize) -> Statistics {
         let paper_cell_bound = self.scope.map(|_| paper_cell_bound(&formula.tree, formula.root));
-        Statistics { explored, propositions: self.letters.len() - 1, paper_cell_bound }
+        Statistics { explored, propositions: self.shown().count(), paper_cell_bound }
+    }
+
+    /// The letters after `alive` that an automaton shows, which those of the past are not.
+    pub(crate) fn shown(&self) -> impl Iterator<Item = NodeId> {
+        self.letters[1..].iter().copied().filter(|&letter| !self.tree.is_temporal(letter))
+    }
+
+    /// For each letter so far, its number among those that are shown.
+    pub(crate) fn numbering(&self) -> Vec<Option<Variable>> {
+        let mut numbers = (0..).map(Variable);
+        self.letters
+            .iter()
+            .map(|&letter| if self.tree.is_temporal(letter) { None } else { numbers.next() })
+            .collect()
     }
 
     /// The name of each proposition after `alive`, for an automaton's header.
     pub(crate) fn names(&self) -> Vec<String> {
-        let name = |&letter: &NodeId| match self.tree[letter] {
+        let name = |letter: NodeId| match self.tree[letter] {
             Node::Proposition(name) => self.tree.text(name).to_owned(),
             _ => self.tree.print(letter),
         };
-        self.letters[1..].iter().map(name).collect()
+        self.shown().map(name).collect()
     }
 
     /// The state of a memory in which the literals hold. For the equations alphabet, this is the paper's `H`.

@@ -62,7 +62,8 @@ impl Theory {
     ) -> Outcome<Self> {
         let (mut assertions, mut atoms) = (Assertions::default(), FxIndexMap::default());
         let numbered = || (0..).map(Variable).zip(letters.iter().copied()).skip(1);
-        let is_proposition = |node: NodeId| matches!(tree[node], Node::Proposition(_));
+        let is_proposition =
+            |node: NodeId| matches!(tree[node], Node::Proposition(_)) || tree.is_temporal(node);
         let mut add = |atoms: &mut FxIndexMap<Variable, Atom>, letter: Variable, node: NodeId| {
             atoms.insert(
                 letter,

@@ -11,13 +11,13 @@
 //! For example, `G (len(2)* ; p)` starts a chop in every state, and some chop may always be open. Asking
 //! for a node without chops would lose models. Asking that the owed ones finish does not.
 
-use crate::base::bdd::Guard;
+use crate::base::bdd::{Guard, Literal};
 use crate::base::budget::{Outcome, entry_bytes};
 use crate::base::collections::{FxIndexSet, FxMap};
 use crate::base::options::Models;
 use crate::lnfg::context::Context;
 use crate::lnfg::normal_form::{Family, Item, SetId, Watch};
-use crate::temporal::Id;
+use crate::temporal::{Id, Pptl};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Edge {
@@ -85,6 +85,16 @@ impl Lnfg {
         Ok(graph)
     }
 
+    /// The propositions whose value the node asks for outright.
+    pub(crate) fn literals(&self, cx: &Context, node: u32) -> Vec<Literal> {
+        let literal = |item: &Item| {
+            let Pptl::State(letters) = cx.store[item.formula()] else { return None };
+            let (low, high) = cx.store.bdds.branches(letters);
+            (low.is_constant() && high == !low).then(|| (cx.store.bdds.top(letters), high == Guard::TRUE))
+        };
+        cx.sets.items(self.nodes[node as usize].obligations).iter().filter_map(literal).collect()
+    }
+
     /// The letters that lead from the node to the end.
     pub(crate) fn ends(&self, cx: &mut Context, node: u32) -> Outcome<Guard> {
         if cx.models == Models::Infinite {
@@ -117,6 +127,7 @@ impl Lnfg {
         }
         let (mut arriving, mut members) = (cx.sets.items(next).to_vec(), Vec::new());
         cx.gather_complements(&mut arriving)?;
+        cx.drop_lax_deadlines(&mut arriving);
         for item in arriving {
             members.push((item, cx.family(item.formula())?));
         }

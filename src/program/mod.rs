@@ -22,6 +22,7 @@ use crate::decide::trace::observer::Observer;
 use crate::decide::trace::{confirm, holds};
 use crate::heap::paper_cell_bound;
 use crate::isomorphism::Timing;
+use crate::isomorphism::past::defined;
 use crate::isomorphism::steps::observable;
 use crate::isomorphism::steps::picking::with_picking_quantifiers;
 use crate::lnfg::PATIENCE;
@@ -225,7 +226,8 @@ fn verify_property(
     if options.optimize != Optimize::None {
         root = rewrite(&mut store, root, options.models)?;
     }
-    let mut statistics = crate::model::verdict::Statistics {
+    root = defined(&mut store, root, &observer.testers)?;
+    let mut statistics = Statistics {
         explored: 0,
         propositions: observer.letters.len() - 1,
         paper_cell_bound: names.has_memory.then(|| paper_cell_bound(&negation.tree, negation.root)),

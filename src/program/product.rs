@@ -88,10 +88,37 @@ impl<'a> Product<'a> {
         Ok(letter)
     }
 
+    /// The program does not show the letters of the past. The node fixes most of them, and the rest are guessed.
+    fn expand(&mut self, node: u32, mut letter: Letter) -> Outcome<Expansion> {
+        let fixed = self.lnfg.literals(&self.cx, node);
+        let mut guessed = Vec::new();
+        for variable in
+            self.observer.testers.iter().flat_map(|tester| [tester.before].into_iter().chain(tester.now))
+        {
+            match fixed.iter().find(|literal| literal.0 == variable) {
+                Some(&(_, value)) => letter.set(variable.index(), value),
+                None => guessed.push(variable.index()),
+            }
+        }
+        let mut all = Expansion { ends: Guard::FALSE, edges: Vec::new() };
+        loop {
+            let (one, _) = self.cx.on_letter(letter.clone(), |cx| self.lnfg.expand(cx, node))?;
+            all.ends = self.cx.bdds().or(all.ends, one.ends)?;
+            all.edges.extend(one.edges);
+            // Counts in binary, until every bit has turned false again.
+            if guessed.iter().all(|&place| {
+                let was = letter[place];
+                letter.set(place, !was);
+                was
+            }) {
+                return Ok(all);
+            }
+        }
+    }
+
     fn expansion(&mut self, node: u32, letter: usize) -> Outcome<&Expansion> {
         if !self.expansions.contains_key(&(node, letter)) {
-            let (expansion, _) =
-                self.cx.on_letter(self.letters[letter].clone(), |cx| self.lnfg.expand(cx, node))?;
+            let expansion = self.expand(node, self.letters[letter].clone())?;
             self.expansions.insert((node, letter), expansion);
         }
         Ok(&self.expansions[&(node, letter)])

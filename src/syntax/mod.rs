@@ -1,6 +1,7 @@
 //! Text to a tree that is faithful to it, and back.
 
 pub(crate) mod build;
+pub(crate) mod dialect;
 mod lexer;
 mod parser;
 mod polarity;

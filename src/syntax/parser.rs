@@ -44,6 +44,7 @@ pub(super) fn binary_level(operator: Binary) -> u8 {
         Binary::Implies | Binary::Iff => ARROW,
         Binary::Xor => 3,
         Binary::Until | Binary::Release | Binary::WeakUntil | Binary::StrongRelease => 6,
+        Binary::UntilWithin(..) | Binary::Since | Binary::Trigger => 6,
     }
 }
 
@@ -55,6 +56,17 @@ pub(super) fn junction_level(junction: Junction) -> u8 {
     }
 }
 
+/// Words that are operators only where a name could not stand.
+pub(super) const LETTER_OPERATORS: [(&str, Token<'static>); 7] = [
+    ("Y", Token::Prefix(Unary::Yesterday)),
+    ("Z", Token::Prefix(Unary::WeakYesterday)),
+    ("O", Token::Prefix(Unary::Once)),
+    ("H", Token::Prefix(Unary::Historically)),
+    ("WX", Token::Prefix(Unary::WeakNext(1))),
+    ("S", Token::Binary(Binary::Since)),
+    ("T", Token::Binary(Binary::Trigger)),
+];
+
 pub(super) struct Parser<'a> {
     pub(super) text: &'a str,
     tokens: Vec<Spanned<'a>>,
@@ -63,12 +75,15 @@ pub(super) struct Parser<'a> {
     depth: usize,
     /// How many `let`s wait for their `in`.
     pub(super) open_lets: usize,
+    /// Those of the [`LETTER_OPERATORS`] that a `let` or a parameter in scope has taken for a name.
+    pub(super) shadowed: Vec<&'a str>,
 }
 
 pub(super) fn parse(text: &str) -> Result<Parsed<'_>, Error> {
     let tokens = tokenize(text)?;
     let phrases = Vec::with_capacity(tokens.len());
-    let mut parser = Parser { text, tokens, position: 0, phrases, depth: 0, open_lets: 0 };
+    let mut parser =
+        Parser { text, tokens, position: 0, phrases, depth: 0, open_lets: 0, shadowed: Vec::new() };
     if parser.peek(0) == Token::End {
         return Err(Error::input("there is no formula here, only blanks and comments"));
     }
@@ -165,6 +180,12 @@ impl<'a> Parser<'a> {
                     let level = binary_level(operator);
                     arrow = if level == ARROW { Some(self.span()) } else { None };
                     self.advance();
+                    let operator = match operator {
+                        Binary::Until => {
+                            self.bounds()?.map_or(operator, |(first, last)| Binary::UntilWithin(first, last))
+                        }
+                        other => other,
+                    };
                     let right =
                         self.nested(|parser| parser.operators(level + u8::from(operator == Binary::Xor)))?;
                     Phrase::Binary(operator, left, right)
@@ -216,11 +237,34 @@ impl<'a> Parser<'a> {
     fn infix(&self) -> Token<'a> {
         match self.peek(0) {
             Token::Symbol('*') if self.starts_operand(1) => Token::Junction(Junction::Separate),
-            token => token,
+            token => self
+                .letter_operator(0)
+                .filter(|operator| matches!(operator, Token::Binary(_)))
+                .unwrap_or(token),
         }
     }
 
+    /// The operator that a name spells, if something follows that could not follow a name.
+    fn letter_operator(&self, ahead: usize) -> Option<Token<'static>> {
+        let Token::Name(name) = self.peek(ahead) else { return None };
+        let &(_, operator) = LETTER_OPERATORS.iter().find(|(word, _)| *word == name)?;
+        let has_operand = match self.peek(ahead + 1) {
+            Token::Junction(Junction::Separate) => false,
+            Token::Symbol('[') => name == "WX",
+            // In `O S p`, the `O` is a name. Looking no further keeps a row of such letters linear.
+            Token::Name("S" | "T") if matches!(operator, Token::Prefix(_)) => {
+                !self.could_start_operand(ahead + 2)
+            }
+            _ => self.could_start_operand(ahead + 1),
+        };
+        (has_operand && !self.shadowed.contains(&name)).then_some(operator)
+    }
+
     fn starts_operand(&self, ahead: usize) -> bool {
+        self.could_start_operand(ahead) && !matches!(self.letter_operator(ahead), Some(Token::Binary(_)))
+    }
+
+    fn could_start_operand(&self, ahead: usize) -> bool {
         match self.peek(ahead) {
             Token::Name("in") => self.open_lets == 0,
             Token::Name(_) | Token::Quoted(_) | Token::Number(_) | Token::Null | Token::Constant(_) => true,
@@ -232,13 +276,19 @@ impl<'a> Parser<'a> {
 
     pub(super) fn prefixed(&mut self) -> Result<PhraseId, Error> {
         let start = self.span().start;
-        if let Token::Prefix(operator) = self.peek(0)
+        if let Token::Prefix(operator) = self.letter_operator(0).unwrap_or(self.peek(0))
             && !self.sees_step()
         {
             self.advance();
             let operator = match operator {
                 Unary::Next(_) => Unary::Next(self.repetitions(true)?),
                 Unary::WeakNext(_) => Unary::WeakNext(self.repetitions(false)?),
+                Unary::Sometimes => {
+                    self.bounds()?.map_or(operator, |(first, last)| Unary::SometimesWithin(first, last))
+                }
+                Unary::Always => {
+                    self.bounds()?.map_or(operator, |(first, last)| Unary::AlwaysWithin(first, last))
+                }
                 other => other,
             };
             let operand = self.nested(Self::prefixed)?;
@@ -277,6 +327,23 @@ impl<'a> Parser<'a> {
 
     pub(super) fn projected(&mut self) -> Result<PhraseId, Error> {
         self.nested(Self::prefixed)
+    }
+
+    /// The `[m:n]` after `F`, `G` or `U`, if there is one.
+    fn bounds(&mut self) -> Result<Option<(u32, u32)>, Error> {
+        let start = self.span().start;
+        if !self.skip(Token::Symbol('[')) {
+            return Ok(None);
+        }
+        let first = self.length()?;
+        self.require(Token::Symbol(':'), "`:` and the last step, as in `F[1:3] p`")?;
+        let (last, end) = (self.length()?, self.span().end);
+        self.require(Token::Symbol(']'), "`]`")?;
+        if last < first {
+            let error = Error::input("the first bound is above the second").at(self.text, start..end);
+            return Err(error.with_help(format!("write `[{last}:{first}]`")));
+        }
+        Ok(Some((first, last)))
     }
 
     /// The `[n]` after a next, or the `[!]` that Spot writes for a strong one.

@@ -1,7 +1,7 @@
 //! The operands of the grammar: atoms, parentheses, calls, quantifiers and `let`.
 
 use super::lexer::Token;
-use super::parser::{Parser, Phrase, PhraseId};
+use super::parser::{LETTER_OPERATORS, Parser, Phrase, PhraseId};
 use super::{Comparison, Extent, Junction, Node, Relation, Unary};
 use crate::base::collections::FxSet;
 use crate::base::error::Error;
@@ -215,12 +215,19 @@ impl<'a> Parser<'a> {
             );
         }
         self.require(Token::Relation(Relation::Equal), "`=`")?;
+        let is_operator = |name: &&str| LETTER_OPERATORS.iter().any(|(word, _)| word == name);
+        let outer = self.shadowed.len();
+        self.shadowed.extend(parameters.iter().copied().filter(is_operator));
         self.open_lets += 1;
         let definition = self.formula()?;
         self.open_lets -= 1;
         if !self.skip(Token::Name("in")) {
             return Err(self.expected_operator("`in`"));
         }
-        Ok(Phrase::Let { name, parameters, definition, body: self.formula()? })
+        self.shadowed.truncate(outer);
+        self.shadowed.extend(Some(name).filter(is_operator));
+        let body = self.formula()?;
+        self.shadowed.truncate(outer);
+        Ok(Phrase::Let { name, parameters, definition, body })
     }
 }

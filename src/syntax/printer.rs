@@ -1,7 +1,7 @@
 //! Prints a tree in ASCII, with the parentheses that make it parse back to the same tree.
 
 use super::lexer::{is_plain_name, spot_reading};
-use super::parser::{ARROW, CHOP, PREFIX, binary_level, junction_level};
+use super::parser::{ARROW, CHOP, LETTER_OPERATORS, PREFIX, binary_level, junction_level};
 use super::{Binary, Comparison, Extent, Junction, Node, NodeId, Quantifier, Relation, Term, Tree, Unary};
 use crate::base::budget::deep;
 use std::borrow::Cow;
@@ -12,7 +12,10 @@ const POSTFIX: u8 = PREFIX + 1;
 
 /// A proposition as a formula writes it.
 pub(crate) fn print_name(text: &str) -> Cow<'_, str> {
-    if is_plain_name(text) && spot_reading(text).is_none() {
+    if is_plain_name(text)
+        && LETTER_OPERATORS.iter().all(|(word, _)| *word != text)
+        && spot_reading(text).is_none()
+    {
         text.into()
     } else {
         format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"")).into()
@@ -185,6 +188,12 @@ impl Printer<'_> {
             Unary::WeakNext(count) => (format!("wX[{count}] ").into(), tight, ""),
             Unary::Sometimes => ("F ".into(), tight, ""),
             Unary::Always => ("G ".into(), tight, ""),
+            Unary::SometimesWithin(first, last) => (format!("F[{first}:{last}] ").into(), tight, ""),
+            Unary::AlwaysWithin(first, last) => (format!("G[{first}:{last}] ").into(), tight, ""),
+            Unary::Yesterday => ("Y ".into(), tight, ""),
+            Unary::WeakYesterday => ("Z ".into(), tight, ""),
+            Unary::Once => ("O ".into(), tight, ""),
+            Unary::Historically => ("H ".into(), tight, ""),
             Unary::Star => ("".into(), POSTFIX, "*"),
             Unary::Plus => ("".into(), POSTFIX, "+"),
             Unary::Fin => ("fin(".into(), WHOLE, ")"),
@@ -199,7 +208,14 @@ impl Printer<'_> {
     fn binary(&mut self, operator: Binary, left: NodeId, right: NodeId) {
         let level = binary_level(operator);
         let chained = matches!(self.tree[right], Node::Binary(Binary::Chop, ..));
+        let bounded;
         let (spelling, left_level, right_level) = match operator {
+            Binary::UntilWithin(first, last) => {
+                bounded = format!(" U[{first}:{last}] ");
+                (bounded.as_str(), level + 1, level)
+            }
+            Binary::Since => (" S ", level + 1, level),
+            Binary::Trigger => (" T ", level + 1, level),
             Binary::Until => (" U ", level + 1, level),
             Binary::Release => (" R ", level + 1, level),
             Binary::WeakUntil => (" W ", level + 1, level),

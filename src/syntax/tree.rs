@@ -140,6 +140,18 @@ pub enum Unary {
     Keep,
     /// `halt(P)`.
     Halt,
+    /// `F[m:n] P`.
+    SometimesWithin(u32, u32),
+    /// `G[m:n] P`.
+    AlwaysWithin(u32, u32),
+    /// `Y P`.
+    Yesterday,
+    /// `Z P`.
+    WeakYesterday,
+    /// `O P`.
+    Once,
+    /// `H P`.
+    Historically,
 }
 
 /// An operator with two operands.
@@ -162,6 +174,12 @@ pub enum Binary {
     Iff,
     /// `P ; Q`.
     Chop,
+    /// `P U[m:n] Q`.
+    UntilWithin(u32, u32),
+    /// `P S Q`.
+    Since,
+    /// `P T Q`.
+    Trigger,
 }
 
 /// An associative operator, with any number of operands.
@@ -256,6 +274,14 @@ impl Node {
         }
     }
 
+    pub(crate) fn is_past(&self) -> bool {
+        matches!(
+            self,
+            Node::Unary(Unary::Yesterday | Unary::WeakYesterday | Unary::Once | Unary::Historically, _)
+                | Node::Binary(Binary::Since | Binary::Trigger, ..)
+        )
+    }
+
     /// Whether the operator is one of `!`, `&`, `|`, `xor`, `->` and `<->`.
     pub(crate) fn is_boolean(&self) -> bool {
         matches!(
@@ -296,6 +322,7 @@ struct Contents {
     temporal: bool,
     step: bool,
     quantifier_over_time: bool,
+    past: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -321,11 +348,14 @@ impl Tree {
             _ => node.operands().any(|operand| self.is_temporal(operand)),
         };
         let contents = match node {
-            Node::HeapStep(_) => Contents { temporal: false, step: true, quantifier_over_time: false },
+            Node::HeapStep(_) => {
+                Contents { temporal: false, step: true, quantifier_over_time: false, past: false }
+            }
             _ => Contents {
                 temporal,
                 step: node.terms().any(Term::is_next)
                     || node.operands().any(|operand| self.has_step(operand)),
+                past: node.is_past() || node.operands().any(|operand| self.has_past(operand)),
                 quantifier_over_time: (temporal && matches!(node, Node::Quantified(..)))
                     || node.operands().any(|operand| self.quantifies_over_time(operand)),
             },
@@ -365,6 +395,30 @@ impl Tree {
 
     pub(crate) fn quantifies_over_time(&self, id: NodeId) -> bool {
         self.contents[id.index()].quantifier_over_time
+    }
+
+    pub(crate) fn has_past(&self, id: NodeId) -> bool {
+        self.contents[id.index()].past
+    }
+
+    /// Whether the value of some past formula depends on later states, as that of `O F p` does.
+    pub(crate) fn past_looks_ahead(&self, root: NodeId) -> bool {
+        let mut looks_ahead = FxSet::default();
+        self.has_past(root)
+            && self.subformulas(root).into_iter().any(|id| {
+                let node = &self[id];
+                let is_future = self.is_temporal(id)
+                    && !node.is_past()
+                    && !node.is_boolean()
+                    && !matches!(node, Node::Quantified(..));
+                if is_future
+                    || self.has_step(id)
+                    || node.operands().any(|operand| looks_ahead.contains(&operand))
+                {
+                    looks_ahead.insert(id);
+                }
+                node.is_past() && looks_ahead.contains(&id)
+            })
     }
 
     /// The largest state formulas that are no Boolean combinations.

@@ -79,6 +79,16 @@ impl<'a> Speller<'a> {
             Pptl::WeakUntil(a, b) => Node::Binary(Binary::WeakUntil, self.node(a)?, self.node(b)?),
             Pptl::StrongRelease(a, b) => Node::Binary(Binary::StrongRelease, self.node(a)?, self.node(b)?),
             Pptl::Chop(a, b) => Node::Binary(Binary::Chop, self.node(a)?, self.node(b)?),
+            Pptl::Within(count, Id::TRUE, b) => Node::Unary(Unary::SometimesWithin(0, count), self.node(b)?),
+            Pptl::Within(count, a, b) => {
+                Node::Binary(Binary::UntilWithin(0, count), self.node(a)?, self.node(b)?)
+            }
+            Pptl::Throughout(count, Id::FALSE, b) => {
+                Node::Unary(Unary::AlwaysWithin(0, count), self.node(b)?)
+            }
+            Pptl::Throughout(..) => {
+                Node::Unary(Unary::Not, self.store.negate(id).and_then(|within| self.node(within))?)
+            }
             Pptl::Star(piece) => Node::Unary(Unary::Star, self.node(piece)?),
             Pptl::Prj(parts, projected) => {
                 Node::Projection(self.nodes(&parts)?.into(), self.node(projected)?)

@@ -48,6 +48,7 @@ impl Facts {
             Pptl::Until(a, b) | Pptl::Release(a, b) | Pptl::WeakUntil(a, b) | Pptl::StrongRelease(a, b) => {
                 (&[], [Some(a), Some(b)])
             }
+            Pptl::Within(_, a, b) | Pptl::Throughout(_, a, b) => (&[], [Some(a), Some(b)]),
             Pptl::Chop(a, b) | Pptl::AllCuts(a, b) => (&[], [Some(a), Some(b)]),
             Pptl::State(_) | Pptl::Residual(_) | Pptl::Minimal(_) | Pptl::Complement(..) => {
                 (&[], [None, None])

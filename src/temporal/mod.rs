@@ -1,5 +1,6 @@
 //! PPTL formulas over numbered propositions, hash-consed and in negation normal form.
 
+mod bounded;
 mod display;
 mod facts;
 mod invariant;

@@ -47,6 +47,14 @@ impl Store {
             Pptl::Release(a, b) => binary(a, b, Self::until, self),
             Pptl::WeakUntil(a, b) => binary(a, b, Self::strong_release, self),
             Pptl::StrongRelease(a, b) => binary(a, b, Self::weak_until, self),
+            ref bounded @ (Pptl::Within(count, a, b) | Pptl::Throughout(count, a, b)) => {
+                let (a, b) = (self.negate_on(a, models)?, self.negate_on(b, models)?);
+                if matches!(bounded, Pptl::Within(..)) {
+                    self.throughout(count, a, b)
+                } else {
+                    self.within(count, a, b)
+                }
+            }
             Pptl::Chop(left, right) => {
                 self.negate_on(right, models).and_then(|right| self.all_cuts(left, right))
             }

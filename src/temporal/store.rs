@@ -56,6 +56,10 @@ pub(crate) enum Pptl {
     Release(Id, Id),
     WeakUntil(Id, Id),
     StrongRelease(Id, Id),
+    /// `A U[0:n] B`, with n above 0.
+    Within(u32, Id, Id),
+    /// `!(!A U[0:n] !B)`.
+    Throughout(u32, Id, Id),
     Chop(Id, Id),
     /// `!(A ; !B)`: B holds wherever a finite A ends.
     AllCuts(Id, Id),

@@ -13,6 +13,10 @@ struct Transplant<'a> {
 }
 
 impl Store {
+    /// A copy of a formula of another store.
+    pub(crate) fn copy_of(&mut self, from: &Store, id: Id) -> Outcome<Id> {
+        Transplant { from, to: self, formulas: FxMap::default(), diagrams: FxMap::default() }.formula(id)
+    }
     /// A copy of a diagram over propositions or over formulas, none of them a state of an automaton.
     pub(crate) fn transplant(&mut self, from: &Store, diagram: Residual) -> Outcome<Residual> {
         Transplant { from, to: self, formulas: FxMap::default(), diagrams: FxMap::default() }.diagram(diagram)
@@ -65,6 +69,8 @@ impl Transplant<'_> {
                 Pptl::Release(a, b) => Pptl::Release(self.formula(a)?, self.formula(b)?),
                 Pptl::WeakUntil(a, b) => Pptl::WeakUntil(self.formula(a)?, self.formula(b)?),
                 Pptl::StrongRelease(a, b) => Pptl::StrongRelease(self.formula(a)?, self.formula(b)?),
+                Pptl::Within(count, a, b) => Pptl::Within(count, self.formula(a)?, self.formula(b)?),
+                Pptl::Throughout(count, a, b) => Pptl::Throughout(count, self.formula(a)?, self.formula(b)?),
                 Pptl::Chop(a, b) => Pptl::Chop(self.formula(a)?, self.formula(b)?),
                 Pptl::AllCuts(a, b) => Pptl::AllCuts(self.formula(a)?, self.formula(b)?),
                 Pptl::Star(a) => Pptl::Star(self.formula(a)?),

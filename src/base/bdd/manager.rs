@@ -247,6 +247,32 @@ impl Bdds {
         self.all(operands)
     }
 
+    /// Gives each variable its new number, in the same order, and quantifies those without one existentially.
+    /// `known` has earlier results.
+    pub(crate) fn renumbered(
+        &mut self,
+        f: Guard,
+        numbering: &[Option<Variable>],
+        known: &mut FxMap<Guard, Guard>,
+    ) -> Outcome<Guard> {
+        let Some(&number) = numbering.get(self.top(f).index()) else {
+            return Ok(Guard::constant(f != Guard::FALSE));
+        };
+        if let Some(&result) = known.get(&f) {
+            return Ok(result);
+        }
+        self.budget.tick()?;
+        let (low, high) = self.branches(f);
+        let (low, high) =
+            deep(|| Ok((self.renumbered(low, numbering, known)?, self.renumbered(high, numbering, known)?)))?;
+        let result = match number {
+            Some(variable) => self.node(variable, low, high)?,
+            None => self.or(low, high)?,
+        };
+        known.insert(f, result);
+        Ok(result)
+    }
+
     /// Whether some values of the variables from `first` on make `f` true. `known` has earlier results.
     pub(crate) fn exists_from(
         &mut self,

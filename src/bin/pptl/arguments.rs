@@ -2,7 +2,7 @@
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint, value_parser};
-use pptl::{Alphabet, Letters, Models, Optimize, Options, Stage};
+use pptl::{Alphabet, Letters, Models, Optimize, Options, Stage, Syntax};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -196,9 +196,12 @@ pub enum Format {
 #[derive(Args)]
 #[command(next_help_heading = "Common options")]
 pub struct Common {
-    /// Which intervals count
-    #[arg(long, default_value = "all", value_parser = one_of(MODELS))]
-    models: Models,
+    /// Whose grammar and meaning the formulas have
+    #[arg(long, default_value = "pptl", value_parser = one_of(SYNTAXES))]
+    pub syntax: Syntax,
+    /// Which intervals count [default: all, or infinite with another tool's syntax]
+    #[arg(long, value_parser = one_of(MODELS))]
+    pub models: Option<Models>,
     /// The number of locations [default: from the formula or the trace; 128 for a program]
     #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(..=i64::MAX as u64))]
     locations: Option<u64>,
@@ -240,7 +243,7 @@ pub struct Common {
 impl Common {
     pub fn options(&self) -> Options {
         let mut options = Options::default();
-        options.models = self.models;
+        options.models = self.models.unwrap_or(self.syntax.models());
         options.locations = self.locations;
         options.alphabet = self.alphabet;
         options.cells = self.cells;
@@ -259,6 +262,7 @@ const MODELS: Words<Models> =
     &[("all", Models::All), ("finite", Models::Finite), ("infinite", Models::Infinite)];
 const ALPHABETS: Words<Alphabet> = &[("atoms", Alphabet::Atoms), ("equations", Alphabet::Equations)];
 const LETTERS: Words<Letters> = &[("exact", Letters::Exact), ("free", Letters::Free)];
+const SYNTAXES: Words<Syntax> = &[("pptl", Syntax::Pptl), ("spot", Syntax::Spot), ("spin", Syntax::Spin)];
 const LEVELS: Words<Optimize> =
     &[("none", Optimize::None), ("fast", Optimize::Fast), ("small", Optimize::Small)];
 const STAGES: Words<Stage> = &[

@@ -108,6 +108,8 @@ pub fn check(trace: &Path, formulas: &Formulas, common: &Common, matches: &ArgMa
     formulas.check_standard_input(Some(trace))?;
     let (mut batch, inputs, origin) =
         (verdicts(common, View::Text)?, formulas.read(matches), input::origin(trace));
+    // A trace says itself whether it ends, whatever the syntax.
+    batch.options.models = common.models.unwrap_or_default();
     batch.options.stop_when_settled = input::is_live(trace);
     // Each formula reads the trace anew, which a pipe allows only once.
     let mut tee = None;
@@ -156,6 +158,8 @@ pub fn verify(path: &Path, allow_leaks: bool, question: &Question, matches: &Arg
     let Question { formulas, display, common } = question;
     formulas.check_standard_input(Some(path))?;
     let mut batch = verdicts(common, display.format)?;
+    // The runs that end count too, whatever the syntax.
+    batch.options.models = common.models.unwrap_or_default();
     batch.options.allow_leaks = allow_leaks;
     let origin = input::origin(path);
     let program = input::read(path)

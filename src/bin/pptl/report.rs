@@ -153,9 +153,10 @@ impl<'a> Report<'a> {
 
     pub fn parse(&mut self, field: &str, input: &Input) -> Result<Formula, Problem> {
         self.name(field, input.text.trim());
-        let formula = Formula::parse(&input.text).map_err(|error| {
+        let formula = Formula::parse_as(&input.text, self.common.syntax).map_err(|error| {
             let (problem, lines) = (Problem::about(&error, input), || formula_lines(&input.text));
-            let is_list = lines().nth(1).is_some() && lines().all(|(_, line)| Formula::parse(line).is_ok());
+            let is_list = lines().nth(1).is_some()
+                && lines().all(|(_, line)| Formula::parse_as(line, self.common.syntax).is_ok());
             if is_list {
                 problem.with_help("for a file with one formula on each line, use -F")
             } else {

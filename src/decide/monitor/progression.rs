@@ -11,6 +11,7 @@ use crate::base::collections::{FxIndexMap, FxMap};
 use crate::base::options::Models;
 use crate::decide::sat::search;
 use crate::decide::trace::observer::{Observer, Sight};
+use crate::decide::trace::past::{Recollection, Recorder};
 use crate::decide::trace::survey::Survey;
 use crate::heap::Memory;
 use crate::isomorphism::{Theory, Timing};
@@ -19,7 +20,7 @@ use crate::lnfg::finite::Letter;
 use crate::model::claim::{Scope, Settled};
 use crate::model::trace::State;
 use crate::syntax::Formula;
-use crate::temporal::{StateFormulas, Store};
+use crate::temporal::{Id, StateFormulas, Store};
 use std::sync::Arc;
 
 /// What was computed for earlier letters is dropped once it takes about this much memory.
@@ -39,6 +40,8 @@ pub(crate) struct Progression {
     pub(crate) observer: Observer,
     models: Models,
     standing: Standing,
+    recorder: Option<Recorder>,
+    recollection: Recollection,
     /// The last state, if the formula has steps.
     before: Option<Memory>,
     position: usize,
@@ -46,9 +49,9 @@ pub(crate) struct Progression {
     first_fickle: Option<usize>,
     reads: FxMap<Residual, FxMap<Letter, Standing>>,
     /// Where each standing was first reached, since the cache was last dropped.
-    firsts: FxIndexMap<Standing, usize>,
+    firsts: FxIndexMap<(Standing, Recollection), usize>,
     /// Whether each standing that was looked into is known to leave no model.
-    hopeless: FxMap<Standing, bool>,
+    hopeless: FxMap<(Standing, Recollection), bool>,
     credit: i64,
     failed_at: Option<Settled>,
     /// What the budget held before any cache.
@@ -67,8 +70,12 @@ impl Progression {
     ) -> Outcome<Self> {
         let mut store = Store::new(budget, StateFormulas::Apart)?;
         let (observer, root) = Observer::new(formula, values, Timing::Behind, &mut store)?;
+        let recorder =
+            if observer.testers.is_empty() { None } else { Some(Recorder::new(&store, &observer.testers)?) };
         let mut cx = Context::exact(store);
         Ok(Self {
+            recorder,
+            recollection: Recollection::new(),
             standing: (false, cx.lower(root)?),
             cx,
             observer,
@@ -98,6 +105,9 @@ impl Progression {
         models: Models,
         budget: &Arc<Budget>,
     ) -> Outcome<Option<Self>> {
+        if formula.tree.past_looks_ahead(formula.root) {
+            return Ok(None);
+        }
         let Some(spare) = formula.tree.picked_values(formula.root) else { return Ok(None) };
         let used = &survey.census.lasting;
         let mut tried: Vec<u64> = used.iter().copied().chain([0]).collect();
@@ -125,9 +135,12 @@ impl Progression {
         }
         let memory = self.observer.memory(state);
         let sight = Sight { now: &memory, step: self.before.as_ref().map(|before| (before, &memory)) };
-        let letter = self.observer.letter(sight, locations)?;
+        let mut letter = self.observer.letter(sight, locations)?;
         if self.first_fickle.is_none() && !self.observer.always_shows(sight, &letter, locations)? {
             self.first_fickle = Some(self.position);
+        }
+        if let Some(recorder) = &self.recorder {
+            self.recollection = recorder.record(&mut letter, &self.recollection)?;
         }
         if self.observer.has_steps {
             self.before = Some(memory);
@@ -149,7 +162,10 @@ impl Progression {
             }
         };
         if self.first_fickle.is_none() {
-            self.firsts.entry(self.standing).or_insert(self.position);
+            let known = self.firsts.len();
+            self.firsts.entry((self.standing, self.recollection.clone())).or_insert(self.position);
+            self.budget
+                .reserve((self.firsts.len() - known) * entry_bytes::<(Standing, Recollection, usize)>())?;
         }
         self.position += 1;
         self.credit += CREDIT_FOR_EACH_STATE;
@@ -173,7 +189,10 @@ impl Progression {
         let (is_model, residual) = self.standing;
         let opposite = (is_model != truth, residual.negated_if(truth));
         let can_afford = self.credit > 0 || residual.is_constant();
-        if self.first_fickle.is_some() || !can_afford || !self.is_hopeless(opposite)? {
+        if self.first_fickle.is_some()
+            || !can_afford
+            || !self.is_hopeless((opposite, self.recollection.clone()))?
+        {
             return Ok(None);
         }
         if truth { Ok(Some(Settled(self.position - 1))) } else { self.failed_at() }
@@ -182,11 +201,16 @@ impl Progression {
     /// The first state that is shown to leave the formula no model.
     pub(crate) fn failed_at(&mut self) -> Outcome<Option<Settled>> {
         let Some(last) = self.firsts.len().checked_sub(1) else { return Ok(self.failed_at) };
-        let (mut low, mut high) = (0, self.firsts.get_index_of(&self.standing).unwrap_or(last));
-        if self.failed_at.is_none() && self.is_hopeless(self.firsts.keys()[high])? {
+        let (mut low, mut high) =
+            (0, self.firsts.get_index_of(&(self.standing, self.recollection.clone())).unwrap_or(last));
+        if self.failed_at.is_none() && self.is_hopeless(self.firsts.keys()[high].clone())? {
             while low < high {
                 let middle = low.midpoint(high);
-                if self.is_hopeless(self.firsts.keys()[middle])? { high = middle } else { low = middle + 1 }
+                if self.is_hopeless(self.firsts.keys()[middle].clone())? {
+                    high = middle
+                } else {
+                    low = middle + 1
+                }
             }
             self.failed_at = Some(Settled(self.firsts[high]));
         }
@@ -194,7 +218,8 @@ impl Progression {
     }
 
     /// True only if no continuation, with any number of locations, gives a model.
-    fn is_hopeless(&mut self, standing @ (is_model, residual): Standing) -> Outcome<bool> {
+    fn is_hopeless(&mut self, standing: (Standing, Recollection)) -> Outcome<bool> {
+        let (is_model, residual) = standing.0;
         if is_model || residual.is_constant() {
             return Ok(!is_model && residual == Residual::FALSE);
         }
@@ -206,6 +231,11 @@ impl Progression {
         let found = self.budget.attempt(REFUTATION_FUEL, || {
             let mut store = Store::new(&self.budget, StateFormulas::Apart)?;
             let rest = store.transplant(&self.cx.store, residual).and_then(|rest| store.residual(rest))?;
+            let past = match &self.recorder {
+                Some(recorder) => recorder.future(&mut store, &standing.1)?,
+                None => Id::TRUE,
+            };
+            let rest = store.and(&[rest, past])?;
             let mut theory = Theory::new(tree, letters, Scope::UNLIMITED.locations, &self.budget)?;
             theory.forget_unbounded();
             theory.forget_steps();

@@ -4,8 +4,8 @@ use super::progression::Progression;
 use super::spool::Spool;
 use crate::base::budget::{Budget, Failure};
 use crate::base::options::{Models, Options};
-use crate::decide::trace::second_look;
 use crate::decide::trace::survey::Survey;
+use crate::decide::trace::{Recorded, second_look};
 use crate::isomorphism::steps::observable;
 use crate::model::claim::Settled;
 use crate::model::trace::State;
@@ -31,6 +31,8 @@ pub(crate) struct Stream {
 enum Engine {
     /// Each state's letter is known as it arrives.
     Direct(Box<Progression>),
+    /// A past formula depends on states that are still to come, so all are kept.
+    Whole(Vec<State>),
     /// What a quantifier ranges over depends on states that are still to come.
     Deferred { spool: Spool, watches: Vec<Watch>, credit: u64 },
 }
@@ -48,7 +50,9 @@ impl Stream {
     pub(crate) fn new(formula: &Formula, options: &Options, budget: &Arc<Budget>) -> Result<Self, Failure> {
         let formula = &observable(formula, budget)?;
         let survey = Survey::new(formula, options.locations)?;
-        let engine = if survey.is_needed_first() {
+        let engine = if formula.tree.past_looks_ahead(formula.root) {
+            Engine::Whole(Vec::new())
+        } else if survey.is_needed_first() {
             let mut watches = Vec::new();
             for (truth, opposite) in [(false, formula.clone()), (true, formula.negated())] {
                 if options.stop_when_settled && opposite.tree.picked_values(opposite.root).is_some() {
@@ -92,6 +96,11 @@ impl Stream {
                 let settled = if self.is_live { progression.settled(truth)? } else { None };
                 Ok(settled.map(|settled| (truth, settled)))
             }
+            Engine::Whole(states) => {
+                budget.charge(state.bytes())?;
+                states.push(state.clone());
+                Ok(None)
+            }
             Engine::Deferred { spool, watches, credit } => {
                 spool.push(state)?;
                 let (fuel, before) = (*credit + CREDIT_FOR_EACH_STATE, budget.ticks());
@@ -124,6 +133,11 @@ impl Stream {
                     None => progression.failed_at()?,
                 };
                 return Ok(survey.verdict(formula, atoms, truth, settled));
+            }
+            Engine::Whole(states) => {
+                let recorded = Recorded::new(formula, states, None, Some(survey.locations()), budget)?;
+                let atoms = recorded.observer.letters.len() - 1;
+                return Ok(survey.verdict(formula, atoms, recorded.holds()?, None));
             }
             Engine::Deferred { spool, .. } => spool,
         };

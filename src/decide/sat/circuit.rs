@@ -209,6 +209,10 @@ impl Circuit {
                 let later = cx.store.after_nexts(item.formula(), 1)?;
                 self.later(cx, Item::plain(later), matches!(formula, Pptl::Next(..)))
             }
+            Pptl::Within(..) | Pptl::Throughout(..) => {
+                let unrolled = cx.store.unrolled(item.formula())?;
+                self.now(cx, Item::plain(unrolled))
+            }
             Pptl::Until(a, b) | Pptl::WeakUntil(a, b) | Pptl::Release(a, b) | Pptl::StrongRelease(a, b) => {
                 let is_until = matches!(formula, Pptl::Until(..) | Pptl::WeakUntil(..));
                 let again =

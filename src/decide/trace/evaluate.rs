@@ -19,13 +19,19 @@ pub(crate) struct Evaluation<'a> {
     known: FxMap<(Id, usize), bool>,
     /// For the residual of a chop's left side, and its right side.
     chops: FxMap<(Residual, Id, usize), bool>,
+    /// For the two sides of a bounded until, the steps to the state that fulfils it, if one does.
+    distances: FxMap<(Id, Id, usize), Option<usize>>,
     reads: FxMap<(Residual, &'a Letter), (bool, Residual)>,
 }
 
 impl<'a> Evaluation<'a> {
     pub(crate) fn new(store: Store, word: &'a [Letter], loop_start: Option<usize>) -> Self {
-        let (known, chops, reads) = Default::default();
-        Self { cx: Context::exact(store), word, loop_start, known, chops, reads }
+        let (known, chops, distances, reads) = Default::default();
+        Self { cx: Context::exact(store), word, loop_start, known, chops, distances, reads }
+    }
+
+    pub(super) fn into_store(self) -> Store {
+        self.cx.store
     }
 
     fn after(&self, position: usize, steps: usize) -> Option<usize> {
@@ -86,19 +92,48 @@ impl<'a> Evaluation<'a> {
             Pptl::WeakUntil(a, b) => self.wait(id, position, [(b, true), (a, false)], true),
             Pptl::Release(a, b) => self.wait(id, position, [(b, false), (a, true)], true),
             Pptl::StrongRelease(a, b) => self.wait(id, position, [(b, false), (a, true)], false),
+            Pptl::Within(count, a, b) => {
+                Ok(self.distance(a, b, position)?.is_some_and(|steps| steps <= count as usize))
+            }
             Pptl::Chop(left, right) => self.chop(left, right, position),
             Pptl::Star(piece) => self.star(id, piece, position),
             Pptl::Prj(..) => {
                 let (ends, next) = self.cx.lower(id).and_then(|residual| self.read(residual, position))?;
                 self.after(position, 1).map_or(Ok(ends), |later| self.combination(next, later))
             }
-            Pptl::AllCuts(..) | Pptl::NotStar(_) | Pptl::NotPrj(..) => {
+            Pptl::AllCuts(..) | Pptl::NotStar(_) | Pptl::NotPrj(..) | Pptl::Throughout(..) => {
                 let positive = self.cx.store.negate(id)?;
                 Ok(!self.holds(positive, position)?)
             }
             Pptl::Residual(combination) => self.combination(combination, position),
             Pptl::State(_) | Pptl::Minimal(_) | Pptl::Complement(..) => Err(Stop::Internal),
         }
+    }
+
+    /// Walks on as `meanwhile U goal` does, and notes the distance for all the way.
+    fn distance(&mut self, meanwhile: Id, goal: Id, start: usize) -> Outcome<Option<usize>> {
+        let (mut walked, mut position) = (Vec::new(), start);
+        let mut distance = loop {
+            if let Some(&known) = self.distances.get(&(meanwhile, goal, position)) {
+                break known;
+            }
+            if self.holds(goal, position)? {
+                break Some(0);
+            }
+            walked.push(position);
+            match self.after(position, 1) {
+                Some(later) if walked.len() <= self.word.len() && self.holds(meanwhile, position)? => {
+                    position = later
+                }
+                _ => break None,
+            }
+        };
+        self.cx.budget().reserve(entry_bytes::<((Id, Id, usize), Option<usize>)>() * walked.len())?;
+        for position in walked.into_iter().rev() {
+            distance = distance.map(|steps| steps + 1);
+            self.distances.insert((meanwhile, goal, position), distance);
+        }
+        Ok(distance)
     }
 
     fn combination(&mut self, mut combination: Residual, position: usize) -> Outcome<bool> {

@@ -16,6 +16,7 @@ const LETTER_BYTES: usize = 48;
 
 pub(crate) mod evaluate;
 pub(crate) mod observer;
+pub(crate) mod past;
 pub(crate) mod survey;
 
 /// The fuel for evaluating a witness once more, and for finding where a failure was settled.
@@ -25,7 +26,7 @@ pub(crate) fn second_look(states: usize) -> u64 {
 
 pub(crate) fn holds(formula: &Formula, trace: &Trace, budget: &Arc<Budget>) -> Result<bool, Failure> {
     Recorded::new(&observable(formula, budget)?, &trace.states, trace.loop_start, trace.locations, budget)?
-        .holds(trace.loop_start)
+        .holds()
 }
 
 /// Refuses a witness that is no model, unless it takes too long to tell.
@@ -48,13 +49,15 @@ pub(crate) struct Recorded {
     pub(crate) store: Store,
     pub(crate) root: Id,
     pub(crate) word: Vec<Letter>,
+    /// The past may have unrolled the trace's loop.
+    pub(crate) loop_start: Option<usize>,
 }
 
 impl Recorded {
     pub(crate) fn new(
         formula: &Formula,
         states: &[impl std::borrow::Borrow<State>],
-        loop_start: Option<usize>,
+        mut loop_start: Option<usize>,
         locations: Option<u64>,
         budget: &Arc<Budget>,
     ) -> Result<Self, Failure> {
@@ -72,10 +75,11 @@ impl Recorded {
             word.push(observer.letter(sight, survey.locations())?);
             budget.charge(LETTER_BYTES + observer.letters.len() / 8)?;
         }
-        Ok(Self { survey, observer, store, root, word })
+        let store = past::record(store, &observer.testers, &mut word, &mut loop_start)?;
+        Ok(Self { survey, observer, store, root, word, loop_start })
     }
 
-    fn holds(self, loop_start: Option<usize>) -> Result<bool, Failure> {
-        Ok(Evaluation::new(self.store, &self.word, loop_start).holds(self.root, 0)?)
+    pub(crate) fn holds(self) -> Result<bool, Failure> {
+        Ok(Evaluation::new(self.store, &self.word, self.loop_start).holds(self.root, 0)?)
     }
 }

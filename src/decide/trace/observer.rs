@@ -2,10 +2,11 @@
 
 use crate::base::budget::{Budget, Outcome};
 use crate::heap::{AssertionId, Assertions, Evaluator, Heap, Memory};
+use crate::isomorphism::past::Tester;
 use crate::isomorphism::{Lowering, Timing, Values};
 use crate::lnfg::finite::Letter;
 use crate::model::trace::State;
-use crate::syntax::{Formula, Junction, NodeId, Tree, Vocabulary};
+use crate::syntax::{Formula, Junction, Node, NodeId, Tree, Vocabulary};
 use crate::temporal::{Id, Store};
 use std::sync::Arc;
 
@@ -19,6 +20,10 @@ pub(crate) struct Sight<'a> {
 
 pub(crate) struct Observer {
     pub(crate) has_steps: bool,
+    /// Their letters are false in [`Self::letter`], for the caller to fill in.
+    pub(crate) testers: Vec<Tester>,
+    /// The letters, with `false` for those of the testers.
+    observed: Vec<NodeId>,
     pub(crate) tree: Tree,
     pub(crate) letters: Vec<NodeId>,
     assertions: Assertions,
@@ -40,17 +45,34 @@ impl Observer {
     ) -> Outcome<(Self, Id)> {
         let (mut tree, budget) = (formula.tree.clone(), store.budget.clone());
         let mut lowering = Lowering::new(&mut tree, Values::Listed(values), timing);
-        let root = lowering.lower(&mut tree, formula.root, store)?;
+        let root = lowering.lower_whole(&mut tree, formula.root, store)?;
         let (letters, mut assertions) = (lowering.atoms(), Assertions::default());
+        let never = tree.add(Node::Constant(false));
+        let observed: Vec<NodeId> =
+            letters.iter().map(|&letter| if tree.is_temporal(letter) { never } else { letter }).collect();
         let atoms: Vec<AssertionId> =
-            letters.iter().map(|&letter| assertions.of(&tree, letter, &budget)).collect::<Outcome<_>>()?;
+            observed.iter().map(|&letter| assertions.of(&tree, letter, &budget)).collect::<Outcome<_>>()?;
         let quantified = (0..atoms.len())
             .filter(|&place| assertions.traits(atoms[place]).quantifier_depth > 0)
             .map(|place| (place, tree.vocabulary(letters[place]).constants.into_iter().collect()))
             .collect();
-        let all = tree.join(Junction::And, letters.clone());
+        let all = tree.join(Junction::And, observed.clone());
         let (names, has_steps) = (tree.vocabulary(all), tree.has_step(all));
-        Ok((Self { names, has_steps, tree, letters, assertions, atoms, quantified, budget }, root))
+        Ok((
+            Self {
+                names,
+                has_steps,
+                testers: lowering.testers,
+                observed,
+                tree,
+                letters,
+                assertions,
+                atoms,
+                quantified,
+                budget,
+            },
+            root,
+        ))
     }
 
     pub(crate) fn reads_heap(&self) -> bool {
@@ -78,7 +100,7 @@ impl Observer {
             Some(step) => step.holds(atom),
             None => Ok(false),
         };
-        self.atoms.iter().zip(&self.letters).map(holds).collect()
+        self.atoms.iter().zip(&self.observed).map(holds).collect()
     }
 
     /// Whether the sight gives this letter with any number of locations from `locations` up.

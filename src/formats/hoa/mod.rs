@@ -54,9 +54,8 @@ pub(crate) fn header(isomorphism: &Isomorphism, options: &Options) -> Result<Aut
         let count = i32::try_from(scope.locations)
             .map_or_else(|_| Value::Text(scope.locations.to_string()), |count| Value::Integer(count as u32));
         hoa.headers.push((LOCATIONS_ITEM.to_owned(), vec![count]));
-        let numbered = (u32::from(options.models != Models::Infinite)..).zip(&isomorphism.letters[1..]);
-        let atoms =
-            numbered.filter(|(_, letter)| !matches!(isomorphism.tree[**letter], Node::Proposition(_)));
+        let numbered = (u32::from(options.models != Models::Infinite)..).zip(isomorphism.shown());
+        let atoms = numbered.filter(|(_, letter)| !matches!(isomorphism.tree[*letter], Node::Proposition(_)));
         let atoms: Vec<Value> = atoms.map(|(number, _)| Value::Integer(number)).collect();
         if options.alphabet == Alphabet::Atoms && !atoms.is_empty() {
             hoa.headers.push((ATOMS_ITEM.to_owned(), atoms));

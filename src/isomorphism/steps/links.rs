@@ -55,7 +55,7 @@ impl Isomorphism {
             budget.suspect(Cost::ExactQuantifiers);
         }
         let pairs = self.theory.pairs();
-        if !self.letters.iter().any(|&letter| self.tree.has_step(letter)) {
+        if !self.letters.iter().any(|&letter| self.is_step(letter)) {
             let allowed =
                 if self.theory.is_trivial() { Guard::TRUE } else { store.invariant(root, Id::TRUE)? };
             return Ok(RealWords {
@@ -66,7 +66,7 @@ impl Isomorphism {
         budget.suspect(Cost::ExactSteps);
         let mut step_letters = Vec::new();
         for (letter, atom) in (0..).map(Variable).zip(self.letters.clone()) {
-            if self.tree.has_step(atom) {
+            if self.is_step(atom) {
                 let last = at_the_end(&mut self.tree, atom, &budget)?;
                 step_letters.push((letter, self.lowering.lower(&mut self.tree, last, store)?));
             }
@@ -93,6 +93,10 @@ impl Isomorphism {
         let cases = [store.and(&ending)?, store.and(&steps)?];
         let each_state = store.or(&cases)?;
         Ok(RealWords { formula: Some(store.always(each_state)?), letters: store.bdds.or(going_on, last)? })
+    }
+
+    fn is_step(&self, letter: NodeId) -> bool {
+        self.tree.has_step(letter) && !self.tree.is_temporal(letter)
     }
 
     /// In the last state, each step atom has the value of a plain state formula.

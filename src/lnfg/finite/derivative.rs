@@ -70,6 +70,7 @@ impl Context {
                 let later = self.lower(later)?;
                 self.leaving(later)
             }
+            Pptl::Within(..) => self.store.unrolled(id).and_then(|unrolled| self.derivative_of(unrolled)),
             Pptl::Until(a, b) => {
                 let (a, b, again) = (self.derivative_of(a)?, self.derivative_of(b)?, self.leaving(itself)?);
                 let waiting = self.bdds().and(a, again)?;

@@ -115,7 +115,7 @@ impl Context {
             }
             Pptl::State(letters) => letters.is_complemented(),
             Pptl::Or(_) | Pptl::WeakNext(..) | Pptl::Release(..) | Pptl::WeakUntil(..) => true,
-            Pptl::AllCuts(..) | Pptl::NotStar(_) | Pptl::NotPrj(..) => true,
+            Pptl::AllCuts(..) | Pptl::NotStar(_) | Pptl::NotPrj(..) | Pptl::Throughout(..) => true,
             _ => false,
         };
         if negative {

@@ -148,6 +148,18 @@ impl Context {
         Ok(())
     }
 
+    /// Of several deadlines for one goal, only the nearest matters. Without this, each subset of them would be a node.
+    pub(crate) fn drop_lax_deadlines(&self, items: &mut Vec<Item>) {
+        let deadlines: Vec<Id> =
+            items.iter().map(|item| item.formula()).filter(|&id| self.store.has_deadline(id)).collect();
+        if deadlines.is_empty() {
+            return;
+        }
+        let all = items.clone();
+        let is_lax = |id: Id| all.iter().any(|other| self.store.is_stricter(other.formula(), id));
+        items.retain(|item| !deadlines.contains(&item.formula()) || !is_lax(item.formula()));
+    }
+
     /// The one spelling of a chop that its own successors have.
     pub(crate) fn canonical(&mut self, id: Id) -> Outcome<Id> {
         let (Pptl::Chop(left, right) | Pptl::AllCuts(left, right)) = self.store[id] else {
@@ -174,7 +186,9 @@ impl Context {
             Pptl::Or(operands) => self.any_ends(&operands),
             Pptl::Next(..) | Pptl::NotStar(_) => Ok(Guard::FALSE),
             Pptl::WeakNext(..) | Pptl::Star(_) | Pptl::Complement(..) => Ok(Guard::TRUE),
-            Pptl::Until(_, b) | Pptl::Release(_, b) => self.ends(b),
+            Pptl::Until(_, b) | Pptl::Release(_, b) | Pptl::Within(_, _, b) | Pptl::Throughout(_, _, b) => {
+                self.ends(b)
+            }
             Pptl::WeakUntil(a, b) => self.any_ends(&[a, b]),
             Pptl::StrongRelease(a, b) | Pptl::Chop(a, b) => self.all_end(&[a, b]),
             Pptl::Prj(parts, projected) => self.all_end(&[&parts[..], &[projected]].concat()),
@@ -278,6 +292,10 @@ impl Context {
                 let again = self.later(Guard::TRUE, id, matches!(release, Pptl::StrongRelease(..)))?;
                 let (released_or_waiting, kept) = (self.disjoin(again, &[a])?, self.conjuncts(b));
                 self.conjoin(released_or_waiting, &kept)
+            }
+            Pptl::Within(..) | Pptl::Throughout(..) => {
+                let unrolled = self.store.unrolled(id)?;
+                Ok(self.branches(Item::plain(unrolled))?.to_vec())
             }
             Pptl::Minimal(_) => Err(Stop::Internal),
             _ => {

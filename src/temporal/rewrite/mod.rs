@@ -80,6 +80,14 @@ impl Rewriter<'_> {
             Pptl::Release(a, b) => binary(self, a, b, Self::release),
             Pptl::WeakUntil(a, b) => binary(self, a, b, Self::weak_until),
             Pptl::StrongRelease(a, b) => binary(self, a, b, Self::strong_release),
+            Pptl::Within(count, a, b) => {
+                let (a, b) = (self.rewrite(a)?, self.rewrite(b)?);
+                self.store.within(count, a, b)
+            }
+            Pptl::Throughout(count, a, b) => {
+                let (a, b) = (self.rewrite(a)?, self.rewrite(b)?);
+                self.store.throughout(count, a, b)
+            }
             _ => self.rebuild_interval(id),
         }
     }

@@ -1,0 +1,129 @@
+//! The past as hidden propositions: one *temporal tester* [KPR98] for each past formula.
+//!
+//! `Y P` becomes a letter y with the definition `!y & G (more -> (P <-> X y))`. `P S Q` is `Q | P & y`, where y is
+//! the letter of `Y (P S Q)`. The definitions stand at the top, where they speak of the whole interval, so a chop
+//! or a projection reads y like any proposition. Each interval gives these letters exactly one row of values. So
+//! the formula and its definitions have the formula's models once the letters are hidden, under negation too.
+//!
+//! If P and Q are state formulas, the value of y follows from the state before. A deterministic automaton then
+//! stays one, and a stream needs one bit for each tester.
+
+use crate::base::bdd::{Guard, Literal, Variable};
+use crate::base::budget::Outcome;
+use crate::base::collections::{FxMap, FxSet};
+use crate::temporal::{Id, Pptl, Store};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Tester {
+    /// True if there is a state before, and `meanwhile S goal` held there. With `Y P`, those are `false` and P.
+    pub(crate) before: Variable,
+    pub(crate) meanwhile: Id,
+    pub(crate) goal: Id,
+    /// A letter for `meanwhile S goal` itself, if that depends on later states, which a chop would cut off.
+    pub(crate) now: Option<Variable>,
+}
+
+impl Tester {
+    /// `meanwhile S goal`, on the whole interval.
+    pub(crate) fn value(self, store: &mut Store) -> Outcome<Id> {
+        let before = store.proposition(self.before)?;
+        let lasting = store.and(&[self.meanwhile, before])?;
+        store.or(&[self.goal, lasting])
+    }
+
+    /// What must hold in every state so that the literal is true only where it should be.
+    fn justification(self, store: &mut Store, (letter, truth): Literal) -> Outcome<Id> {
+        let signed = |store: &mut Store, id: Id, truth: bool| if truth { Ok(id) } else { store.negate(id) };
+        let (value, claim) = match self.now {
+            Some(now) if now != letter => (store.proposition(now)?, store.proposition(letter)?),
+            _ => (self.value(store)?, store.proposition(letter)?),
+        };
+        let (value, mut unclaimed) = (signed(store, value, truth)?, signed(store, claim, !truth)?);
+        if letter == self.before {
+            unclaimed = store.weak_next(1, unclaimed)?;
+        }
+        store.or(&[unclaimed, value])
+    }
+
+    fn letters(self) -> impl Iterator<Item = Variable> {
+        [self.before].into_iter().chain(self.now)
+    }
+}
+
+/// What holds of the testers' letters in every state.
+pub(crate) fn lasting_definitions(store: &mut Store, testers: &[Tester]) -> Outcome<Id> {
+    let mut each = Vec::new();
+    for &tester in testers {
+        for literal in tester.letters().flat_map(|letter| [(letter, false), (letter, true)]) {
+            each.push(tester.justification(store, literal).and_then(|rule| store.always(rule))?);
+        }
+    }
+    store.and(&each)
+}
+
+fn at_the_start(store: &mut Store, testers: &[Tester]) -> Outcome<Id> {
+    let nothing_before =
+        |tester: &Tester| store.proposition(tester.before).and_then(|before| store.negate(before));
+    let each = testers.iter().map(nothing_before).collect::<Outcome<Vec<_>>>()?;
+    store.and(&each)
+}
+
+/// The formula, with definitions that fix the value of each tester's letters.
+pub(crate) fn defined(store: &mut Store, formula: Id, testers: &[Tester]) -> Outcome<Id> {
+    if testers.is_empty() {
+        return Ok(formula);
+    }
+    let all = [formula, at_the_start(store, testers)?, lasting_definitions(store, testers)?];
+    store.and(&all)
+}
+
+/// The formula, with only that half of each definition which its use of the letter needs [PG86]. That has a model
+/// exactly if [`defined`] has, with the same visible letters. State formulas must be apart in the store.
+pub(crate) fn justified(store: &mut Store, formula: Id, testers: &[Tester]) -> Outcome<Id> {
+    if testers.is_empty() {
+        return Ok(formula);
+    }
+    let owners: FxMap<Variable, Tester> =
+        testers.iter().flat_map(|&tester| tester.letters().map(move |letter| (letter, tester))).collect();
+    let mut all = vec![formula, at_the_start(store, testers)?];
+    let (mut pending, mut seen, mut literals) = (vec![(formula, true)], FxSet::default(), FxSet::default());
+    while let Some((id, truth)) = pending.pop() {
+        store.budget.tick()?;
+        let Pptl::State(letters) = store[id] else {
+            pending.extend(polarities(&store[id], truth).into_iter().filter(|&operand| seen.insert(operand)));
+            continue;
+        };
+        let literal = (store.bdds.top(letters), (store.bdds.branches(letters).1 == Guard::TRUE) == truth);
+        if let Some(tester) = owners.get(&literal.0)
+            && literals.insert(literal)
+        {
+            let rule = tester.justification(store, literal)?;
+            all.push(store.always(rule)?);
+            // The literal's negation in its own rule is no use of it.
+            let used = match tester.now {
+                Some(now) if now != literal.0 => store.proposition(now)?,
+                _ => tester.value(store)?,
+            };
+            pending.push((used, literal.1));
+        }
+    }
+    store.and(&all)
+}
+
+/// Each operand, and the value that it needs for the formula to have the value `truth`.
+fn polarities(formula: &Pptl, truth: bool) -> Vec<(Id, bool)> {
+    let all = |ids: &[Id], truth: bool| ids.iter().map(|&id| (id, truth)).collect::<Vec<_>>();
+    match *formula {
+        Pptl::And(ref operands) | Pptl::Or(ref operands) => all(operands, truth),
+        Pptl::Next(_, a) | Pptl::WeakNext(_, a) | Pptl::Star(a) => all(&[a], truth),
+        Pptl::Until(a, b) | Pptl::Release(a, b) | Pptl::WeakUntil(a, b) | Pptl::StrongRelease(a, b) => {
+            all(&[a, b], truth)
+        }
+        Pptl::Within(_, a, b) | Pptl::Throughout(_, a, b) | Pptl::Chop(a, b) => all(&[a, b], truth),
+        Pptl::AllCuts(left, right) => vec![(left, !truth), (right, truth)],
+        Pptl::NotStar(piece) => vec![(piece, !truth)],
+        Pptl::Prj(ref parts, projected) => [all(parts, truth), vec![(projected, truth)]].concat(),
+        Pptl::NotPrj(ref parts, projected) => [all(parts, !truth), vec![(projected, truth)]].concat(),
+        Pptl::State(_) | Pptl::Residual(_) | Pptl::Minimal(_) | Pptl::Complement(..) => Vec::new(),
+    }
+}
