@@ -49,7 +49,7 @@ pub use api::check::{check, check_stream};
 pub use api::emptiness::{emptiness, emptiness_of};
 pub use api::explain::{Explanation, Stage, explain};
 pub use api::monitor::Monitor;
-pub use api::sat::{equiv, sat, valid};
+pub use api::sat::{differs_on_infinite, equiv, sat, valid};
 pub use api::translate::translate;
 pub use api::verify::verify;
 pub use base::error::{Diagnostic, Error, ErrorKind};
@@ -61,6 +61,7 @@ pub use model::verdict::{Answer, BoundedBy, Statistics, Verdict, Violation};
 pub use program::Program;
 pub use syntax::build::Term;
 pub use syntax::dialect::Syntax;
+pub use syntax::spin::LtlBlock;
 pub use syntax::view::{Subformula, View};
 pub use syntax::{Binary, Comparison, Extent, Formula, Junction, Quantifier, Relation, Unary};
 

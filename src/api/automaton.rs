@@ -10,7 +10,7 @@ use crate::formats::dot::{automaton_dot, dot_text};
 use crate::formats::guards::Notation;
 use crate::formats::hoa::frozen::{Frozen, FrozenEdge};
 use crate::formats::hoa::labels::Label;
-use crate::formats::never::never_claim;
+use crate::formats::never::{Names, never_claim};
 use crate::isomorphism::Isomorphism;
 use crate::model::verdict::Statistics;
 use crate::syntax::Formula;
@@ -131,7 +131,13 @@ impl Automaton {
 
     /// A never claim for Spin, if the automaton was made with [`Options::buchi`].
     pub fn to_never_claim(&self) -> Option<String> {
-        self.graph.is_state_based.then(|| never_claim(&self.to_hoa_model()))
+        self.graph.is_state_based.then(|| never_claim(&self.to_hoa_model(), Names::Any, None))
+    }
+
+    /// Like [`Self::to_never_claim`], where each proposition is named by a Promela expression, as those of
+    /// [`Syntax::Spin`](crate::Syntax::Spin) are. The claim holds that text, and is called `name`.
+    pub fn to_promela_claim(&self, name: Option<&str>) -> Option<String> {
+        self.graph.is_state_based.then(|| never_claim(&self.to_hoa_model(), Names::Promela, name))
     }
 }
 

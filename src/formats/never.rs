@@ -21,7 +21,24 @@ fn comment(text: &str) -> String {
     format!("/* {} */", printable(text).replace("*/", "* /").replace("/*", "/ *"))
 }
 
-pub(crate) fn never_claim(hoa: &Automaton) -> String {
+/// Promela cannot negate these tests of a channel, so each has its opposite.
+const PROBES: [(&str, &str); 4] =
+    [("empty", "nempty"), ("nempty", "empty"), ("full", "nfull"), ("nfull", "full")];
+
+/// What the names of the propositions are.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Names {
+    Any,
+    Promela,
+}
+
+fn without_negated_probes(guard: &str) -> String {
+    PROBES.iter().fold(guard.to_owned(), |guard, (probe, opposite)| {
+        guard.replace(&format!("!({probe}("), &format!("({opposite}("))
+    })
+}
+
+pub(crate) fn never_claim(hoa: &Automaton, names: Names, title: Option<&str>) -> String {
     // Our own names start with something that no proposition does.
     let mut prefix = String::from("pptl_");
     while hoa.propositions.iter().any(|name| name.contains(&prefix)) {
@@ -31,7 +48,7 @@ pub(crate) fn never_claim(hoa: &Automaton) -> String {
     let mut propositions = Vec::new();
     for (number, name) in hoa.propositions.iter().enumerate() {
         let mut spelling = name.clone();
-        if !is_identifier(name) {
+        if names == Names::Any && !is_identifier(name) {
             spelling = format!("{prefix}p{number}");
             claim += &format!("{}\n", comment(&format!("{spelling} stands for: {name}")));
         }
@@ -46,18 +63,26 @@ pub(crate) fn never_claim(hoa: &Automaton) -> String {
         words: Words { falsity: "0", truth: "1", and: " && ", or: " || " },
     };
     for (_, id) in &hoa.aliases {
-        claim += &format!("#define {} ({})\n", notation.guard(*id), notation.definition(*id));
+        claim += &format!(
+            "#define {} ({})\n",
+            notation.guard(*id),
+            without_negated_probes(&notation.definition(*id))
+        );
     }
     let label = |number: u32| {
         let accepts = !hoa.states[number as usize].marks.is_empty();
         format!("{}_{prefix}{number}", if accepts { "accept" } else { "T0" })
     };
-    claim += &format!("never {{ {}\n", comment(hoa.name.as_deref().unwrap_or_default()));
+    let title = title.map(|title| format!("{title} ")).unwrap_or_default();
+    claim += &format!("never {title}{{ {}\n", comment(hoa.name.as_deref().unwrap_or_default()));
     for state in &hoa.states {
-        let options = state
-            .edges
-            .iter()
-            .map(|edge| format!("  :: ({}) -> goto {}\n", notation.guard(edge.label), label(edge.target)));
+        let options = state.edges.iter().map(|edge| {
+            format!(
+                "  :: ({}) -> goto {}\n",
+                without_negated_probes(&notation.guard(edge.label)),
+                label(edge.target)
+            )
+        });
         let body = if state.edges.is_empty() {
             "  false;\n".to_owned()
         } else {
@@ -65,5 +90,10 @@ pub(crate) fn never_claim(hoa: &Automaton) -> String {
         };
         claim += &format!("{}:\n{body}", label(state.number));
     }
-    claim + "}\n"
+    claim += "}\n";
+    // The next claim in the file has aliases of its own.
+    for (_, id) in hoa.aliases.iter().filter(|_| names == Names::Promela) {
+        claim += &format!("#undef {}\n", notation.guard(*id));
+    }
+    claim
 }

@@ -30,7 +30,7 @@ impl Formula {
         match syntax {
             Syntax::Pptl => Self::parse(text),
             Syntax::Spot => Self::parse(text),
-            Syntax::Spin => Self::parse(text),
+            Syntax::Spin => super::spin::parse(text),
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Tokens, with every spelling of an operator mapped to one of them.
 
+use super::refusals::foreign;
 use super::{Binary, Comparison, Extent, Junction, Quantifier, Relation, Unary};
 use crate::base::error::Error;
 use crate::base::text::{is_blank, is_curly_quote};
@@ -54,7 +55,11 @@ const SYMBOLS: &[(&str, Token<'static>)] = &[
     ("~>", Token::Relation(Relation::Holds)),
     ("~", Token::Prefix(Unary::Not)),
     ("->", Token::Binary(Binary::Implies)),
+    ("-->", Token::Binary(Binary::Implies)),
     ("-", Token::Symbol('-')),
+    ("==>", Token::Binary(Binary::Implies)),
+    ("<-->", Token::Binary(Binary::Iff)),
+    ("^", Token::Binary(Binary::Xor)),
     ("=>", Token::Binary(Binary::Implies)),
     ("<->", Token::Binary(Binary::Iff)),
     ("<=>", Token::Binary(Binary::Iff)),
@@ -211,6 +216,11 @@ pub(super) fn tokenize(text: &str) -> Result<Vec<Spanned<'_>>, Error> {
                 }
                 None => (word.len(), Token::Name(word)),
             }
+        } else if rest.starts_with("-->")
+            && matches!(tokens.last(), Some((Token::Relation(Relation::PointsTo | Relation::Holds), _)))
+        {
+            // `x |-> --> p` is `x |-> - -> p`.
+            (1, Token::Symbol('-'))
         } else if let Some((spelling, token)) =
             SYMBOLS.iter().find(|(spelling, _)| rest.starts_with(spelling))
         {
@@ -220,7 +230,8 @@ pub(super) fn tokenize(text: &str) -> Result<Vec<Spanned<'_>>, Error> {
         } else if let Ok((after, content)) = quoted(rest) {
             (rest.len() - after.len(), Token::Quoted(content))
         } else {
-            return Err(stray(first, rest).at(text, start..start + first.len_utf8()));
+            let span = start..start + first.len_utf8();
+            return Err(foreign(text, span.clone()).unwrap_or_else(|| stray(first, rest).at(text, span)));
         };
         end = start + length;
         tokens.push((token, start..end));
@@ -243,8 +254,7 @@ fn stray(character: char, rest: &str) -> Error {
         '<' | '>' => {
             error.with_help("values are compared with `=` and `!=`, and `preds` with `>=`, `<=` and `=`")
         }
-        '{' | '}' => error.with_help("group with parentheses; `;`, `*` and `+` work on any formula"),
-        '^' => error.with_help("write `xor`"),
+
         _ => error,
     }
 }

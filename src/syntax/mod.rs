@@ -7,10 +7,13 @@ mod parser;
 mod polarity;
 mod primary;
 mod printer;
+mod refusals;
 mod resolve;
+pub(crate) mod spin;
 mod stable;
 mod tree;
 pub(crate) mod view;
+mod warnings;
 
 pub(crate) use lexer::skip_blanks;
 pub(crate) use printer::print_name;
@@ -29,6 +32,7 @@ pub struct Formula {
     pub(crate) tree: Tree,
     pub(crate) root: NodeId,
     warnings: Vec<Diagnostic>,
+    warnings_if_infinite: Vec<Diagnostic>,
     /// Known once a constructor has needed it.
     summary: Option<build::Summary>,
 }
@@ -48,7 +52,7 @@ impl Formula {
     }
 
     pub(crate) fn new(tree: Tree, root: NodeId) -> Self {
-        Self { tree, root, warnings: Vec::new(), summary: None }
+        Self { tree, root, warnings: Vec::new(), warnings_if_infinite: Vec::new(), summary: None }
     }
 
     pub(crate) fn negated(&self) -> Self {

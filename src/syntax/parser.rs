@@ -1,9 +1,11 @@
 //! The operators, by precedence climbing. Names are left for [`super::resolve`] to sort out.
 
 use super::lexer::{Spanned, Token, tokenize};
+use super::refusals::foreign;
+use super::warnings::{about_plain_next, about_xor};
 use super::{Binary, Comparison, DEEPEST_NESTING, Junction, Node, Quantifier, Relation, Unary, too_deep};
 use crate::base::budget::deep;
-use crate::base::error::Error;
+use crate::base::error::{Diagnostic, Error};
 use std::ops::Range;
 
 /// A place in [`Parsed::phrases`].
@@ -32,6 +34,7 @@ pub(super) enum Phrase<'a> {
 pub(super) struct Parsed<'a> {
     pub(super) phrases: Vec<(Phrase<'a>, Range<usize>)>,
     pub(super) root: PhraseId,
+    pub(super) warnings: Vec<Diagnostic>,
 }
 
 pub(super) const CHOP: u8 = 1;
@@ -77,25 +80,52 @@ pub(super) struct Parser<'a> {
     pub(super) open_lets: usize,
     /// Those of the [`LETTER_OPERATORS`] that a `let` or a parameter in scope has taken for a name.
     pub(super) shadowed: Vec<&'a str>,
+    /// The first `X` without `[!]`.
+    plain_next: Option<Range<usize>>,
+    has_marked_next: bool,
+    /// The first `xor` with a bare `|` in an operand.
+    mixed_xor: Option<Range<usize>>,
 }
 
 pub(super) fn parse(text: &str) -> Result<Parsed<'_>, Error> {
     let tokens = tokenize(text)?;
     let phrases = Vec::with_capacity(tokens.len());
-    let mut parser =
-        Parser { text, tokens, position: 0, phrases, depth: 0, open_lets: 0, shadowed: Vec::new() };
+    let mut parser = Parser {
+        text,
+        tokens,
+        position: 0,
+        phrases,
+        depth: 0,
+        open_lets: 0,
+        shadowed: Vec::new(),
+        plain_next: None,
+        has_marked_next: false,
+        mixed_xor: None,
+    };
     if parser.peek(0) == Token::End {
         return Err(Error::input("there is no formula here, only blanks and comments"));
     }
     let root = parser.formula()?;
     match parser.peek(0) {
-        Token::End => Ok(Parsed { phrases: parser.phrases, root }),
+        Token::End => Ok(Parsed { warnings: parser.warnings(), phrases: parser.phrases, root }),
         Token::Symbol(')') => Err(Error::input("this `)` closes nothing").at(text, parser.span())),
         _ => Err(parser.expected_operator("the end of the formula")),
     }
 }
 
 impl<'a> Parser<'a> {
+    fn warnings(&self) -> Vec<Diagnostic> {
+        let next = self.plain_next.clone().filter(|_| self.has_marked_next);
+        let next = next.map(|span| about_plain_next().at(self.text, span));
+        let xor = self.mixed_xor.clone().map(|span| about_xor().at(self.text, span));
+        next.into_iter().chain(xor).map(Error::into_warning).collect()
+    }
+
+    /// Whether the operand that began at byte `start` is a disjunction without parentheses.
+    fn is_bare_or(&self, operand: PhraseId, start: usize) -> bool {
+        matches!(&self.phrases[operand], (Phrase::Junction(Junction::Or, _), span) if span.start == start)
+    }
+
     pub(super) fn peek(&self, ahead: usize) -> Token<'a> {
         self.tokens.get(self.position + ahead).map_or(Token::End, |(token, _)| *token)
     }
@@ -125,12 +155,14 @@ impl<'a> Parser<'a> {
             Token::End => "but the formula ends here".to_owned(),
             _ => format!("found `{}`", shortened(&self.text[self.span()])),
         };
-        Error::input(format!("expected {what}, {found}")).at(self.text, self.span())
+        foreign(self.text, self.span())
+            .unwrap_or_else(|| Error::input(format!("expected {what}, {found}")).at(self.text, self.span()))
     }
 
     pub(super) fn expected_operator(&self, or_else: &str) -> Error {
         let error = self.expected(&format!("an operator such as `&`, `|`, `U` or `;`, or {or_else}"));
         match self.peek(0) {
+            _ if error.diagnostic().help().is_some() => error,
             Token::Prj => error.with_help("the parts before `prj` go in parentheses: `(P1, P2) prj Q`"),
             Token::Relation(_) | Token::Unequal => {
                 error.with_help("only a variable, a number or `nil` can stand before this")
@@ -177,7 +209,7 @@ impl<'a> Parser<'a> {
                 }
                 Token::Binary(Binary::Chop) if loosest == CHOP => return self.chops(left, start, arrow),
                 Token::Binary(operator) if binary_level(operator) >= loosest => {
-                    let level = binary_level(operator);
+                    let (level, span) = (binary_level(operator), self.span());
                     arrow = if level == ARROW { Some(self.span()) } else { None };
                     self.advance();
                     let operator = match operator {
@@ -186,8 +218,14 @@ impl<'a> Parser<'a> {
                         }
                         other => other,
                     };
+                    let right_start = self.span().start;
                     let right =
                         self.nested(|parser| parser.operators(level + u8::from(operator == Binary::Xor)))?;
+                    if operator == Binary::Xor
+                        && (self.is_bare_or(left, start) || self.is_bare_or(right, right_start))
+                    {
+                        self.mixed_xor.get_or_insert(span);
+                    }
                     Phrase::Binary(operator, left, right)
                 }
                 _ => return Ok(left),
@@ -279,6 +317,13 @@ impl<'a> Parser<'a> {
         if let Token::Prefix(operator) = self.letter_operator(0).unwrap_or(self.peek(0))
             && !self.sees_step()
         {
+            if self.sees_word("X") {
+                if (self.peek(1), self.peek(2)) == (Token::Symbol('['), Token::Prefix(Unary::Not)) {
+                    self.has_marked_next = true;
+                } else {
+                    self.plain_next.get_or_insert(start..start + 1);
+                }
+            }
             self.advance();
             let operator = match operator {
                 Unary::Next(_) => Unary::Next(self.repetitions(true)?),
@@ -336,7 +381,11 @@ impl<'a> Parser<'a> {
             return Ok(None);
         }
         let first = self.length()?;
-        self.require(Token::Symbol(':'), "`:` and the last step, as in `F[1:3] p`")?;
+        // The token also stands for `.`, and `F[1.5]` is no range.
+        if !self.sees_word(":") {
+            return Err(self.expected("`:` and the last step, as in `F[1:3] p`"));
+        }
+        self.advance();
         let (last, end) = (self.length()?, self.span().end);
         self.require(Token::Symbol(']'), "`]`")?;
         if last < first {
@@ -358,7 +407,7 @@ impl<'a> Parser<'a> {
 }
 
 /// A piece of the source, on one line and short enough for a message.
-fn shortened(source: &str) -> String {
+pub(super) fn shortened(source: &str) -> String {
     let line =
         crate::base::error::printable(&source.split_whitespace().take(40).collect::<Vec<_>>().join(" "));
     if line.chars().count() <= 40 { line } else { line.chars().take(36).chain(" ...".chars()).collect() }

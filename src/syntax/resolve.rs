@@ -3,19 +3,19 @@
 //! Arguments are expanded where they are used, in the scope where they were written. A quantifier that
 //! would then capture a variable is noted, and a second pass gives it another name.
 
-use super::lexer::spot_reading;
 use super::parser::{Parsed, Phrase, PhraseId};
+use super::refusals::foreign_word;
+use super::warnings::{MOST_WARNINGS, about_extent, about_prime, about_proposition, about_variable};
 use super::{
-    DEEPEST_NESTING, Formula, Junction, Name, Node, NodeId, Quantifier, Term, Tree, Unary, too_deep,
+    Binary, DEEPEST_NESTING, Formula, Junction, Name, Node, NodeId, Quantifier, Term, Tree, Unary, too_deep,
 };
 use crate::base::budget::deep;
-use crate::base::collections::{FxMap, FxSet};
+use crate::base::collections::{FxIndexMap, FxMap, FxSet};
 use crate::base::error::{Diagnostic, Error};
 use crate::base::text::canonical_name;
 
 pub(super) const LARGEST_EXPANSION: usize = 10_000_000;
 pub(super) const DEEPEST_QUANTIFIERS: usize = 1000;
-const MOST_WARNINGS: usize = 10;
 
 /// The innermost entry of a chain in [`Resolver::entries`].
 type Scope = Option<usize>;
@@ -49,8 +49,8 @@ struct Resolver<'a> {
     capturing: FxSet<PhraseId>,
     captured: bool,
     roles: FxMap<Name, Role>,
-    warned: FxSet<Name>,
-    warnings: Vec<Diagnostic>,
+    /// Where each free name is first written without quotation marks.
+    first_uses: FxIndexMap<Name, PhraseId>,
     steps: usize,
     depth: usize,
 }
@@ -66,15 +66,15 @@ pub(super) fn resolve(text: &str, parsed: &Parsed<'_>) -> Result<Formula, Error>
         capturing: FxSet::default(),
         captured: false,
         roles: FxMap::default(),
-        warned: FxSet::default(),
-        warnings: Vec::new(),
+        first_uses: FxIndexMap::default(),
         steps: 0,
         depth: 0,
     };
     loop {
         let root = resolver.formula(parsed.root, None)?;
         if !std::mem::take(&mut resolver.captured) {
-            return Ok(Formula { tree: resolver.tree, root, warnings: resolver.warnings, summary: None });
+            let (warnings, warnings_if_infinite) = (resolver.warnings(), warnings_if_infinite(text, parsed));
+            return Ok(Formula { warnings, warnings_if_infinite, ..Formula::new(resolver.tree, root) });
         }
     }
 }
@@ -211,21 +211,25 @@ impl<'a> Resolver<'a> {
             Some(Meaning::Abbreviation { parameters, definition, scope: mut inner }) => {
                 if parameters.len() != arguments.len() {
                     let (wanted, given) = (parameters.len(), arguments.len());
-                    return Err(self.error(id, format!("`{text}` takes {wanted} argument(s), but is given {given}")));
+                    return Err(
+                        self.error(id, format!("`{text}` takes {wanted} argument(s), but is given {given}"))
+                    );
                 }
                 for (parameter, &argument) in parameters.iter().zip(arguments) {
-                    inner = self.define(parameter, Meaning::Abbreviation { parameters: &[], definition: argument, scope }, inner);
+                    inner = self.define(
+                        parameter,
+                        Meaning::Abbreviation { parameters: &[], definition: argument, scope },
+                        inner,
+                    );
                 }
                 self.formula(definition, inner)
             }
             // Unlike the other built-in names, this one may be defined by a `let`.
-_ if text == "stable" && !arguments.is_empty() => self.stable(arguments, scope),
-_ if !arguments.is_empty() => Err(self.error(id, format!("`{text}` is not defined here")).with_help(
-                "len, fin, keep, halt, stable, alloc, ls, lseg and preds are built in; `let name(a, b) = P in Q` defines others, without recursion",
-            )),
+            _ if text == "stable" && !arguments.is_empty() => self.stable(arguments, scope),
+            _ if !arguments.is_empty() => Err(self.undefined(id, text)),
             Some(Meaning::Bound(_)) => Err(self.both_roles(id, text)),
             None => {
-                self.warn_if_spot_splits(id, name);
+                self.first_uses.entry(name).or_insert(id);
                 let name = self.cast(id, name, Role::Proposition)?;
                 Ok(self.tree.add(Node::Proposition(name)))
             }
@@ -313,7 +317,10 @@ _ if !arguments.is_empty() => Err(self.error(id, format!("`{text}` is not define
                 return Err(self.error(id, format!("`{text}` is a formula with parameters, not a term")));
             }
             Some(Meaning::Bound(position)) => (self.quantifiers[position].1, position + 1),
-            None => (self.cast(id, name, Role::Variable)?, 0),
+            None => {
+                self.first_uses.entry(name).or_insert(id);
+                (self.cast(id, name, Role::Variable)?, 0)
+            }
         };
         for (quantifier, bound) in &self.quantifiers[first_inside..] {
             self.captured |= *bound == name && self.capturing.insert(*quantifier);
@@ -334,18 +341,49 @@ _ if !arguments.is_empty() => Err(self.error(id, format!("`{text}` is not define
             .with_help(format!("rename one of them, or compare the variable, as in `{text} != 0`"))
     }
 
-    fn warn_if_spot_splits(&mut self, id: PhraseId, name: Name) {
-        let text = self.tree.text(name);
-        if let Some(reading) = spot_reading(text)
-            && self.warnings.len() < MOST_WARNINGS
-            && self.warned.insert(name)
-        {
-            let warning =
-                self.error(id, format!("`{text}` is read as one name, but Spot would read `{reading}`"));
-            let help = format!("write `\"{text}\"` for the name, or `{reading}` for the operator");
-            self.warnings.push(warning.with_help(help).into_warning());
-        }
+    fn undefined(&self, id: PhraseId, text: &str) -> Error {
+        let error = foreign_word(text).unwrap_or_else(|| {
+            Error::input(format!("`{text}` is not defined here")).with_help(
+                "len, fin, keep, halt, stable, alloc, ls, lseg and preds are built in; \
+                 `let name(a, b) = P in Q` defines others, without recursion",
+            )
+        });
+        error.at(self.text, self.parsed.phrases[id].1.clone())
     }
+
+    fn warnings(&self) -> Vec<Diagnostic> {
+        let about_names = self.first_uses.iter().filter_map(|(name, &id)| {
+            let span = self.parsed.phrases[id].1.clone();
+            let (written, role) = (&self.text[span.clone()], self.roles.get(name));
+            let is_variable = role == Some(&Role::Variable);
+            let unprimed = self.tree.text(*name).strip_suffix('\'').filter(|plain| {
+                self.tree.find_name(plain).is_some_and(|plain| self.roles.get(&plain) == role)
+            });
+            let warning = if is_variable { about_variable(written) } else { about_proposition(written) };
+            Some(warning.or_else(|| about_prime(unprimed?, is_variable))?.at(self.text, span).into_warning())
+        });
+        self.parsed.warnings.iter().cloned().chain(about_names).take(MOST_WARNINGS).collect()
+    }
+}
+
+/// A formula that cuts its interval has finite pieces to speak of, and is no other tool's text.
+fn warnings_if_infinite(text: &str, parsed: &Parsed<'_>) -> Vec<Diagnostic> {
+    let cuts = parsed.phrases.iter().any(|(phrase, _)| {
+        matches!(
+            phrase,
+            Phrase::Binary(Binary::Chop, ..)
+                | Phrase::Unary(Unary::Star | Unary::Plus, _)
+                | Phrase::Projection(..)
+        )
+    });
+    let mut seen = FxSet::default();
+    let warnings = parsed.phrases.iter().filter_map(|(phrase, span)| match phrase {
+        Phrase::Leaf(Node::Extent(extent)) if !cuts && seen.insert(*extent) => {
+            Some(about_extent(*extent, &text[span.clone()])?.at(text, span.clone()).into_warning())
+        }
+        _ => None,
+    });
+    warnings.collect()
 }
 
 /// Only `\"` and `\\` are escapes. Any other backslash stands for itself.

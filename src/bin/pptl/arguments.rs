@@ -150,6 +150,9 @@ pub struct Formulas {
     /// A file with one formula over any number of lines; - is standard input
     #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub file: Vec<PathBuf>,
+    /// With --syntax spin, take only the ltl block of this name
+    #[arg(long, value_name = "NAME")]
+    pub claim: Option<String>,
 }
 
 #[derive(Args)]
@@ -174,6 +177,9 @@ pub struct Shape {
     /// Accept only the words of real models, or be right on those and short on the rest
     #[arg(long, default_value = "exact", value_parser = one_of(LETTERS))]
     pub letters: Letters,
+    /// Translate the negation of each formula, as a model checker needs it
+    #[arg(long)]
+    pub negate: bool,
     /// Make a state-based Büchi automaton
     #[arg(long)]
     pub buchi: bool,

@@ -7,7 +7,7 @@ use crate::input::{self, Input};
 use crate::report::{Problem, Report, Status};
 use crate::tee::Tee;
 use clap::ArgMatches;
-use pptl::{Error, Formula, Options, Program, Stage, Verdict};
+use pptl::{Error, Formula, Options, Program, Stage, Syntax, Verdict};
 use serde_json::json;
 
 use std::path::{Path, PathBuf};
@@ -44,12 +44,22 @@ pub fn translate(formulas: &Formulas, shape: &Shape, common: &Common, matches: &
     batch.options.deterministic = shape.deterministic;
     batch.options.alive.clone_from(&shape.alive);
     each_formula(batch, formulas, matches, |formula, input, options, report| {
-        let automaton = pptl::translate(formula, options).map_err(|error| Problem::about(&error, input))?;
+        let negation = shape.negate.then(|| !formula.clone());
+        let automaton = pptl::translate(negation.as_ref().unwrap_or(formula), options)
+            .map_err(|error| Problem::about(&error, input))?;
         report.warn(automaton.warnings(), &input.origin, input.first_line);
         let text = match shape.format {
             Format::Hoa => automaton.to_string(),
             Format::Dot => automaton.to_dot(),
             Format::Svg => graphviz::svg(&automaton.to_dot(), options.timeout)?,
+            Format::Never if common.syntax == Syntax::Spin => {
+                if input.block.is_some() && !shape.negate {
+                    report.note("this claim matches the runs that satisfy the block; to verify the block, add --negate");
+                }
+                let prefix = if shape.negate { "not_" } else { "" };
+                let name = input.block.as_ref().map(|block| format!("{prefix}{}", block.name));
+                automaton.to_promela_claim(name.as_deref()).unwrap_or_default()
+            }
             Format::Never => automaton.to_never_claim().unwrap_or_default(),
         };
         let [states, edges, sets] = [automaton.states(), automaton.edges(), automaton.acceptance_sets()]
@@ -74,7 +84,9 @@ pub fn decide(
         &question.formulas,
         matches,
         |formula, input, options, report| {
-            report.verdict(ask(formula, options).map_err(|error| Problem::about(&error, input))?, view)
+            let verdict = ask(formula, options).map_err(|error| Problem::about(&error, input))?;
+            report.compare_with_ltl(&verdict, &[formula], input, options);
+            report.verdict(verdict, view)
         },
     )
 }
@@ -91,10 +103,11 @@ pub fn equiv(question: &Question, matches: &ArgMatches) -> Finished {
         });
     batch.run(
         |_| vec![pair],
-        |[first, second], options, report| {
-            let (first, second) = (report.parse("formula", first)?, report.parse("second_formula", second)?);
+        |[input, second], options, report| {
+            let (first, second) = (report.parse("formula", input)?, report.parse("second_formula", second)?);
             let verdict =
                 pptl::equiv(&first, &second, options).map_err(|error| Problem::of(&error, "", 1))?;
+            report.compare_with_ltl(&verdict, &[&first, &second], input, options);
             report.verdict(verdict, question.display.format)
         },
     )

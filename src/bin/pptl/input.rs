@@ -3,6 +3,7 @@
 use crate::arguments::Formulas;
 use crate::report::Problem;
 use clap::ArgMatches;
+use pptl::{LtlBlock, Syntax};
 use std::fs::File;
 use std::io::{self, IsTerminal, Read};
 use std::path::Path;
@@ -12,6 +13,8 @@ pub struct Input {
     pub origin: String,
     pub first_line: usize,
     pub text: String,
+    /// If the text is part of a Promela file, whose macros it needs.
+    pub block: Option<LtlBlock>,
 }
 
 pub fn is_standard(path: &Path) -> bool {
@@ -43,7 +46,7 @@ pub fn open(path: &Path) -> Result<Box<dyn Read + Send>, Problem> {
 pub fn read(path: &Path) -> Result<Input, Problem> {
     let origin = origin(path);
     let text = pptl::read_text(open(path)?).map_err(|error| Problem::of(&error, &origin, 1))?;
-    Ok(Input { origin, first_line: 1, text })
+    Ok(Input { origin, first_line: 1, text, block: None })
 }
 
 /// Standard input, for a command that was given nothing else.
@@ -72,26 +75,72 @@ impl Formulas {
 
     /// In the order of the command line.
     pub fn read(&self, matches: &ArgMatches) -> Vec<Result<Input, Problem>> {
+        let is_spin = matches.get_one("syntax") == Some(&Syntax::Spin);
+        let mut inputs = Vec::new();
+        for (input, is_list) in self.texts(matches) {
+            match input.and_then(|input| split(input, is_list, is_spin)) {
+                Ok(parts) => inputs.extend(parts.into_iter().map(Ok)),
+                Err(problem) => inputs.push(Err(problem)),
+            }
+        }
+        match &self.claim {
+            Some(name) => only_block(inputs, name),
+            None => inputs,
+        }
+    }
+
+    /// Each with whether it has a formula on each line.
+    fn texts(&self, matches: &ArgMatches) -> Vec<(Result<Input, Problem>, bool)> {
         if self.is_empty() {
-            return vec![implied("formula", "give one with -f, or name a file")];
+            return vec![(implied("formula", "give one with -f, or name a file"), false)];
         }
         let places = |flag: &str| matches.indices_of(flag).into_iter().flatten();
         let mut inputs = Vec::new();
         for (number, (place, text)) in (1..).zip(places("formula").zip(&self.formula)) {
             let origin =
                 if self.formula.len() == 1 { "<formula>".to_owned() } else { format!("<formula {number}>") };
-            inputs.push((place, Ok(Input { origin, first_line: 1, text: text.clone() })));
+            inputs
+                .push((place, (Ok(Input { origin, first_line: 1, text: text.clone(), block: None }), false)));
         }
-        for (place, path) in places("formulas").zip(&self.formulas) {
-            match read_formulas(path).and_then(lines) {
-                Ok(lines) => inputs.extend(lines.into_iter().map(|line| (place, Ok(line)))),
-                Err(problem) => inputs.push((place, Err(problem))),
-            }
-        }
-        inputs.extend(places("file").zip(self.file.iter().map(|path| read_formulas(path))));
+        inputs.extend(places("formulas").zip(self.formulas.iter().map(|path| (read_formulas(path), true))));
+        inputs.extend(places("file").zip(self.file.iter().map(|path| (read_formulas(path), false))));
         inputs.sort_by_key(|input| input.0);
         inputs.into_iter().map(|input| input.1).collect()
     }
+}
+
+/// The formulas in a text: its `ltl` blocks, its lines, or all of it.
+fn split(input: Input, is_list: bool, is_spin: bool) -> Result<Vec<Input>, Problem> {
+    let blocks = if is_spin { LtlBlock::read_all(&input.text) } else { Ok(Vec::new()) };
+    match blocks {
+        Ok(blocks) if !blocks.is_empty() => {
+            let part = |block: LtlBlock| Input {
+                origin: input.origin.clone(),
+                first_line: 1,
+                text: block.text.clone(),
+                block: Some(block),
+            };
+            Ok(blocks.into_iter().map(part).collect())
+        }
+        Err(error) if !is_list => Err(Problem::about(&error, &input)),
+        _ if is_list => lines(input),
+        _ => Ok(vec![input]),
+    }
+}
+
+fn only_block(mut inputs: Vec<Result<Input, Problem>>, name: &str) -> Vec<Result<Input, Problem>> {
+    let blocks = inputs.iter().flatten().filter_map(|input| input.block.as_ref());
+    let names: Vec<String> = blocks.map(|block| format!("`{}`", block.name)).collect();
+    let is_chosen = |input: &Input| input.block.as_ref().is_some_and(|block| block.name == name);
+    inputs.retain(|input| input.as_ref().map_or(true, is_chosen));
+    if inputs.is_empty() {
+        let help = match names[..] {
+            [] => "--claim needs --syntax spin and a Promela file".to_owned(),
+            _ => format!("choose among {}", names.join(", ")),
+        };
+        inputs.push(Err(Problem::new(format!("no ltl block is named `{name}`")).with_help(&help)));
+    }
+    inputs
 }
 
 fn read_formulas(path: &Path) -> Result<Input, Problem> {
@@ -119,6 +168,7 @@ fn lines(file: Input) -> Result<Vec<Input>, Problem> {
         origin: file.origin.clone(),
         first_line,
         text: line.to_owned(),
+        block: None,
     });
     let lines: Vec<Input> = each.collect();
     if lines.is_empty() {

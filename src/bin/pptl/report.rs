@@ -3,7 +3,7 @@
 use crate::arguments::{Common, View};
 use crate::graphviz;
 use crate::input::{Input, formula_lines};
-use pptl::{Diagnostic, Error, ErrorKind, Formula, Statistics, Verdict};
+use pptl::{Answer, Diagnostic, Error, ErrorKind, Formula, Models, Options, Statistics, Verdict};
 use serde::Serialize;
 use serde_json::{Map, Value};
 use std::io::{self, IsTerminal};
@@ -153,9 +153,17 @@ impl<'a> Report<'a> {
 
     pub fn parse(&mut self, field: &str, input: &Input) -> Result<Formula, Problem> {
         self.name(field, input.text.trim());
-        let formula = Formula::parse_as(&input.text, self.common.syntax).map_err(|error| {
+        let parsed = match &input.block {
+            Some(block) => {
+                self.name(&field.replace("formula", "claim"), block.name.as_str());
+                block.formula.clone()
+            }
+            None => Formula::parse_as(&input.text, self.common.syntax),
+        };
+        let formula = parsed.map_err(|error| {
             let (problem, lines) = (Problem::about(&error, input), || formula_lines(&input.text));
-            let is_list = lines().nth(1).is_some()
+            let is_list = input.block.is_none()
+                && lines().nth(1).is_some()
                 && lines().all(|(_, line)| Formula::parse_as(line, self.common.syntax).is_ok());
             if is_list {
                 problem.with_help("for a file with one formula on each line, use -F")
@@ -164,7 +172,41 @@ impl<'a> Report<'a> {
             }
         })?;
         self.warn(formula.warnings(), &input.origin, input.first_line);
+        self.warn(
+            formula.warnings_on(self.common.models.unwrap_or_default()),
+            &input.origin,
+            input.first_line,
+        );
         Ok(formula)
+    }
+
+    /// Advice on the command line, which unlike a warning is no part of the JSON.
+    pub fn note(&mut self, text: &str) {
+        if !self.common.quiet {
+            self.remarks += &format!("note: {}\n", text.replace(char::is_control, " "));
+        }
+    }
+
+    /// Says so if the verdict differs from an LTL tool's only because nobody chose which intervals count.
+    pub fn compare_with_ltl(
+        &mut self,
+        verdict: &Verdict,
+        formulas: &[&Formula],
+        input: &Input,
+        options: &Options,
+    ) {
+        let is_unchosen = self.common.models.is_none() && options.models == Models::All;
+        if is_unchosen && !self.common.quiet && pptl::differs_on_infinite(verdict, formulas, options) {
+            let other = match verdict.answer {
+                Answer::Satisfiable => Answer::Unsatisfiable,
+                Answer::Invalid => Answer::Valid,
+                _ => Answer::Equivalent,
+            };
+            self.note(&format!(
+                "{}:{}: only finite intervals show this; with --models infinite, as in LTL, the answer is `{other}`",
+                input.origin, input.first_line
+            ));
+        }
     }
 
     fn json(&mut self, body: impl Serialize, stats: Option<&Statistics>) {

@@ -1,0 +1,176 @@
+//! Names the construct of another logic or tool at which reading stopped, and the way out.
+//!
+//! Only text that has already failed comes here, so no guess can change what a formula means.
+
+use super::parser::shortened;
+use crate::base::error::Error;
+use std::ops::Range;
+
+/// How many bytes before the failure an expression may start, and after it end.
+const REACH: usize = 200;
+const WANDS: [&str; 8] = ["-*", "--*", "-∗", "−∗", "−*", "—*", "─∗", "-⊛"];
+const SERE_OPERATORS: [&str; 9] = ["{", "}", "[*", "[+", "[=", "[->", "[:*", "[:+", "##"];
+/// Longer spellings come before their prefixes.
+const ARITHMETIC: [&str; 17] =
+    ["==", "!=", "<=", ">=", "<<", ">>", "=", "<", ">", "≤", "≥", "≠", "+", "-", "*", "/", "%"];
+
+fn is_word_character(c: char) -> bool {
+    c.is_alphanumeric() || c == '_' || c == '\''
+}
+
+fn first_word(text: &str) -> &str {
+    &text[..text.len() - text.trim_start_matches(is_word_character).len()]
+}
+
+fn last_word(text: &str) -> &str {
+    &text[text.trim_end_matches(is_word_character).len()..]
+}
+
+/// The error for text that cannot be read at `span`, if a known construct stands there.
+pub(super) fn foreign(text: &str, span: Range<usize>) -> Option<Error> {
+    let (before, rest) = (text[..span.start].trim_end(), &text[span.start..]);
+    let error = promela(text)
+        .or_else(|| heap(before, rest))
+        .or_else(|| sere(before, rest))
+        .or_else(|| bounds(before, rest))
+        .or_else(|| foreign_word(first_word(rest)))
+        .or_else(|| foreign_word(last_word(before)))
+        .or_else(|| arithmetic(text, span.start))?;
+    Some(error.at(text, span))
+}
+
+/// The error for a word that is an operator elsewhere.
+pub(super) fn foreign_word(word: &str) -> Option<Error> {
+    let ours = match word {
+        "eventually" => "F",
+        "until" | "stronguntil" => "U",
+        "weakuntil" => "W",
+        "release" => "R",
+        "implies" => "->",
+        "equivalent" => "<->",
+        "AG" | "AF" | "AX" | "EG" | "EF" | "EX" => {
+            let error = Error::input(format!("`{word}` is CTL, but a formula here speaks of one path"));
+            return Some(
+                error.with_help(format!("leave out the path quantifier, and write `{}`", &word[1..])),
+            );
+        }
+        _ => return None,
+    };
+    let error = Error::input(format!("`{word}` is an operator of Spin, and a name here"));
+    Some(error.with_help(format!("write `{ours}`, or use `options.syntax = spin`")))
+}
+
+fn promela(text: &str) -> Option<Error> {
+    let is_promela = |line: &str| {
+        let word = first_word(line);
+        let is_block = line[word.len()..].trim_start().trim_start_matches(is_word_character).trim_start();
+        (["ltl", "init"].contains(&word) && is_block.starts_with('{'))
+            || ["#define ", "#include ", "proctype ", "active proctype ", "active ["]
+                .iter()
+                .any(|start| line.starts_with(start))
+    };
+    let starts = std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at + 1));
+    starts.map(|at| text[at..].trim_start_matches([' ', '\t'])).any(is_promela).then(|| {
+        Error::input("this is Promela").with_help("use `options.syntax = spin` to read its `ltl` blocks")
+    })
+}
+
+fn heap(before: &str, rest: &str) -> Option<Error> {
+    if WANDS.iter().any(|wand| rest.starts_with(wand)) {
+        return Some(Error::input("the magic wand is not part of the logic").with_help(
+            "a heap can only be split, with `#`; to say that it contains a part A, write `A # true`",
+        ));
+    }
+    if ["|->", "↦", "~>", "↪"].iter().any(|arrow| before.ends_with(arrow))
+        && rest.starts_with(['(', '{', '['])
+        && !before.contains('}')
+    {
+        return Some(Error::input("a cell holds one value, and has no fields").with_help("write `x |-> y`"));
+    }
+    let (owner, after) = match before.strip_suffix("next").and_then(|left| left.trim_end().strip_suffix("->"))
+    {
+        Some(owner) => (owner.trim_end(), rest),
+        None => (before, rest.strip_prefix(".next")?.trim_start()),
+    };
+    let cell = last_word(owner);
+    let left = owner[..owner.len() - cell.len()].trim_end();
+    let value = match left.strip_suffix('=') {
+        Some(left) => last_word(left.trim_end_matches(['=', '!', ' '])),
+        None => first_word(after.trim_start_matches(['=', '!', ' '])),
+    };
+    let (cell, value) = (shortened(cell), shortened(if value.is_empty() { "y" } else { value }));
+    (!cell.is_empty()).then(|| {
+        Error::input("a field is no term here")
+            .with_help(format!("write `{cell} ~> {value}` to say that the cell at {cell} holds {value}"))
+    })
+}
+
+fn sere(before: &str, rest: &str) -> Option<Error> {
+    SERE_OPERATORS.iter().any(|operator| rest.starts_with(operator) && !before.ends_with('_')).then(|| {
+        Error::input("this belongs to a regular expression of PSL")
+            .with_help("use `options.syntax = spot`, or group with parentheses and write `;`, `*` and `+`")
+    })
+}
+
+fn bounds(before: &str, rest: &str) -> Option<Error> {
+    let inside = before.trim_end_matches(|c: char| c.is_ascii_digit() || " .:,".contains(c));
+    let operator = match inside.strip_suffix('[') {
+        Some(operator) => operator,
+        None if rest.starts_with(['[', '≤']) || rest.starts_with("<=") => before,
+        None => return None,
+    };
+    let operator = last_word(operator.trim_end());
+    (!operator.is_empty() && operator.chars().all(|c| "FGXURWMVYZOHST".contains(c))).then(|| {
+        Error::input(format!("`{}` takes no bound of this form", shortened(operator))).with_help(
+            "the bounded operators are `X[2] p`, `F[1:3] p`, `G[1:3] p` and `p U[1:3] q`; \
+             for Spot's forms, use `options.syntax = spot`",
+        )
+    })
+}
+
+/// What follows a name or a number, with its indices, fields and labels.
+fn after_operand(text: &str) -> Option<&str> {
+    let mut rest = text.strip_prefix('-').unwrap_or(text);
+    loop {
+        let word = Some(first_word(rest)).filter(|word| !word.is_empty())?;
+        rest = &rest[word.len()..];
+        if ["len", "next"].contains(&word) && rest.starts_with('(') {
+            rest = rest.split_once(')')?.1;
+        } else if rest.starts_with('[') && !word.chars().all(|c| "FGXUwW".contains(c)) {
+            rest = rest.split_once(']')?.1;
+        }
+        match rest.strip_prefix(['.', '@']) {
+            Some(field) if !first_word(field).is_empty() => rest = field,
+            _ => return Some(rest),
+        }
+    }
+}
+
+/// What follows operands that are joined by arithmetic and comparisons.
+fn after_expression(text: &str) -> Option<&str> {
+    let mut rest = after_operand(text)?;
+    while let Some(right) = ARITHMETIC.iter().find_map(|operator| rest.trim_start().strip_prefix(operator))
+        && let Some(after) = after_operand(right.trim_start())
+    {
+        rest = after;
+    }
+    Some(rest)
+}
+
+fn arithmetic(text: &str, failure: usize) -> Option<Error> {
+    let end = (failure + REACH..text.len()).find(|&at| text.is_char_boundary(at)).unwrap_or(text.len());
+    let mut starts = (failure.saturating_sub(REACH)..=failure).filter(|&at| text.is_char_boundary(at));
+    let expression = starts.find_map(|start| {
+        let expression = &text[start..end - after_expression(&text[start..end])?.len()];
+        let is_count = text[..start].ends_with(['#', '♯']);
+        let is_foreign = expression.contains(['<', '>', '≤', '≥', '+', '-', '/', '%', '[', '@', '.']);
+        (start + expression.len() > failure && is_foreign && !is_count).then_some(expression)
+    })?;
+    Some(
+        Error::input("terms have no order, arithmetic or parts, and are compared with `=` and `!=` only")
+            .with_help(format!(
+                "write `\"{}\"` for a proposition of that name, or use `options.syntax = spin`",
+                shortened(expression)
+            )),
+    )
+}

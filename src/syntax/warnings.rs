@@ -1,0 +1,97 @@
+//! Warnings about text that a neighbouring tool reads in another way. Each shows how to write both readings.
+
+use super::lexer::spot_reading;
+use super::{Extent, Formula};
+use crate::base::error::{Diagnostic, Error};
+use crate::base::options::Models;
+
+pub(super) const MOST_WARNINGS: usize = 10;
+/// Spot reads either of these after a letter as a negation.
+const OVERBARS: [char; 2] = ['\u{304}', '\u{305}'];
+
+impl Formula {
+    /// What is likely to surprise only if these are the intervals that count, beyond [`Self::warnings`].
+    pub fn warnings_on(&self, models: Models) -> &[Diagnostic] {
+        if models == Models::Infinite { &self.warnings_if_infinite } else { &[] }
+    }
+}
+
+fn warning(message: String, help: String) -> Option<Error> {
+    Some(Error::input(message).with_help(help))
+}
+
+/// `name` is bare, and as it was written.
+pub(super) fn about_proposition(name: &str) -> Option<Error> {
+    let (theirs, ours) = match name {
+        "tt" => ("a constant", "true"),
+        "ff" => ("a constant", "false"),
+        "last" => ("the last state", "empty"),
+        _ if name.ends_with(OVERBARS) => {
+            let plain = name.trim_end_matches(OVERBARS);
+            return warning(
+                format!("`{name}` is read as a name of its own, but Spot would read `!{plain}`"),
+                format!(
+                    "write `\"{name}\"` for the name or `!{plain}` for the negation, or use `options.syntax = spot`"
+                ),
+            );
+        }
+        _ => {
+            let reading = spot_reading(name).filter(|_| name.contains(char::is_lowercase))?;
+            return warning(
+                format!("`{name}` is read as one name, but Spot would read `{reading}`"),
+                format!("write `\"{name}\"` for the name, or `{reading}` for the operator"),
+            );
+        }
+    };
+    warning(
+        format!("`{name}` is read as a proposition, but other tools read it as {theirs}"),
+        format!("write `\"{name}\"` for the proposition, or `{ours}` for {theirs}"),
+    )
+}
+
+pub(super) fn about_variable(name: &str) -> Option<Error> {
+    let (theirs, ours) = match name {
+        "nullptr" => ("the null pointer", "`null`"),
+        "_" => ("any value", "`x |-> -`, `x ~> -` or an `exists`"),
+        _ => return None,
+    };
+    warning(
+        format!("`{name}` is read as a variable, but other tools read it as {theirs}"),
+        format!("write {ours} for {theirs}, or give the variable another name"),
+    )
+}
+
+/// For `plain` with a prime, in a formula that also has it without.
+pub(super) fn about_prime(plain: &str, is_variable: bool) -> Option<Error> {
+    let is_cell = plain.strip_prefix('h').is_some_and(|number| number.parse::<u64>().is_ok());
+    let help = match is_variable {
+        true if is_cell => return None,
+        true => format!("write `next({plain})` for the next value, or give the variable another name"),
+        false => format!("write `X {plain}` for the next value, or `\"{plain}'\"` for the name"),
+    };
+    warning(format!("`{plain}'` is unrelated to `{plain}`, but other tools read it as the next value"), help)
+}
+
+/// For a formula that is read on infinite intervals, and never on a piece of one.
+pub(super) fn about_extent(extent: Extent, word: &str) -> Option<Error> {
+    if !matches!(extent, Extent::Empty | Extent::Skip | Extent::Finite) || !word.is_ascii() {
+        return None;
+    }
+    warning(
+        format!("`{word}` speaks of the interval's length, and is false on every infinite one"),
+        format!(
+            "write `\"{word}\"` for a proposition, or let finite intervals count with `options.models = all`"
+        ),
+    )
+}
+
+pub(super) fn about_plain_next() -> Error {
+    Error::input("`X` is strong, just like `X[!]`, but Spot's plain `X` is weak").with_help(
+        "write `wX` for the weak next and `X[!]` for the strong one, or use `options.syntax = spot`",
+    )
+}
+
+pub(super) fn about_xor() -> Error {
+    Error::input("`|` binds tighter than `xor` here, but looser in Spot")
+        .with_help("add parentheses: `(a | b) xor c` is the reading here, and `a | (b xor c)` is Spot's")
+}

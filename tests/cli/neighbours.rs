@@ -1,0 +1,107 @@
+//! Other tools' text in the default syntax: spellings, warnings, the note, and refusals.
+
+use crate::{piped, pptl};
+use pptl::Formula;
+
+#[test]
+fn new_spellings_leave_old_formulas_alone() {
+    for (text, plain) in [
+        ("(a --> b) & (a ==> b) & (a <--> b) & (a ^ b)", "(a -> b) & (a -> b) & (a <-> b) & (a xor b)"),
+        ("WX a", "wX a"),
+        ("x |-> --> p", "(x |-> -) -> p"),
+        ("x ~> -* emp", "alloc(x) # emp"),
+        ("O U H & S * T & WX", r#""O" U "H" & "S" # "T" & "WX""#),
+        ("let Y(p) = X p in Y(a)", "X a"),
+    ] {
+        assert_eq!(Formula::parse(text).unwrap(), Formula::parse(plain).unwrap());
+    }
+}
+
+#[test]
+fn a_warning_shows_the_other_reading() {
+    for (text, reading) in [
+        ("tt", "`true`"),
+        ("G ff", "`false`"),
+        ("F last", "`empty`"),
+        ("x = nullptr", "`null`"),
+        ("x |-> _", "`x |-> -`"),
+        ("x' = x", "`next(x)`"),
+        ("p -> p'", "`X p`"),
+        ("X a & X[!] b", "`wX`"),
+        ("a | b xor c", "parentheses"),
+        ("a ^ (b) | c", "parentheses"),
+        ("a\u{305}", "--syntax spot"),
+        ("Grant", "`G rant`"),
+    ] {
+        let ran = piped("sat --json", text);
+        let warnings = ran.json()[0]["warnings"].as_array().unwrap().clone();
+        assert!(
+            warnings.len() == 1 && warnings[0].as_str().unwrap().contains(reading),
+            "{text}: {warnings:?}"
+        );
+    }
+}
+
+#[test]
+fn plain_text_draws_no_warning() {
+    for text in [
+        r#""tt" & "last" & FULL & G_1"#,
+        "let tt = true in tt",
+        "exists _: x |-> _",
+        "h1 = h1' & x' = y",
+        "last = x",
+        "X[!] a & wX b",
+        "(a | b) xor (c | d) xor a & b",
+        "F empty",
+    ] {
+        assert_eq!(piped("sat", text).err, "", "{text}");
+    }
+}
+
+#[test]
+fn a_length_draws_a_warning_on_infinite_intervals() {
+    for word in ["empty", "skip", "finite"] {
+        piped("sat --models infinite", format!("G F {word}")).refuses(1, &format!("`\"{word}\"`"));
+    }
+    assert_eq!(piped("sat --models infinite", "(a & skip)*").err, "");
+}
+
+#[test]
+fn a_note_tells_of_another_verdict_in_ltl() {
+    for (command, status, other) in [
+        ("sat -f 'X a <-> X !a'", 0, "`unsatisfiable`"),
+        ("valid -f 'X true'", 1, "`valid`"),
+        ("equiv -f '!X a' -f 'X !a'", 1, "`equivalent`"),
+    ] {
+        pptl(command).refuses(status, &format!("--models infinite, as in LTL, the answer is {other}"));
+        assert_eq!(pptl(&format!("{command} --models all")).err, "");
+    }
+    assert_eq!(pptl("sat -f 'F a' -f 'wX false' -f 'F empty' -f 'emp & !X true'").err, "");
+}
+
+#[test]
+fn a_refusal_names_the_construct_and_the_way_out() {
+    for (text, cause) in [
+        ("x |-> y -* emp", "magic wand"),
+        ("emp −∗ emp", "magic wand"),
+        ("{a;b}[]-> c", "--syntax spot"),
+        ("a[*2]", "--syntax spot"),
+        ("F[1..2] a", "`F[1:3] p`"),
+        ("F[1.2] a", "`F[1:3] p`"),
+        ("O[1:2] a", "takes no bound"),
+        ("byte n;\nltl p { [] a }", "--syntax spin"),
+        ("a until b", "`U`"),
+        ("eventually (a)", "`F`"),
+        ("AG p", "CTL"),
+        ("G (n > 0)", "\"n > 0\""),
+        ("G(a -> count<=max U b)", "\"count<=max\""),
+        ("F (x = y + 1)", "\"x = y + 1\""),
+        ("G P[0]@cs", "\"P[0]@cs\""),
+        ("preds(x) > 1", "`>=`"),
+        ("x->next = y", "`x ~> y`"),
+        ("G (q == p.next)", "`p ~> q`"),
+        ("x |-> (y, z)", "one value"),
+    ] {
+        piped("sat", text).refuses(2, cause);
+    }
+}
