@@ -251,9 +251,10 @@ fn stray(character: char, rest: &str) -> Error {
             error.with_help("put a proposition in double quotes, as in \"any text\"")
         }
         '–' | '—' | '−' => error.with_help("this is a dash; `->` and `|->` are written with a hyphen"),
-        '<' | '>' => {
-            error.with_help("values are compared with `=` and `!=`, and `preds` with `>=`, `<=` and `=`")
-        }
+        '<' | '>' => error.with_help(
+            "values are compared with `=` and `!=`, and `preds` with `>=`, `<=` and `=`; \
+             any other test is a proposition in quotes, such as \"n > 0\"",
+        ),
 
         _ => error,
     }

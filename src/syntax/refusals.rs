@@ -9,7 +9,9 @@ use std::ops::Range;
 /// How many bytes before the failure an expression may start, and after it end.
 const REACH: usize = 200;
 const WANDS: [&str; 8] = ["-*", "--*", "-∗", "−∗", "−*", "—*", "─∗", "-⊛"];
-const SERE_OPERATORS: [&str; 9] = ["{", "}", "[*", "[+", "[=", "[->", "[:*", "[:+", "##"];
+const SERE_OPERATORS: [&str; 13] =
+    ["{", "}", "[*", "[+", "[=", "[->", "[:*", "[:+", "##", "[]->", "[]=>", "<>->", "<>=>"];
+const CELL_ARROWS: [&str; 4] = ["|->", "↦", "~>", "↪"];
 /// Longer spellings come before their prefixes.
 const ARITHMETIC: [&str; 17] =
     ["==", "!=", "<=", ">=", "<<", ">>", "=", "<", ">", "≤", "≥", "≠", "+", "-", "*", "/", "%"];
@@ -33,10 +35,14 @@ pub(super) fn foreign(text: &str, span: Range<usize>) -> Option<Error> {
         .or_else(|| heap(before, rest))
         .or_else(|| sere(before, rest))
         .or_else(|| bounds(before, rest))
-        .or_else(|| foreign_word(first_word(rest)))
-        .or_else(|| foreign_word(last_word(before)))
+        .or_else(|| foreign_word(first_word(rest)).filter(|_| first_word(rest).len() > 1))
+        .or_else(|| foreign_word(last_word(before)).filter(|_| could_start_formula(rest)))
         .or_else(|| arithmetic(text, span.start))?;
     Some(error.at(text, span))
+}
+
+fn could_start_formula(text: &str) -> bool {
+    text.starts_with(|c| is_word_character(c) || "([!\"".contains(c)) || text.starts_with("<>")
 }
 
 /// The error for a word that is an operator elsewhere.
@@ -48,6 +54,12 @@ pub(super) fn foreign_word(word: &str) -> Option<Error> {
         "release" => "R",
         "implies" => "->",
         "equivalent" => "<->",
+        "A" | "E" => {
+            let error = Error::input(format!("`{word}` is a name here, and no path quantifier of CTL"));
+            return Some(error.with_help(
+                "a formula speaks of one path, so leave it out, or put an operator after the name",
+            ));
+        }
         "AG" | "AF" | "AX" | "EG" | "EF" | "EX" => {
             let error = Error::input(format!("`{word}` is CTL, but a formula here speaks of one path"));
             return Some(
@@ -61,16 +73,14 @@ pub(super) fn foreign_word(word: &str) -> Option<Error> {
 }
 
 fn promela(text: &str) -> Option<Error> {
-    let is_promela = |line: &str| {
-        let word = first_word(line);
-        let is_block = line[word.len()..].trim_start().trim_start_matches(is_word_character).trim_start();
-        (["ltl", "init"].contains(&word) && is_block.starts_with('{'))
-            || ["#define ", "#include ", "proctype ", "active proctype ", "active ["]
-                .iter()
-                .any(|start| line.starts_with(start))
+    let opens_block = |(at, _)| {
+        let head = text[..at].trim_end();
+        let name = last_word(head);
+        let keyword = last_word(head[..head.len() - name.len()].trim_end());
+        [name, keyword].iter().any(|word| ["ltl", "init", "never"].contains(word))
     };
-    let starts = std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at + 1));
-    starts.map(|at| text[at..].trim_start_matches([' ', '\t'])).any(is_promela).then(|| {
+    let has_keyword = ["#define ", "#include ", "proctype "].iter().any(|keyword| text.contains(keyword));
+    (has_keyword || text.match_indices('{').any(opens_block)).then(|| {
         Error::input("this is Promela").with_help("use `options.syntax = spin` to read its `ltl` blocks")
     })
 }
@@ -81,9 +91,9 @@ fn heap(before: &str, rest: &str) -> Option<Error> {
             "a heap can only be split, with `#`; to say that it contains a part A, write `A # true`",
         ));
     }
-    if ["|->", "↦", "~>", "↪"].iter().any(|arrow| before.ends_with(arrow))
-        && rest.starts_with(['(', '{', '['])
-        && !before.contains('}')
+    let ends_in_arrow = |text: &str| CELL_ARROWS.iter().any(|arrow| text.trim_end().ends_with(arrow));
+    if (ends_in_arrow(before) && rest.starts_with(['(', '{', '[']))
+        || (ends_in_arrow(before.trim_end_matches(is_word_character)) && rest.starts_with(','))
     {
         return Some(Error::input("a cell holds one value, and has no fields").with_help("write `x |-> y`"));
     }
@@ -106,7 +116,8 @@ fn heap(before: &str, rest: &str) -> Option<Error> {
 }
 
 fn sere(before: &str, rest: &str) -> Option<Error> {
-    SERE_OPERATORS.iter().any(|operator| rest.starts_with(operator) && !before.ends_with('_')).then(|| {
+    let is_suffix_implication = before.ends_with('|') && rest.starts_with("=>");
+    (is_suffix_implication || SERE_OPERATORS.iter().any(|operator| rest.starts_with(operator))).then(|| {
         Error::input("this belongs to a regular expression of PSL")
             .with_help("use `options.syntax = spot`, or group with parentheses and write `;`, `*` and `+`")
     })
@@ -117,6 +128,7 @@ fn bounds(before: &str, rest: &str) -> Option<Error> {
     let operator = match inside.strip_suffix('[') {
         Some(operator) => operator,
         None if rest.starts_with(['[', '≤']) || rest.starts_with("<=") => before,
+        None if rest.starts_with("S[") || rest.starts_with("T[") => &rest[..1],
         None => return None,
     };
     let operator = last_word(operator.trim_end());
@@ -163,14 +175,16 @@ fn arithmetic(text: &str, failure: usize) -> Option<Error> {
     let expression = starts.find_map(|start| {
         let expression = &text[start..end - after_expression(&text[start..end])?.len()];
         let is_count = text[..start].ends_with(['#', '♯']);
-        let is_foreign = expression.contains(['<', '>', '≤', '≥', '+', '-', '/', '%', '[', '@', '.']);
+        let is_foreign = expression.contains(['<', '>', '≤', '≥', '+', '-', '/', '%', '[', '@', '.'])
+            || (expression.contains('=') && ["true", "false"].contains(&last_word(expression)));
         (start + expression.len() > failure && is_foreign && !is_count).then_some(expression)
     })?;
     Some(
-        Error::input("terms have no order, arithmetic or parts, and are compared with `=` and `!=` only")
-            .with_help(format!(
+        Error::input("terms are locations: they have no order, arithmetic, parts or truth values").with_help(
+            format!(
                 "write `\"{}\"` for a proposition of that name, or use `options.syntax = spin`",
                 shortened(expression)
-            )),
+            ),
+        ),
     )
 }

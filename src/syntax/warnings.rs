@@ -26,8 +26,8 @@ pub(super) fn about_proposition(name: &str) -> Option<Error> {
         "tt" => ("a constant", "true"),
         "ff" => ("a constant", "false"),
         "last" => ("the last state", "empty"),
-        _ if name.ends_with(OVERBARS) => {
-            let plain = name.trim_end_matches(OVERBARS);
+        _ if name.contains(OVERBARS) => {
+            let plain = name.replace(OVERBARS, "");
             return warning(
                 format!("`{name}` is read as a name of its own, but Spot would read `!{plain}`"),
                 format!(
