@@ -3,6 +3,7 @@
 pub(crate) mod build;
 pub(crate) mod dialect;
 mod lexer;
+mod lookahead;
 mod parser;
 mod polarity;
 mod primary;

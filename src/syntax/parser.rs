@@ -59,17 +59,6 @@ pub(super) fn junction_level(junction: Junction) -> u8 {
     }
 }
 
-/// Words that are operators only where a name could not stand.
-pub(super) const LETTER_OPERATORS: [(&str, Token<'static>); 7] = [
-    ("Y", Token::Prefix(Unary::Yesterday)),
-    ("Z", Token::Prefix(Unary::WeakYesterday)),
-    ("O", Token::Prefix(Unary::Once)),
-    ("H", Token::Prefix(Unary::Historically)),
-    ("WX", Token::Prefix(Unary::WeakNext(1))),
-    ("S", Token::Binary(Binary::Since)),
-    ("T", Token::Binary(Binary::Trigger)),
-];
-
 pub(super) struct Parser<'a> {
     pub(super) text: &'a str,
     tokens: Vec<Spanned<'a>>,
@@ -78,7 +67,7 @@ pub(super) struct Parser<'a> {
     depth: usize,
     /// How many `let`s wait for their `in`.
     pub(super) open_lets: usize,
-    /// Those of the [`LETTER_OPERATORS`] that a `let` or a parameter in scope has taken for a name.
+    /// Those of the [letter operators](super::lookahead::LETTER_OPERATORS) that a `let` or a parameter in scope has taken for a name.
     pub(super) shadowed: Vec<&'a str>,
     /// The first `X` without `[!]`.
     plain_next: Option<Range<usize>>,
@@ -271,47 +260,6 @@ impl<'a> Parser<'a> {
             .with_help(format!("write `({a} {one} {b}) {two} {c}` or `{a} {one} ({b} {two} {c})`"))
     }
 
-    /// The next token, with a `*` that is no star read as `#`.
-    fn infix(&self) -> Token<'a> {
-        match self.peek(0) {
-            Token::Symbol('*') if self.starts_operand(1) => Token::Junction(Junction::Separate),
-            token => self
-                .letter_operator(0)
-                .filter(|operator| matches!(operator, Token::Binary(_)))
-                .unwrap_or(token),
-        }
-    }
-
-    /// The operator that a name spells, if something follows that could not follow a name.
-    fn letter_operator(&self, ahead: usize) -> Option<Token<'static>> {
-        let Token::Name(name) = self.peek(ahead) else { return None };
-        let &(_, operator) = LETTER_OPERATORS.iter().find(|(word, _)| *word == name)?;
-        let has_operand = match self.peek(ahead + 1) {
-            Token::Junction(Junction::Separate) => false,
-            Token::Symbol('[') => name == "WX",
-            // In `O S p`, the `O` is a name. Looking no further keeps a row of such letters linear.
-            Token::Name("S" | "T") if matches!(operator, Token::Prefix(_)) => {
-                !self.could_start_operand(ahead + 2)
-            }
-            _ => self.could_start_operand(ahead + 1),
-        };
-        (has_operand && !self.shadowed.contains(&name)).then_some(operator)
-    }
-
-    fn starts_operand(&self, ahead: usize) -> bool {
-        self.could_start_operand(ahead) && !matches!(self.letter_operator(ahead), Some(Token::Binary(_)))
-    }
-
-    fn could_start_operand(&self, ahead: usize) -> bool {
-        match self.peek(ahead) {
-            Token::Name("in") => self.open_lets == 0,
-            Token::Name(_) | Token::Quoted(_) | Token::Number(_) | Token::Null | Token::Constant(_) => true,
-            Token::Emp | Token::Extent(_) | Token::Prefix(_) | Token::Quantifier(_) | Token::Let => true,
-            Token::Sharp | Token::Symbol('(') | Token::Junction(Junction::Separate) => true,
-            _ => false,
-        }
-    }
-
     pub(super) fn prefixed(&mut self) -> Result<PhraseId, Error> {
         let start = self.span().start;
         if let Token::Prefix(operator) = self.letter_operator(0).unwrap_or(self.peek(0))
@@ -350,24 +298,6 @@ impl<'a> Parser<'a> {
 
     pub(super) fn sees_word(&self, word: &str) -> bool {
         &self.text[self.span()] == word
-    }
-
-    /// Whether `next(...)` and a relation follow. Otherwise `next` is the operator.
-    pub(super) fn sees_step(&self) -> bool {
-        /// Far enough to see past a mistake such as `next(next(x))`.
-        const LOOKAHEAD: usize = 12;
-        if !self.sees_word("next") || self.peek(1) != Token::Symbol('(') {
-            return false;
-        }
-        let mut depth = 0;
-        for ahead in 1..LOOKAHEAD {
-            depth += i32::from(self.peek(ahead) == Token::Symbol('('))
-                - i32::from(self.peek(ahead) == Token::Symbol(')'));
-            if depth == 0 {
-                return matches!(self.peek(ahead + 1), Token::Relation(_) | Token::Unequal);
-            }
-        }
-        false
     }
 
     pub(super) fn projected(&mut self) -> Result<PhraseId, Error> {

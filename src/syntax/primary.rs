@@ -1,7 +1,8 @@
 //! The operands of the grammar: atoms, parentheses, calls, quantifiers and `let`.
 
 use super::lexer::Token;
-use super::parser::{LETTER_OPERATORS, Parser, Phrase, PhraseId};
+use super::lookahead::LETTER_OPERATORS;
+use super::parser::{Parser, Phrase, PhraseId};
 use super::{Comparison, Extent, Junction, Node, Relation, Unary};
 use crate::base::collections::FxSet;
 use crate::base::error::Error;

@@ -1,7 +1,8 @@
 //! Prints a tree in ASCII, with the parentheses that make it parse back to the same tree.
 
 use super::lexer::{is_plain_name, spot_reading};
-use super::parser::{ARROW, CHOP, LETTER_OPERATORS, PREFIX, binary_level, junction_level};
+use super::lookahead::LETTER_OPERATORS;
+use super::parser::{ARROW, CHOP, PREFIX, binary_level, junction_level};
 use super::{Binary, Comparison, Extent, Junction, Node, NodeId, Quantifier, Relation, Term, Tree, Unary};
 use crate::base::budget::deep;
 use std::borrow::Cow;

@@ -5,9 +5,9 @@
 
 use super::parser::{Parsed, Phrase, PhraseId};
 use super::refusals::foreign_word;
-use super::warnings::{MOST_WARNINGS, about_extent, about_prime, about_proposition, about_variable};
+use super::warnings::{MOST_WARNINGS, about_prime, about_proposition, about_variable, warnings_if_infinite};
 use super::{
-    Binary, DEEPEST_NESTING, Formula, Junction, Name, Node, NodeId, Quantifier, Term, Tree, Unary, too_deep,
+    DEEPEST_NESTING, Formula, Junction, Name, Node, NodeId, Quantifier, Term, Tree, Unary, too_deep,
 };
 use crate::base::budget::deep;
 use crate::base::collections::{FxIndexMap, FxMap, FxSet};
@@ -364,26 +364,6 @@ impl<'a> Resolver<'a> {
         });
         self.parsed.warnings.iter().cloned().chain(about_names).take(MOST_WARNINGS).collect()
     }
-}
-
-/// A formula that cuts its interval has finite pieces to speak of, and is no other tool's text.
-fn warnings_if_infinite(text: &str, parsed: &Parsed<'_>) -> Vec<Diagnostic> {
-    let cuts = parsed.phrases.iter().any(|(phrase, _)| {
-        matches!(
-            phrase,
-            Phrase::Binary(Binary::Chop, ..)
-                | Phrase::Unary(Unary::Star | Unary::Plus, _)
-                | Phrase::Projection(..)
-        )
-    });
-    let mut seen = FxSet::default();
-    let warnings = parsed.phrases.iter().filter_map(|(phrase, span)| match phrase {
-        Phrase::Leaf(Node::Extent(extent)) if !cuts && seen.insert(*extent) => {
-            Some(about_extent(*extent, &text[span.clone()])?.at(text, span.clone()).into_warning())
-        }
-        _ => None,
-    });
-    warnings.collect()
 }
 
 /// Only `\"` and `\\` are escapes. Any other backslash stands for itself.

@@ -1,7 +1,9 @@
 //! Warnings about text that a neighbouring tool reads in another way. Each shows how to write both readings.
 
 use super::lexer::spot_reading;
-use super::{Extent, Formula};
+use super::parser::{Parsed, Phrase};
+use super::{Binary, Extent, Formula, Node, Unary};
+use crate::base::collections::FxSet;
 use crate::base::error::{Diagnostic, Error};
 use crate::base::options::Models;
 
@@ -72,8 +74,27 @@ pub(super) fn about_prime(plain: &str, is_variable: bool) -> Option<Error> {
     warning(format!("`{plain}'` is unrelated to `{plain}`, but other tools read it as the next value"), help)
 }
 
-/// For a formula that is read on infinite intervals, and never on a piece of one.
-pub(super) fn about_extent(extent: Extent, word: &str) -> Option<Error> {
+/// A formula that cuts its interval has finite pieces to speak of, and is no other tool's text.
+pub(super) fn warnings_if_infinite(text: &str, parsed: &Parsed<'_>) -> Vec<Diagnostic> {
+    let cuts = parsed.phrases.iter().any(|(phrase, _)| {
+        matches!(
+            phrase,
+            Phrase::Binary(Binary::Chop, ..)
+                | Phrase::Unary(Unary::Star | Unary::Plus, _)
+                | Phrase::Projection(..)
+        )
+    });
+    let mut seen = FxSet::default();
+    let warnings = parsed.phrases.iter().filter_map(|(phrase, span)| match phrase {
+        Phrase::Leaf(Node::Extent(extent)) if !cuts && seen.insert(*extent) => {
+            Some(about_extent(*extent, &text[span.clone()])?.at(text, span.clone()).into_warning())
+        }
+        _ => None,
+    });
+    warnings.collect()
+}
+
+fn about_extent(extent: Extent, word: &str) -> Option<Error> {
     if !matches!(extent, Extent::Empty | Extent::Skip | Extent::Finite) || !word.is_ascii() {
         return None;
     }
