@@ -5,7 +5,7 @@ use crate::base::bdd::Variable;
 use crate::base::budget::{Outcome, Stop, deep};
 use crate::base::collections::{FxIndexSet, FxMap};
 use crate::base::cost::Cost;
-use crate::isomorphism::past::Tester;
+use crate::isomorphism::past::{Tester, needed};
 use crate::syntax::{Binary, Extent, Junction, Name, Node, NodeId, Quantifier, Relation, Tree, Unary};
 use crate::temporal::{Id, Store};
 
@@ -51,12 +51,17 @@ pub(crate) struct Lowering {
     lowered: FxMap<(NodeId, Place), Id>,
     /// Each comes after those in its operands.
     pub(crate) testers: Vec<Tester>,
+    /// For a formula, the letter which says that it held in the state before.
+    befores: FxMap<Id, Variable>,
+    /// Whether the formula has a chop, a star or a projection.
+    cuts: bool,
 }
 
 impl Lowering {
     pub(crate) fn new(tree: &mut Tree, values: Values, timing: Timing) -> Self {
         let atoms = FxIndexSet::from_iter([tree.add(Node::Constant(true))]);
-        Self { atoms, values, timing, place: Place::Anywhere, testers: Vec::new(), lowered: FxMap::default() }
+        let (lowered, testers, befores) = Default::default();
+        Self { atoms, values, timing, place: Place::Anywhere, lowered, testers, befores, cuts: false }
     }
 
     /// By the number of their letters.
@@ -76,7 +81,18 @@ impl Lowering {
 
     /// For a formula on the whole interval. Its past formulas become the letters of [`Self::testers`].
     pub(crate) fn lower_whole(&mut self, tree: &mut Tree, root: NodeId, store: &mut Store) -> Outcome<Id> {
-        self.lower_at(Place::Start, tree, root, store)
+        let cuts = |id: NodeId| {
+            matches!(
+                tree[id],
+                Node::Binary(Binary::Chop, ..)
+                    | Node::Unary(Unary::Star | Unary::Plus, _)
+                    | Node::Projection(..)
+            )
+        };
+        self.cuts = tree.has_past(root) && tree.subformulas(root).into_iter().any(cuts);
+        let whole = self.lower_at(Place::Start, tree, root, store)?;
+        self.testers = needed(store, whole, &self.testers)?;
+        Ok(whole)
     }
 
     pub(super) fn lower(&mut self, tree: &mut Tree, node: NodeId, store: &mut Store) -> Outcome<Id> {
@@ -102,25 +118,26 @@ impl Lowering {
 
     fn past(&mut self, tree: &mut Tree, node: NodeId, store: &mut Store) -> Outcome<Id> {
         let basic = match tree[node] {
-            Node::Unary(Unary::Yesterday, _) if self.place == Place::Start => return Ok(Id::FALSE),
-            Node::Binary(Binary::Since, _, goal) if self.place == Place::Start => {
-                return self.lower(tree, goal, store);
-            }
+            // An operand that the first state never reads is lowered all the same, so that its atoms are letters.
             Node::Unary(Unary::Yesterday, operand) => {
-                let goal = self.lower(tree, operand, store)?;
-                return store.proposition(self.tester(tree, node, Id::FALSE, goal).before);
+                let goal = self.lower_at(Place::Anywhere, tree, operand, store)?;
+                if self.place == Place::Start || goal == Id::FALSE {
+                    return Ok(Id::FALSE);
+                }
+                if !self.befores.contains_key(&goal) {
+                    let before = self.letter(tree, node);
+                    self.testers.push(Tester { before, meanwhile: Id::FALSE, goal, now: None });
+                    self.befores.insert(goal, before);
+                }
+                return store.proposition(self.befores[&goal]);
             }
             Node::Binary(Binary::Since, meanwhile, goal) => {
-                let (meanwhile, goal) = (self.lower(tree, meanwhile, store)?, self.lower(tree, goal, store)?);
-                let before = tree.add(Node::Unary(Unary::Yesterday, node));
-                let mut tester = self.tester(tree, before, meanwhile, goal);
-                if store.facts(meanwhile).is_state && store.facts(goal).is_state {
-                    return tester.value(store);
+                let meanwhile = self.lower_at(Place::Anywhere, tree, meanwhile, store)?;
+                let goal = self.lower(tree, goal, store)?;
+                if self.place == Place::Start || goal == Id::TRUE || goal == Id::FALSE {
+                    return Ok(goal);
                 }
-                let now = *tester.now.insert(self.letter(tree, node));
-                self.testers.pop();
-                self.testers.push(tester);
-                return store.proposition(now);
+                return self.since(tree, node, meanwhile, goal, store);
             }
             Node::Unary(Unary::Once, goal) => {
                 Node::Binary(Binary::Since, tree.add(Node::Constant(true)), goal)
@@ -140,14 +157,24 @@ impl Lowering {
         self.lower(tree, basic, store)
     }
 
-    /// The tester whose letter stands for `before`. `Y (P S Q)` has that of `P S Q`.
-    fn tester(&mut self, tree: &mut Tree, before: NodeId, meanwhile: Id, goal: Id) -> Tester {
-        let is_new = !self.atoms.contains(&before);
-        let tester = Tester { before: self.letter(tree, before), meanwhile, goal, now: None };
-        if is_new {
-            self.testers.push(tester);
-        }
-        tester
+    /// Adds the tester of a since, which `Y (P S Q)` shares.
+    fn since(
+        &mut self,
+        tree: &mut Tree,
+        node: NodeId,
+        meanwhile: Id,
+        goal: Id,
+        store: &mut Store,
+    ) -> Outcome<Id> {
+        let before = tree.add(Node::Unary(Unary::Yesterday, node));
+        let before = self.letter(tree, before);
+        let looks_ahead = !store.facts(meanwhile).is_state || !store.facts(goal).is_state;
+        let now = (self.cuts && looks_ahead).then(|| self.letter(tree, node));
+        let tester = Tester { before, meanwhile, goal, now };
+        let value = tester.present(store)?;
+        self.testers.push(tester);
+        self.befores.insert(value, before);
+        Ok(value)
     }
 
     /// A step atom is its letter where the interval goes on, and a plain state formula where it ends. That keeps it

@@ -31,13 +31,22 @@ impl Tester {
         store.or(&[self.goal, lasting])
     }
 
+    /// The same, on any piece of the interval.
+    pub(super) fn present(self, store: &mut Store) -> Outcome<Id> {
+        match self.now {
+            Some(now) => store.proposition(now),
+            None => self.value(store),
+        }
+    }
+
+    /// The formula that one of its letters reports.
+    fn subject(self, store: &mut Store, letter: Variable) -> Outcome<Id> {
+        if letter == self.before { self.present(store) } else { self.value(store) }
+    }
+
     /// What must hold in every state so that the literal is true only where it should be.
     fn justification(self, store: &mut Store, (letter, truth): Literal) -> Outcome<Id> {
-        let signed = |store: &mut Store, id: Id, truth: bool| if truth { Ok(id) } else { store.negate(id) };
-        let (value, claim) = match self.now {
-            Some(now) if now != letter => (store.proposition(now)?, store.proposition(letter)?),
-            _ => (self.value(store)?, store.proposition(letter)?),
-        };
+        let (value, claim) = (self.subject(store, letter)?, store.proposition(letter)?);
         let (value, mut unclaimed) = (signed(store, value, truth)?, signed(store, claim, !truth)?);
         if letter == self.before {
             unclaimed = store.weak_next(1, unclaimed)?;
@@ -48,6 +57,32 @@ impl Tester {
     fn letters(self) -> impl Iterator<Item = Variable> {
         [self.before].into_iter().chain(self.now)
     }
+}
+
+fn signed(store: &mut Store, id: Id, truth: bool) -> Outcome<Id> {
+    if truth { Ok(id) } else { store.negate(id) }
+}
+
+/// The testers on which the formula depends. Each must come after those in its operands.
+pub(super) fn needed(store: &Store, formula: Id, testers: &[Tester]) -> Outcome<Vec<Tester>> {
+    let (mut pending, mut seen, mut letters) = (vec![formula], FxSet::default(), FxSet::default());
+    let mut kept = Vec::new();
+    for &tester in testers.iter().rev() {
+        while let Some(id) = pending.pop() {
+            store.budget.tick()?;
+            if let Pptl::State(guard) = store[id] {
+                letters.extend(store.bdds.support(guard)?);
+            }
+            let operands = polarities(&store[id], true).into_iter().map(|(operand, _)| operand);
+            pending.extend(operands.filter(|&operand| seen.insert(operand)));
+        }
+        if tester.letters().any(|letter| letters.contains(&letter)) {
+            kept.push(tester);
+            pending.extend([tester.meanwhile, tester.goal]);
+        }
+    }
+    kept.reverse();
+    Ok(kept)
 }
 
 /// What holds of the testers' letters in every state.
@@ -83,6 +118,7 @@ pub(crate) fn justified(store: &mut Store, formula: Id, testers: &[Tester]) -> O
     if testers.is_empty() {
         return Ok(formula);
     }
+    store.has_testers = true;
     let owners: FxMap<Variable, Tester> =
         testers.iter().flat_map(|&tester| tester.letters().map(move |letter| (letter, tester))).collect();
     let mut all = vec![formula, at_the_start(store, testers)?];
@@ -100,11 +136,7 @@ pub(crate) fn justified(store: &mut Store, formula: Id, testers: &[Tester]) -> O
             let rule = tester.justification(store, literal)?;
             all.push(store.always(rule)?);
             // The literal's negation in its own rule is no use of it.
-            let used = match tester.now {
-                Some(now) if now != literal.0 => store.proposition(now)?,
-                _ => tester.value(store)?,
-            };
-            pending.push((used, literal.1));
+            pending.push((tester.subject(store, literal.0)?, literal.1));
         }
     }
     store.and(&all)

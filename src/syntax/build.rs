@@ -148,6 +148,13 @@ fn check_length(length: u32) -> Result<(), Error> {
     Ok(())
 }
 
+fn check_bounds(first: u32, last: u32) -> Result<(), Error> {
+    if last < first {
+        return Err(Error::input("the first bound is above the second"));
+    }
+    check_length(last)
+}
+
 /// Constructors. They refuse a name that is both a variable and a proposition, a variable or a number that
 /// text could not spell, and a temporal operand of `#`. The operators `&`, `|` and `^` return a `Result`
 /// for that reason, and `!` cannot fail.
@@ -223,8 +230,12 @@ impl Formula {
 
     /// The operator applied to this formula.
     pub fn unary(self, operator: Unary) -> Result<Self, Error> {
-        if let Unary::Next(count) | Unary::WeakNext(count) = operator {
-            check_length(count)?;
+        match operator {
+            Unary::Next(count) | Unary::WeakNext(count) => check_length(count)?,
+            Unary::SometimesWithin(first, last) | Unary::AlwaysWithin(first, last) => {
+                check_bounds(first, last)?
+            }
+            _ => {}
         }
         let (draft, operand) = Draft::over(self);
         Ok(draft.finish(Node::Unary(operator, operand)))
@@ -232,6 +243,9 @@ impl Formula {
 
     /// The operator between this formula and `right`. It takes time in the size of `right`.
     pub fn binary(self, operator: Binary, right: Self) -> Result<Self, Error> {
+        if let Binary::UntilWithin(first, last) = operator {
+            check_bounds(first, last)?;
+        }
         let (mut draft, left) = Draft::over(self);
         let right = draft.operand(right)?;
         Ok(draft.finish(Node::Binary(operator, left, right)))

@@ -1,6 +1,7 @@
 //! Untils with a deadline. The deadline stays a number, and counts down as states are read.
 
 use super::{Id, Pptl, Store};
+use crate::base::bdd::Residual;
 use crate::base::budget::{Outcome, Stop};
 
 impl Store {
@@ -51,9 +52,34 @@ impl Store {
             (&Pptl::Within(n, a, b), &Pptl::Within(m, c, d)) => (a, b) == (c, d) && n < m,
             (&Pptl::Throughout(n, a, b), &Pptl::Throughout(m, c, d)) => (a, b) == (c, d) && n > m,
             (_, &Pptl::Within(_, _, goal)) => strict == goal,
-
             _ => false,
         }
+    }
+
+    /// An equivalent residual, without a deadline that another for the same goal makes redundant. Otherwise
+    /// `G (p -> F[0:n] q)` would keep one for each `p`. A new deadline is the furthest, so two are compared.
+    pub(crate) fn with_fewer_deadlines(&mut self, mut residual: Residual) -> Outcome<Residual> {
+        if !self.has_deadlines {
+            return Ok(residual);
+        }
+        let deadline = |variable| match self[Id::of_variable(variable)] {
+            Pptl::Within(count, left, right) => Some(((left, right), count, variable)),
+            _ => None,
+        };
+        let mut deadlines: Vec<_> = self.bdds.support(residual)?.into_iter().filter_map(deadline).collect();
+        deadlines.sort_unstable();
+        for same_goal in deadlines.chunk_by(|a, b| a.0 == b.0) {
+            let &[.., (_, _, near), (_, _, far)] = same_goal else { continue };
+            let bdds = &mut self.bdds;
+            let (met, missed) = (bdds.given(residual, (far, true))?, bdds.given(residual, (far, false))?);
+            let (early, late) = (bdds.given(met, (near, true))?, bdds.given(met, (near, false))?);
+            let never = bdds.given(missed, (near, false))?;
+            if late == never || late == early {
+                let deciding = bdds.literal((if late == never { near } else { far }, true))?;
+                residual = bdds.ite(deciding, early, never)?;
+            }
+        }
+        Ok(residual)
     }
 
     pub(crate) fn has_deadline(&self, id: Id) -> bool {

@@ -3,6 +3,9 @@
 use super::{Id, Pptl};
 use crate::base::options::Models;
 
+/// A count from which a search spends most of its time on counting.
+const LONG_COUNT: u32 = 10_000;
+
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Facts {
     /// The number of operators, counting a shared operand each time.
@@ -15,6 +18,8 @@ pub(crate) struct Facts {
     pub(crate) is_state: bool,
     /// It holds a chop or a star.
     pub(crate) cuts: bool,
+    /// It holds a long row of nexts, or a far deadline.
+    pub(crate) counts_far: bool,
     /// It holds a residual or a state of an automaton, so no user wrote it.
     pub(crate) derived: bool,
     /// `F P` is `P`: on any interval, and on infinite ones.
@@ -55,7 +60,13 @@ impl Facts {
             }
         };
         let operands = || many.iter().chain(few.into_iter().flatten()).map(of);
+        let count = match *formula {
+            Pptl::Next(count, _) | Pptl::WeakNext(count, _) => count,
+            Pptl::Within(count, ..) | Pptl::Throughout(count, ..) => count,
+            _ => 0,
+        };
         let all = Facts {
+            counts_far: count >= LONG_COUNT || operands().any(|operand| operand.counts_far),
             size: operands().fold(1, |size, operand| size.saturating_add(operand.size)),
             derived: operands().any(|operand| operand.derived),
             cuts: matches!(formula, Pptl::Chop(..) | Pptl::Star(_)) || operands().any(|operand| operand.cuts),

@@ -79,6 +79,10 @@ pub(crate) enum Pptl {
 }
 
 pub(crate) struct Store {
+    /// Whether any formula here has one.
+    pub(super) has_deadlines: bool,
+    /// Whether the rules of the past's testers were added for a search.
+    pub(crate) has_testers: bool,
     pub(crate) bdds: Bdds,
     pub(crate) budget: Arc<Budget>,
     state_formulas: StateFormulas,
@@ -105,6 +109,8 @@ impl Store {
             formulas: FxIndexSet::with_capacity_and_hasher(100, Default::default()),
             facts: Vec::with_capacity(100),
             negations: Vec::with_capacity(100),
+            has_deadlines: false,
+            has_testers: false,
         };
         for formula in [
             Pptl::State(Guard::TRUE),
@@ -129,6 +135,7 @@ impl Store {
         if fresh {
             self.facts.push(Facts::of(&self.formulas[index], &self.facts));
             self.negations.push([None; 2]);
+            self.has_deadlines |= self.has_deadline(Id(index as u32));
             self.budget.reserve(FORMULA_BYTES + width * size_of::<Id>())?;
         }
         Ok(Id(index as u32))

@@ -9,6 +9,7 @@ mod manual;
 mod names;
 mod neighbours;
 mod output;
+mod past;
 mod programs;
 mod snapshots;
 mod spin;

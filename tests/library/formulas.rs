@@ -28,6 +28,9 @@ fn every_form_is_rebuilt_from_its_view() -> Result<(), Error> {
     let texts = [
         "a U b",
         "b U a",
+        "Y Z a S (O b T H a)",
+        "F[1:2] a U[0:3] G[2:2] b",
+        "F[1:3] a U[0:3] G[2:2] b",
         "(len(2), \"G\"*) prj X[3] true",
         "forall v: emp # v |-> 1 # alloc(x)",
         "preds(x) <= 2",
@@ -51,6 +54,8 @@ fn what_the_parser_refuses_cannot_be_built() -> Result<(), Error> {
     assert!(Formula::quantified(Quantifier::Exists, "x", x()).is_err());
     assert!(Formula::junction(Junction::Separate, [x(), x().unary(Unary::Always)?]).is_err());
     assert!(Formula::projection([], x()).is_err());
+    assert!(x().unary(Unary::SometimesWithin(2, 1)).is_err());
+    assert!(x().binary(Binary::UntilWithin(0, u32::MAX), x()).is_err());
     assert!(Formula::alloc(u64::MAX).is_err());
     for name in ["", "nil", "Fa", "two words", "3"] {
         assert!(Formula::alloc(name).is_err(), "{name}");

@@ -3,6 +3,7 @@
 mod automata;
 mod bounds;
 mod claims;
+mod past;
 mod programs;
 mod random;
 mod reference;

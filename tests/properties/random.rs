@@ -43,6 +43,9 @@ pub fn temporal(tape: &mut Tape, size: usize, leaf: Leaf<'_>) -> Formula {
             _ => leaf(tape),
         };
     }
+    if tape.u8(..8) == 7 {
+        return past_or_bounded(tape, size, |tape, size| temporal(tape, size, leaf));
+    }
     if size == 2 || tape.u8(..5) < 2 {
         let operators =
             ["!", "!", "!", "X", "X[2]", "wX", "F", "G", "fin", "keep", "halt", "*", "*", "*", "+"];
@@ -56,6 +59,20 @@ pub fn temporal(tape: &mut Tape, size: usize, leaf: Leaf<'_>) -> Formula {
     }
     let operator = pick(tape, &["&", "&", "|", "->", "<->", "xor", ";", ";", ";", "U", "R", "W", "M"]);
     temporal(tape, left, leaf).join(operator, temporal(tape, right, leaf))
+}
+
+/// One such operator, for a size above 1.
+pub fn past_or_bounded(
+    tape: &mut Tape,
+    size: usize,
+    operand: impl Fn(&mut Tape, usize) -> Formula,
+) -> Formula {
+    if size == 2 || tape.bool() {
+        let operators = ["Y", "Y", "Z", "O", "H", "F[0:2]", "F[1:3]", "G[0:3]", "G[1:2]"];
+        return operand(tape, size - 1).under(pick(tape, &operators));
+    }
+    let (left, right) = halves(tape, size);
+    operand(tape, left).join(pick(tape, &["S", "S", "T", "U[0:2]", "U[1:3]", "U[2:2]"]), operand(tape, right))
 }
 
 pub const TERMS: [Term; 3] = [Term::Variable("x"), Term::Variable("y"), Term::Number(0)];

@@ -17,7 +17,7 @@ pub(super) fn text(isomorphism: &mut Isomorphism, budget: &Budget) -> Outcome<St
     let Isomorphism { tree, root, letters, scope, .. } = isomorphism;
     let (mut key, mut known, mut numbers) = (String::new(), FxMap::default(), 1..);
     for &atom in &letters[1..] {
-        if !matches!(tree[atom], Node::Proposition(_)) {
+        if !matches!(tree[atom], Node::Proposition(_)) && !tree.is_temporal(atom) {
             let mut names = numbers.by_ref().map(|number: usize| format!("p{number}"));
             let name = names.find(|name| tree.find_name(name).is_none()).unwrap_or_default();
             key += &format!("// {name} is {}\n", printable(&tree.print(atom)));

@@ -8,6 +8,7 @@ mod diagram;
 mod factor;
 mod manager;
 mod sample;
+mod support;
 
 pub(crate) use diagram::{Cube, Derivative, Diagram, Guard, Kind, Literal, Residual, Variable};
 pub(crate) use manager::Bdds;

@@ -2,10 +2,12 @@
 //!
 //! Two searches take turns, with doubling shares of fuel. The one through the labelled graph gives the
 //! shortest witnesses. The one that draws successors from a SAT solver copes with large formulas.
+//! With the past, a third looks for short lassos.
 
 mod circuit;
 mod explicit;
 mod frames;
+mod lasso;
 mod markers;
 mod model;
 mod reachability;
@@ -31,6 +33,7 @@ use std::sync::Arc;
 const FIRST_SHARE: u64 = 100_000;
 /// How much more fuel the SAT search gets. Its ticks are cheaper, and it wins on most large formulas.
 const SOLVER_SHARES: u64 = 16;
+const LASSO_SHARES: u64 = 8;
 
 /// A model, as what each of its states must satisfy.
 pub(crate) struct Word {
@@ -58,6 +61,10 @@ pub(crate) fn search(
     models: Models,
 ) -> Outcome<(Option<Word>, usize)> {
     let budget = store.budget.clone();
+    // Along a long count, each step of the solver costs more than the one before.
+    let solver_shares = if store.facts(root).counts_far { 1 } else { SOLVER_SHARES };
+    let seeks_lassos = store.has_testers && models != Models::Finite && !store.facts(root).counts_far;
+    let mut lengths = if seeks_lassos { &lasso::LENGTHS[..] } else { &[] };
     let mut cx = Context::new(store, models, PATIENCE);
     let (mut explicit, mut symbolic): (Option<Explicit>, Option<Reachability>) = (None, None);
     for share in std::iter::successors(Some(FIRST_SHARE), |share| share.checked_add(share / 2)) {
@@ -70,7 +77,12 @@ pub(crate) fn search(
                 Some(symbolic) => symbolic,
                 unstarted => unstarted.insert(Reachability::new(&mut cx, root, letters)?),
             };
-            word = budget.attempt(share.saturating_mul(SOLVER_SHARES), || symbolic.run(&mut cx, theory))?;
+            word = budget.attempt(share.saturating_mul(solver_shares), || symbolic.run(&mut cx, theory))?;
+        }
+        while let (None, [length, longer @ ..]) = (&word, lengths) {
+            let find = || lasso::find(&mut cx.store, root, *length, theory);
+            let Some(found) = budget.attempt(share.saturating_mul(LASSO_SHARES), find)? else { break };
+            (word, lengths) = (found.map(Some), longer);
         }
         if let Some(word) = word {
             return Ok((

@@ -108,7 +108,7 @@ impl Context {
     fn followed_by(&mut self, left: Residual, right: Id) -> Outcome<Derivative> {
         let derivative = self.derivative(left)?;
         self.map_leaves(derivative, |cx, _, next| {
-            let next = cx.store.residual(next)?;
+            let next = cx.store.with_fewer_deadlines(next).and_then(|next| cx.store.residual(next))?;
             let chop = cx.store.chop(next, right)?;
             let chop = cx.lower_derived(chop)?;
             cx.leaving(chop)

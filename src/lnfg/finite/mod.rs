@@ -200,7 +200,8 @@ impl Context {
         self.focus(letter.clone());
         let derivative = self.derivative(residual);
         self.finite.focus = None;
-        Ok(self.open_leaf(derivative?))
+        let (ends, next) = self.open_leaf(derivative?);
+        Ok((ends, self.store.with_fewer_deadlines(next)?))
     }
 
     pub(crate) fn open_leaf(&self, leaf: Derivative) -> (bool, Residual) {

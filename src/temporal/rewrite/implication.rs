@@ -48,9 +48,11 @@ impl Rewriter<'_> {
         Ok(match self.store[b].clone() {
             Pptl::And(operands) => self.every_pair(operands.iter().map(|&operand| (a, operand)))?,
             Pptl::Or(operands) => self.some_pair(operands.iter().map(|&operand| (a, operand)), true)?,
-            Pptl::Until(_, y) => self.implies(a, y)?,
+            Pptl::Until(_, y) | Pptl::Within(_, _, y) => self.implies(a, y)?,
             Pptl::WeakUntil(x, y) => self.implies(a, y)? || (lasts && self.implies(a, x)?),
-            Pptl::Release(x, y) => self.implies(a, y)? && (lasts || self.implies(a, x)?),
+            Pptl::Release(x, y) | Pptl::Throughout(_, x, y) => {
+                self.implies(a, y)? && (lasts || self.implies(a, x)?)
+            }
             Pptl::StrongRelease(x, y) => self.every_pair([(a, x), (a, y)])?,
             Pptl::WeakNext(_, y) => lasts && self.implies(a, y)?,
             Pptl::Next(_, y) => self.models == Models::Infinite && lasts && self.implies(a, y)?,
@@ -63,9 +65,11 @@ impl Rewriter<'_> {
         Ok(match self.store[a].clone() {
             Pptl::Or(operands) => self.every_pair(operands.iter().map(|&operand| (operand, b)))?,
             Pptl::And(operands) => self.some_pair(operands.iter().map(|&operand| (operand, b)), true)?,
-            Pptl::Release(_, y) => self.implies(y, b)?,
+            Pptl::Release(_, y) | Pptl::Throughout(_, _, y) => self.implies(y, b)?,
             Pptl::StrongRelease(x, y) => self.implies(y, b)? || (can_wait && self.implies(x, b)?),
-            Pptl::Until(x, y) => self.implies(y, b)? && (can_wait || self.implies(x, b)?),
+            Pptl::Until(x, y) | Pptl::Within(_, x, y) => {
+                self.implies(y, b)? && (can_wait || self.implies(x, b)?)
+            }
             Pptl::WeakUntil(x, y) => self.every_pair([(x, b), (y, b)])?,
             Pptl::Next(_, y) => can_wait && self.implies(y, b)?,
             _ => false,
@@ -89,6 +93,12 @@ impl Rewriter<'_> {
             (&Next(n, _), &(Next(m, _) | WeakNext(m, _))) | (&WeakNext(n, _), &WeakNext(m, _)) => {
                 let later = (self.store.after_nexts(a, n.min(m))?, self.store.after_nexts(b, n.min(m))?);
                 self.implies(later.0, later.1)?
+            }
+            (&Within(_, x, y), &(Until(v, w) | WeakUntil(v, w))) | (&Release(x, y), &Throughout(_, v, w)) => {
+                self.every_pair([(x, v), (y, w)])?
+            }
+            (&Within(n, x, y), &Within(m, v, w)) | (&Throughout(m, x, y), &Throughout(n, v, w)) => {
+                n <= m && self.every_pair([(x, v), (y, w)])?
             }
             (&Chop(x, y), &Chop(v, w)) | (&AllCuts(x, y), &AllCuts(v, w)) => x == v && self.implies(y, w)?,
             _ => false,

@@ -35,6 +35,18 @@ impl Formula {
     pub fn join(self, operator: &'static str, other: Self) -> Self {
         Self::Binary(operator, self.into(), other.into())
     }
+
+    /// How deeply past operators nest.
+    pub fn past_depth(&self) -> usize {
+        let own = |operator: &str| usize::from(["Y", "Z", "O", "H", "S", "T"].contains(&operator));
+        match self {
+            Self::Unary(operator, p) => own(operator) + p.past_depth(),
+            Self::Binary(operator, p, q) => own(operator) + p.past_depth().max(q.past_depth()),
+            Self::Prj(parts, q) => parts.iter().map(Self::past_depth).fold(q.past_depth(), usize::max),
+            Self::Quantified(_, _, body) => body.past_depth(),
+            _ => 0,
+        }
+    }
 }
 
 impl fmt::Display for Term {

@@ -5,6 +5,7 @@ use super::heap::{self, Bindings};
 use pptl::{State, Trace};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
 
 /// A finite piece of a lasso is tried up to so many steps past the lasso's own states. That is far more
 /// than the small formulas of these tests can count.
@@ -47,6 +48,11 @@ impl Interval {
         Self { stem: self.stem.get(point..).unwrap_or_default().to_vec(), cycle }
     }
 
+    /// Those of the points that the interval has.
+    fn among(&self, points: RangeInclusive<usize>) -> Vec<usize> {
+        points.filter(|&point| !self.is_finite() || point < self.stem.len()).collect()
+    }
+
     fn suffixes(&self) -> Vec<Self> {
         (0..self.stem.len() + self.cycle.len()).map(|point| self.from(point)).collect()
     }
@@ -54,20 +60,40 @@ impl Interval {
 
 struct Judge<'a> {
     states: &'a [State],
+    /// On which past formulas are judged.
+    whole: Interval,
     locations: u64,
     bound: Bindings,
     known: FxHashMap<(*const Formula, bool, Bindings, Interval), bool>,
 }
 
 pub fn satisfies(trace: &Trace, formula: &Formula) -> bool {
-    let start = trace.loop_start.unwrap_or(trace.states.len());
-    let whole = Interval { stem: (0..start).collect(), cycle: (start..trace.states.len()).collect() };
-    Judge::new(&trace.states, trace.locations.unwrap_or(0), Vec::new()).holds(formula, &whole)
+    let (mut states, mut start) = (trace.states.clone(), trace.loop_start.unwrap_or(trace.states.len()));
+    // Each level of the past tells one more round of the loop from those after it.
+    for _ in 0..formula.past_depth() {
+        let round = start..states.len();
+        start = round.end;
+        states.extend_from_within(round);
+    }
+    let whole = Interval { stem: (0..start).collect(), cycle: (start..states.len()).collect() };
+    Judge::new(&states, whole.clone(), trace.locations.unwrap_or(0), Vec::new()).holds(formula, &whole)
+}
+
+/// The bounds in a spelling such as `F[1:3]`.
+fn bounds(operator: &str) -> RangeInclusive<usize> {
+    let (first, last) = operator[2..operator.len() - 1].split_once(':').unwrap();
+    first.parse().unwrap()..=last.parse().unwrap()
 }
 
 impl<'a> Judge<'a> {
-    fn new(states: &'a [State], locations: u64, bound: Bindings) -> Self {
-        Self { states, locations, bound, known: FxHashMap::default() }
+    fn new(states: &'a [State], whole: Interval, locations: u64, bound: Bindings) -> Self {
+        Self { states, whole, locations, bound, known: FxHashMap::default() }
+    }
+
+    /// The formula's values on the whole interval, from the first state of `on` back to the start.
+    fn history(&mut self, formula: &Formula, on: &Interval) -> Vec<bool> {
+        let now = on.picked([0]).stem[0];
+        (0..=now).rev().map(|point| self.holds(formula, &self.whole.from(point))).collect()
     }
 
     fn remembered(&mut self, formula: &Formula, starred: bool, on: &Interval) -> bool {
@@ -107,7 +133,7 @@ impl<'a> Judge<'a> {
             Formula::Binary("#", p, q) => heap::splits(first).any(|parts| {
                 // Both parts are followed by the same next state.
                 let parts: Vec<State> = parts.into_iter().chain(next.cloned()).collect();
-                let mut judge = Judge::new(&parts, self.locations, self.bound.clone());
+                let mut judge = Judge::new(&parts, self.whole.clone(), self.locations, self.bound.clone());
                 let only = |part| {
                     let stem = if next.is_some() { vec![part, 2] } else { vec![part] };
                     Interval { stem, cycle: Vec::new() }
@@ -141,6 +167,16 @@ impl<'a> Judge<'a> {
             "fin" => on.suffixes().iter().all(|rest| !rest.ends_at(0) || self.holds(p, rest)),
             "keep" => on.suffixes().iter().all(|rest| rest.ends_at(0) || self.holds(p, rest)),
             "halt" => on.suffixes().iter().all(|rest| rest.ends_at(0) == self.holds(p, rest)),
+            "Y" => self.history(p, on).get(1) == Some(&true),
+            "Z" => self.history(p, on).get(1) != Some(&false),
+            "O" => self.history(p, on).contains(&true),
+            "H" => !self.history(p, on).contains(&false),
+            _ if operator.starts_with("F[") => {
+                on.among(bounds(operator)).into_iter().any(|point| self.holds(p, &on.from(point)))
+            }
+            _ if operator.starts_with("G[") => {
+                on.among(bounds(operator)).into_iter().all(|point| self.holds(p, &on.from(point)))
+            }
             "*" => self.remembered(p, true, on),
             "+" => self.cuts(p, on).into_iter().any(|cut| self.remembered(p, true, &on.from(cut))),
             _ => unreachable!("{operator}"),
@@ -159,6 +195,14 @@ impl<'a> Judge<'a> {
                 let stop = on.suffixes().into_iter().find(|rest| self.holds(q, rest) || !self.holds(p, rest));
                 stop.map_or(operator == "W", |rest| self.holds(q, &rest))
             }
+            "S" | "T" => {
+                let (sought, mut both) =
+                    (operator == "S", self.history(p, on).into_iter().zip(self.history(q, on)));
+                both.find(|&(p, q)| q == sought || p != sought).map_or(!sought, |(_, q)| q)
+            }
+            _ if operator.starts_with("U[") => on.among(bounds(operator)).into_iter().any(|goal| {
+                self.holds(q, &on.from(goal)) && (0..goal).all(|point| self.holds(p, &on.from(point)))
+            }),
             "R" | "M" => {
                 let stop = on.suffixes().into_iter().find(|rest| !self.holds(q, rest) || self.holds(p, rest));
                 stop.map_or(operator == "R", |rest| self.holds(q, &rest))

@@ -1,0 +1,83 @@
+//! Formulas made mostly of past and bounded operators, read in later states than the first.
+
+use crate::automata::assert_languages;
+use crate::random::{self, LOCATIONS, pick};
+use crate::reference::{Formula, satisfies};
+use crate::tape::Tape;
+use crate::words::read;
+use crate::{ALL_MODELS, for_all, options, parse};
+use pptl::{Models, Monitor};
+
+fn dense(tape: &mut Tape, size: usize) -> Formula {
+    match size {
+        1 => random::proposition(tape),
+        _ if tape.u8(..4) == 0 => random::temporal(tape, size, &random::proposition),
+        _ => random::past_or_bounded(tape, size, dense),
+    }
+}
+
+fn formula(tape: &mut Tape) -> Formula {
+    let [p, q] = [3, 5].map(|most| {
+        let size = tape.usize(1..=most);
+        dense(tape, size)
+    });
+    p.join(pick(tape, &["->", "&", "<->", ";", "U"]), q).under(pick(tape, &["G", "G", "F", "X[2]", "fin"]))
+}
+
+fn over_states(tape: &mut Tape, depth: usize) -> Formula {
+    match tape.u8(..3) {
+        _ if depth == 0 => random::proposition(tape),
+        0 => over_states(tape, depth - 1).under(pick(tape, &["!", "Y", "Z", "O", "H"])),
+        _ => {
+            over_states(tape, depth - 1).join(pick(tape, &["S", "T", "&", "|"]), over_states(tape, depth - 1))
+        }
+    }
+}
+
+#[test]
+fn automata_accept_the_models() {
+    for_all(300, |mut tape| {
+        let (formula, mut deterministic) = (formula(&mut tape), options(Models::Finite, None));
+        deterministic.deterministic = true;
+        let variants = [options(pick(&mut tape, &ALL_MODELS), None), deterministic];
+        assert_languages(&mut tape, &formula, &variants);
+    });
+}
+
+#[test]
+fn the_past_of_states_keeps_an_automaton_deterministic() {
+    for_all(200, |mut tape| {
+        let formula = over_states(&mut tape, 3).under(pick(&mut tape, &["G", "F"]));
+        let automaton = pptl::translate(&parse(&formula), &options(pick(&mut tape, &ALL_MODELS), None));
+        assert!(
+            read(&automaton.unwrap()).properties.iter().any(|claim| claim == "deterministic"),
+            "{formula}"
+        );
+    });
+}
+
+#[test]
+fn a_monitor_settles_only_what_every_continuation_keeps() {
+    let mut settled = 0;
+    for_all(600, |mut tape| {
+        let (formula, mut trace) = (formula(&mut tape), random::trace(&mut tape));
+        trace.loop_start = None;
+        trace.states.extend((0..4).map(|_| random::state(&mut tape, LOCATIONS)));
+        let mut monitor = Monitor::new(&parse(&formula), &options(Models::All, None)).unwrap();
+        let first = (trace.states.iter().enumerate())
+            .find_map(|(point, state)| Some((point + 1, monitor.step(state).unwrap()?)));
+        assert_eq!(
+            monitor.finish().unwrap().answer.is_yes(),
+            satisfies(&trace, &formula),
+            "{formula}\n{trace}"
+        );
+        let Some((length, value)) = first else { return };
+        for mut other in random::traces(&mut tape, 3) {
+            other.states.splice(0..0, trace.states[..length].iter().cloned());
+            other.loop_start = other.loop_start.map(|start| start + length);
+            assert_eq!(satisfies(&other, &formula), value, "{formula} after {length} states\n{other}");
+        }
+        settled += 1;
+    });
+    assert!(settled > 100);
+}
