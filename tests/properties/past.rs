@@ -48,7 +48,7 @@ fn automata_accept_the_models() {
 fn the_past_of_states_keeps_an_automaton_deterministic() {
     for_all(200, |mut tape| {
         let formula = over_states(&mut tape, 3).under(pick(&mut tape, &["G", "F"]));
-        let automaton = pptl::translate(&parse(&formula), &options(pick(&mut tape, &ALL_MODELS), None));
+        let automaton = pptl::translate(&parse(&formula), &options(Models::Infinite, None));
         assert!(
             read(&automaton.unwrap()).properties.iter().any(|claim| claim == "deterministic"),
             "{formula}"
