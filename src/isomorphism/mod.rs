@@ -127,9 +127,7 @@ impl Isomorphism {
         let count = scope.map_or(0, |scope| scope.locations);
         let mut lowering = Lowering::new(&mut tree, Values::UpTo(count), Timing::Ahead);
         let lowered = lowering.lower_whole(&mut tree, root, store)?;
-        // Guards need the past's very values, and a search only that they are not claimed falsely.
-        let define = if store.merges_states() { past::defined } else { past::justified };
-        let lowered = define(store, lowered, &lowering.testers)?;
+        let lowered = past::justified(store, lowered, &lowering.testers)?;
         let letters = lowering.atoms();
         let theory = Theory::new(&tree, &letters, count, &budget)?;
         Ok((Self { tree, root, letters, theory, scope, lowering, variables, cells }, lowered))

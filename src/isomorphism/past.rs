@@ -8,7 +8,7 @@
 //! If P and Q are state formulas, the value of y follows from the state before. A deterministic automaton then
 //! stays one, and a stream needs one bit for each tester.
 
-use crate::base::bdd::{Guard, Literal, Variable};
+use crate::base::bdd::{Literal, Variable};
 use crate::base::budget::Outcome;
 use crate::base::collections::{FxMap, FxSet};
 use crate::temporal::{Id, Pptl, Store};
@@ -113,7 +113,10 @@ pub(crate) fn defined(store: &mut Store, formula: Id, testers: &[Tester]) -> Out
 }
 
 /// The formula, with only that half of each definition which its use of the letter needs [PG86]. That has a model
-/// exactly if [`defined`] has, with the same visible letters. State formulas must be apart in the store.
+/// exactly if [`defined`] has, with the same visible letters.
+///
+/// Where the store merges state formulas, for an automaton, both halves stay, which keeps it deterministic. Only
+/// over a chop or a star is the other half left out there too, since it would ask for a complement in every state.
 pub(crate) fn justified(store: &mut Store, formula: Id, testers: &[Tester]) -> Outcome<Id> {
     if testers.is_empty() {
         return Ok(formula);
@@ -129,14 +132,21 @@ pub(crate) fn justified(store: &mut Store, formula: Id, testers: &[Tester]) -> O
             pending.extend(polarities(&store[id], truth).into_iter().filter(|&operand| seen.insert(operand)));
             continue;
         };
-        let literal = (store.bdds.top(letters), (store.bdds.branches(letters).1 == Guard::TRUE) == truth);
-        if let Some(tester) = owners.get(&literal.0)
-            && literals.insert(literal)
-        {
-            let rule = tester.justification(store, literal)?;
-            all.push(store.always(rule)?);
-            // The literal's negation in its own rule is no use of it.
-            pending.push((tester.subject(store, literal.0)?, literal.1));
+        for letter in store.bdds.support(letters)? {
+            let Some(tester) = owners.get(&letter) else { continue };
+            let cuts = store.facts(tester.meanwhile).cuts || store.facts(tester.goal).cuts;
+            for value in [true, false] {
+                let sought = letters.negated_if(!truth);
+                let (with, without) =
+                    (store.bdds.given(sought, (letter, value))?, store.bdds.given(sought, (letter, !value))?);
+                let is_used = (store.merges_states() && !cuts) || !store.bdds.implies(with, without)?;
+                if is_used && literals.insert((letter, value)) {
+                    let rule = tester.justification(store, (letter, value))?;
+                    all.push(store.always(rule)?);
+                    // The literal's negation in its own rule is no use of it.
+                    pending.push((tester.subject(store, letter)?, value));
+                }
+            }
         }
     }
     store.and(&all)

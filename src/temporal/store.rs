@@ -81,7 +81,7 @@ pub(crate) enum Pptl {
 pub(crate) struct Store {
     /// Whether any formula here has one.
     pub(super) has_deadlines: bool,
-    /// Whether the rules of the past's testers were added for a search.
+    /// Whether the rules of the past's testers were added.
     pub(crate) has_testers: bool,
     pub(crate) bdds: Bdds,
     pub(crate) budget: Arc<Budget>,
