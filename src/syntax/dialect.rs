@@ -29,8 +29,8 @@ impl Formula {
     pub fn parse_as(text: &str, syntax: Syntax) -> Result<Self, Error> {
         match syntax {
             Syntax::Pptl => Self::parse(text),
-            Syntax::Spot => Self::parse(text),
             Syntax::Spin => super::spin::parse(text),
+            Syntax::Spot => super::spot::parse(text),
         }
     }
 }

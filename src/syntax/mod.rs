@@ -11,6 +11,7 @@ mod printer;
 mod refusals;
 mod resolve;
 pub(crate) mod spin;
+mod spot;
 mod stable;
 mod tree;
 pub(crate) mod view;
