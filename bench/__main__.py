@@ -11,6 +11,7 @@ from .measure import Disagreement
 
 PARTS: dict[str, Callable[[Path, Path, int], None]] = {
     "spot": ltl.beside_spot,
+    "psl": ltl.psl_beside_spot,
     "mona": lambda pptl, folder, _: mona.beside_mona(pptl, folder),
     "jobs": ltl.two_cores,
     "growth": lambda pptl, folder, _: growth.formulas(pptl, folder),

@@ -1,4 +1,4 @@
-"""LTL to automata, beside Spot's default translation."""
+"""LTL and PSL to automata, beside Spot's default translation."""
 
 import itertools
 import time
@@ -9,6 +9,8 @@ import spot
 import spot.gen
 
 from .measure import duration, measure, require, table, written
+
+HEADER = ["Formulas", "pptl", "Spot", "Speed", "States, pptl / Spot", "Edges, pptl / Spot", "Memory"]
 
 
 def patterns() -> list[str]:
@@ -23,9 +25,15 @@ def random_formulas(count: int, seed: int) -> list[str]:
     return [str(formula) for formula in spot.randltl(5, count, tree_size=(12, 22), seed=seed)]
 
 
+def random_psl(count: int, seed: int) -> list[str]:
+    """Without those that are plain LTL, as most are once Spot has simplified them."""
+    formulas = spot.randltl(5, output="psl", tree_size=(12, 22), seed=seed)
+    return [str(psl) for psl in itertools.islice((f for f in formulas if not f.is_ltl_formula()), count)]
+
+
 def compare(pptl: Path, folder: Path, name: str, formulas: list[str]) -> list[object]:
     file = written(folder / "formulas.ltl", formulas)
-    ours = measure([pptl, "translate", "-F", file, "--models", "infinite", "--jobs", 1])
+    ours = measure([pptl, "translate", "-F", file, "--syntax", "spot", "--jobs", 1])
     parsed = [spot.formula(formula) for formula in formulas]
     seconds = float("inf")
     for _ in range(5):
@@ -44,8 +52,11 @@ def compare(pptl: Path, folder: Path, name: str, formulas: list[str]) -> list[ob
 
 def beside_spot(pptl: Path, folder: Path, seed: int) -> None:
     sets = {"patterns": patterns(), "random": random_formulas(300, seed)}
-    header = ["Formulas", "pptl", "Spot", "Speed", "States, pptl / Spot", "Edges, pptl / Spot", "Memory"]
-    table("Beside Spot", header, (compare(pptl, folder, *named) for named in sets.items()))
+    table("Beside Spot", HEADER, (compare(pptl, folder, *named) for named in sets.items()))
+
+
+def psl_beside_spot(pptl: Path, folder: Path, seed: int) -> None:
+    table("PSL beside Spot", HEADER, [compare(pptl, folder, "random PSL", random_psl(300, seed))])
 
 
 def two_cores(pptl: Path, folder: Path, seed: int) -> None:

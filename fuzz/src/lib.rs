@@ -14,7 +14,7 @@ pub fn outcome<T>(result: Result<T, pptl::Error>) -> Option<T> {
     result
         .inspect_err(|error| {
             assert_ne!(error.kind(), pptl::ErrorKind::Internal);
-assert!(error.diagnostic().render("", 1, false).starts_with("error"));
+            assert!(error.diagnostic().render("", 1, false).starts_with("error"));
         })
         .ok()
 }

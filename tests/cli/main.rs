@@ -13,6 +13,7 @@ mod past;
 mod programs;
 mod snapshots;
 mod spin;
+mod spot;
 mod steps;
 mod trace_formats;
 mod traces;

@@ -78,7 +78,7 @@ def test_finite_models_are_those_of_spot(pptl, flags):
 
 def test_it_serves_as_a_translator_that_is_given_a_formula_and_a_file(pptl, tmp_path):
     for formula in spot.randltl(3, 20, seed=2):
-        pptl("translate", "--models", "infinite", "-f", formula, "-o", tmp_path / "out")
+        pptl("translate", "--syntax", "spot", "-f", formula, "-o", tmp_path / "out")
         assert spot.are_equivalent(spot.automaton(str(tmp_path / "out")), formula), formula
 
 
