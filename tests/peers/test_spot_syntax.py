@@ -59,7 +59,7 @@ def test_every_operator_of_seres(pptl: Pptl, shape: str) -> None:
     rng = random.Random(shape)
     texts = [shape % random_sere(rng, rng.randint(1, 4)) for _ in range(150)]
     if shape.endswith("}"):
-        # Spot 2.13 simplifies `{first_match(a[+];b)}` as if `[+]` ended at 255, and so rejects an endless `a`.
+        # Spot 2.13 ends the `[+]` of `{first_match(a[+];b)}` at 255, and so rejects an endless `a`.
         texts = [text for text in texts if "first_match" not in text]
     assert_same_meaning(pptl, texts)
 
