@@ -50,6 +50,8 @@ fn repetitions_become_stars() {
     means("{{a;b}[*];c}!", "(a & X (b & skip))* ; c");
     means("{{a;b}[:+]}<>-> c", "(a & X b & skip)+ ; c");
     means("{first_match([*];a)}[]-> b", "!a W (a & b)");
+    means("{a[*2..3][:*1..2]}<>-> c", "a U[1:4] (a & c)");
+    means("{a[*3][:*1..2]}<>-> c", "a U[2:2] (a & c) | a U[4:4] (a & c)");
     means("{a[->2]}!", "F (a & X F a)");
     means("{a ##[1:2] b}!", "a & F[1:2] b");
 }

@@ -3,6 +3,7 @@
 use super::lexer::Count;
 use crate::base::collections::FxIndexSet;
 use crate::syntax::NodeId;
+use crate::syntax::primary::LONGEST_LENGTH;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) struct SereId(usize);
@@ -153,6 +154,25 @@ impl Seres {
         }
     }
 
+    /// `b[*i..j][:*m..n]` as one run of b, if its lengths leave no gap. Nested deadlines would multiply states.
+    fn fused_runs(&mut self, piece: SereId, count: Count) -> Option<SereId> {
+        let Sere::Repeat(inner, run) = self[piece] else { return None };
+        let Count { least: shortest, most: Some(longest @ 1..) } = run.less_one() else { return None };
+        let length = |pieces: u32, steps: u32| {
+            pieces
+                .checked_mul(steps)
+                .filter(|&steps| u64::from(steps) < LONGEST_LENGTH)
+                .map(|steps| steps + 1)
+        };
+        let has_gap = count.most != Some(count.least)
+            && length(count.least + 1, shortest)? > length(count.least, longest)? + 1;
+        if has_gap || !matches!(self[inner], Sere::AnyLetter | Sere::Letter(_)) {
+            return None;
+        }
+        let most = if let Some(most) = count.most { Some(length(most, longest)?) } else { None };
+        Some(self.repeat(inner, Count { least: length(count.least, shortest)?, most }))
+    }
+
     pub(super) fn fused_repeat(&mut self, piece: SereId, count: Count) -> SereId {
         match self[piece] {
             _ if count.most == Some(0) => SereId::ANY_LETTER,
@@ -172,7 +192,9 @@ impl Seres {
                 self.repeat(inner, Count::SOME)
             }
             _ if count.most == Some(1) => self.fusion(piece, SereId::ANY_LETTER),
-            _ => self.add(Sere::FusedRepeat(piece, count), false),
+            _ => self
+                .fused_runs(piece, count)
+                .unwrap_or_else(|| self.add(Sere::FusedRepeat(piece, count), false)),
         }
     }
 
