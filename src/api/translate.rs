@@ -1,7 +1,7 @@
 //! Formula to generalized Büchi automaton.
 
 use super::automaton::Automaton;
-use crate::automaton::{build, deterministic, hidden, reduce};
+use crate::automaton::{build, compose, deterministic, hidden, reduce};
 use crate::base::bdd::{Guard, Variable};
 use crate::base::budget::within_limits;
 use crate::base::error::Error;
@@ -36,6 +36,7 @@ pub fn translate(formula: &Formula, options: &Options) -> Result<Automaton, Erro
             Letters::Exact => isomorphism.real_words(&mut store, root)?,
             Letters::Free => RealWords { letters: Guard::TRUE, formula: None },
         };
+        let written = root;
         if options.optimize != Optimize::None && !options.deterministic {
             root = rewrite(&mut store, root, options.models)?;
         }
@@ -56,11 +57,11 @@ pub fn translate(formula: &Formula, options: &Options) -> Result<Automaton, Erro
         } else {
             let mut cx = Context::new(store, options.models, PATIENCE);
             cx.care = care;
-            (graph, nodes) = build::build(&mut cx, root, real)?;
-            // The letters that link steps are many, and nothing is gained while they show.
-            if links.is_none() {
-                graph = reduce::reduce(graph, &mut cx, Some(root), real, options.optimize)?;
-            }
+            (graph, nodes) = match links {
+                // The letters that link steps are many, and nothing is gained while they show.
+                Some(_) => build::build(&mut cx, root, real)?,
+                None => compose::reduced_automaton(&mut cx, written, root, real, options.optimize)?,
+            };
             if has_hidden {
                 graph = hidden::hide(graph, &numbering, cx.bdds())?;
                 graph = reduce::reduce(graph, &mut cx, None, real, options.optimize)?;

@@ -62,6 +62,27 @@ impl Graph {
         StateComponents::new(self.states.len(), ends, budget)
     }
 
+    /// For each state, the number of its component, if that has an accepting cycle.
+    pub(super) fn accepting_components(&self, budget: &Budget) -> Outcome<IndexVec<StateId, Option<usize>>> {
+        let components = self.components(budget)?;
+        let mut seen: Vec<Option<Marks>> = vec![None; components.len()];
+        for (source, edge) in self.edges().filter(|(source, edge)| components.together(*source, edge.target))
+        {
+            let seen = &mut seen[components.of(source)];
+            *seen = Some(seen.unwrap_or(Marks::NONE) | edge.marks);
+        }
+        let if_accepting =
+            |component: usize| (seen[component] == Some(self.all_marks())).then_some(component);
+        Ok(self.states.indices().map(|state| if_accepting(components.of(state))).collect())
+    }
+
+    /// Whether the state has a loop for each of the `letters`.
+    pub(super) fn waits_on(&self, state: StateId, letters: Guard, bdds: &mut Bdds) -> Outcome<bool> {
+        let loops = self.states[state].iter().filter(|edge| edge.target == state);
+        let read = bdds.any(loops.map(|edge| edge.guard).collect())?;
+        bdds.implies(letters, read)
+    }
+
     /// For each state, the sources of the edges into it.
     pub(super) fn predecessors(&self) -> Lists {
         Lists::new(self.states.len(), self.edges().map(|(source, edge)| (edge.target.raw(), source.raw())))

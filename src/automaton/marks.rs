@@ -28,6 +28,11 @@ impl Marks {
         self.without(other) == Self::NONE
     }
 
+    /// The same sets, numbered from `first` on. They must still fit.
+    pub(crate) fn shifted(self, first: u32) -> Self {
+        Self(self.0.checked_shl(first).unwrap_or(0))
+    }
+
     /// Only the set with the least number.
     pub(crate) fn lowest(self) -> Self {
         Self(self.0 & self.0.wrapping_neg())

@@ -4,12 +4,15 @@
 mod acceptance;
 mod bisimulation;
 pub(crate) mod build;
+pub(crate) mod compose;
 mod degeneralize;
 pub(crate) mod deterministic;
 pub(crate) mod emptiness;
 pub(crate) mod graph;
 pub(crate) mod hidden;
 pub(crate) mod marks;
+mod product;
+mod recurrence;
 pub(crate) mod reduce;
 mod simulation;
 #[cfg(test)]

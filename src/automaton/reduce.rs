@@ -26,6 +26,9 @@ struct Effort {
 const WEAK_FUEL: u64 = 4000;
 const EFFORT_IF_WEAK: Effort = Effort { subsets: 16, subsets_for_each_state: 4, fuel_for_each_edge: 100 };
 const EFFORT_OTHERWISE: Effort = Effort { subsets: 2, subsets_for_each_state: 2, fuel_for_each_edge: 20 };
+/// Large guards make every step dearer, so a weak graph also gets a multiple of the ticks spent so far, up to a limit.
+const WEAK_FUEL_FOR_EACH_TICK: u64 = 4;
+const MOST_WEAK_FUEL_FOR_TICKS: u64 = 150_000;
 
 fn fuel(graph: &Graph) -> u64 {
     SIMULATION_FUEL + SIMULATION_FUEL_FOR_EACH_EDGE * graph.edge_count() as u64
@@ -90,10 +93,14 @@ fn smaller_weak(graph: &Graph, cx: &mut Context, formula: Option<Id>, real: Guar
     }
     let effort = if is_weak { EFFORT_IF_WEAK } else { EFFORT_OTHERWISE };
     let most_subsets = effort.subsets + effort.subsets_for_each_state * states;
-    let smaller = budget.attempt(WEAK_FUEL + effort.fuel_for_each_edge * edges as u64, || {
+    let for_guards =
+        if is_weak { MOST_WEAK_FUEL_FOR_TICKS.min(WEAK_FUEL_FOR_EACH_TICK * budget.ticks()) } else { 0 };
+    let smaller = budget.attempt(WEAK_FUEL + for_guards + effort.fuel_for_each_edge * edges as u64, || {
         let bdds = cx.bdds();
         let candidate = match is_deterministic {
             true => Some(weak::minimized(graph, bdds)?),
+            // Nothing could confirm the candidate.
+            false if formula.is_none() && graph.sets > 0 && models != Models::Finite => None,
             false => weak::candidate(graph, most_subsets, bdds)?,
         };
         let Some(candidate) = candidate.filter(|candidate| candidate.size() < graph.size()) else {

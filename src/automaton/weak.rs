@@ -90,6 +90,17 @@ pub(super) fn overlaps(candidate: &Graph, other: &Graph, bdds: &mut Bdds) -> Out
 
 /// The subset construction, without marks and without the empty subset.
 pub(super) fn subsets(graph: &Graph, most: usize, bdds: &mut Bdds) -> Outcome<Option<Graph>> {
+    Ok(subsets_with_members(graph, most, bdds)?.map(|(subsets, _)| subsets))
+}
+
+/// The states in each subset.
+type Members = FxIndexSet<Vec<StateId>>;
+
+pub(super) fn subsets_with_members(
+    graph: &Graph,
+    most: usize,
+    bdds: &mut Bdds,
+) -> Outcome<Option<(Graph, Members)>> {
     let mut found = FxIndexSet::from_iter([vec![StateId::INITIAL]]);
     let mut states = IndexVec::new();
     while let Some(subset) = found.get_index(states.len()) {
@@ -129,7 +140,7 @@ pub(super) fn subsets(graph: &Graph, most: usize, bdds: &mut Bdds) -> Outcome<Op
             return Ok(None);
         }
     }
-    Ok(Some(Graph { states, sets: 1 }))
+    Ok(Some((Graph { states, sets: 1 }, found)))
 }
 
 /// Whether each state of `graph` lies on a cycle of the product that `other` accepts.

@@ -16,6 +16,8 @@ pub(crate) struct Facts {
     pub(crate) must_end: bool,
     /// It speaks of the first state alone.
     pub(crate) is_state: bool,
+    /// It holds no chop, star or projection, negated or not, and nothing that is derived from them.
+    pub(crate) is_ltl: bool,
     /// It holds a chop or a star.
     pub(crate) cuts: bool,
     /// It holds a long row of nexts, or a far deadline.
@@ -65,7 +67,17 @@ impl Facts {
             Pptl::Within(count, ..) | Pptl::Throughout(count, ..) => count,
             _ => 0,
         };
+        let is_of_intervals = matches!(
+            formula,
+            Pptl::Chop(..)
+                | Pptl::AllCuts(..)
+                | Pptl::Star(_)
+                | Pptl::NotStar(_)
+                | Pptl::Prj(..)
+                | Pptl::NotPrj(..)
+        );
         let all = Facts {
+            is_ltl: !is_of_intervals && operands().all(|operand| operand.is_ltl),
             counts_far: count >= LONG_COUNT || operands().any(|operand| operand.counts_far),
             size: operands().fold(1, |size, operand| size.saturating_add(operand.size)),
             derived: operands().any(|operand| operand.derived),
@@ -110,7 +122,9 @@ impl Facts {
             Pptl::Chop(_, b) => {
                 Facts { must_end: of(b).must_end, chops_in_a_row: of(b).chops_in_a_row + 1, ..none }
             }
-            Pptl::Residual(_) | Pptl::Minimal(_) | Pptl::Complement(..) => Facts { derived: true, ..none },
+            Pptl::Residual(_) | Pptl::Minimal(_) | Pptl::Complement(..) => {
+                Facts { derived: true, is_ltl: false, ..none }
+            }
             _ => none,
         }
     }

@@ -10,5 +10,5 @@ mod store;
 mod transplant;
 
 pub(crate) use display::Speller;
-pub(crate) use rewrite::rewrite;
+pub(crate) use rewrite::{rewrite, rewrite_with_limits_outside};
 pub(crate) use store::{END, Id, Pptl, StateFormulas, Store};

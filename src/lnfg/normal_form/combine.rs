@@ -4,26 +4,50 @@ use super::{Branch, Item, SetId, Watch};
 use crate::base::bdd::Guard;
 use crate::base::budget::{Outcome, Stop};
 use crate::lnfg::context::Context;
-use crate::temporal::Id;
+use crate::temporal::{Id, Pptl};
 
 /// Comparing branches is quadratic, so longer lists are only merged.
 const MOST_COMPARED: usize = 2000;
 /// With more postponed promises than this on one branch, their subsets are what makes a list long.
 const MOST_PROMISES: usize = 12;
 const COMPARISONS_IN_A_TICK: usize = 8;
+/// From so many pairs of branches on, it pays to drop those that disagree about the next letter.
+const FEWEST_PAIRS_TO_LOOK_AHEAD: usize = 16;
 
 impl Context {
-    pub(super) fn disjoin(&mut self, mut branches: Vec<Branch>, operands: &[Id]) -> Outcome<Vec<Branch>> {
-        for &operand in operands {
-            branches.extend_from_slice(&self.branches(Item::plain(operand))?);
+    /// Branches on other letters than those `within` may be missing.
+    pub(super) fn disjoin(
+        &mut self,
+        mut branches: Vec<Branch>,
+        operands: &[Id],
+        within: Guard,
+    ) -> Outcome<Vec<Branch>> {
+        let mut wide = Vec::new();
+        for operand in operands.iter().map(|&operand| Item::plain(operand)) {
+            match self.narrow_branches(operand)? {
+                Some(narrow) if within == Guard::TRUE => branches.extend_from_slice(&narrow),
+                Some(narrow) => {
+                    branches.extend(self.product(&[Branch { guard: within, next: SetId::EMPTY }], &narrow)?)
+                }
+                None => wide.push(operand),
+            }
+        }
+        for operand in wide {
+            let settled = self.letters_read(branches.iter().filter(|branch| branch.next == SetId::EMPTY))?;
+            let open = self.bdds().and(within, !settled)?;
+            branches.extend_from_slice(&self.branches_within(operand, open)?);
         }
         self.simplify(branches)
     }
 
     pub(super) fn conjoin(&mut self, mut branches: Vec<Branch>, operands: &[Item]) -> Outcome<Vec<Branch>> {
         let (mut guards, mut sets, mut choices) = (Vec::new(), Vec::new(), Vec::new());
+        let mut wide = Vec::new();
         for &operand in operands {
-            let factor = self.branches(operand)?;
+            let Some(factor) = self.narrow_branches(operand)? else {
+                wide.push(operand);
+                continue;
+            };
             match factor[..] {
                 [] => return Ok(Vec::new()),
                 [Branch { guard, next }] => {
@@ -49,7 +73,17 @@ impl Context {
             };
             branches = self.product(&branches, &[Branch { guard, next }])?;
         }
-        choices.iter().try_fold(branches, |branches, factor| self.product(&branches, factor))
+        for factor in choices {
+            branches = self.product(&branches, &factor)?;
+        }
+        // Invariants cut the others down too.
+        wide.sort_by_key(|item| !matches!(self.store[item.formula()], Pptl::Release(..)));
+        for operand in wide {
+            let within = self.letters_read(&branches)?;
+            let factor = self.branches_within(operand, within)?;
+            branches = self.product(&branches, &factor)?;
+        }
+        Ok(branches)
     }
 
     fn product(&mut self, left: &[Branch], right: &[Branch]) -> Outcome<Vec<Branch>> {
@@ -57,10 +91,20 @@ impl Context {
             return Ok(right.to_vec());
         }
         let mut product = Vec::with_capacity(left.len() + right.len());
+        let mut ahead = Vec::new();
+        if left.len() * right.len() >= FEWEST_PAIRS_TO_LOOK_AHEAD && self.store.merges_states() {
+            ahead = right.iter().map(|b| self.first_letters(b.next)).collect::<Outcome<_>>()?;
+        }
         for a in left {
+            let allowed = if ahead.is_empty() { Guard::TRUE } else { self.first_letters(a.next)? };
             self.budget().spend(right.len())?;
             self.budget().afford(2 * size_of_val(&product[..]))?;
-            for b in right {
+            for (position, b) in right.iter().enumerate() {
+                if let Some(&asked) = ahead.get(position)
+                    && !self.bdds().intersects(allowed, asked)?
+                {
+                    continue;
+                }
                 let guard = self.bdds().and(a.guard, b.guard)?;
                 if guard != Guard::FALSE {
                     product.push(Branch { guard, next: self.sets.union(a.next, b.next)? });

@@ -10,13 +10,14 @@ mod combine;
 mod complement;
 mod sets;
 mod unfold;
+mod wide;
 
 pub(crate) use sets::{Item, SetId, Sets};
 pub(crate) use unfold::Unfolding;
 
 use crate::base::bdd::{Guard, Literal};
 use crate::base::budget::{Outcome, Stop, deep};
-use crate::base::collections::{FxIndexSet, FxMap};
+use crate::base::collections::{FxIndexSet, FxMap, FxSet};
 use crate::base::options::Models;
 use crate::lnfg::context::Context;
 use crate::lnfg::finite::Letter;
@@ -34,6 +35,9 @@ pub(crate) type Branches = Arc<[Branch]>;
 
 /// A table entry and the counts of empty [`Branches`].
 const BRANCHES_BYTES: usize = 64;
+
+/// How far a chain of `R` is followed for what it imposes, so that a long one stays linear.
+const MOST_IMPOSED_LEVELS: usize = 64;
 
 /// Obligations that must not be postponed for ever, and share one acceptance set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -73,7 +77,10 @@ impl Watch {
 
 #[derive(Default)]
 struct Known {
-    branches: FxMap<(Item, Watch), Branches>,
+    /// The guard has the letters for which they were asked.
+    branches: FxMap<(Item, Watch, Guard), Branches>,
+    /// The obligations whose branches on all letters are too dear.
+    wide: FxSet<(Item, Watch)>,
     ends: FxMap<Id, Guard>,
 }
 
@@ -83,6 +90,7 @@ pub(super) struct Tables {
     /// What is known of all letters, set aside while one is in focus.
     unfocused: Option<Known>,
     obligations: FxMap<Id, SetId>,
+    first_letters: FxMap<SetId, Guard>,
     complements: FxIndexSet<complement::State>,
 }
 
@@ -138,13 +146,21 @@ impl Context {
 
     fn push_imposed(&mut self, id: Id, items: &mut Vec<Item>) -> Outcome<()> {
         let store = &self.store;
-        let (Pptl::Release(_, kept) | Pptl::StrongRelease(_, kept)) = store[id] else { return Ok(()) };
-        // One level is enough for the usual cases, and a long chain of `R` stays linear.
-        let conjuncts = store.conjuncts(kept);
-        store.budget.spend(conjuncts.len())?;
         let is_plain =
             |id: &&Id| !matches!(store[**id], Pptl::Chop(..) | Pptl::AllCuts(..) | Pptl::Complement(..));
-        items.extend(conjuncts.iter().filter(is_plain).map(|&conjunct| Item::plain(conjunct)));
+        let kept_by = |id: Id| match store[id] {
+            Pptl::Release(_, kept) | Pptl::StrongRelease(_, kept) => Some(kept),
+            _ => None,
+        };
+        // Without the lower levels, a chain of `R` has a node for each subset of its links.
+        let mut level = kept_by(id);
+        for _ in 0..MOST_IMPOSED_LEVELS {
+            let Some(kept) = level else { break };
+            let conjuncts = store.conjuncts(kept);
+            store.budget.spend(conjuncts.len())?;
+            items.extend(conjuncts.iter().filter(is_plain).map(|&conjunct| Item::plain(conjunct)));
+            level = kept_by(kept);
+        }
         Ok(())
     }
 
@@ -237,14 +253,19 @@ impl Context {
     }
 
     fn branches(&mut self, item: Item) -> Outcome<Branches> {
-        if let Some(known) = self.forms.known.branches.get(&(item, self.watch)) {
+        self.branches_within(item, Guard::TRUE)
+    }
+
+    /// Branches on other letters than those `within` may be missing.
+    fn branches_within(&mut self, item: Item, within: Guard) -> Outcome<Branches> {
+        if let Some(known) = self.forms.known.branches.get(&(item, self.watch, within)) {
             return Ok(known.clone());
         }
-        let branches: Branches = deep(|| self.expand(item))?.into();
+        let branches: Branches = deep(|| self.expand(item, within))?.into();
         let bytes =
             if self.forms.unfocused.is_some() { 0 } else { BRANCHES_BYTES + size_of_val(&branches[..]) };
         self.budget().charge(bytes)?;
-        self.forms.known.branches.insert((item, self.watch), branches.clone());
+        self.forms.known.branches.insert((item, self.watch, within), branches.clone());
         Ok(branches)
     }
 
@@ -266,7 +287,7 @@ impl Context {
         self.store.conjuncts(id).iter().map(|&conjunct| Item::plain(conjunct)).collect()
     }
 
-    fn expand(&mut self, item: Item) -> Outcome<Vec<Branch>> {
+    fn expand(&mut self, item: Item, within: Guard) -> Outcome<Vec<Branch>> {
         let id = item.formula();
         match self.store[id].clone() {
             Pptl::State(letters) => {
@@ -274,28 +295,28 @@ impl Context {
                 self.later(guard, Id::TRUE, false)
             }
             Pptl::And(_) => {
-                let (start, conjuncts) = (self.later(Guard::TRUE, Id::TRUE, false)?, self.conjuncts(id));
+                let (start, conjuncts) = (self.later(within, Id::TRUE, false)?, self.conjuncts(id));
                 self.conjoin(start, &conjuncts)
             }
-            Pptl::Or(operands) => self.disjoin(Vec::new(), &operands),
+            Pptl::Or(operands) => self.disjoin(Vec::new(), &operands, within),
             Pptl::Next(..) | Pptl::WeakNext(..) => {
                 let later = self.store.after_nexts(id, 1)?;
                 self.later(Guard::TRUE, later, false)
             }
             ref until @ (Pptl::Until(a, b) | Pptl::WeakUntil(a, b)) => {
                 let (again, meanwhile) =
-                    (self.later(Guard::TRUE, id, matches!(until, Pptl::Until(..)))?, self.conjuncts(a));
+                    (self.later(within, id, matches!(until, Pptl::Until(..)))?, self.conjuncts(a));
                 let waiting = self.conjoin(again, &meanwhile)?;
-                self.disjoin(waiting, &[b])
+                self.disjoin(waiting, &[b], within)
             }
             ref release @ (Pptl::Release(a, b) | Pptl::StrongRelease(a, b)) => {
-                let again = self.later(Guard::TRUE, id, matches!(release, Pptl::StrongRelease(..)))?;
-                let (released_or_waiting, kept) = (self.disjoin(again, &[a])?, self.conjuncts(b));
+                let again = self.later(within, id, matches!(release, Pptl::StrongRelease(..)))?;
+                let (released_or_waiting, kept) = (self.disjoin(again, &[a], within)?, self.conjuncts(b));
                 self.conjoin(released_or_waiting, &kept)
             }
             Pptl::Within(..) | Pptl::Throughout(..) => {
                 let unrolled = self.store.unrolled(id)?;
-                Ok(self.branches(Item::plain(unrolled))?.to_vec())
+                Ok(self.branches_within(Item::plain(unrolled), within)?.to_vec())
             }
             Pptl::Minimal(_) => Err(Stop::Internal),
             _ => {
@@ -309,7 +330,7 @@ impl Context {
                 if universal {
                     self.simplify(branches).and_then(|branches| self.conjoin(branches, &conjuncts))
                 } else {
-                    self.disjoin(branches, &[now])
+                    self.disjoin(branches, &[now], within)
                 }
             }
         }

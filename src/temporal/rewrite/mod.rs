@@ -11,6 +11,7 @@
 
 mod implication;
 mod intervals;
+mod limits;
 mod or;
 mod sometimes;
 
@@ -31,18 +32,43 @@ enum Strength {
     Weak,
 }
 
+/// Where the formulas go that no prefix affects, such as `G F p`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Limits {
+    /// Under the operators beside them, which suits the labelled graph.
+    Inside,
+    /// Each on its own, and out of `F` and `G`, which suits products of automata.
+    Outside,
+}
+
 /// A formula that agrees with `formula` on the intervals of `models`; itself, if the fuel runs out.
 pub(crate) fn rewrite(store: &mut Store, formula: Id, models: Models) -> Outcome<Id> {
+    rewrite_placing(store, formula, models, Limits::Inside)
+}
+
+/// Likewise on infinite intervals, with [`Limits::Outside`].
+pub(crate) fn rewrite_with_limits_outside(store: &mut Store, formula: Id) -> Outcome<Id> {
+    rewrite_placing(store, formula, Models::Infinite, Limits::Outside)
+}
+
+fn rewrite_placing(store: &mut Store, formula: Id, models: Models, limits: Limits) -> Outcome<Id> {
     let implications = FxMap::with_capacity_and_hasher(100, Default::default());
     let (budget, fuel) = (store.budget.clone(), LEAST_FUEL + FUEL_FOR_EACH_PART * formula.index() as u64);
-    let mut rewriter =
-        Rewriter { store, models, rewritten: FxMap::default(), eventually: FxMap::default(), implications };
+    let mut rewriter = Rewriter {
+        store,
+        models,
+        limits,
+        rewritten: FxMap::default(),
+        eventually: FxMap::default(),
+        implications,
+    };
     Ok(budget.attempt(fuel, || rewriter.rewrite(formula))?.unwrap_or(formula))
 }
 
 struct Rewriter<'a> {
     store: &'a mut Store,
     models: Models,
+    limits: Limits,
     rewritten: FxMap<(Id, Models), Id>,
     /// What `F` made of each operand. While that is being found, it is the plain `F`.
     eventually: FxMap<(Id, Models), Id>,

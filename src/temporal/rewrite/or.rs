@@ -1,6 +1,6 @@
 //! The laws that merge or drop the operands of `|`.
 
-use super::Rewriter;
+use super::{Limits, Rewriter};
 use crate::base::budget::{Outcome, deep};
 use crate::base::collections::FxIndexMap;
 use crate::base::options::Models;
@@ -28,6 +28,9 @@ impl Rewriter<'_> {
     pub(super) fn or(&mut self, operands: &[Id]) -> Outcome<Id> {
         let plain = self.store.or(operands)?;
         let Pptl::Or(operands) = self.store[plain].clone() else { return Ok(plain) };
+        if let Some(shorter) = self.without_repeated(&operands)? {
+            return deep(|| self.or(&shorter));
+        }
         let Some(operands) = self.without_stronger(&operands)? else { return Ok(Id::TRUE) };
         let mut groups: FxIndexMap<Shape, Vec<Id>> = FxIndexMap::default();
         for &operand in &operands {
@@ -42,6 +45,26 @@ impl Rewriter<'_> {
             let whole = self.store.or(&merged)?;
             if self.store.disjuncts(whole).len() < operands.len() { self.or(&[whole]) } else { Ok(whole) }
         })
+    }
+
+    /// `a | (b & (a | c))` is `a | (b & c)`. `None` if no operand is repeated in this way.
+    fn without_repeated(&mut self, operands: &[Id]) -> Outcome<Option<Vec<Id>>> {
+        let is_operand = |id: &Id| operands.binary_search(id).is_ok();
+        let mut shorter: Option<Vec<Id>> = None;
+        for (position, &operand) in operands.iter().enumerate() {
+            let Pptl::And(conjuncts) = self.store[operand].clone() else { continue };
+            let repeats =
+                |&id: &Id| matches!(&self.store[id], Pptl::Or(inner) if inner.iter().any(is_operand));
+            if conjuncts.iter().any(repeats) {
+                let conjuncts = self.each(&conjuncts, |rewriter, conjunct| {
+                    let mut others = rewriter.store.disjuncts(conjunct).to_vec();
+                    others.retain(|id| !is_operand(id));
+                    rewriter.store.or(&others)
+                })?;
+                shorter.get_or_insert_with(|| operands.to_vec())[position] = deep(|| self.and(&conjuncts))?;
+            }
+        }
+        Ok(shorter)
     }
 
     /// Drops each operand that implies another. `None` if two of them leave nothing out.
@@ -72,6 +95,7 @@ impl Rewriter<'_> {
             Pptl::Release(Id::FALSE, inner) if matches!(self.store[inner], Pptl::Until(Id::TRUE, _)) => {
                 Shape::Recurrence
             }
+            _ if self.limits == Limits::Outside && self.is_limit(id) => Shape::Alone(id),
             Pptl::Until(left, _) | Pptl::WeakUntil(left, _) | Pptl::Release(Id::FALSE, left) => {
                 Shape::WaitingUnder(left)
             }
@@ -116,8 +140,9 @@ impl Rewriter<'_> {
     /// Two laws whose duals would make automata larger: `F G a | G F b` needs one wait, not two, and
     /// `G (a & F G b)` needs to see `F G b` only once.
     pub(super) fn with_limits_placed(&mut self, id: Id) -> Outcome<Id> {
-        let is_limit = |id: &Id| self.store.facts(*id).ignores_prefixes(self.models);
+        let is_limit = |id: &Id| self.is_limit(*id);
         match self.store[id].clone() {
+            _ if self.limits == Limits::Outside => Ok(id),
             Pptl::Or(operands) if self.store.merges_states() => {
                 let (limits, mut others): (Vec<Id>, Vec<Id>) = operands.iter().copied().partition(is_limit);
                 let goal = |&limit: &Id| {
@@ -143,7 +168,7 @@ impl Rewriter<'_> {
     /// Moves operands such as `G F p`, which no prefix affects, under a temporal operator beside them.
     /// The automaton then does not watch them in the meantime.
     fn postponing_limits(&mut self, mut operands: Vec<Id>) -> Outcome<Id> {
-        let is_limit = |id: &Id| self.store.facts(*id).ignores_prefixes(self.models);
+        let is_limit = |id: &Id| self.is_limit(*id);
         let is_host = |id: &Id| {
             !is_limit(id)
                 && match self.store[*id] {
@@ -156,7 +181,7 @@ impl Rewriter<'_> {
                 }
         };
         let mut limits: Vec<Id> = operands.iter().copied().filter(is_limit).collect();
-        if limits.is_empty() || !self.store.merges_states() {
+        if limits.is_empty() || self.limits == Limits::Outside || !self.store.merges_states() {
             return self.store.or(&operands);
         }
         let Some(host) = operands.iter().copied().find(is_host) else { return self.store.or(&operands) };

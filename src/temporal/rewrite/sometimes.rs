@@ -20,6 +20,9 @@ impl Rewriter<'_> {
     }
 
     fn sometimes_anew(&mut self, operand: Id) -> Outcome<Id> {
+        if let Some(apart) = self.sometimes_apart(operand)? {
+            return Ok(apart);
+        }
         let disjuncts = self.store.disjuncts(operand);
         let goals = self.each(&disjuncts, Self::goal)?;
         if goals[..] != disjuncts[..] {

@@ -1,0 +1,59 @@
+//! What keeps the normal forms of large formulas from growing with cases that cannot occur.
+//!
+//! A normal form is found once, for all letters, and then serves every node. But a transition relation such as
+//! `(p <-> X p) & (q <-> X q) & ...` has a branch for each letter, of which a node allows few. Such a formula is
+//! *wide*, and is expanded anew for the letters that its neighbours leave.
+
+use super::{Branch, Branches, Item, SetId};
+use crate::base::bdd::Guard;
+use crate::base::budget::{Outcome, entry_bytes};
+use crate::lnfg::context::Context;
+use crate::temporal::Pptl;
+
+/// A formula is wide if its normal form costs more.
+const NARROW_FUEL: u64 = 10_000;
+/// A formula with fewer operators is never wide.
+const SMALLEST_WIDE: u32 = 16;
+
+impl Context {
+    /// The branches on all letters, or `None` if the obligation is wide.
+    pub(super) fn narrow_branches(&mut self, item: Item) -> Outcome<Option<Branches>> {
+        // The work on a chop or a star has fuel of its own, and would be lost with the attempt.
+        let facts = self.store.facts(item.formula());
+        if facts.size < SMALLEST_WIDE || !facts.is_ltl || self.forms.unfocused.is_some() {
+            return self.branches(item).map(Some);
+        }
+        if self.forms.known.wide.contains(&(item, self.watch)) {
+            return Ok(None);
+        }
+        let branches = self.budget().clone().attempt(NARROW_FUEL, || self.branches(item))?;
+        if branches.is_none() {
+            self.forms.known.wide.insert((item, self.watch));
+        }
+        Ok(branches)
+    }
+
+    /// The letters that some of the branches read.
+    pub(super) fn letters_read<'a>(
+        &mut self,
+        branches: impl IntoIterator<Item = &'a Branch>,
+    ) -> Outcome<Guard> {
+        self.bdds().any(branches.into_iter().map(|branch| branch.guard).collect())
+    }
+
+    /// The letters that the state formulas in a set allow.
+    pub(super) fn first_letters(&mut self, set: SetId) -> Outcome<Guard> {
+        if let Some(&known) = self.forms.first_letters.get(&set) {
+            return Ok(known);
+        }
+        let letters = |item: &Item| match self.store[item.formula()] {
+            Pptl::State(letters) => Some(letters),
+            _ => None,
+        };
+        let each = self.sets.items(set).iter().filter_map(letters).collect();
+        let letters = self.bdds().all(each)?;
+        self.budget().charge(entry_bytes::<(SetId, Guard)>())?;
+        self.forms.first_letters.insert(set, letters);
+        Ok(letters)
+    }
+}
