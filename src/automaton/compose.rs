@@ -19,7 +19,7 @@ use crate::lnfg::context::Context;
 use crate::temporal::{Id, Pptl, Store, rewrite, rewrite_with_limits_outside};
 
 /// For the labelled graph of a formula that can also be composed.
-const DIRECT_FUEL: u64 = 1_000_000;
+const DIRECT_FUEL: u64 = 100_000;
 /// For composing, once that has not sufficed.
 const COMPOSING_FUEL: u64 = 200_000_000;
 /// For improving on a known automaton: so much, and so many times what that has cost.

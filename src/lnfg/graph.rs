@@ -128,6 +128,7 @@ impl Lnfg {
         let (mut arriving, mut members) = (cx.sets.items(next).to_vec(), Vec::new());
         cx.gather_complements(&mut arriving)?;
         cx.drop_lax_deadlines(&mut arriving);
+        cx.merge_states(next, &mut arriving)?;
         for item in arriving {
             members.push((item, cx.family(item.formula())?));
         }

@@ -24,6 +24,20 @@ fn samples() -> Vec<Automaton> {
 }
 
 #[test]
+fn limits_add_few_states() {
+    for (formula, states) in [
+        ("G F (a <-> X[9] a)", 19),
+        ("G F (a <-> X X a)", 4),
+        ("F (b & F c) & G F (a & X (d & X (e & X a)))", 6),
+        ("F G a & G F (a & X X b)", 2),
+        ("G F a | F G b", 2),
+    ] {
+        let found = translate(formula, Models::Infinite, false).to_string();
+        assert!(found.contains(&format!("States: {states}\n")), "{found}");
+    }
+}
+
+#[test]
 fn an_automaton_can_be_shared() {
     fn shareable<T: Clone + Send + Sync + std::panic::UnwindSafe + std::panic::RefUnwindSafe>(_: T) {}
     shareable(translate("p", Models::Infinite, false));

@@ -45,6 +45,63 @@ fn every_level_of_optimization_accepts_the_models() {
     });
 }
 
+/// Joins `G F` and `F G` of random formulas, and others, by Boolean and temporal operators.
+fn with_limits(tape: &mut Tape, parts: usize) -> Formula {
+    if parts == 1 {
+        let size = tape.usize(1..=5);
+        let part = random::linear(tape, size);
+        return match tape.u8(..4) {
+            0 => part,
+            1 => part.under("G").under("F"),
+            2 => part.under("F").under("G"),
+            _ => random::linear(tape, 2).join("&", part.under("X")).under("F").under("G"),
+        };
+    }
+    let left = tape.usize(1..parts);
+    let operator = random::pick(tape, &["&", "&", "|", "|", "<->"]);
+    let whole = with_limits(tape, left).join(operator, with_limits(tape, parts - left));
+    match random::pick(tape, &["", "", "", "F", "G"]) {
+        "" => whole,
+        operator => whole.under(operator),
+    }
+}
+
+#[test]
+fn a_composed_automaton_accepts_the_models() {
+    for_all(500, |mut tape| {
+        let parts = tape.usize(1..=4);
+        let formula = with_limits(&mut tape, parts);
+        assert_languages(&mut tape, &formula, &[options(Models::Infinite, None)]);
+    });
+}
+
+#[test]
+fn a_choice_that_repeats_an_operand_accepts_the_models() {
+    for_all(200, |mut tape| {
+        let [a, b, c] = [3, 3, 3].map(|size| random::linear(&mut tape, size));
+        let formula = a.clone().join("|", b.join("&", a.join("|", c)));
+        assert_languages(&mut tape, &formula, &ALL_MODELS.map(|models| options(models, None)));
+    });
+}
+
+#[test]
+fn a_wide_relation_accepts_the_models() {
+    const IDLE: [&str; 12] = ["d", "e", "f1", "g", "h", "i", "j", "k", "l", "m", "n", "o"];
+    for_all(40, |mut tape| {
+        // The random traces leave these false. Their rules have thousands of branches, of which a node allows one.
+        let idle = IDLE.map(Formula::Word);
+        let keeps =
+            |all: Formula, bit: &Formula| all.join("&", bit.clone().join("<->", bit.clone().under("X")));
+        let [rule, escape, other] = [4, 2, 4].map(|size| random::linear(&mut tape, size));
+        let relation = idle.iter().fold(rule, keeps);
+        let relation =
+            Formula::Word("empty").join("|", relation.join("|", escape.join("&", idle[0].clone())));
+        let start = idle.into_iter().fold(other, |all, bit| all.join("&", bit.under("!")));
+        let formula = start.join("&", relation.under("G"));
+        assert_languages(&mut tape, &formula, &ALL_MODELS.map(|models| options(models, None)));
+    });
+}
+
 #[test]
 fn a_negated_star_accepts_the_models() {
     for_all(400, |mut tape| {

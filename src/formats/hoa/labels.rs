@@ -7,7 +7,9 @@ use crate::base::collections::FxMap;
 use index_vec::{IndexVec, index_vec};
 use pptl_hoa::{Automaton, Expression, ExpressionId};
 
+/// The fuel for one sum of products is halved after a failure and doubled after a success, within these limits.
 const COVER_FUEL: u64 = 20_000;
+const LEAST_COVER_FUEL: u64 = 300;
 const MOST_CUBES: usize = 128;
 /// An expression with its operands, and its entry in a table.
 const EXPRESSION_BYTES: usize = 2 * size_of::<Expression<u32>>() + entry_bytes::<(Guard, ExpressionId)>();
@@ -67,6 +69,7 @@ pub(crate) struct Labels<'a> {
     first: u32,
     known: FxMap<Guard, ExpressionId>,
     aliased: FxMap<Guard, ExpressionId>,
+    cover_fuel: u64,
     cubes: Cubes,
     /// By the guard's index, and the empty cube if none is known. A large automaton asks for each of its edges.
     known_cubes: Vec<CubeId>,
@@ -83,6 +86,7 @@ impl<'a> Labels<'a> {
             first,
             known: FxMap::default(),
             aliased: FxMap::default(),
+            cover_fuel: COVER_FUEL,
             cubes: Cubes(index_vec![empty]),
             known_cubes: Vec::new(),
             widths: Vec::new(),
@@ -188,10 +192,12 @@ impl<'a> Labels<'a> {
     }
 
     fn sum_of_products(&mut self, guard: Guard) -> Outcome<ExpressionId> {
-        let cover = self.bdds.budget.clone().attempt(COVER_FUEL, || self.bdds.cover(guard))?;
+        let cover = self.bdds.budget.clone().attempt(self.cover_fuel, || self.bdds.cover(guard))?;
         let Some(cubes) = cover.filter(|cubes| cubes.len() <= MOST_CUBES) else {
+            self.cover_fuel = LEAST_COVER_FUEL.max(self.cover_fuel / 2);
             return self.alias(guard);
         };
+        self.cover_fuel = COVER_FUEL.min(2 * self.cover_fuel);
         let length: usize = cubes.iter().map(Vec::len).sum();
         self.bdds.budget.reserve(size_of::<ExpressionId>() * length + EXPRESSION_BYTES / 2 * cubes.len())?;
         let mut products = Vec::with_capacity(cubes.len());

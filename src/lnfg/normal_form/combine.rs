@@ -1,5 +1,6 @@
 //! `&` and `|` of normal forms.
 
+use super::forced::Forced;
 use super::{Branch, Item, SetId, Watch};
 use crate::base::bdd::Guard;
 use crate::base::budget::{Outcome, Stop};
@@ -11,6 +12,8 @@ const MOST_COMPARED: usize = 2000;
 /// With more postponed promises than this on one branch, their subsets are what makes a list long.
 const MOST_PROMISES: usize = 12;
 const COMPARISONS_IN_A_TICK: usize = 8;
+/// From so many branches on, it pays to find what their guards force.
+const FEWEST_TO_SCREEN: usize = 48;
 /// From so many pairs of branches on, it pays to drop those that disagree about the next letter.
 const FEWEST_PAIRS_TO_LOOK_AHEAD: usize = 16;
 
@@ -95,11 +98,17 @@ impl Context {
         if left.len() * right.len() >= FEWEST_PAIRS_TO_LOOK_AHEAD && self.store.merges_states() {
             ahead = right.iter().map(|b| self.first_letters(b.next)).collect::<Outcome<_>>()?;
         }
+        let screens = left.len().min(right.len()).pow(2) >= FEWEST_TO_SCREEN;
+        let forced = if screens { self.forced_by_each(right)? } else { Vec::new() };
         for a in left {
+            let own = if screens { self.forced(a.guard)? } else { Forced::default() };
             let allowed = if ahead.is_empty() { Guard::TRUE } else { self.first_letters(a.next)? };
             self.budget().spend(right.len())?;
             self.budget().afford(2 * size_of_val(&product[..]))?;
             for (position, b) in right.iter().enumerate() {
+                if screens && own.contradicts(forced[position]) {
+                    continue;
+                }
                 if let Some(&asked) = ahead.get(position)
                     && !self.bdds().intersects(allowed, asked)?
                 {
@@ -130,25 +139,36 @@ impl Context {
         if branches.len() < 2 {
             return Ok(branches);
         }
-        let (bdds, sets) = (&mut self.store.bdds, &self.sets);
+        let sets = &self.sets;
         branches.sort_unstable_by_key(|branch| (sets.items(branch.next).len(), branch.next, branch.guard));
         let mut merged: Vec<Branch> = Vec::with_capacity(branches.len());
         let compares = branches.len() <= MOST_COMPARED;
+        let screens = compares && branches.len() >= FEWEST_TO_SCREEN;
+        let mut forced: Vec<Forced> = Vec::new();
         for same in branches.chunk_by(|a, b| a.next == b.next) {
             let (next, mut guard) = match same {
                 [only] => (only.next, only.guard),
-                _ => (same[0].next, bdds.any(same.iter().map(|branch| branch.guard).collect())?),
+                _ => (same[0].next, self.letters_read(same)?),
             };
+            // What is left of the guard forces no less.
+            let own = if screens { self.forced(guard)? } else { Forced::default() };
+            let (bdds, sets) = (&mut self.store.bdds, &self.sets);
             if compares {
                 bdds.budget.spend(merged.len() / COMPARISONS_IN_A_TICK)?;
-                for easier in merged.iter().filter(|earlier| sets.is_subset(earlier.next, next)) {
-                    if bdds.intersects(guard, easier.guard)? {
+                for (position, easier) in merged.iter().enumerate() {
+                    if screens && own.contradicts(forced[position]) {
+                        continue;
+                    }
+                    if sets.is_subset(easier.next, next) && bdds.intersects(guard, easier.guard)? {
                         guard = bdds.and(guard, !easier.guard)?;
                     }
                 }
             }
             if guard != Guard::FALSE {
                 merged.push(Branch { guard, next });
+                if screens {
+                    forced.push(self.forced(guard)?);
+                }
             }
         }
         Ok(merged)

@@ -8,6 +8,7 @@
 
 mod combine;
 mod complement;
+mod forced;
 mod sets;
 mod unfold;
 mod wide;
@@ -91,6 +92,7 @@ pub(super) struct Tables {
     unfocused: Option<Known>,
     obligations: FxMap<Id, SetId>,
     first_letters: FxMap<SetId, Guard>,
+    forced: FxMap<Guard, forced::Forced>,
     complements: FxIndexSet<complement::State>,
 }
 

@@ -14,13 +14,14 @@ use crate::temporal::Pptl;
 const NARROW_FUEL: u64 = 10_000;
 /// A formula with fewer operators is never wide.
 const SMALLEST_WIDE: u32 = 16;
+const FEWEST_MERGED: usize = 2;
 
 impl Context {
     /// The branches on all letters, or `None` if the obligation is wide.
     pub(super) fn narrow_branches(&mut self, item: Item) -> Outcome<Option<Branches>> {
         // The work on a chop or a star has fuel of its own, and would be lost with the attempt.
         let facts = self.store.facts(item.formula());
-        if facts.size < SMALLEST_WIDE || !facts.is_ltl || self.forms.unfocused.is_some() {
+        if facts.size < SMALLEST_WIDE || !facts.is_ltl || !self.store.merges_states() {
             return self.branches(item).map(Some);
         }
         if self.forms.known.wide.contains(&(item, self.watch)) {
@@ -39,6 +40,18 @@ impl Context {
         branches: impl IntoIterator<Item = &'a Branch>,
     ) -> Outcome<Guard> {
         self.bdds().any(branches.into_iter().map(|branch| branch.guard).collect())
+    }
+
+    /// Puts one state formula in the place of several, so that nodes which allow the same letters are one.
+    /// `items` has those of `set`.
+    pub(crate) fn merge_states(&mut self, set: SetId, items: &mut Vec<Item>) -> Outcome<()> {
+        let is_state = |item: &Item| matches!(self.store[item.formula()], Pptl::State(_));
+        if self.store.merges_states() && items.iter().filter(|item| is_state(item)).count() >= FEWEST_MERGED {
+            items.retain(|item| !is_state(item));
+            let letters = self.first_letters(set)?;
+            items.push(Item::plain(self.store.state(letters)?));
+        }
+        Ok(())
     }
 
     /// The letters that the state formulas in a set allow.
