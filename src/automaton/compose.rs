@@ -30,6 +30,9 @@ const FEWEST_STATES_TO_IMPROVE: usize = 3;
 /// With fewer states, a third construction seldom gains.
 const FEWEST_STATES_TO_REWRITE_AGAIN: usize = 6;
 
+/// The parts are reduced already, so simulation on a larger whole seldom pays.
+const MOST_EDGES_TO_SIMULATE: usize = 10_000;
+
 /// The reduced automaton of `formula` on the `real` letters, and how many nodes it came from. `written` is the
 /// same formula before it was rewritten.
 pub(crate) fn reduced_automaton(
@@ -154,7 +157,9 @@ impl Composer<'_> {
     }
 
     fn reduced(&mut self, graph: Graph, letters: Guard) -> Outcome<Graph> {
-        reduce(graph, self.cx, None, letters, Optimize::Small)
+        let level =
+            if graph.edge_count() <= MOST_EDGES_TO_SIMULATE { Optimize::Small } else { Optimize::Fast };
+        reduce(graph, self.cx, None, letters, level)
     }
 
     /// The operands that show no limit, those that show one, and the limits.

@@ -7,9 +7,10 @@ use crate::base::collections::FxMap;
 use index_vec::{IndexVec, index_vec};
 use pptl_hoa::{Automaton, Expression, ExpressionId};
 
-/// The fuel for one sum of products is halved after a failure and doubled after a success, within these limits.
+/// The fuel for one sum of products: at first, and once all of them together have cost the third amount.
 const COVER_FUEL: u64 = 20_000;
-const LEAST_COVER_FUEL: u64 = 300;
+const LATE_COVER_FUEL: u64 = 400;
+const TICKS_FOR_EARLY_COVERS: u64 = 100_000;
 const MOST_CUBES: usize = 128;
 /// An expression with its operands, and its entry in a table.
 const EXPRESSION_BYTES: usize = 2 * size_of::<Expression<u32>>() + entry_bytes::<(Guard, ExpressionId)>();
@@ -69,7 +70,7 @@ pub(crate) struct Labels<'a> {
     first: u32,
     known: FxMap<Guard, ExpressionId>,
     aliased: FxMap<Guard, ExpressionId>,
-    cover_fuel: u64,
+    ticks_for_covers: u64,
     cubes: Cubes,
     /// By the guard's index, and the empty cube if none is known. A large automaton asks for each of its edges.
     known_cubes: Vec<CubeId>,
@@ -86,7 +87,7 @@ impl<'a> Labels<'a> {
             first,
             known: FxMap::default(),
             aliased: FxMap::default(),
-            cover_fuel: COVER_FUEL,
+            ticks_for_covers: 0,
             cubes: Cubes(index_vec![empty]),
             known_cubes: Vec::new(),
             widths: Vec::new(),
@@ -192,12 +193,13 @@ impl<'a> Labels<'a> {
     }
 
     fn sum_of_products(&mut self, guard: Guard) -> Outcome<ExpressionId> {
-        let cover = self.bdds.budget.clone().attempt(self.cover_fuel, || self.bdds.cover(guard))?;
+        let fuel = if self.ticks_for_covers < TICKS_FOR_EARLY_COVERS { COVER_FUEL } else { LATE_COVER_FUEL };
+        let before = self.bdds.budget.ticks();
+        let cover = self.bdds.budget.clone().attempt(fuel, || self.bdds.cover(guard))?;
+        self.ticks_for_covers += self.bdds.budget.ticks() - before;
         let Some(cubes) = cover.filter(|cubes| cubes.len() <= MOST_CUBES) else {
-            self.cover_fuel = LEAST_COVER_FUEL.max(self.cover_fuel / 2);
             return self.alias(guard);
         };
-        self.cover_fuel = COVER_FUEL.min(2 * self.cover_fuel);
         let length: usize = cubes.iter().map(Vec::len).sum();
         self.bdds.budget.reserve(size_of::<ExpressionId>() * length + EXPRESSION_BYTES / 2 * cubes.len())?;
         let mut products = Vec::with_capacity(cubes.len());
