@@ -20,7 +20,9 @@ use crate::temporal::{Id, Pptl, Store, rewrite, rewrite_with_limits_outside};
 
 /// For the labelled graph of a formula that can also be composed.
 const DIRECT_FUEL: u64 = 100_000;
-/// For composing, once that has not sufficed.
+/// For a second try at it.
+const MOST_DIRECT_FUEL: u64 = 16_000_000;
+/// For composing, once the first try has failed.
 const COMPOSING_FUEL: u64 = 200_000_000;
 /// For improving on a known automaton: so much, and so many times what that has cost.
 const IMPROVING_FUEL: u64 = 20_000;
@@ -53,11 +55,19 @@ pub(crate) fn reduced_automaton(
     let before = budget.ticks();
     let direct = budget.attempt(DIRECT_FUEL, || from_graph(cx, formula))?;
     let Some((mut best, nodes)) = direct else {
+        let mut outside = written;
         let composed = optional(cx, COMPOSING_FUEL, |cx| {
-            let outside = rewrite_with_limits_outside(&mut cx.store, written)?;
+            outside = rewrite_with_limits_outside(&mut cx.store, written)?;
             composed(cx, outside, real)
         })?;
-        let Some(graph) = composed else { return from_graph(cx, formula) };
+        let Some(mut graph) = composed else { return from_graph(cx, formula) };
+        // A whole product does not see what its sides have in common, as the labelled graph does.
+        if needs_whole_product(&cx.store, outside)? {
+            let fuel = MOST_DIRECT_FUEL.min(IMPROVING_FACTOR * (budget.ticks() - before));
+            if let Some(direct) = optional(cx, fuel, |cx| Ok(Some(from_graph(cx, formula)?.0)))? {
+                keep_smaller(&mut graph, direct);
+            }
+        }
         let nodes = graph.states.len();
         return Ok((graph, nodes));
     };
@@ -119,6 +129,19 @@ fn shows_limit(store: &Store, id: Id) -> Outcome<bool> {
         }
     }
     Ok(is_limit(store, id))
+}
+
+/// Whether some outer `&` has two temporal operands that are no limits, of which one shows a limit.
+fn needs_whole_product(store: &Store, id: Id) -> Outcome<bool> {
+    let (Pptl::And(operands) | Pptl::Or(operands)) = &store[id] else { return Ok(false) };
+    let is_factor = |&&operand: &&Id| !is_limit(store, operand) && !store.facts(operand).is_state;
+    let multiplies = matches!(store[id], Pptl::And(_)) && operands.iter().filter(is_factor).count() > 1;
+    for &operand in operands.iter().filter(is_factor) {
+        if shows_limit(store, operand)? && (multiplies || deep(|| needs_whole_product(store, operand))?) {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }
 
 fn is_limit(store: &Store, id: Id) -> bool {
