@@ -86,7 +86,7 @@ fn a_choice_that_repeats_an_operand_accepts_the_models() {
 
 #[test]
 fn a_wide_relation_accepts_the_models() {
-    const IDLE: [&str; 12] = ["d", "e", "f1", "g", "h", "i", "j", "k", "l", "m", "n", "o"];
+    const IDLE: [&str; 12] = ["d", "e", "p", "g", "h", "i", "j", "k", "l", "m", "n", "o"];
     for_all(40, |mut tape| {
         // The random traces leave these false. Their rules have thousands of branches, of which a node allows one.
         let idle = IDLE.map(Formula::Word);

@@ -28,7 +28,7 @@ pub fn atom(formula: &Formula, state: &State, next: Option<&State>, bound: &Bind
     let heap = &state.heap;
     Some(match formula {
         Formula::Word("emp") => heap.is_empty(),
-        Formula::Word(name @ ("a" | "b" | "c")) => state.props.contains(*name),
+        Formula::Word(name) if name.len() == 1 => state.props.contains(*name),
         Formula::Alloc(a) => heap.contains_key(&value(a)),
         Formula::Relation(relation, a, b) => related(relation, value(a), value(b), heap),
         Formula::Wildcard(relation, a) => heap.values().any(|&b| related(relation, value(a), b, heap)),
