@@ -9,6 +9,7 @@
 mod combine;
 mod complement;
 mod forced;
+mod join;
 mod sets;
 mod unfold;
 mod wide;
@@ -79,7 +80,7 @@ impl Watch {
 #[derive(Default)]
 struct Known {
     /// The guard has the letters for which they were asked.
-    branches: FxMap<(Item, Watch, Guard), Branches>,
+    branches: FxMap<(Item, Watch, Models, Guard), Branches>,
     /// The obligations whose branches on all letters are too dear.
     wide: FxSet<(Item, Watch)>,
     ends: FxMap<Id, Guard>,
@@ -93,6 +94,9 @@ pub(super) struct Tables {
     obligations: FxMap<Id, SetId>,
     first_letters: FxMap<SetId, Guard>,
     forced: FxMap<Guard, forced::Forced>,
+    /// Formulas as rewritten for infinite intervals.
+    on_infinite: FxMap<Id, Id>,
+    joined: FxMap<Id, Option<Id>>,
     complements: FxIndexSet<complement::State>,
 }
 
@@ -183,6 +187,9 @@ impl Context {
         let (Pptl::Chop(left, right) | Pptl::AllCuts(left, right)) = self.store[id] else {
             return Ok(id);
         };
+        if let Some(joined) = self.joined_chops(id)? {
+            return Ok(joined);
+        }
         let left = self.piece(left)?;
         let store = &mut self.store;
         let left = store.residual(left)?;
@@ -260,14 +267,14 @@ impl Context {
 
     /// Branches on other letters than those `within` may be missing.
     fn branches_within(&mut self, item: Item, within: Guard) -> Outcome<Branches> {
-        if let Some(known) = self.forms.known.branches.get(&(item, self.watch, within)) {
+        if let Some(known) = self.forms.known.branches.get(&(item, self.watch, self.models, within)) {
             return Ok(known.clone());
         }
         let branches: Branches = deep(|| self.expand(item, within))?.into();
         let bytes =
             if self.forms.unfocused.is_some() { 0 } else { BRANCHES_BYTES + size_of_val(&branches[..]) };
         self.budget().charge(bytes)?;
-        self.forms.known.branches.insert((item, self.watch, within), branches.clone());
+        self.forms.known.branches.insert((item, self.watch, self.models, within), branches.clone());
         Ok(branches)
     }
 

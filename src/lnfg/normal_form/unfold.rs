@@ -6,7 +6,7 @@ use crate::base::bdd::{Guard, Residual};
 use crate::base::budget::{Outcome, Stop};
 use crate::base::options::Models;
 use crate::lnfg::context::Context;
-use crate::temporal::{Id, Pptl};
+use crate::temporal::{Id, Pptl, rewrite};
 
 /// Fuel for writing a residual as a disjunction.
 const COVER_FUEL: u64 = 2000;
@@ -38,6 +38,9 @@ impl Context {
     pub(crate) fn unfold(&mut self, id: Id) -> Outcome<Unfolding> {
         match self.store[id].clone() {
             Pptl::Chop(left, right) => {
+                if let Some(joined) = self.joined_chops(id)? {
+                    return Ok(Unfolding::only(joined));
+                }
                 let ends = self.piece_ends(left)?;
                 let now = self.store.and(&[ends, right])?;
                 let mut later = self.going_on(left, right, Guard::TRUE)?;
@@ -62,14 +65,19 @@ impl Context {
                 let may_be_endless = self.models != Models::Finite && !self.store.facts(piece).must_end;
                 let endless_piece =
                     if may_be_endless { self.store.and(&[Id::MORE, piece])? } else { Id::FALSE };
+                let endless_piece = self.for_the_rest(endless_piece)?;
                 let now = self.store.or(&[Id::EMPTY, endless_piece])?;
                 Ok(Unfolding { now, later: self.going_on(piece, id, Guard::TRUE)?, universal: false })
             }
             Pptl::NotStar(piece) => {
                 let complement =
                     if self.models == Models::Finite { Id::TRUE } else { self.first_complement(piece)? };
+                // If every piece is finite, it is enough that no row of them reaches the end.
+                let no_piece =
+                    if self.store.facts(piece).must_end { Id::MORE } else { self.store.negate(piece)? };
+                let no_piece = self.for_the_rest(no_piece)?;
                 let store = &mut self.store;
-                let (pieces, no_piece) = (store.star(piece)?, store.negate(piece)?);
+                let pieces = store.star(piece)?;
                 let no_last_piece = store.all_cuts(pieces, no_piece)?;
                 store.and(&[Id::MORE, no_last_piece, complement]).map(Unfolding::only)
             }
@@ -83,6 +91,20 @@ impl Context {
             Pptl::Residual(combination) => self.store.spell_out(combination).map(Unfolding::only),
             _ => Err(Stop::Internal),
         }
+    }
+
+    /// For a formula that is read on all the rest of the interval. A piece was rewritten for intervals of either
+    /// kind, and more laws apply where it is the last of an infinite one: `A* xor len(3)` becomes `A*`.
+    fn for_the_rest(&mut self, id: Id) -> Outcome<Id> {
+        if self.models != Models::Infinite || self.store.facts(id).derived {
+            return Ok(id);
+        }
+        if let Some(&known) = self.forms.on_infinite.get(&id) {
+            return Ok(known);
+        }
+        let rewritten = rewrite(&mut self.store, id, Models::Infinite)?;
+        self.forms.on_infinite.insert(id, rewritten);
+        Ok(rewritten)
     }
 
     fn piece_ends(&mut self, piece: Id) -> Outcome<Id> {
@@ -133,8 +155,13 @@ impl Context {
     /// The branches of the projected formula. It takes only as many steps as there are parts before it
     /// is read on the interval itself, so nothing can be postponed for ever here and flags are dropped.
     fn projected_branches(&mut self, projected: Id) -> Outcome<Vec<(Guard, Id)>> {
+        // The projection of an infinite interval may be finite.
+        let models = self.models;
+        self.models = if models == Models::Infinite { Models::All } else { models };
+        let branches = self.branches(Item::plain(projected));
+        self.models = models;
         let mut steps = Vec::new();
-        for branch in self.branches(Item::plain(projected))?.iter() {
+        for branch in branches?.iter() {
             let formulas: Vec<Id> = self.sets.items(branch.next).iter().map(|item| item.formula()).collect();
             steps.push((branch.guard, self.store.and(&formulas)?));
         }
@@ -151,7 +178,8 @@ impl Context {
         let (others, whole, projected_ends) =
             (store.prj(rest, projected)?, store.chain(parts)?, store.state(projected_ends)?);
         let ways = [store.and(&[first_ends, others])?, store.and(&[projected_ends, whole])?];
-        let mut unfolding = Unfolding::only(store.or(&ways)?);
+        let now = store.or(&ways)?;
+        let mut unfolding = Unfolding::only(self.for_the_rest(now)?);
         for (letters, next) in self.projected_branches(projected)? {
             let then = self.store.prj(rest, next)?;
             unfolding.later.extend(self.going_on(first, then, letters)?);
@@ -169,7 +197,9 @@ impl Context {
             (store.not_prj(rest, projected)?, store.chain(parts)?, store.state(projected_ends)?);
         let (first_goes_on, no_whole) = (store.negate(first_ends)?, store.negate(whole)?);
         let demands = [store.or(&[first_goes_on, others])?, store.or(&[projected_ends, no_whole])?];
-        let mut unfolding = Unfolding { now: store.and(&demands)?, later: Vec::new(), universal: true };
+        let now = store.and(&demands)?;
+        let mut unfolding = Unfolding { now: self.for_the_rest(now)?, later: Vec::new(), universal: true };
+        let store = &mut self.store;
         // A different disjunct may serve each projection, so the choice cannot be made here.
         let mut complete = vec![(Guard::TRUE, Id::FALSE)];
         for (guard, next) in steps {
