@@ -1,7 +1,7 @@
 //! Formula to generalized Büchi automaton.
 
 use super::automaton::Automaton;
-use crate::automaton::{build, compose, deterministic, hidden, reduce};
+use crate::automaton::{compose, deterministic, hidden, negation, reduce};
 use crate::base::bdd::{Guard, Variable};
 use crate::base::budget::within_limits;
 use crate::base::error::Error;
@@ -59,7 +59,7 @@ pub fn translate(formula: &Formula, options: &Options) -> Result<Automaton, Erro
             cx.care = care;
             (graph, nodes) = match links {
                 // The letters that link steps are many, and nothing is gained while they show.
-                Some(_) => build::build(&mut cx, root, real)?,
+                Some(_) => negation::build_either_way(&mut cx, root, real, options.optimize)?,
                 None => compose::reduced_automaton(&mut cx, written, root, real, options.optimize)?,
             };
             if has_hidden {

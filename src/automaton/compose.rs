@@ -9,6 +9,7 @@
 
 use super::build::build;
 use super::graph::Graph;
+use super::negation::build_either_way;
 use super::product::{Start, product, sum, sum_of_suffixes};
 use super::recurrence::recurrences;
 use super::reduce::reduce;
@@ -45,7 +46,7 @@ pub(crate) fn reduced_automaton(
     level: Optimize,
 ) -> Outcome<(Graph, usize)> {
     let from_graph = |cx: &mut Context, formula: Id| {
-        let (graph, nodes) = build(cx, formula, real)?;
+        let (graph, nodes) = build_either_way(cx, formula, real, level)?;
         Ok((reduce(graph, cx, Some(formula), real, level)?, nodes))
     };
     if cx.models != Models::Infinite || level != Optimize::Small || !cx.store.mentions_limit(written)? {

@@ -13,7 +13,11 @@ pub(crate) mod hidden;
 pub(crate) mod marks;
 mod product;
 mod recurrence;
+pub(crate) mod negation;
+mod parity;
 pub(crate) mod reduce;
+mod safra;
+mod samples;
 mod simulation;
 #[cfg(test)]
 mod testing;

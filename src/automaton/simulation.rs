@@ -29,7 +29,7 @@ pub(super) enum Direction {
     Backward,
 }
 
-struct Simulation {
+pub(super) struct Simulation {
     /// Row q has the states that simulate q.
     above: BitVec<u64>,
     states: usize,
@@ -41,7 +41,7 @@ type Sampled = [(Edge, Sample)];
 impl Simulation {
     /// Reads the words themselves, since indexing a bit slice is slow for the innermost loop.
     #[inline]
-    fn holds(&self, weaker: StateId, stronger: StateId) -> bool {
+    pub(super) fn holds(&self, weaker: StateId, stronger: StateId) -> bool {
         let bit = weaker.index() * self.states + stronger.index();
         self.above.as_raw_slice()[bit / 64] >> (bit % 64) & 1 == 1
     }
@@ -52,7 +52,7 @@ impl Simulation {
     }
 
     /// Backward, the edges are reversed ones, and no other state can stand for the initial one.
-    fn new(graph: &Graph, direction: Direction, bdds: &mut Bdds) -> Outcome<Self> {
+    pub(super) fn new(graph: &Graph, direction: Direction, bdds: &mut Bdds) -> Outcome<Self> {
         let states = graph.states.len();
         bdds.budget.spend(states * states / PAIRS_IN_A_TICK)?;
         bdds.budget.afford(size_of::<(Edge, Sample)>() * graph.size().1)?;

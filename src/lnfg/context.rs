@@ -40,6 +40,13 @@ impl Context {
         }
     }
 
+    /// Forgets all that was derived, so that no derived formula keeps its meaning. An attempt that ran out of
+    /// fuel can leave operands behind that would never be minimised.
+    pub(crate) fn start_afresh(&mut self) {
+        self.finite = finite::Tables::new(Some(super::PATIENCE));
+        self.forms = normal_form::Tables::default();
+    }
+
     pub(crate) fn bdds(&mut self) -> &mut Bdds {
         &mut self.store.bdds
     }

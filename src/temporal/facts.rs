@@ -20,6 +20,10 @@ pub(crate) struct Facts {
     pub(crate) is_ltl: bool,
     /// It holds a chop or a star.
     pub(crate) cuts: bool,
+    /// It holds a star that is not negated, at a place where the interval may be infinite.
+    has_star: bool,
+    /// Likewise for a negated star, which needs a complement.
+    pub(crate) has_negated_star: bool,
     /// It holds a long row of nexts, or a far deadline.
     pub(crate) counts_far: bool,
     /// It holds a residual or a state of an automaton, so no user wrote it.
@@ -76,8 +80,25 @@ impl Facts {
                 | Pptl::Prj(..)
                 | Pptl::NotPrj(..)
         );
+        let stars = |id: &Id| [of(id).has_star, of(id).has_negated_star];
+        let either = |a: [bool; 2], b: [bool; 2]| [a[0] || b[0], a[1] || b[1]];
+        let [has_star, has_negated_star] = match formula {
+            Pptl::Star(piece) => [true, of(piece).has_negated_star],
+            Pptl::NotStar(piece) => [of(piece).has_negated_star, true],
+            Pptl::Chop(_, right) | Pptl::AllCuts(_, right) => stars(right),
+            Pptl::Prj(parts, projected) => either(parts.last().map_or([false; 2], stars), stars(projected)),
+            Pptl::NotPrj(parts, projected) => {
+                let [plain, negated] = parts.last().map_or([false; 2], stars);
+                either([negated, plain], stars(projected))
+            }
+            _ => operands()
+                .map(|operand| [operand.has_star, operand.has_negated_star])
+                .fold([false; 2], either),
+        };
         let all = Facts {
             is_ltl: !is_of_intervals && operands().all(|operand| operand.is_ltl),
+            has_star,
+            has_negated_star,
             counts_far: count >= LONG_COUNT || operands().any(|operand| operand.counts_far),
             size: operands().fold(1, |size, operand| size.saturating_add(operand.size)),
             derived: operands().any(|operand| operand.derived),

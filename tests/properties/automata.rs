@@ -115,6 +115,36 @@ fn a_negated_star_accepts_the_models() {
     });
 }
 
+/// Many of these are too large for the first turn of the labelled graph, so their negation is complemented.
+#[test]
+fn nested_negated_stars_accept_the_models() {
+    for_all(150, |mut tape| {
+        let [piece, other] = [4, 2].map(|size| random::temporal(&mut tape, size, &random::proposition));
+        let inner = piece.join(";", random::proposition(&mut tape)).under("*");
+        let star = inner.join("xor", Formula::Len(tape.usize(2..=3))).under("*");
+        let formula = match tape.bool() {
+            true => other.join("->", star.under("!")).under("G"),
+            false => Formula::Prj(vec![other], star.under("F").into()).under("!"),
+        };
+        let variants = [Models::Infinite, Models::All].map(|models| options(models, None));
+        assert_languages(&mut tape, &formula, &variants);
+    });
+}
+
+#[test]
+fn rows_of_chops_accept_the_models() {
+    for_all(200, |mut tape| {
+        let [a, b, c, goal] =
+            [2, 2, 1, 2].map(|size| random::temporal(&mut tape, size, &random::proposition));
+        let last = c.under("*").join(";", goal.clone());
+        let last =
+            if tape.bool() { goal.join("|", last) } else { random::proposition(&mut tape).join("&", last) };
+        let row = a.under("*").join(";", b.under("*").join(";", last.under("X")).under("X"));
+        let formula = row.under(random::pick(&mut tape, &["G", "F", "X"]));
+        assert_languages(&mut tape, &formula, &ALL_MODELS.map(|models| options(models, None)));
+    });
+}
+
 #[test]
 fn overlapping_eventualities_accept_the_models() {
     for_all(200, |mut tape| {
