@@ -9,9 +9,7 @@ STATUS = {"sat": 0, "satisfiable": 0, "unsat": 1, "unsatisfiable": 1}
 LIMIT_REACHED = 3
 
 
-def decide(pptl: Path, folder: Path, file: Path, timeout: float) -> list[object]:
-    lines = file.read_text(encoding="utf-8").splitlines()
-    rows = [line.split("\t") for line in lines if line.strip() and not line.startswith("//")]
+def decide(pptl: Path, folder: Path, file: Path, rows: list[list[str]], timeout: float) -> list[object]:
     times = []
     for name, verdict, models, formula in rows:
         source = written(folder / "formula.pptl", [formula])
@@ -25,6 +23,7 @@ def decide(pptl: Path, folder: Path, file: Path, timeout: float) -> list[object]
     return [file.name, decided, duration(sum(times)), duration(max(times, default=0))]
 
 
-def known_verdicts(pptl: Path, folder: Path, files: list[Path], timeout: float) -> None:
+def known_verdicts(pptl: Path, folder: Path, rows_of: dict[Path, list[list[str]]], timeout: float) -> None:
     header = ["File", "Decided, none wrong", "Time for those", "Slowest"]
-    table(f"Verdicts, {timeout:g} s each", header, (decide(pptl, folder, file, timeout) for file in files))
+    summaries = (decide(pptl, folder, file, rows, timeout) for file, rows in rows_of.items())
+    table(f"Verdicts, {timeout:g} s each", header, summaries)
