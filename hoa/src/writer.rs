@@ -1,7 +1,7 @@
 //! Writes the model as HOA text.
 
 use crate::{Automaton, Expression, ExpressionId, Expressions, Recurrence, Value};
-use std::collections::HashMap;
+
 use std::fmt::{self, Display, Formatter, Write};
 
 impl Display for Automaton {
@@ -199,7 +199,8 @@ enum Task {
 
 #[derive(Debug, Default)]
 struct Printer {
-    aliases: HashMap<ExpressionId, String>,
+    /// By the index of the expression.
+    aliases: Vec<Option<Box<str>>>,
     learnt: usize,
     tasks: Vec<Task>,
 }
@@ -208,7 +209,10 @@ impl Printer {
     /// Takes in the aliases that were added since the last call.
     fn learn(&mut self, aliases: &[(String, ExpressionId)]) {
         for (name, label) in aliases.iter().skip(self.learnt) {
-            self.aliases.entry(*label).or_insert_with(|| format!("@{name}"));
+            if self.aliases.len() <= label.index() {
+                self.aliases.resize(label.index() + 1, None);
+            }
+            self.aliases[label.index()].get_or_insert_with(|| ["@", name].concat().into());
         }
         self.learnt = aliases.len();
     }
@@ -222,9 +226,14 @@ impl Printer {
     ) {
         self.tasks.push(Task::Print(root, false, false));
         while let Some(task) = self.tasks.pop() {
+            if let Task::Print(id, ..) = task
+                && let Some(Some(alias)) = self.aliases.get(id.index())
+            {
+                out.push_str(alias);
+                continue;
+            }
             match task {
                 Task::Text(text) => out.push_str(text),
-                Task::Print(id, ..) if self.aliases.contains_key(&id) => out.push_str(&self.aliases[&id]),
                 Task::Print(id, wrap_and, wrap_or) => match &arena[id] {
                     Expression::Constant(value) => out.push(if *value { 't' } else { 'f' }),
                     Expression::Atom(atom) => push_atom(out, atom),

@@ -1,6 +1,7 @@
 //! Formula to generalized Büchi automaton.
 
 use super::automaton::Automaton;
+use crate::automaton::deterministic::Guards;
 use crate::automaton::{compose, deterministic, hidden, negation, reduce};
 use crate::base::bdd::{Guard, Variable};
 use crate::base::budget::within_limits;
@@ -46,10 +47,12 @@ pub fn translate(formula: &Formula, options: &Options) -> Result<Automaton, Erro
         let has_hidden = links.is_some() || numbering.contains(&None);
         let care = store.bdds.exists_from(real, first_hidden, &mut Default::default())?;
         let (mut graph, nodes, mut bdds);
+        let mut factors = None;
         if options.deterministic {
             let mut cx = Context::new(store, Models::Finite, DETERMINISTIC_PATIENCE);
             cx.care = care;
-            graph = deterministic::minimal_automaton(&mut cx, root, real)?;
+            let guards = if has_hidden { Guards::Whole } else { Guards::MayBeFactored };
+            (graph, factors) = deterministic::minimal_automaton(&mut cx, root, real, guards)?;
             (nodes, bdds) = (graph.states.len(), cx.store.bdds);
             if has_hidden {
                 graph = hidden::determinize(&hidden::hide(graph, &numbering, &mut bdds)?, &mut bdds)?;
@@ -76,7 +79,7 @@ pub fn translate(formula: &Formula, options: &Options) -> Result<Automaton, Erro
         }
         hoa.name = Some(formula.to_string());
         Ok(Automaton {
-            graph: Frozen::new(hoa, graph, options, &mut bdds)?,
+            graph: Frozen::new(hoa, graph, factors, &isomorphism.places(), options, &mut bdds)?,
             locations: isomorphism.scope.map(|scope| scope.locations),
             source: (formula.clone(), options.clone()),
             statistics: Statistics { explored: nodes, ..statistics },

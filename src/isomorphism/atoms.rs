@@ -64,6 +64,15 @@ impl Lowering {
         Self { atoms, values, timing, place: Place::Anywhere, lowered, testers, befores, cuts: false }
     }
 
+    /// Numbers these atoms, of which `alive` is the first, before any is lowered. Their formulas get ids in the same
+    /// order, since those order the variables of residuals.
+    pub(super) fn reserve(&mut self, atoms: &[NodeId], store: &mut Store) -> Outcome<()> {
+        for &atom in atoms.iter().skip(1) {
+            store.proposition(Variable(self.atoms.insert_full(atom).0 as u32))?;
+        }
+        Ok(())
+    }
+
     /// By the number of their letters.
     pub(crate) fn atoms(&self) -> Vec<NodeId> {
         self.atoms.iter().copied().collect()

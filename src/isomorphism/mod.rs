@@ -5,6 +5,7 @@
 mod atoms;
 mod equations;
 mod letters;
+mod order;
 pub(crate) mod past;
 pub(crate) mod steps;
 mod theory;
@@ -15,6 +16,7 @@ pub(crate) use theory::Theory;
 
 use crate::base::bdd::{Cube, Variable};
 use crate::base::budget::{Budget, Failure};
+use crate::base::collections::FxMap;
 use crate::base::cost::Cost;
 use crate::base::error::Error;
 use crate::base::options::{Alphabet, Letters, Options};
@@ -66,6 +68,8 @@ pub(crate) struct Isomorphism {
     pub(crate) root: NodeId,
     /// By the number of the proposition.
     pub(crate) letters: Vec<NodeId>,
+    /// The formula's letters in the order in which it names them, which is the order that users see.
+    written: Vec<NodeId>,
     pub(crate) theory: Theory,
     pub(crate) scope: Option<Scope>,
     lowering: Lowering,
@@ -113,7 +117,8 @@ impl Isomorphism {
     ) -> Result<(Self, Id), Failure> {
         let budget: Arc<Budget> = store.budget.clone();
         budget.suspect(Cost::Obligations);
-        let variables = formula.tree.vocabulary(formula.root).variables.into_iter().collect();
+        let names = formula.tree.vocabulary(formula.root);
+        let variables = names.variables.iter().copied().collect();
         let mut cells = Vec::new();
         if let (Alphabet::Equations, Some(scope)) = (options.alphabet, &mut scope) {
             let restricted =
@@ -126,11 +131,19 @@ impl Isomorphism {
         let (mut tree, root) = (formula.tree, formula.root);
         let count = scope.map_or(0, |scope| scope.locations);
         let mut lowering = Lowering::new(&mut tree, Values::UpTo(count), Timing::Ahead);
+        let mut written = None;
+        if store.merges_states()
+            && let Some(order) = order::choose(&mut tree, root, &names, options, &budget)?
+        {
+            lowering.reserve(&order.chosen, store)?;
+            written = Some(order.written);
+        }
         let lowered = lowering.lower_whole(&mut tree, root, store)?;
         let lowered = past::justified(store, lowered, &lowering.testers)?;
         let letters = lowering.atoms();
         let theory = Theory::new(&tree, &letters, count, &budget)?;
-        Ok((Self { tree, root, letters, theory, scope, lowering, variables, cells }, lowered))
+        let written = written.unwrap_or_else(|| letters.clone());
+        Ok((Self { tree, root, letters, written, theory, scope, lowering, variables, cells }, lowered))
     }
 
     fn locations(&self) -> u64 {
@@ -144,7 +157,13 @@ impl Isomorphism {
 
     /// The letters after `alive` that an automaton shows, which those of the past are not.
     pub(crate) fn shown(&self) -> impl Iterator<Item = NodeId> {
-        self.letters[1..].iter().copied().filter(|&letter| !self.tree.is_temporal(letter))
+        self.written[1..].iter().copied().filter(|&letter| !self.tree.is_temporal(letter))
+    }
+
+    /// For each number that [`Self::numbering`] gives, the place of that letter among `alive` and those shown.
+    pub(crate) fn places(&self) -> Vec<u32> {
+        let places: FxMap<NodeId, u32> = self.shown().zip(1..).collect();
+        [0].into_iter().chain(self.letters.iter().filter_map(|letter| places.get(letter).copied())).collect()
     }
 
     /// For each letter so far, its number among those that are shown.

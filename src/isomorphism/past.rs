@@ -153,7 +153,7 @@ pub(crate) fn justified(store: &mut Store, formula: Id, testers: &[Tester]) -> O
 }
 
 /// Each operand, and the value that it needs for the formula to have the value `truth`.
-fn polarities(formula: &Pptl, truth: bool) -> Vec<(Id, bool)> {
+pub(super) fn polarities(formula: &Pptl, truth: bool) -> Vec<(Id, bool)> {
     let all = |ids: &[Id], truth: bool| ids.iter().map(|&id| (id, truth)).collect::<Vec<_>>();
     match *formula {
         Pptl::And(ref operands) | Pptl::Or(ref operands) => all(operands, truth),

@@ -101,3 +101,19 @@ fn a_malformed_model_is_refused() {
         assert!(error.to_string().contains("the automaton "), "{error}");
     }
 }
+
+#[test]
+fn the_order_in_which_propositions_are_named_does_not_matter() {
+    let each = |part: &str, operator: &str| {
+        Vec::from_iter((0..40).map(|number| part.replace('#', &number.to_string()))).join(operator)
+    };
+    // With every `a` before every `b`, a diagram of the pairs has 2^40 nodes.
+    let mut options = Options::default();
+    (options.models, options.deterministic, options.max_memory) = (Models::Finite, true, Some(64 << 20));
+    for pairs in ["a# & b#", "wX a# & wX b#"] {
+        let formula = format!("({}) & G ({})", each("a#", " | "), each(pairs, " | "));
+        let automaton = pptl::translate(&Formula::parse(&formula).unwrap(), &options).unwrap();
+        assert_eq!(automaton.states(), 3, "{pairs}");
+        assert_eq!(automaton.propositions()[1..].join(" "), each("a#", " ") + " " + &each("b#", " "));
+    }
+}

@@ -7,6 +7,7 @@ mod past;
 mod programs;
 mod random;
 mod reference;
+mod specifications;
 mod steps;
 mod syntax;
 mod tape;

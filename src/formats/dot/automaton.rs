@@ -62,7 +62,8 @@ pub(crate) fn automaton_dot(
         let is_accepting = models != Models::Finite && !state.marks.is_empty();
         states.push((Drawn { number: state.number, is_accepting, may_end, arrows: BTreeMap::new() }, merged));
     }
-    let mut labels = Labels::new(&mut relabelled, bdds, first);
+    let numbers = (0..first + hoa.propositions.len() as u32).map(|variable| variable.saturating_sub(first));
+    let mut labels = Labels::new(&mut relabelled, bdds, numbers.collect());
     let mut drawn = Vec::new();
     for (mut state, merged) in states {
         for ((target, marks), guard) in merged {

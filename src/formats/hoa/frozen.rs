@@ -1,12 +1,14 @@
 //! A finished automaton. It needs no manager of diagrams, so it can outlive the call that made it.
 
 use super::labels::{Cubes, Label, Labels};
-use crate::automaton::graph::{Graph, StateId};
+use crate::automaton::deterministic::LaterFactors;
+use crate::automaton::graph::{Edge, Graph, StateId};
 use crate::automaton::marks::Marks;
-use crate::base::bdd::Bdds;
+use crate::base::bdd::{Bdds, Guard};
 use crate::base::budget::{Outcome, deep};
 use crate::base::collections::FxMap;
 use crate::base::options::{Models, Options};
+use crate::isomorphism::ALIVE;
 use index_vec::IndexVec;
 use pptl_hoa::{Automaton, Expression, ExpressionId, Expressions, State, Writer};
 
@@ -33,23 +35,36 @@ pub(crate) struct Frozen {
 }
 
 impl Frozen {
-    /// Writing has no budget, so the memory that the HOA text will take is charged here.
+    /// Writing has no budget, so the memory that the HOA text will take is charged here. `places` has the
+    /// place of each variable among `alive` and the propositions.
     pub(crate) fn new(
         mut header: Automaton,
         graph: Graph,
+        factors: Option<LaterFactors>,
+        places: &[u32],
         options: &Options,
         bdds: &mut Bdds,
     ) -> Outcome<Self> {
         super::describe(&mut header, &graph, options, bdds)?;
         let budget = bdds.budget.clone();
-        let mut labels = Labels::new(&mut header, bdds, u32::from(options.models == Models::Infinite));
+        let first = u32::from(options.models == Models::Infinite);
+        let ended: Guard = bdds.literal((ALIVE, false))?;
+        let numbers = places.iter().map(|place| place.saturating_sub(first)).collect();
+        let mut labels = Labels::new(&mut header, bdds, numbers);
         let mut states = IndexVec::with_capacity(graph.states.len());
+        let mut factors = factors.map(|factors| factors.0.into_iter());
+        let is_factored = factors.is_some();
+        let are_one = |a: &Edge, b: &Edge| is_factored && a.target == b.target && b.guard != ended;
         for edges in graph.states {
             let mut frozen = Vec::with_capacity(edges.len());
-            for edge in edges {
-                let label = labels.label(edge.guard)?;
-                budget.charge(COPIES_OF_TEXT.saturating_mul(EDGE_TEXT_BYTES + labels.width(label)))?;
-                frozen.push(FrozenEdge { target: edge.target, marks: edge.marks, label });
+            for terms in edges.chunk_by(are_one) {
+                let Edge { target, marks, guard } = terms[0];
+                let (label, width) = match &mut factors {
+                    Some(later) => labels.sum(terms.iter().map(|term| term.guard).zip(later))?,
+                    None => labels.label(guard).map(|label| (label, labels.width(label)))?,
+                };
+                budget.charge(COPIES_OF_TEXT.saturating_mul(EDGE_TEXT_BYTES + width))?;
+                frozen.push(FrozenEdge { target, marks, label });
             }
             states.push(frozen);
         }

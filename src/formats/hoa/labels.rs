@@ -1,5 +1,5 @@
 //! Guards as HOA labels. Each factor is a sum of products where that is short, and otherwise its diagram,
-//! by aliases.
+//! by aliases. The guards of a dense automaton come in factors that many edges share, each of which is an alias.
 
 use crate::base::bdd::{Bdds, Guard, Literal};
 use crate::base::budget::{Outcome, deep, entry_bytes};
@@ -66,8 +66,8 @@ pub(crate) enum Label {
 pub(crate) struct Labels<'a> {
     hoa: &'a mut Automaton,
     bdds: &'a mut Bdds,
-    /// The variable of the first proposition.
-    first: u32,
+    /// For each variable, the number of its proposition.
+    numbers: Vec<u32>,
     known: FxMap<Guard, ExpressionId>,
     aliased: FxMap<Guard, ExpressionId>,
     ticks_for_covers: u64,
@@ -79,12 +79,12 @@ pub(crate) struct Labels<'a> {
 }
 
 impl<'a> Labels<'a> {
-    pub(crate) fn new(hoa: &'a mut Automaton, bdds: &'a mut Bdds, first: u32) -> Self {
+    pub(crate) fn new(hoa: &'a mut Automaton, bdds: &'a mut Bdds, numbers: Vec<u32>) -> Self {
         let empty = Link { proposition: 0, value: true, rest: CubeId::EMPTY, width: 0 };
         Self {
             hoa,
             bdds,
-            first,
+            numbers,
             known: FxMap::default(),
             aliased: FxMap::default(),
             ticks_for_covers: 0,
@@ -105,6 +105,31 @@ impl<'a> Labels<'a> {
         let id = self.of(guard)?;
         self.measure_new_expressions();
         Ok(Label::Expression(id))
+    }
+
+    /// The sum of products of two factors each, and about how long its text is.
+    pub(crate) fn sum(&mut self, terms: impl Iterator<Item = (Guard, Guard)>) -> Outcome<(Label, usize)> {
+        let mut products = Vec::new();
+        let mut last = None;
+        for (earlier, later) in terms {
+            self.bdds.budget.reserve(size_of::<Expression<u32>>() + 2 * size_of::<ExpressionId>())?;
+            let mut product = self.alias(earlier)?;
+            if later != Guard::TRUE {
+                let factors = vec![product, self.alias(later)?];
+                product = self.hoa.labels.all(factors);
+            }
+            products.extend(last.replace(product));
+        }
+        let width = 2 * ALIAS_WIDTH * (products.len() + 1);
+        // Most edges have one term, which needs no list.
+        let sum = match last {
+            Some(only) if products.is_empty() => only,
+            _ => {
+                products.extend(last);
+                self.hoa.labels.any(products)
+            }
+        };
+        Ok((Label::Expression(sum), width))
     }
 
     /// About how long the label's text is.
@@ -150,7 +175,7 @@ impl<'a> Labels<'a> {
         };
         let Some(rest) = deep(|| self.cube(rest))? else { return Ok(None) };
         self.bdds.budget.reserve(size_of::<Link>() + 2 * size_of::<CubeId>())?;
-        let proposition = self.bdds.top(guard).0 - self.first;
+        let proposition = self.numbers[self.bdds.top(guard).index()];
         let width = self.cubes.0[rest].width.saturating_add(u32::from(!value) + digits(proposition) + 1);
         let cube = self.cubes.0.push(Link { proposition, value, rest, width });
         if self.known_cubes.len() <= guard.index() {
@@ -179,7 +204,7 @@ impl<'a> Labels<'a> {
         let variable = self.bdds.top(guard);
         let expression = match self.bdds.branches(guard) {
             _ if guard.is_constant() => Expression::Constant(guard == Guard::TRUE),
-            (Guard::FALSE, Guard::TRUE) => Expression::Atom(variable.0 - self.first),
+            (Guard::FALSE, Guard::TRUE) => Expression::Atom(self.numbers[variable.index()]),
             (Guard::TRUE, Guard::FALSE) => Expression::Not(self.of(!guard)?),
             _ => match self.bdds.factors(guard)? {
                 Some([first, second]) => Expression::And(vec![self.of(first)?, self.of(second)?]),
@@ -211,12 +236,12 @@ impl<'a> Labels<'a> {
     }
 
     fn alias(&mut self, guard: Guard) -> Outcome<ExpressionId> {
+        if let Some(&known) = self.aliased.get(&guard) {
+            return Ok(known);
+        }
         let (variable, (low, high)) = (self.bdds.top(guard), self.bdds.branches(guard));
         if low.is_constant() && high.is_constant() {
             return self.of(guard);
-        }
-        if let Some(&known) = self.aliased.get(&guard) {
-            return Ok(known);
         }
         self.bdds.budget.charge(ALIAS_BYTES)?;
         let mut cases = Vec::new();

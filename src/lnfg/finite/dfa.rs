@@ -13,9 +13,28 @@ pub(super) enum Node {
     Choice { variable: Variable, low: u32, high: u32 },
 }
 
-/// The residuals that some word leads to, and which of them are equivalent.
+impl Node {
+    pub(super) fn variable(self) -> Variable {
+        match self {
+            Self::Leaf { .. } => Variable::NONE,
+            Self::Choice { variable, .. } => variable,
+        }
+    }
+
+    /// The number of this function among `nodes`, which get it if it is new.
+    #[inline]
+    pub(super) fn reduced_in(self, nodes: &mut FxIndexSet<Node>) -> u32 {
+        match self {
+            Self::Choice { low, high, .. } if low == high => low,
+            _ => nodes.insert_full(self).0 as u32,
+        }
+    }
+}
+
+/// The states that some word leads to, and which of them are equivalent.
 #[derive(Default)]
 pub(super) struct Dfa {
+    /// What each state stands for. A product has none.
     pub(super) residuals: FxIndexSet<Residual>,
     /// Children come before their parents.
     pub(super) nodes: Vec<Node>,
@@ -26,6 +45,10 @@ pub(super) struct Dfa {
 impl Dfa {
     pub(super) fn seeded(seeds: impl IntoIterator<Item = Residual>) -> Self {
         Self { residuals: seeds.into_iter().collect(), ..Self::default() }
+    }
+
+    pub(super) fn of(nodes: FxIndexSet<Node>, roots: Vec<u32>) -> Self {
+        Self { nodes: nodes.into_iter().collect(), roots, ..Self::default() }
     }
 
     /// A number that equivalent residuals share.
@@ -39,7 +62,7 @@ impl Dfa {
     /// block. When states move, only the nodes above their leaves are classified again.
     pub(super) fn partition(&mut self, budget: &Budget) -> Outcome<()> {
         let (states, nodes) = (self.roots.len(), self.nodes.len());
-        debug_assert_eq!(states, self.residuals.len(), "every residual is explored");
+        debug_assert!(states >= self.residuals.len(), "every residual is explored");
         let numbered = || self.nodes.iter().zip(0..);
         // States follow the nodes, as the "children" of leaves and the "parents" of roots.
         let parents = numbered().flat_map(|(node, index)| match *node {
@@ -66,18 +89,13 @@ impl Dfa {
             for node in changed {
                 budget.tick()?;
                 stale.set(node as usize, false);
-                let mut class_of = |shape: Node| shapes.insert_full(shape).0 as u32;
                 classes[node as usize] = match self.nodes[node as usize] {
-                    Node::Leaf { ends, state } => {
-                        class_of(Node::Leaf { ends, state: blocks[state as usize] })
-                    }
+                    Node::Leaf { ends, state } => Node::Leaf { ends, state: blocks[state as usize] },
                     Node::Choice { variable, low, high } => {
-                        match (classes[low as usize], classes[high as usize]) {
-                            (low, high) if low == high => low,
-                            (low, high) => class_of(Node::Choice { variable, low, high }),
-                        }
+                        Node::Choice { variable, low: classes[low as usize], high: classes[high as usize] }
                     }
-                };
+                }
+                .reduced_in(&mut shapes);
                 signed.extend(owners.of(node).iter().map(|&state| (state, classes[node as usize])));
             }
             Ok(signed)
@@ -85,17 +103,19 @@ impl Dfa {
         Ok(())
     }
 
-    /// The derivative of each state, with the `names` of the blocks for next residuals.
-    pub(super) fn derivatives(&self, bdds: &mut Bdds, names: &[Residual]) -> Outcome<Vec<Derivative>> {
+    /// The derivative of each state, with the `name` of each next state for its residual.
+    pub(super) fn derivatives(
+        &self,
+        bdds: &mut Bdds,
+        name: impl Fn(u32) -> Residual,
+    ) -> Outcome<Vec<Derivative>> {
         let mut diagrams: Vec<Derivative> = Vec::with_capacity(self.nodes.len());
         for node in &self.nodes {
             bdds.budget.spend_on_credit(1)?;
             diagrams.push(match *node {
-                Node::Leaf { ends, state } => bdds.node(
-                    END,
-                    names[self.blocks[state as usize] as usize].cast(),
-                    Derivative::constant(ends),
-                )?,
+                Node::Leaf { ends, state } => {
+                    bdds.node(END, name(state).cast(), Derivative::constant(ends))?
+                }
                 Node::Choice { variable, low, high } => {
                     bdds.node(variable, diagrams[low as usize], diagrams[high as usize])?
                 }

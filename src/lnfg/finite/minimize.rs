@@ -6,6 +6,7 @@
 
 use super::MinimalState;
 use super::dfa::{Dfa, Node};
+use super::product::Component;
 use crate::base::bdd::{Derivative, Residual};
 use crate::base::budget::{Outcome, deep};
 use crate::base::collections::FxMap;
@@ -39,15 +40,32 @@ pub(crate) struct Quotient {
 }
 
 impl Context {
-    pub(crate) fn quotient(&mut self, formula: Id) -> Outcome<Quotient> {
+    fn lower_outermost(&mut self, formula: Id) -> Outcome<Residual> {
         self.finite.outermost = [formula, self.store.negate(formula)?];
-        let start = self.lower(formula)?;
+        self.lower(formula)
+    }
+
+    /// What stands for the blocks in the leaves of a [`Quotient`].
+    pub(super) fn block_names(&mut self, blocks: usize) -> Outcome<Vec<Residual>> {
+        (0..blocks).map(|block| self.bdds().literal((Id(block as u32).variable(), true))).collect()
+    }
+
+    /// The minimal automaton of a formula that is not taken apart.
+    pub(super) fn component(&mut self, formula: Id) -> Outcome<Component> {
+        let mut dfa = Dfa::seeded([Residual::FALSE, Residual::TRUE]);
+        let start = dfa.residuals.insert_full(self.lower_outermost(formula)?).0 as u32;
+        self.explore(&mut dfa, Scope::Formula)?;
+        Component { dfa, start }.merged(self.budget())
+    }
+
+    /// Explores the residuals of the whole formula, and minimises once.
+    pub(super) fn quotient_of_whole(&mut self, formula: Id) -> Outcome<Quotient> {
+        let start = self.lower_outermost(formula)?;
         let mut dfa = Dfa::seeded([Residual::FALSE, start]);
         self.explore(&mut dfa, Scope::Formula)?;
         let representatives = dfa.representatives();
-        let name = |block: usize| self.bdds().literal((Id(block as u32).variable(), true));
-        let names = (0..representatives.len()).map(name).collect::<Outcome<Vec<_>>>()?;
-        let derivatives = dfa.derivatives(self.bdds(), &names)?;
+        let names = self.block_names(representatives.len())?;
+        let derivatives = dfa.derivatives(self.bdds(), |state| names[dfa.blocks[state as usize] as usize])?;
         let [start, dead] = [start, Residual::FALSE].map(|seed| dfa.block(seed).unwrap_or(0) as usize);
         Ok(Quotient {
             derivatives: representatives.into_iter().map(|state| derivatives[state as usize]).collect(),
@@ -185,7 +203,7 @@ impl Context {
                 }
             });
         }
-        let derivatives = dfa.derivatives(self.bdds(), &names)?;
+        let derivatives = dfa.derivatives(self.bdds(), |state| names[dfa.blocks[state as usize] as usize])?;
         let states = fresh.into_iter().map(|(state, cyclic)| MinimalState {
             derivative: derivatives[state],
             meaning: dfa.residuals[state],

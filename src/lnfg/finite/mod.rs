@@ -11,10 +11,12 @@
 //!
 //! Invariant: a residual tests only variables after [`END`], and what stands under `END` is a constant.
 
+mod compose;
 mod derivative;
 mod dfa;
 mod inclusion;
 mod minimize;
+mod product;
 
 use crate::base::bdd::{Derivative, Diagram, Guard, Kind, Literal, Residual, Variable};
 use crate::base::budget::{Outcome, deep};
@@ -61,7 +63,7 @@ pub(super) struct Tables {
     patience: Option<u64>,
     lowered: FxMap<Id, Residual>,
     derivatives: FxMap<Residual, Derivative>,
-    splits: FxMap<Derivative, Split>,
+    splits: FxMap<(Derivative, Variable), Split>,
     minimized: FxMap<Residual, Residual>,
     minimal: Vec<MinimalState>,
     /// A formula and its negation, which the caller is about to minimise anyway.
@@ -224,15 +226,20 @@ impl Context {
     }
 
     pub(crate) fn split(&mut self, diagram: Derivative) -> Outcome<Split> {
+        self.split_before(diagram, END)
+    }
+
+    /// Like [`Self::split`], where all that tests only the variables from `cut` on counts as a leaf.
+    pub(crate) fn split_before(&mut self, diagram: Derivative, cut: Variable) -> Outcome<Split> {
         let variable = self.store.bdds.top(diagram);
-        if variable >= END {
+        if variable >= cut {
             return Ok(Arc::new([(diagram, Guard::TRUE)]));
         }
-        if let Some(known) = self.finite.splits.get(&diagram) {
+        if let Some(known) = self.finite.splits.get(&(diagram, cut)) {
             return Ok(known.clone());
         }
         let (low, high) = self.store.bdds.branches(diagram);
-        let (low, high) = deep(|| Ok((self.split(low)?, self.split(high)?)))?;
+        let (low, high) = deep(|| Ok((self.split_before(low, cut)?, self.split_before(high, cut)?)))?;
         self.budget().charge(SPLIT_BYTES + size_of_val(&low[..]) + size_of_val(&high[..]))?;
         self.budget().spend(low.len() + high.len())?;
         let (mut low, mut high) = (low.iter().peekable(), high.iter().peekable());
@@ -242,7 +249,7 @@ impl Context {
                 .map(|side| side.next_if(|entry| entry.0 == leaf).map_or(Guard::FALSE, |entry| entry.1));
             merged.push((leaf, self.bdds().node(variable, if_false, if_true)?));
         }
-        Ok(self.finite.splits.entry(diagram).or_insert(merged.into()).clone())
+        Ok(self.finite.splits.entry((diagram, cut)).or_insert(merged.into()).clone())
     }
 
     /// Replaces each leaf of a derivative by what `change` makes of its two parts.
