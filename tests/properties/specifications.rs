@@ -8,7 +8,7 @@ use crate::words::{accepts, read};
 use crate::{for_all, is_among, options, parse};
 use pptl::Models;
 
-const NAMES: [&str; 10] = ["p0", "p1", "p2", "p3", "p4", "p5", "p6", "p7", "p8", "p9"];
+const NAMES: [&str; 10] = ["a", "b", "c", "p3", "p4", "p5", "p6", "p7", "p8", "p9"];
 
 fn rule(tape: &mut Tape) -> Formula {
     let [a, b] = [(); 2].map(|()| Formula::Word(pick(tape, &NAMES)));
@@ -44,7 +44,7 @@ fn automata_accept_the_models_and_name_the_propositions_as_written() {
             let hoa = read(&automaton);
             for mut trace in random::traces(&mut tape, 20) {
                 for state in &mut trace.states {
-                    state.props.extend(NAMES.into_iter().filter(|_| tape.bool()).map(String::from));
+                    state.props = NAMES.into_iter().filter(|_| tape.bool()).map(String::from).collect();
                 }
                 let expected = satisfies(&trace, &formula) && is_among(&trace, kind);
                 assert_eq!(accepts(&hoa, &trace), expected, "{formula}\n{options:?}\n{trace}");

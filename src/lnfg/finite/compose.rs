@@ -24,6 +24,8 @@ const FIRST_SHARE: u64 = 1 << 17;
 const GROWTH: u64 = 4;
 /// Exploring the whole gets this fraction of a share. Its steps are slower, and it wins less often.
 const WHOLE_DIVISOR: u64 = 8;
+/// One operand gets at most this fraction of such a turn.
+const PATIENCE_DIVISOR: u64 = 4;
 /// Automata with fewer nodes are joined to each other first, which saves passes over a large one.
 const SMALL_NODES: usize = 256;
 
@@ -96,7 +98,10 @@ impl Context {
                 }
                 Err(stop) => return Err(stop),
             }
-            match budget.attempt(share / WHOLE_DIVISOR, || self.quotient_of_whole(formula)) {
+            // Minimising the part that composing is stuck on must not take all of this turn too.
+            let fuel = share / WHOLE_DIVISOR;
+            self.finite.patience = patience.map(|patience| patience.min(fuel / PATIENCE_DIVISOR));
+            match budget.attempt(fuel, || self.quotient_of_whole(formula)) {
                 Ok(Some(quotient)) => return Ok(quotient),
                 Ok(None) | Err(Stop::States) => self.finite = Tables::new(patience),
                 Err(stop) => return Err(stop),

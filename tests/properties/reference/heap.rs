@@ -29,6 +29,7 @@ pub fn atom(formula: &Formula, state: &State, next: Option<&State>, bound: &Bind
     Some(match formula {
         Formula::Word("emp") => heap.is_empty(),
         Formula::Word(name) if name.len() == 1 => state.props.contains(*name),
+        Formula::Word(name @ ("p3" | "p4" | "p5" | "p6" | "p7" | "p8" | "p9")) => state.props.contains(*name),
         Formula::Alloc(a) => heap.contains_key(&value(a)),
         Formula::Relation(relation, a, b) => related(relation, value(a), value(b), heap),
         Formula::Wildcard(relation, a) => heap.values().any(|&b| related(relation, value(a), b, heap)),
