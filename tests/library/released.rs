@@ -110,11 +110,11 @@ fn traces_programs_and_errors_are_read() -> Result<(), Error> {
     use Violation::{Assertion, DoubleFree, Leak, Overflow, Property, UseAfterFree};
     assert!(![UseAfterFree, DoubleFree, Assertion, Overflow, Leak, Property].contains(&violation));
     assert_eq!(Formula::parse("len(2000000000)").unwrap_err().kind(), ErrorKind::Limit);
-    let error = Formula::parse("a ^ b").unwrap_err();
+    let error = Formula::parse("a $ b").unwrap_err();
     let diagnostic = error.diagnostic();
     assert_eq!(
         (error.kind(), diagnostic.help(), diagnostic.position()),
-        (ErrorKind::Input, Some("write `xor`"), Some((1, 3)))
+        (ErrorKind::Input, None, Some((1, 3)))
     );
     assert!(diagnostic.render("formula", 1, false).contains(diagnostic.message()));
     Ok(())

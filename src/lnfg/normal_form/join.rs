@@ -39,12 +39,12 @@ impl Context {
         if let Some(&known) = self.forms.joined.get(&id) {
             return Ok(known);
         }
-        let joined = self.join(id)?;
+        let joined = self.join_row(id)?;
         self.forms.joined.insert(id, joined);
         Ok(joined)
     }
 
-    fn join(&mut self, id: Id) -> Outcome<Option<Id>> {
+    fn join_row(&mut self, id: Id) -> Outcome<Option<Id>> {
         let Row { prefix, rest, states, chops } = self.as_row(id)?;
         if chops < 2 {
             return Ok(None);
