@@ -57,7 +57,7 @@ pub use base::options::{Alphabet, Cancel, Letters, Models, Optimize, Options, Pr
 pub use base::text::read_text;
 pub use model::field::Field;
 pub use model::trace::{State, Trace};
-pub use model::verdict::{Answer, BoundedBy, Statistics, Verdict, Violation};
+pub use model::verdict::{Answer, BoundedBy, LaterFailure, Statistics, Verdict, Violation};
 pub use program::Program;
 pub use syntax::build::Term;
 pub use syntax::dialect::Syntax;

@@ -26,6 +26,14 @@ pub enum ErrorKind {
 pub struct Error {
     kind: ErrorKind,
     diagnostic: Box<Diagnostic>,
+    extent: Option<Box<Extent>>,
+}
+
+/// How far the check of a program got before a limit.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+struct Extent {
+    held_up_to: Option<u64>,
+    growing: Vec<String>,
 }
 
 /// The text of an error or a warning.
@@ -35,10 +43,12 @@ pub struct Diagnostic {
     message: String,
     help: Option<String>,
     place: Option<Place>,
+    others: Vec<Diagnostic>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 struct Place {
+    file: Option<String>,
     line: usize,
     column: usize,
     excerpt: String,
@@ -47,7 +57,36 @@ struct Place {
 
 impl Error {
     fn new(kind: ErrorKind, message: String) -> Self {
-        Self { kind, diagnostic: Box::new(Diagnostic { warning: false, message, help: None, place: None }) }
+        let diagnostic = Diagnostic { warning: false, message, help: None, place: None, others: Vec::new() };
+        Self { kind, diagnostic: Box::new(diagnostic), extent: None }
+    }
+
+    /// The first of the errors, with the others after it.
+    pub(crate) fn all(errors: Vec<Self>) -> Option<Self> {
+        let mut errors = errors.into_iter();
+        let mut first = errors.next()?;
+        first.diagnostic.others.extend(errors.map(|error| *error.diagnostic));
+        Some(first)
+    }
+
+    pub(crate) fn continued(mut self, more: &str) -> Self {
+        self.diagnostic.message += more;
+        self
+    }
+
+    pub(crate) fn having_held(mut self, locations: u64) -> Self {
+        self.extent.get_or_insert_default().held_up_to = Some(locations);
+        self
+    }
+
+    pub(crate) fn with_growing(mut self, names: Vec<String>) -> Self {
+        self.extent.get_or_insert_default().growing = names;
+        self
+    }
+
+    pub(crate) fn in_file(mut self, file: Option<String>) -> Self {
+        self.diagnostic.place.iter_mut().for_each(|place| place.file.clone_from(&file));
+        self
     }
 
     pub(crate) fn input(message: impl Into<String>) -> Self {
@@ -94,6 +133,16 @@ impl Error {
         self.kind
     }
 
+    /// If the check of a program reached a limit, the most locations with which no run fails.
+    pub fn held_up_to(&self) -> Option<u64> {
+        self.extent.as_ref()?.held_up_to
+    }
+
+    /// If the check of a program reached a limit, what kept growing: variables, fields, `heap` or `calls`.
+    pub fn growing(&self) -> &[String] {
+        self.extent.as_ref().map_or(&[], |extent| &extent.growing)
+    }
+
     /// The message and its place.
     pub fn diagnostic(&self) -> &Diagnostic {
         &self.diagnostic
@@ -132,6 +181,16 @@ impl Diagnostic {
         Self { message: respell(&self.message), help: self.help.as_deref().map(respell), ..self.clone() }
     }
 
+    /// Further errors in the same input. [`Self::render`] and `Display` show them too.
+    pub fn others(&self) -> &[Diagnostic] {
+        &self.others
+    }
+
+    /// The file that the position is in, if that is not the text that was given, such as a program's header.
+    pub fn file(&self) -> Option<&str> {
+        self.place.as_ref()?.file.as_deref()
+    }
+
     /// The line and the column, both counted from 1.
     pub fn position(&self) -> Option<(usize, usize)> {
         self.place.as_ref().map(|place| (place.line, place.column))
@@ -139,6 +198,12 @@ impl Diagnostic {
 
     /// The whole report with the place underlined, for a text that starts at `first_line` of `origin`.
     pub fn render(&self, origin: &str, first_line: usize, colour: bool) -> String {
+        let others: String = self
+            .others
+            .iter()
+            .map(|other| format!("\n{}", other.render(origin, first_line, colour)))
+            .collect();
+        let (origin, first_line) = self.file().map_or((origin, first_line), |file| (file, 1));
         let level = if self.warning { Level::Warning } else { Level::Error };
         let line = self.place.as_ref().map_or(1, |place| place.line) + first_line.saturating_sub(1);
         let title = match &self.place {
@@ -156,7 +221,7 @@ impl Diagnostic {
             report = report.footer(Level::Help.title(help));
         }
         let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
-        renderer.term_width(1000).render(report).to_string()
+        renderer.term_width(1000).render(report).to_string() + &others
     }
 }
 
@@ -179,7 +244,13 @@ impl Place {
         let underlined = underline_start..excerpt.len();
         excerpt += &printable(&rest.by_ref().take(CONTEXT_CHARACTERS).collect::<String>());
         excerpt += if rest.next().is_some() { "..." } else { "" };
-        Self { line: text[..start].matches('\n').count() + 1, column: column + 1, excerpt, underlined }
+        Self {
+            file: None,
+            line: text[..start].matches('\n').count() + 1,
+            column: column + 1,
+            excerpt,
+            underlined,
+        }
     }
 }
 
@@ -191,11 +262,13 @@ pub(crate) fn printable(text: &str) -> String {
 
 impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.file().iter().try_for_each(|file| write!(f, "{file}:"))?;
         if let Some((line, column)) = self.position() {
             write!(f, "{line}:{column}: ")?;
         }
         f.write_str(&self.message)?;
-        self.help.iter().try_for_each(|help| write!(f, "; {help}"))
+        self.help.iter().try_for_each(|help| write!(f, "; {help}"))?;
+        self.others.iter().try_for_each(|other| write!(f, "; {other}"))
     }
 }
 

@@ -76,6 +76,15 @@ pub struct Options {
     pub optimize: Optimize,
     /// Let a program lose cells.
     pub allow_leaks: bool,
+    /// The field that a formula sees as the link of a program's cells. By default the only field that points to
+    /// its own struct, or else `next`.
+    pub link: Option<String>,
+    /// Let a program fail if it reads what C leaves without a value. Otherwise that is 0, and draws a warning.
+    pub check_uninitialized: bool,
+    /// Let a program fail if it ends with a cell left.
+    pub check_cleanup: bool,
+    /// Let `malloc` and `calloc` also give null.
+    pub malloc_may_fail: bool,
     /// Stop reading a stream of states once no later one can change the verdict, as suits a live log.
     pub stop_when_settled: bool,
     /// The longest that one call may take.
@@ -106,6 +115,10 @@ impl Default for Options {
             deterministic: false,
             optimize: Optimize::default(),
             allow_leaks: false,
+            link: None,
+            check_uninitialized: false,
+            check_cleanup: false,
+            malloc_may_fail: false,
             stop_when_settled: false,
             timeout: None,
             max_states: None,

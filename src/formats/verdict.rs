@@ -25,6 +25,9 @@ impl Verdict {
         let name = |cause: &BoundedBy| match cause {
             BoundedBy::Locations => "more locations",
             BoundedBy::Cells => "more cells",
+            BoundedBy::CallDepth => "deeper calls",
+            BoundedBy::CellSize => "larger cells",
+            BoundedBy::Choices => "other values for its choices",
         };
         let causes: Vec<&str> = self.bounded_by.iter().map(name).collect();
         Some(if causes.is_empty() {
@@ -35,13 +38,22 @@ impl Verdict {
     }
 
     fn detail(&self) -> Option<String> {
-        let last_line = self.witness.as_ref().and_then(|run| run.states.last()?.line);
+        let last = self.witness.as_ref().and_then(|run| run.states.last());
+        let last_line = last.and_then(|state| state.line);
         Some(match (self.satisfies, self.settled_at, self.violation.zip(last_line)) {
             (Some(1), ..) => "this interval satisfies the first formula only".to_owned(),
             (Some(_), ..) => "this interval satisfies the second formula only".to_owned(),
             (_, Some(state), _) => format!("settled at state {state}, whatever follows"),
             (.., Some((Violation::Property, _))) => "this run breaks the property".to_owned(),
-            (.., Some((violation, at))) => format!("{violation} on line {at}"),
+            (.., Some((violation, at))) => {
+                let file = last
+                    .and_then(|state| state.file.as_ref())
+                    .map_or(String::new(), |file| format!(" of {file}"));
+                let then = self.then.map_or(String::new(), |then| {
+                    format!(", and the run can go on to {} on line {}", then.violation, then.line)
+                });
+                format!("{violation} on line {at}{file}{then}")
+            }
             _ => return None,
         })
     }

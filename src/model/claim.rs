@@ -34,8 +34,8 @@ pub(crate) enum Evidence<'a> {
     Prefix { settled: Settled, locations: Option<u64> },
     /// One run of a program has a built-in failure. It stays a run when locations are added.
     Fault { locations: u64 },
-    /// Every run of a program passed, but for any that were cut for want of a location.
-    Runs { usage: Usage, is_cut: bool },
+    /// Every run of a program passed, but for any that these bounds kept out.
+    Runs { usage: Usage, bounds: &'a [BoundedBy] },
 }
 
 /// How many locations some intervals leave for quantifiers to try.
@@ -103,7 +103,12 @@ impl Evidence<'_> {
                 (locations, Vec::new())
             }
             Self::Fault { locations } => (Some(locations), Vec::new()),
-            Self::Runs { usage, is_cut } => (Some(usage.locations), unless(!is_cut && usage.has_spares())),
+            Self::Runs { usage, bounds } => {
+                let mut bounds = [&unless(usage.has_spares()), bounds].concat();
+                bounds.sort();
+                bounds.dedup();
+                (Some(usage.locations), bounds)
+            }
         };
         Verdict {
             answer,
@@ -113,6 +118,7 @@ impl Evidence<'_> {
             satisfies: None,
             settled_at,
             violation: None,
+            then: None,
             witness: None,
             statistics: Statistics::default(),
             warnings: Vec::new(),

@@ -3,5 +3,6 @@
 pub(crate) mod claim;
 pub(crate) mod columns;
 pub(crate) mod field;
+pub(crate) mod snapshot;
 pub(crate) mod trace;
 pub(crate) mod verdict;

@@ -1,6 +1,7 @@
 //! Concrete intervals: witnesses, recorded traces and runs of programs.
 
 use crate::model::field::Field;
+use crate::model::snapshot::Snapshot;
 use serde::Serialize;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -17,7 +18,16 @@ pub struct State {
     /// In a program's run, the line of the next step, or of the failure or the end.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub line: Option<usize>,
-    /// In a program's run, the `int` variables, which formulas do not see.
+    /// The header that the line is in, if it is not in the program's own file.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub file: Option<String>,
+    /// The function that the line is in.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub function: Option<String>,
+    /// What the next step changes, in any variable or field, such as `new #2`, `p=#2` or `#2.next=NULL`.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub changes: Vec<String>,
+    /// In a program's run, the integers of `main` and the global ones, as far as they fit.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub ints: BTreeMap<String, i32>,
     /// The fields of a flat state, or the cells of a row. A formula reads those that it names.
@@ -26,6 +36,8 @@ pub struct State {
     /// The text of that line.
     #[serde(skip)]
     pub(crate) source: String,
+    #[serde(skip)]
+    pub(crate) snapshot: Option<Snapshot>,
 }
 
 impl State {
@@ -34,10 +46,11 @@ impl State {
         let names = self.props.iter().chain(self.stack.keys()).chain(self.ints.keys());
         let texts =
             self.fields.values().map(|field| if let Field::Text(text) = field { text.len() } else { 0 });
-        let names = names.chain(self.fields.keys());
+        let names = names.chain(self.fields.keys()).chain(&self.changes);
         400 + texts.sum::<usize>()
             + self.source.len()
             + 32 * self.heap.len()
+            + self.snapshot.as_ref().map_or(0, |snapshot| size_of_val(&snapshot.objects[..]))
             + names.map(|name| 64 + name.len()).sum::<usize>()
     }
 

@@ -73,12 +73,28 @@ pub enum Violation {
     DoubleFree,
     /// An `assert` is false.
     Assertion,
-    /// An `int` leaves its 32 bits.
+    /// A signed integer leaves its range, or is shifted too far.
     Overflow,
-    /// A cell becomes unreachable.
+    /// A cell becomes unreachable, or is left at the end when [`check_cleanup`](crate::Options::check_cleanup) is set.
     Leak,
     /// It is no model of the formula.
     Property,
+    /// It leaves an array or a cell, uses a variable that has ended, or frees what `malloc` did not give.
+    InvalidAccess,
+    /// It reads what C leaves without a value.
+    Uninitialized,
+    /// It divides by 0.
+    DivisionByZero,
+}
+
+/// A failure that a leaking run can go on to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct LaterFailure {
+    /// What goes wrong.
+    pub violation: Violation,
+    /// Where it does.
+    pub line: usize,
 }
 
 impl fmt::Display for Violation {
@@ -91,6 +107,9 @@ impl fmt::Display for Violation {
             Self::Overflow => "overflow",
             Self::Leak => "leak",
             Self::Property => "property",
+            Self::InvalidAccess => "invalid-access",
+            Self::Uninitialized => "uninitialized",
+            Self::DivisionByZero => "division-by-zero",
         })
     }
 }
@@ -101,8 +120,11 @@ impl Serialize for Violation {
     }
 }
 
+/// A run with more open calls is cut.
+pub(crate) const DEEPEST_CALL: usize = 1000;
+
 /// What a verdict might change with.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum BoundedBy {
@@ -110,6 +132,12 @@ pub enum BoundedBy {
     Locations,
     /// A longer vector of cells in the equations alphabet.
     Cells,
+    /// Calls that nest more than 1,000 deep.
+    CallDepth,
+    /// Cells of more than 1 MiB.
+    CellSize,
+    /// Other values for a program's choices of numbers.
+    Choices,
 }
 
 /// How much work a result took. The numbers are the same on every run.
@@ -148,6 +176,9 @@ pub struct Verdict {
     /// For a failing program, what goes wrong.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub violation: Option<Violation>,
+    /// For a leak, a worse failure that the run can go on to.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub then: Option<LaterFailure>,
     /// A model, a counterexample, an accepted word or a failing run.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub witness: Option<Trace>,

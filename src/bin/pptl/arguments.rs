@@ -100,9 +100,8 @@ Examples:
         /// The program; - is standard input
         #[arg(value_hint = ValueHint::FilePath)]
         program: PathBuf,
-        /// Let cells become unreachable
-        #[arg(long)]
-        allow_leaks: bool,
+        #[command(flatten)]
+        checks: Checks,
         #[command(flatten)]
         question: Question,
     },
@@ -305,4 +304,34 @@ fn size(text: &str) -> Result<usize, &'static str> {
         .filter(|&bytes| bytes >= 1.0)
         .map(|bytes| bytes as usize)
         .ok_or("expected a size, such as 500M or 2G")
+}
+
+/// What counts as a failure of a program, and what a formula sees of it.
+#[derive(Args)]
+pub struct Checks {
+    /// Let cells become unreachable
+    #[arg(long)]
+    allow_leaks: bool,
+    /// Fail if the program ends with a cell left
+    #[arg(long)]
+    check_cleanup: bool,
+    /// Fail if the program reads what C leaves without a value
+    #[arg(long)]
+    check_uninitialized: bool,
+    /// Let malloc and calloc also give NULL
+    #[arg(long)]
+    malloc_may_fail: bool,
+    /// The field that formulas see as the link [default: the only one to its own struct, or next]
+    #[arg(long, value_name = "FIELD")]
+    link: Option<String>,
+}
+
+impl Checks {
+    pub fn apply_to(&self, options: &mut Options) {
+        options.allow_leaks = self.allow_leaks;
+        options.check_cleanup = self.check_cleanup;
+        options.check_uninitialized = self.check_uninitialized;
+        options.malloc_may_fail = self.malloc_may_fail;
+        options.link.clone_from(&self.link);
+    }
 }

@@ -1,6 +1,6 @@
 //! What each command asks of the library.
 
-use crate::arguments::{Common, Format, Formulas, Question, Shape, View};
+use crate::arguments::{Checks, Common, Format, Formulas, Question, Shape, View};
 use crate::batch::Batch;
 use crate::graphviz;
 use crate::input::{self, Input};
@@ -167,16 +167,18 @@ pub fn emptiness(files: &[PathBuf], view: View, common: &Common) -> Finished {
     })
 }
 
-pub fn verify(path: &Path, allow_leaks: bool, question: &Question, matches: &ArgMatches) -> Finished {
+pub fn verify(path: &Path, checks: &Checks, question: &Question, matches: &ArgMatches) -> Finished {
     let Question { formulas, display, common } = question;
     formulas.check_standard_input(Some(path))?;
     let mut batch = verdicts(common, display.format)?;
     // The runs that end count too, whatever the syntax.
     batch.options.models = common.models.unwrap_or_default();
-    batch.options.allow_leaks = allow_leaks;
+    checks.apply_to(&mut batch.options);
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let origin = input::origin(path);
-    let program = input::read(path)
-        .and_then(|source| Program::parse(&source.text).map_err(|error| Problem::of(&error, &origin, 1)));
+    let program = input::read(path).and_then(|source| {
+        Program::parse_in(&source.text, folder).map_err(|error| Problem::of(&error, &origin, 1))
+    });
     let properties = match program {
         Ok(_) if !formulas.is_empty() => {
             formulas.read(matches).into_iter().map(|input| input.map(Some)).collect()

@@ -37,9 +37,7 @@ fn main() -> ExitCode {
         Command::Equiv(question) => commands::equiv(question, matches),
         Command::Check { trace, formulas, common } => commands::check(trace, formulas, common, matches),
         Command::Emptiness { files, display, common } => commands::emptiness(files, display.format, common),
-        Command::Verify { program, allow_leaks, question } => {
-            commands::verify(program, *allow_leaks, question, matches)
-        }
+        Command::Verify { program, checks, question } => commands::verify(program, checks, question, matches),
         Command::Explain { stage, question } => commands::explain(*stage, question, matches),
         Command::Completions { shell } => documents::completions(*shell),
         Command::Man => documents::manual(),

@@ -54,13 +54,22 @@ pub struct Problem {
     message: String,
     /// For standard error.
     pub text: String,
+    /// For the JSON, how far the check of a program got.
+    held_up_to: Option<u64>,
+    growing: Vec<String>,
 }
 
 impl Problem {
     pub fn new(message: impl Into<String>) -> Self {
         let message = message.into().replace(char::is_control, " ");
         let title = if *COLOURED_ERRORS { "\x1b[1;91merror\x1b[0m" } else { "error" };
-        Self { status: Status::Bad, text: format!("{title}: {message}\n"), message }
+        Self {
+            status: Status::Bad,
+            text: format!("{title}: {message}\n"),
+            message,
+            held_up_to: None,
+            growing: Vec::new(),
+        }
     }
 
     pub fn with_help(mut self, help: &str) -> Self {
@@ -72,13 +81,24 @@ impl Problem {
 
     pub fn of(error: &Error, origin: &str, first_line: usize) -> Self {
         let diagnostic = with_flags(error.diagnostic());
-        let place = diagnostic
-            .position()
-            .map(|(line, column)| format!("{origin}:{}:{column}: ", line + first_line - 1));
-        let help = diagnostic.help().map(|help| format!("; {help}"));
+        let in_one_line = |diagnostic: &Diagnostic| {
+            let (origin, first_line) = diagnostic.file().map_or((origin, first_line), |file| (file, 1));
+            let place = diagnostic
+                .position()
+                .map(|(line, column)| format!("{origin}:{}:{column}: ", line + first_line - 1));
+            let help = diagnostic.help().map(|help| format!("; {help}"));
+            place.unwrap_or_default() + diagnostic.message() + &help.unwrap_or_default()
+        };
         Self {
+            held_up_to: error.held_up_to(),
+            growing: error.growing().to_vec(),
             status: if error.kind() == ErrorKind::Input { Status::Bad } else { Status::Limit },
-            message: place.unwrap_or_default() + diagnostic.message() + &help.unwrap_or_default(),
+            message: [&diagnostic]
+                .into_iter()
+                .chain(diagnostic.others())
+                .map(in_one_line)
+                .collect::<Vec<_>>()
+                .join("; "),
             text: diagnostic.render(origin, first_line, *COLOURED_ERRORS) + "\n",
         }
     }
@@ -121,6 +141,10 @@ struct Line<'a, T> {
 struct Failed<'a> {
     result: &'a str,
     message: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    held_up_to: Option<u64>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    growing: &'a [String],
 }
 
 impl<'a> Report<'a> {
@@ -271,7 +295,8 @@ impl<'a> Report<'a> {
     pub fn fail(&mut self, problem: &Problem, in_words: bool) {
         let result = if problem.status == Status::Limit { "unknown" } else { "error" };
         if self.common.json {
-            self.json(Failed { result, message: &problem.message }, None);
+            let Problem { message, held_up_to, growing, .. } = problem;
+            self.json(Failed { result, message, held_up_to: *held_up_to, growing }, None);
         } else if in_words {
             self.result = format!("{result} - {}\n", problem.message.replace(char::is_control, " "));
         }

@@ -153,15 +153,23 @@ impl Nested for StateFields {
 
 impl StateFields {
     fn finish(mut self) -> Read<State> {
-        let mut line = None;
+        let mut run = State::default();
         // A program's run has all three parts. Elsewhere `line` is a name like any other.
         if self.props.is_some()
             && self.stack.is_some()
             && self.heap.is_some()
             && let Some(&Field::Number(number)) = self.flat.get("line")
         {
-            line = usize::try_from(number).ok();
+            run.line = usize::try_from(number).ok();
             self.flat.remove("line");
+            for (key, slot) in [("function", &mut run.function), ("file", &mut run.file)] {
+                if let Some(Field::Text(text)) = self.flat.get(key) {
+                    *slot = Some(text.clone());
+                    self.flat.remove(key);
+                }
+            }
+            // It only repeats for people what the next state holds.
+            self.unknown.take_if(|key| key == "changes");
         }
         // Null stands for a part that is left out, unless the state is flat.
         let is_nested = self.props.is_some() || self.stack.is_some();
@@ -174,10 +182,9 @@ impl StateFields {
             props: self.props.unwrap_or_default(),
             stack: self.stack.unwrap_or_default(),
             heap: self.heap.unwrap_or_default(),
-            line,
             ints: self.ints.unwrap_or_default(),
             fields: self.flat,
-            source: String::new(),
+            ..run
         };
         Read(state, self.unknown)
     }

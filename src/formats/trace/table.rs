@@ -1,6 +1,7 @@
 //! A trace as a table, a row a state.
 
 use crate::base::error::printable;
+use crate::model::snapshot::Snapshot;
 use crate::model::trace::{State, Trace};
 use crate::syntax::print_name;
 use std::collections::{BTreeMap, BTreeSet};
@@ -12,9 +13,17 @@ const WIDEST_COLUMN: usize = 100;
 
 type Column = (&'static str, fn(&State) -> String);
 
-const COLUMNS: [Column; 6] = [
-    ("line", |state| state.line.map_or(String::new(), |line| line.to_string())),
+/// A program's run shows what each step changes, since its states are too large to repeat.
+const RUN_COLUMNS: [Column; 5] = [
+    ("function", |state| state.function.clone().unwrap_or_default()),
+    ("line", State::line_text),
     ("source", |state| state.source.clone()),
+    ("props", State::props_text),
+    ("changes", |state| state.changes.join(" ")),
+];
+
+const COLUMNS: [Column; 5] = [
+    ("line", State::line_text),
     ("props", State::props_text),
     ("stack", |state| {
         spaced(state.stack.iter().map(|(name, value)| format!("{name}={value}")).chain(state.ints_text()))
@@ -28,6 +37,11 @@ fn spaced(words: impl Iterator<Item = String>) -> String {
 }
 
 impl State {
+    fn line_text(&self) -> String {
+        let file = self.file.as_ref().map_or(String::new(), |file| format!("{file}:"));
+        self.line.map_or(String::new(), |line| format!("{file}{line}"))
+    }
+
     pub(crate) fn props_text(&self) -> String {
         spaced(self.props.iter().map(|name| print_name(name).into_owned()))
     }
@@ -55,7 +69,9 @@ impl fmt::Display for Trace {
         let marked =
             |index: usize| format!("{index}{}", if self.loop_start == Some(index) { " loop" } else { "" });
         let mut columns = vec![("state", (0..self.states.len()).map(marked).collect::<Vec<_>>())];
-        for (title, cell) in COLUMNS {
+        let first = self.states.first().and_then(|state| state.snapshot.as_ref());
+        write_snapshot(f, "at the start", first.filter(|_| self.states.len() > 1))?;
+        for (title, cell) in if first.is_some() { RUN_COLUMNS } else { COLUMNS } {
             let cells: Vec<String> = self.states.iter().map(|state| printable(&cell(state))).collect();
             let is_expected = title == if self.locations.is_some() { "heap" } else { "props" };
             if is_expected || cells.iter().any(|cell| !cell.is_empty()) {
@@ -78,9 +94,32 @@ impl fmt::Display for Trace {
             }
             writeln!(f)?;
         }
-        match self.loop_start {
-            Some(start) => writeln!(f, "  then back to state {start}, for ever"),
-            None => Ok(()),
-        }
+        self.loop_start.iter().try_for_each(|start| writeln!(f, "  then back to state {start}, for ever"))?;
+        let last = self.states.last().and_then(|state| state.snapshot.as_ref());
+        write_snapshot(f, &format!("in state {}", self.states.len().saturating_sub(1)), last)
     }
+}
+
+/// The variables on one line, and each cell on a line of its own.
+fn write_snapshot(f: &mut fmt::Formatter<'_>, title: &str, snapshot: Option<&Snapshot>) -> fmt::Result {
+    let Some(Snapshot { objects }) = snapshot.filter(|snapshot| !snapshot.objects.is_empty()) else {
+        return Ok(());
+    };
+    let (cells, variables): (Vec<_>, Vec<_>) = objects.iter().partition(|object| object.is_cell);
+    let variables = variables.iter().flat_map(|variable| {
+        variable.shown_parts().map(|(path, content)| format!("{}{path}={content}", variable.name))
+    });
+    let variables = spaced(variables);
+    if variables.is_empty() && cells.is_empty() {
+        return Ok(());
+    }
+    writeln!(f, "  {}", printable(format!("{title}: {variables}").trim_end()))?;
+    for cell in cells {
+        let parts = cell.shown_parts().map(|(path, content)| match path.trim_start_matches('.') {
+            "" => content.to_string(),
+            field => format!("{field}={content}"),
+        });
+        writeln!(f, "    {} {{{}}}", cell.name, printable(&spaced(parts)))?;
+    }
+    Ok(())
 }

@@ -149,7 +149,8 @@ impl<'a> Cursor<'a> {
     }
 
     pub(super) fn unsupported(&self, what: &str, span: Range<usize>) -> Error {
-        self.error(format!("{what} is not supported"), span)
+        self.error(format!("{what} is not supported in the paper's spelling"), span)
+            .with_help("write the program in C, with `int main(void)`, `=` and `malloc`")
     }
 
     pub(super) fn expected(&self, what: &str) -> Error {

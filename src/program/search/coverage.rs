@@ -5,11 +5,12 @@ use crate::base::budget::Outcome;
 use crate::base::error::{Diagnostic, Error};
 use crate::base::graph::Components;
 use crate::base::options::Models;
+use crate::model::verdict::{BoundedBy, DEEPEST_CALL};
 
 pub(super) struct Coverage {
     has_finite_run: bool,
     has_infinite_run: bool,
-    pub(super) is_cut: bool,
+    pub(super) bounds: Vec<BoundedBy>,
     /// The most allocations in one run. `None` if a run can allocate for ever.
     pub(super) most_allocations: Option<u64>,
 }
@@ -18,15 +19,17 @@ impl Coverage {
     /// Every state of the space must have its moves.
     pub(super) fn of(space: &Space<'_>) -> Outcome<Self> {
         let steps = |source: u32| {
-            space.known_moves(source).iter().filter_map(|step| match step.destination {
-                Destination::State { target, new_cell } => Some((target, u64::from(new_cell != 0))),
-                _ => None,
+            space.known_moves(source).map(|step| &space.moves[step as usize]).filter_map(|step| {
+                match step.destination {
+                    Destination::State(target) => Some((target, space.allocations(step) as u64)),
+                    _ => None,
+                }
             })
         };
-        let count = space.states.len();
+        let count = space.len();
         let edges =
             (0..count as u32).flat_map(|source| steps(source).map(move |(target, _)| (source, target)));
-        let components = Components::new(count, edges, space.budget)?;
+        let components = Components::new(count, edges, space.machine.budget)?;
         let (mut has_infinite_run, mut allocates_for_ever) = (false, false);
         let mut most = vec![0; components.len()];
         for component in 0..components.len() {
@@ -40,7 +43,7 @@ impl Coverage {
         Ok(Self {
             has_finite_run: space.moves.iter().any(|step| matches!(step.destination, Destination::End)),
             has_infinite_run,
-            is_cut: space.is_cut,
+            bounds: space.bounds.clone(),
             most_allocations: if allocates_for_ever { None } else { most.into_iter().max() },
         })
     }
@@ -55,9 +58,16 @@ impl Coverage {
         if is_judged {
             return Ok(None);
         }
-        if self.is_cut {
-            let message = format!("no {kind}run fits in {locations} locations, so none was judged");
-            return Err(Error::limit(message).with_help("raise `options.locations`"));
+        if let Some(bound) = self.bounds.iter().min() {
+            let none = |how: &str| Error::limit(format!("no {kind}run {how}, so none was judged"));
+            return Err(match bound {
+                BoundedBy::CallDepth => none(&format!("stays within {DEEPEST_CALL} nested calls"))
+                    .with_help("is there a recursion without an end?"),
+                BoundedBy::CellSize => none("keeps to cells of at most 1 MiB"),
+                BoundedBy::Choices => none("is left with the values that choices were tried with")
+                    .with_help("compare the choice with a constant near the values that it needs"),
+                _ => none(&format!("fits in {locations} locations")).with_help("raise `options.locations`"),
+            });
         }
         let message = if self.has_finite_run || self.has_infinite_run {
             format!("the program has no {kind}run, so every formula holds")

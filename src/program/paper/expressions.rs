@@ -1,10 +1,11 @@
 //! Reads expressions, and tells pointers from `int`s.
 
-use super::code::{Expression, ExpressionId, Operator, Path};
 use super::cursor::{any_token, name, token};
 use super::declarations::{Reader, Type};
+use super::outline::{Action, Expression, ExpressionId, Path};
 use crate::base::error::Error;
 use crate::base::text::canonical_name;
+use crate::program::machine::word::Operator;
 use nom::branch::alt;
 use nom::sequence::{preceded, terminated};
 
@@ -21,7 +22,10 @@ enum Value {
     /// A truth value that depends on `nondet()`.
     Choice(ExpressionId),
     Pointer(Path),
-    NewCell,
+    /// The paper's `new` gives a link of 0, and `malloc` one without a value.
+    NewCell {
+        is_zeroed: bool,
+    },
 }
 
 /// A value, and where its text starts.
@@ -65,11 +69,11 @@ impl Reader<'_> {
         self.whole().and_then(|operand| self.as_pointer(operand))
     }
 
-    /// `None` for a new cell.
-    pub(super) fn pointer_or_new(&mut self) -> Result<Option<Path>, Error> {
+    /// Reads the right side, which may be a new cell.
+    pub(super) fn pointer_assignment(&mut self, to: Path) -> Result<Action, Error> {
         match self.whole()? {
-            (Value::NewCell, _) => Ok(None),
-            operand => self.as_pointer(operand).map(Some),
+            (Value::NewCell { is_zeroed }, _) => Ok(Action::Allocate { to, is_zeroed }),
+            operand => self.as_pointer(operand).map(|from| Action::Copy { to, from }),
         }
     }
 
@@ -97,14 +101,14 @@ impl Reader<'_> {
     fn misplaced(&self, (value, start): Operand, wanted: &str) -> Error {
         let span = self.cursor.since(start);
         match value {
-            Value::NewCell => self
+            Value::NewCell { .. } => self
                 .cursor
                 .unsupported("an allocation inside an expression", span)
                 .with_help("assign the new cell to a variable first"),
             Value::Choice(_) => self
                 .cursor
                 .unsupported("`nondet()` as a value", span)
-                .with_help("use it as a condition, as in `while (nondet()) n++;`"),
+                .with_help("use it as a condition, as in `while (n < 5 && nondet()) n++;`"),
             Value::Int(_) => self.cursor.error(format!("expected {wanted}, found an `int`"), span),
             Value::Pointer(_) => self.cursor.error(format!("expected {wanted}, found a pointer"), span),
         }
@@ -117,7 +121,7 @@ impl Reader<'_> {
                 let is_null = self.expression(Expression::Same(path, Path::NULL));
                 Ok(self.expression(Expression::Not(is_null)))
             }
-            Value::NewCell => Err(self.misplaced(operand, "a condition")),
+            Value::NewCell { .. } => Err(self.misplaced(operand, "a condition")),
         }
     }
 
@@ -274,7 +278,7 @@ impl Reader<'_> {
                 self.cursor.expect("(")?;
                 self.cursor.expect(")").map(|()| Value::Choice(self.expression(Expression::Nondet)))
             }
-            "new" | "malloc" => self.allocation().map(|()| Value::NewCell),
+            "new" | "malloc" => self.allocation().map(|()| Value::NewCell { is_zeroed: word == "new" }),
             "(" => self.parenthesized(),
             "*" => Err(self
                 .cursor
@@ -314,7 +318,7 @@ impl Reader<'_> {
         let kind = self.starred(base)?;
         self.cursor.expect(")")?;
         match (kind, self.prefixed()?) {
-            (Type::Pointer, (Value::NewCell, _)) => Ok(Value::NewCell),
+            (Type::Pointer, (cell @ Value::NewCell { .. }, _)) => Ok(cell),
             (Type::Pointer, operand) => self.as_pointer(operand).map(Value::Pointer),
             (Type::Int, operand) => self.as_int(operand).map(Value::Int),
             (Type::Struct, _) => Err(self.cursor.unsupported("a cast to a struct", self.cursor.since(start))),

@@ -1,8 +1,8 @@
 //! Reads the outline of a program: its struct, its type names, its function and its variables.
 
-use super::code::{Code, Instruction, Path};
 use super::cursor::{Cursor, any_token, name, token};
 use super::expressions::Place;
+use super::outline::{Instruction, Outline, Path};
 use crate::base::collections::FxMap;
 use crate::base::error::Error;
 use crate::base::text::canonical_name;
@@ -24,7 +24,7 @@ pub(super) enum Type {
 
 pub(super) struct Reader<'a> {
     pub(super) cursor: Cursor<'a>,
-    pub(super) code: Code,
+    pub(super) code: Outline,
     types: FxMap<&'a str, Type>,
     tag: Option<&'a str>,
     pub(super) field: Option<&'a str>,
@@ -35,7 +35,7 @@ pub(super) struct Reader<'a> {
     nesting: usize,
 }
 
-pub(super) fn read(text: &str) -> Result<Code, Error> {
+pub(super) fn read(text: &str) -> Result<Outline, Error> {
     let (code, types, in_scope) = Default::default();
     let mut reader = Reader {
         cursor: Cursor::new(text),
@@ -53,7 +53,7 @@ pub(super) fn read(text: &str) -> Result<Code, Error> {
     if reader.code.instructions.is_empty() {
         return Err(reader.cursor.expected("a function, such as `int main(void) { ... }`"));
     }
-    Ok(reader.code)
+    Ok(Outline { field: reader.field.map(str::to_owned), ..reader.code })
 }
 
 impl<'a> Reader<'a> {
@@ -179,13 +179,15 @@ impl<'a> Reader<'a> {
 
     fn function(&mut self) -> Result<(), Error> {
         let start = self.cursor.offset();
-        if !self.cursor.eat("function") && !self.cursor.eat("void") && self.base_type()?.is_none() {
+        self.code.starts_zeroed = self.cursor.eat("function");
+        if !self.code.starts_zeroed && !self.cursor.eat("void") && self.base_type()?.is_none() {
             return Err(self.cursor.expected("a struct or a function"));
         }
-        let has_name = self.cursor.take(preceded(many0_count(token("*")), name)).is_some();
+        self.code.name =
+            self.cursor.take(preceded(many0_count(token("*")), name)).unwrap_or_default().to_owned();
         let span = self.cursor.since(start);
         match self.cursor.peek() {
-            _ if !has_name => return Err(self.cursor.expected("the name of the function")),
+            _ if self.code.name.is_empty() => return Err(self.cursor.expected("the name of the function")),
             ";" | "," | "=" | ":=" => {
                 return Err(self
                     .cursor

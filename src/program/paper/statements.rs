@@ -1,11 +1,12 @@
 //! Reads statements, and writes their instructions as it goes.
 
-use super::code::{Action, Expression, ExpressionId, Instruction, Operator};
 use super::cursor::{any_token, name, token};
 use super::declarations::Reader;
 use super::expressions::Place;
+use super::outline::{Action, Expression, ExpressionId, Instruction};
 use crate::base::error::Error;
 use crate::base::text::canonical_name;
+use crate::program::machine::word::Operator;
 use nom::branch::alt;
 use nom::sequence::terminated;
 
@@ -138,12 +139,12 @@ impl Reader<'_> {
         closing_steps: Vec<(Instruction, usize)>,
         line: usize,
     ) -> Result<(), Error> {
-        let (head, depth) = (self.emit(Instruction::Branch(condition, 0), line), self.breaks.len());
-        self.emit(Instruction::Enter(depth), line);
-        self.breaks.push(vec![head]);
+        let head = self.emit(Instruction::Enter, line);
+        let test = self.emit(Instruction::Branch(condition, 0), line);
+        self.breaks.push(vec![test]);
         self.nested(Self::statement)?;
         self.code.instructions.extend(closing_steps);
-        self.emit(Instruction::Repeat { depth, head }, line);
+        self.emit(Instruction::Repeat(head), line);
         self.breaks.pop().into_iter().flatten().for_each(|exit| self.land(exit));
         Ok(())
     }
@@ -206,9 +207,7 @@ impl Reader<'_> {
     pub(super) fn assign(&mut self, place: Place, line: usize) -> Result<(), Error> {
         let action = match place {
             Place::Int(variable) => Action::Count(variable, self.int()?),
-            Place::Pointer(to) => {
-                self.pointer_or_new()?.map_or(Action::Allocate(to), |from| Action::Copy { to, from })
-            }
+            Place::Pointer(to) => self.pointer_assignment(to)?,
         };
         self.emit(Instruction::Step(action), line);
         Ok(())

@@ -1,6 +1,7 @@
-//! A program as a flat list of instructions, with its expressions in one arena.
+//! What the parser makes of a program: a flat list of instructions, with its expressions in one arena.
 
 use crate::base::collections::FxIndexSet;
+use crate::program::machine::word::Operator;
 
 /// A variable, or null, and how many links are followed from it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -11,21 +12,6 @@ pub(super) struct Path {
 
 impl Path {
     pub(super) const NULL: Path = Path { variable: None, links: 0 };
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Operator {
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Remainder,
-    Equal,
-    Unequal,
-    Less,
-    AtMost,
-    Greater,
-    AtLeast,
 }
 
 pub(super) type ExpressionId = usize;
@@ -49,7 +35,7 @@ pub(super) enum Action {
     Skip,
     Count(usize, ExpressionId),
     Copy { to: Path, from: Path },
-    Allocate(Path),
+    Allocate { to: Path, is_zeroed: bool },
     Free(Path),
 }
 
@@ -62,18 +48,19 @@ pub(super) enum Instruction {
     Branch(ExpressionId, usize),
     Assert(ExpressionId),
     Assume(ExpressionId),
-    /// An iteration begins of a loop inside so many others.
-    Enter(usize),
-    /// It ends, and the loop's test is at `head`.
-    Repeat {
-        depth: usize,
-        head: usize,
-    },
+    /// An iteration of a loop begins.
+    Enter,
+    /// The one that began at this place ends.
+    Repeat(usize),
     End,
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Code {
+pub(super) struct Outline {
+    pub(super) name: String,
+    pub(super) field: Option<String>,
+    /// Whether the function is the paper's, whose variables are defined to start as 0.
+    pub(super) starts_zeroed: bool,
     /// Each with its line.
     pub(super) instructions: Vec<(Instruction, usize)>,
     /// So many of the first instructions only set the first state.

@@ -1,10 +1,9 @@
 //! The product of a program's runs with the labelled graph of a formula, one letter at a time.
 
-use super::machine::Configuration;
 use super::space::{Destination, Space};
 use crate::automaton::emptiness::search::{self as emptiness, Successors};
 use crate::base::bdd::Guard;
-use crate::base::budget::Outcome;
+use crate::base::budget::{Outcome, Stop};
 use crate::base::collections::{FxIndexSet, FxMap};
 use crate::decide::trace::observer::{Observer, Sight};
 use crate::heap::{Heap, Memory};
@@ -12,6 +11,10 @@ use crate::lnfg::context::Context;
 use crate::lnfg::finite::Letter;
 use crate::lnfg::graph::{Expansion, Lnfg};
 use crate::lnfg::normal_form::{Family, Watch};
+use crate::program::machine::code::Visible;
+use crate::program::machine::memory::Configuration;
+use crate::program::machine::{Halt, Obstacle};
+use crate::program::sources::Line;
 use crate::syntax::Name;
 use crate::temporal::Id;
 
@@ -21,9 +24,11 @@ pub(super) struct Product<'a> {
     cx: Context,
     lnfg: Lnfg,
     locations: u64,
-    /// The formula's names, each with its number in the program.
-    pointers: Vec<(Name, usize)>,
-    labels: Vec<(Name, usize)>,
+    /// For each scope of `main` that has been met, the formula's variables that are pointers there.
+    pointers: FxMap<u32, Vec<(Name, Visible)>>,
+    /// The formula's propositions, each with its number in the program.
+    labels: Vec<(Name, u32)>,
+    conditions: Vec<(Name, usize)>,
     letters: FxIndexSet<Letter>,
     letter_of_move: FxMap<u32, usize>,
     expansions: FxMap<(u32, usize), Expansion>,
@@ -37,16 +42,18 @@ impl<'a> Product<'a> {
         formula: Id,
         locations: u64,
     ) -> Outcome<Self> {
-        let numbered = |names: &FxIndexSet<Name>, own: &FxIndexSet<String>| {
-            names
-                .iter()
-                .filter_map(|&name| Some((name, own.get_index_of(observer.tree.text(name))?)))
-                .collect()
+        let view = space.subject.view;
+        let propositions =
+            || observer.names.propositions.iter().map(|&name| (name, observer.tree.text(name)));
+        let label = |(name, text)| Some((name, view.code.labels.get_index_of::<str>(text)? as u32));
+        let condition = |(name, text): (Name, &str)| {
+            Some((name, view.conditions.iter().position(|condition| condition.text == text)?))
         };
         Ok(Self {
             lnfg: Lnfg::new(&mut cx, formula, Guard::TRUE, Watch::All)?,
-            pointers: numbered(&observer.names.variables, &space.code.pointers),
-            labels: numbered(&observer.names.propositions, &space.code.labels),
+            pointers: FxMap::default(),
+            labels: propositions().filter_map(label).collect(),
+            conditions: propositions().filter_map(condition).collect(),
             space,
             observer,
             cx,
@@ -57,33 +64,69 @@ impl<'a> Product<'a> {
         })
     }
 
-    fn memory(&self, configuration: &Configuration) -> Memory {
-        let mut memory = Memory::default();
-        memory.heap = Heap::new(configuration.heap().collect());
-        for &(name, pointer) in &self.pointers {
-            memory.set(name, configuration.pointers[pointer].into());
+    /// The `line` is for a message.
+    fn memory(&mut self, configuration: &Configuration, line: Line) -> Outcome<Memory> {
+        let (subject, scope, mut memory) =
+            (self.space.subject, configuration.scope_of_main(), Memory::default());
+        let (view, code) = (subject.view, &subject.view.code);
+        let seen = |location: Option<u64>| {
+            location.ok_or(Stop::Internal).inspect_err(|_| subject.meet(Obstacle::PointerToNoCell, line))
+        };
+        if self.space.sight.garbage.is_some() {
+            memory.heap = Heap::new(
+                view.heap(configuration)
+                    .map(|(cell, link)| Ok((cell, seen(link)?)))
+                    .collect::<Outcome<_>>()?,
+            );
         }
-        memory
+        let pointers = self.pointers.entry(scope).or_insert_with(|| {
+            let visible = code.visible_in(scope);
+            let variables = self
+                .observer
+                .names
+                .variables
+                .iter()
+                .filter_map(|&name| Some((name, *visible.get(self.observer.tree.text(name))?)));
+            variables
+                .filter(|&(_, variable)| code.types.pointee(code.variable(variable).ty).is_some())
+                .collect()
+        });
+        self.observer.names.variables.iter().for_each(|&name| memory.set(name, 0));
+        for &(name, pointer) in &*pointers {
+            memory.set(name, seen(view.location(configuration.visible(code, pointer)))?);
+        }
+        Ok(memory)
     }
 
     fn letter(&mut self, state: u32, step: u32) -> Outcome<usize> {
         if let Some(&known) = self.letter_of_move.get(&step) {
             return Ok(known);
         }
-        let (configuration, taken) = (&self.space.states[state as usize].0, &self.space.moves[step as usize]);
-        let mut now = self.memory(configuration);
-        self.labels.iter().for_each(|(name, label)| now.set_truth(*name, taken.labels.contains(label)));
+        let (configuration, line) =
+            (self.space.configuration(state), self.space.moves[step as usize].site.line);
+        let mut now = self.memory(&configuration, line)?;
+        let (subject, taken) = (self.space.subject, &self.space.moves[step as usize]);
+        self.labels
+            .iter()
+            .for_each(|(name, label)| now.set_truth(*name, self.space.labels(taken).contains(label)));
+        for &(name, condition) in &self.conditions {
+            let halt = subject.view.conditions[condition].halt(self.space.machine, &configuration)?;
+            if let Halt::Stuck(obstacle) = halt {
+                subject.meet(obstacle, line);
+                return Err(Stop::Internal);
+            }
+            now.set_truth(name, halt == Halt::Answer(true));
+        }
         // The target's locations are renamed, so a step is taken anew.
         let later = match taken.destination {
-            Destination::State { new_cell, .. } if self.observer.has_steps => configuration
-                .after(self.space.code, taken.place, new_cell)
-                .ok()
-                .map(|after| self.memory(&after)),
+            Destination::State(_) if self.observer.has_steps => {
+                Some(self.memory(&self.space.retake(configuration, taken)?, line)?)
+            }
             _ => None,
         };
         let sight = Sight { now: &now, step: later.as_ref().map(|later| (&now, later)) };
         let (letter, is_new) = self.letters.insert_full(self.observer.letter(sight, self.locations)?);
-        self.space.budget.charge(if is_new { 96 + self.observer.letters.len() / 8 } else { 32 })?;
+        self.space.machine.budget.charge(if is_new { 96 + self.observer.letters.len() / 8 } else { 32 })?;
         self.letter_of_move.insert(step, letter);
         Ok(letter)
     }
@@ -133,16 +176,19 @@ impl emptiness::Space for Product<'_> {
         let mut successors = Successors { ending: None, steps: Vec::new() };
         for step in self.space.moves_from(state)? {
             let taken = &self.space.moves[step as usize];
-            let (destination, is_silent) = (taken.destination, self.space.is_silent(taken));
-            if let (Destination::State { target, .. }, true) = (destination, is_silent) {
+            let (destination, is_silent) = (taken.destination, taken.is_silent);
+            if let (Destination::State(target), true) = (destination, is_silent) {
                 // It lies on no cycle, so any label will do.
                 successors.steps.push(((target, node), 0, step));
+                continue;
+            }
+            if matches!(destination, Destination::Fault(_)) {
                 continue;
             }
             let letter = self.letter(state, step)?;
             let Expansion { ends, edges } = self.expansion(node, letter)?;
             match destination {
-                Destination::State { target, .. } => successors
+                Destination::State(target) => successors
                     .steps
                     .extend(edges.iter().map(|edge| ((target, edge.target), edge.label, step))),
                 Destination::End if *ends == Guard::TRUE => successors.ending = Some(step),

@@ -1,0 +1,180 @@
+//! Where jumps lead in the function that is being lowered: labels, `switch`, `break` and `continue`.
+
+use super::lowering::{Lowered, Lowering, Refusal};
+use crate::base::collections::FxIndexMap;
+use crate::program::machine::builder::Mark;
+use crate::program::machine::code::{Instruction, Operand, Register};
+use crate::program::machine::types::TypeId;
+use crate::program::machine::word::Operator;
+use lang_c::ast::*;
+use lang_c::span::{Node, Span};
+
+struct Target {
+    mark: Mark,
+    is_placed: bool,
+    first_use: Span,
+}
+
+#[derive(Default)]
+struct Switch {
+    cases: Vec<(i128, Mark)>,
+    default: Option<Mark>,
+}
+
+#[derive(Default)]
+pub(super) struct Control {
+    pub(super) result: Option<TypeId>,
+    /// The address at which the function leaves a struct that it returns.
+    pub(super) destination: Option<Register>,
+    pub(super) is_main: bool,
+    /// What follows an assignment here.
+    pub(super) step: Option<Instruction>,
+    pub(super) breaks: Vec<Mark>,
+    pub(super) continues: Vec<Mark>,
+    switches: Vec<Switch>,
+    labels: FxIndexMap<String, Target>,
+}
+
+impl Control {
+    pub(super) fn new(result: TypeId, is_main: bool) -> Self {
+        Self { result: Some(result), is_main, step: Some(Instruction::Step), ..Self::default() }
+    }
+}
+
+impl Lowering {
+    pub(super) fn step(&mut self) {
+        self.control.step.iter().for_each(|step| self.body.emit(step.clone()));
+    }
+
+    pub(super) fn without_steps<T>(&mut self, lower: impl FnOnce(&mut Self) -> T) -> T {
+        let step = self.control.step.take();
+        let result = lower(self);
+        self.control.step = step;
+        result
+    }
+
+    /// Whether the code from this place on does more than compute and store values.
+    pub(super) fn acts_since(&self, start: u32) -> bool {
+        self.body.function.statements[start as usize..].iter().any(|statement| {
+            use Instruction::*;
+            matches!(
+                statement.instruction,
+                Allocate { .. }
+                    | Free(_)
+                    | Choose { .. }
+                    | Call { .. }
+                    | Return(_)
+                    | Enter
+                    | Step
+                    | Prepare
+                    | FailAssertion
+                    | DiscardRun
+                    | End
+            )
+        })
+    }
+
+    fn target(&mut self, label: &Node<Identifier>) -> &mut Target {
+        let new = || Target { mark: self.body.mark(), is_placed: false, first_use: label.span };
+        self.control.labels.entry(label.node.name.clone()).or_insert_with(new)
+    }
+
+    /// A jump backwards ends an iteration of the loop that it makes.
+    pub(super) fn goto(&mut self, label: &Node<Identifier>) {
+        match *self.target(label) {
+            Target { mark, is_placed: true, .. } => self.body.repeat(mark),
+            Target { mark, .. } => self.body.emit(Instruction::Jump(mark)),
+        }
+    }
+
+    pub(super) fn check_labels(&mut self) {
+        for (name, target) in
+            std::mem::take(&mut self.control.labels).into_iter().filter(|label| !label.1.is_placed)
+        {
+            self.report::<()>(Err(Refusal::new(
+                format!("this function has no label `{name}`"),
+                target.first_use,
+            )));
+        }
+    }
+
+    pub(super) fn label(&mut self, label: &Node<Label>) -> Lowered<()> {
+        let value = match &label.node {
+            Label::Identifier(name) => return self.named_label(name),
+            Label::Case(value) => Some(self.constant(value)?),
+            Label::Default => None,
+            Label::CaseRange(_) => return Err(Refusal::unsupported("a range of cases", label.span)),
+        };
+        let mark = self.body.mark();
+        self.body.land(mark);
+        let switch = self
+            .control
+            .switches
+            .last_mut()
+            .ok_or_else(|| Refusal::new("this stands outside every `switch`", label.span))?;
+        match value {
+            Some(value) => switch.cases.push((value, mark)),
+            None => switch.default = Some(mark),
+        }
+        Ok(())
+    }
+
+    fn named_label(&mut self, name: &Node<Identifier>) -> Lowered<()> {
+        let target = self.target(name);
+        let mark = target.mark;
+        if std::mem::replace(&mut target.is_placed, true) {
+            return Err(Refusal::new(
+                format!("this function has a label `{}` already", name.node.name),
+                name.span,
+            ));
+        }
+        self.body.land(mark);
+        self.body.emit(Instruction::Enter);
+        let label = self.code.labels.insert_full(name.node.name.clone()).0;
+        self.body.emit(Instruction::Label(label as u32));
+        Ok(())
+    }
+
+    /// The tests come after the body, which has to be read to know them.
+    pub(super) fn switch(&mut self, switch: &SwitchStatement) {
+        let (tests, end, line) = (self.body.mark(), self.body.mark(), self.body.line);
+        let (in_use, subject) = (self.body.in_use, self.body.temporary());
+        let typed = self.full(switch.expression.span, |this| {
+            let value = this.value(&switch.expression)?;
+            let (value, integer) = this.promoted(value, switch.expression.span)?;
+            this.body.emit(Instruction::Copy { to: subject, from: value.operand });
+            Ok((integer, value.choice))
+        });
+        self.body.emit(Instruction::Jump(tests));
+        self.control.breaks.push(end);
+        self.control.switches.push(Switch::default());
+        self.statement(&switch.statement);
+        self.control.breaks.pop();
+        self.body.emit(Instruction::Jump(end));
+        self.body.land(tests);
+        self.body.line = line;
+        if let (Some((integer, choice)), Some(Switch { cases, default })) =
+            (typed, self.control.switches.pop())
+        {
+            let (values, to): (Vec<i128>, _) = (
+                cases.iter().map(|case| integer.value(integer.wrap(case.0 as u64))).collect(),
+                self.body.temporary(),
+            );
+            self.choices.compared(choice, Operator::Equal, &values);
+            for (value, (_, case)) in values.into_iter().zip(cases) {
+                let (left, right) = (Operand::Register(subject), Operand::number(value));
+                self.body.emit(Instruction::Arithmetic {
+                    to,
+                    operator: Operator::Equal,
+                    integer,
+                    left,
+                    right,
+                });
+                self.body.jump_if(Operand::Register(to), true, case);
+            }
+            self.body.emit(Instruction::Jump(default.unwrap_or(end)));
+        }
+        self.body.land(end);
+        self.body.in_use = in_use;
+    }
+}

@@ -1,0 +1,96 @@
+//! C's conversions between types (C11 6.3).
+
+use super::lowering::{Lowered, Lowering, Refusal, Value};
+use crate::program::machine::code::{Instruction, Operand};
+use crate::program::machine::types::{Type, TypeId};
+use crate::program::machine::word::{Integer, Operator, Region, Word};
+use lang_c::span::Span;
+
+pub(super) fn floating_point(span: Span) -> Refusal {
+    Refusal::unsupported("computing with floating-point numbers", span)
+        .with_help("they can only be stored, copied and printed")
+}
+
+impl Value {
+    /// Its bits, if it is a number or an address that is known before the program runs.
+    pub(super) fn known(self) -> Option<u64> {
+        match self.operand {
+            Operand::Constant(Word { bits, region: Region::None, .. }) => Some(bits),
+            _ => None,
+        }
+    }
+}
+
+impl Lowering {
+    pub(super) fn mismatch(&self, wanted: &str, found: TypeId, span: Span) -> Refusal {
+        let found = match self.kind(found) {
+            Type::Float(_) => return floating_point(span),
+            Type::Void => "no value",
+            Type::Bool | Type::Integer(_) => "an integer",
+            Type::Pointer(_) | Type::Array(..) | Type::Function { .. } => "a pointer",
+            Type::Record(_) => "a struct",
+        };
+        Refusal::new(format!("expected {wanted}, found {found}"), span)
+    }
+
+    pub(super) fn convert(&mut self, value: Value, ty: TypeId, span: Span) -> Lowered<Value> {
+        let operand = match (self.kind(value.ty).clone(), self.kind(ty).clone()) {
+            (_, Type::Array(..)) => return Err(Refusal::new("an array cannot be assigned to", span)),
+            (_, Type::Void) => value.operand,
+            _ if value.ty == ty => return Ok(value),
+            (_, Type::Bool) => self.truth(value, span)?.operand,
+            (Type::Bool, Type::Integer(Integer { bits: 2.., .. })) => return Ok(Value { ty, ..value }),
+            (Type::Integer(own), Type::Integer(new)) if new.holds(own.least()) && new.holds(own.most()) => {
+                return Ok(Value { ty, ..value });
+            }
+            (Type::Bool | Type::Integer(_), Type::Integer(integer)) => match value.known() {
+                Some(bits) => Operand::Constant(Word::number(integer.wrap(bits))),
+                None => self.body.compute(|to| Instruction::Convert { to, from: value.operand, integer }),
+            },
+            (Type::Bool | Type::Integer(_) | Type::Float(_), Type::Float(_)) => Operand::number(0),
+            (Type::Pointer(own), Type::Pointer(new)) => {
+                if *self.kind(own) == Type::Void && value.known().is_none() && self.code.types.size(new) > 0 {
+                    self.body.emit(Instruction::Shape { pointer: value.operand, ty: new });
+                }
+                value.operand
+            }
+            // Null, and the offsets that `offsetof` finds by way of null.
+            (Type::Pointer(_), Type::Integer(integer)) => match value.known() {
+                Some(bits) => Operand::Constant(Word::number(integer.wrap(bits))),
+                None => return Err(Refusal::unsupported("turning a pointer into an integer", span)),
+            },
+            (Type::Bool | Type::Integer(_), Type::Pointer(_)) if value.known().is_some() => value.operand,
+            (Type::Bool | Type::Integer(_), Type::Pointer(_)) => {
+                return Err(Refusal::unsupported("turning an integer into a pointer", span));
+            }
+            (_, Type::Record(_)) => return Err(self.mismatch("a struct of the same type", value.ty, span)),
+            (_, Type::Pointer(_)) => return Err(self.mismatch("a pointer", value.ty, span)),
+            _ => return Err(self.mismatch("a number", value.ty, span)),
+        };
+        Ok(Value::new(operand, ty))
+    }
+
+    /// 1 or 0, as an `int`.
+    pub(super) fn truth(&mut self, value: Value, span: Span) -> Lowered<Value> {
+        let zero = self.number(0, Integer::INT);
+        self.binary(Operator::Unequal, value, zero, span)
+    }
+
+    /// The integer promotion, which changes no value.
+    pub(super) fn promoted(&mut self, value: Value, span: Span) -> Lowered<(Value, Integer)> {
+        let own =
+            self.code.types.integer(value.ty).ok_or_else(|| self.mismatch("an integer", value.ty, span))?;
+        let integer = match own.bits {
+            ..32 => Integer::INT,
+            32 => own,
+            _ => Integer { bits: 64, ..own },
+        };
+        Ok((Value { ty: self.integer_type(integer), ..value }, integer))
+    }
+
+    /// The type that the usual arithmetic conversions lead to.
+    pub(super) fn common_integer(&mut self, a: Value, b: Value, span: Span) -> Lowered<Integer> {
+        let (a, b) = (self.promoted(a, span)?.1, self.promoted(b, span)?.1);
+        Ok(if (a.bits, !a.signed) >= (b.bits, !b.signed) { a } else { b })
+    }
+}

@@ -1,0 +1,244 @@
+//! What the pass over a C program knows at each point. The other files here each lower one part of the language.
+
+use super::choices::Choices;
+use super::control::Control;
+use super::parse::Origins;
+use crate::base::collections::{FxMap, FxSet};
+use crate::base::error::Error;
+use crate::program::machine::builder::Builder;
+use crate::program::machine::code::{Code, Operand, Variable};
+use crate::program::machine::types::{Type, TypeId};
+use crate::program::machine::word::Integer;
+use crate::program::sources::Line;
+use lang_c::span::Span;
+
+/// After so many errors, more would not help.
+const MOST_ERRORS: usize = 50;
+/// Some expressions are lowered twice, first for their type. Nested, that could take exponential time.
+const MOST_EXPRESSIONS: usize = 4_000_000;
+
+/// What an expression comes to. For a struct, that is its address.
+#[derive(Clone, Copy)]
+pub(super) struct Value {
+    pub(super) operand: Operand,
+    pub(super) ty: TypeId,
+    /// The choice that it is, if nothing else has seen it.
+    pub(super) choice: Option<usize>,
+}
+
+impl Value {
+    pub(super) fn new(operand: Operand, ty: TypeId) -> Self {
+        Self { operand, ty, choice: None }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Binding {
+    /// With the value of a `const` number, which may give an array its length.
+    Variable {
+        variable: Variable,
+        is_global: bool,
+        known: Option<u64>,
+    },
+    Enumerator(i128),
+    Typedef(TypeId),
+    /// With its number if it has a body.
+    Function {
+        ty: TypeId,
+        number: Option<u32>,
+    },
+    /// Using the name is an error with this message.
+    Unusable(&'static str),
+    /// Its declaration has had an error, which is enough.
+    Broken,
+}
+
+/// What one block declares.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Names {
+    pub(super) ordinary: FxMap<String, Binding>,
+    pub(super) tags: FxMap<String, TypeId>,
+    /// The scope of the machine that its variables belong to.
+    pub(super) scope: u32,
+}
+
+/// Why a construct is not lowered. Without a message, the cause has been reported already.
+pub(super) struct Refusal {
+    message: String,
+    help: Option<&'static str>,
+    span: Span,
+}
+
+pub(super) type Lowered<T> = Result<T, Refusal>;
+
+impl Refusal {
+    pub(super) fn new(message: impl Into<String>, span: Span) -> Self {
+        Self { message: message.into(), help: None, span }
+    }
+
+    pub(super) fn unsupported(what: &str, span: Span) -> Self {
+        Self::new(format!("{what} is not supported"), span)
+    }
+
+    pub(super) fn with_help(self, help: &'static str) -> Self {
+        Self { help: Some(help), ..self }
+    }
+}
+
+pub(super) struct Lowering {
+    pub(super) code: Code,
+    pub(super) body: Builder,
+    /// While a function is lowered, the code that sets the global variables. Else an empty stand-in.
+    pub(super) start: Builder,
+    /// From the file's inwards.
+    pub(super) blocks: Vec<Names>,
+    pub(super) control: Control,
+    pub(super) choices: Choices,
+    /// The number of each function that has a body.
+    pub(super) defined: FxMap<String, u32>,
+    /// The names in this function that stand under `&`. Other scalar variables need no address.
+    pub(super) addressed: FxSet<String>,
+    /// Whether a constant is being computed, for which a `const` variable will do.
+    pub(super) wants_constant: bool,
+    pub(super) origins: Origins,
+    errors: Vec<Error>,
+    expressions: usize,
+}
+
+impl Lowering {
+    pub(super) fn new(code: Code, origins: Origins, names: Names) -> Self {
+        Self {
+            code,
+            body: Builder::new(""),
+            start: Builder::default(),
+            blocks: vec![names],
+            control: Control::default(),
+            choices: Choices::default(),
+            defined: FxMap::default(),
+            addressed: FxSet::default(),
+            wants_constant: false,
+            origins,
+            errors: Vec::new(),
+            expressions: 0,
+        }
+    }
+
+    pub(super) fn error(&self, refusal: Refusal) -> Error {
+        let error = refusal.help.into_iter().fold(Error::input(refusal.message), Error::with_help);
+        self.origins.of(refusal.span).point(&self.code.sources, error)
+    }
+
+    /// Notes a refusal and lets the pass go on, so that all are listed at once.
+    pub(super) fn report<T>(&mut self, result: Lowered<T>) -> Option<T> {
+        match result {
+            Ok(value) => return Some(value),
+            Err(refusal) if refusal.message.is_empty() || self.errors.len() == MOST_ERRORS => {}
+            Err(refusal) => {
+                let error = self.error(refusal);
+                if !self.errors.contains(&error) {
+                    self.errors.push(error);
+                }
+            }
+        }
+        None
+    }
+
+    pub(super) fn take_errors(&mut self) -> Result<(), Error> {
+        Error::all(std::mem::take(&mut self.errors)).map_or(Ok(()), Err)
+    }
+
+    pub(super) fn count_work(&mut self, span: Span) -> Lowered<()> {
+        self.expressions += 1;
+        if self.expressions == MOST_EXPRESSIONS {
+            self.report::<()>(Err(Refusal::new(
+                "the program's expressions nest too deeply to be read",
+                span,
+            )));
+        }
+        if self.expressions >= MOST_EXPRESSIONS { Err(Refusal::new("", span)) } else { Ok(()) }
+    }
+
+    pub(super) fn line(&self, span: Span) -> Line {
+        let origin = self.origins.at(span.start);
+        self.code.sources.line_at(origin.file, origin.start)
+    }
+
+    pub(super) fn last_line(&self, span: Span) -> Line {
+        let origin = self.origins.last(span);
+        self.code.sources.line_at(origin.file, origin.start)
+    }
+
+    pub(super) fn lookup(&self, name: &str) -> Option<&Binding> {
+        self.blocks.iter().rev().find_map(|block| block.ordinary.get(name))
+    }
+
+    pub(super) fn block(&mut self) -> &mut Names {
+        let innermost = self.blocks.len() - 1;
+        &mut self.blocks[innermost]
+    }
+
+    pub(super) fn bind(&mut self, name: &str, binding: Binding) {
+        self.block().ordinary.insert(name.to_owned(), binding);
+    }
+
+    pub(super) fn is_in_a_function(&self) -> bool {
+        self.blocks.len() > 1
+    }
+
+    pub(super) fn in_a_block<T>(&mut self, span: Span, lower: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.body.scope;
+        self.body.open_scope(self.last_line(span));
+        self.blocks.push(Names { scope: self.body.scope, ..Names::default() });
+        let result = lower(self);
+        self.blocks.pop();
+        self.body.scope = outer;
+        result
+    }
+
+    /// Lowers an expression that is part of no other, and then lets go of its temporaries.
+    pub(super) fn full<T>(&mut self, span: Span, lower: impl FnOnce(&mut Self) -> Lowered<T>) -> Option<T> {
+        let (in_use, scope) = (self.body.in_use, self.body.scope);
+        self.body.line = self.line(span);
+        let result = lower(self);
+        (self.body.in_use, self.body.scope) = (in_use, scope);
+        self.report(result)
+    }
+
+    /// Lowers something that is not evaluated. Also says whether it needed any code.
+    pub(super) fn dry_run<T>(&mut self, lower: impl FnOnce(&mut Self) -> Lowered<T>) -> Lowered<(T, bool)> {
+        let (start, in_use, scope) = (self.body.here(), self.body.in_use, self.body.scope);
+        let result = lower(self);
+        let has_code = self.body.here() > start;
+        self.body.function.statements.truncate(start as usize);
+        (self.body.in_use, self.body.scope) = (in_use, scope);
+        Ok((result?, has_code))
+    }
+
+    pub(super) fn kind(&self, ty: TypeId) -> &Type {
+        &self.code.types[ty]
+    }
+
+    pub(super) fn integer_type(&mut self, integer: Integer) -> TypeId {
+        self.code.types.add(Type::Integer(integer))
+    }
+
+    pub(super) fn pointer_to(&mut self, target: TypeId) -> TypeId {
+        self.code.types.add(Type::Pointer(target))
+    }
+
+    pub(super) fn number(&mut self, value: i128, integer: Integer) -> Value {
+        Value::new(Operand::number(value), self.integer_type(integer))
+    }
+
+    pub(super) fn nothing(&mut self) -> Value {
+        Value::new(Operand::number(0), self.code.types.add(Type::Void))
+    }
+
+    pub(super) fn size_of(&self, ty: TypeId, span: Span) -> Lowered<u32> {
+        match (self.code.types.layout(ty), self.kind(ty)) {
+            (Some(layout), _) => Ok(layout.size),
+            (None, Type::Array(_, Some(_))) => Err(Refusal::unsupported("an array of more than 1 MiB", span)),
+            (None, _) => Err(Refusal::new("the size of this type is not known here", span)),
+        }
+    }
+}

@@ -1,0 +1,146 @@
+//! Where variables begin and end: blocks, calls and the end of the run.
+
+use super::code::{Home, Instruction, OUTERMOST, Operand, Register};
+use super::memory::Configuration;
+use super::renaming::{Renaming, Sight};
+use super::word::{Region, Word};
+use super::{Halt, Machine, Passage};
+use crate::base::budget::{Outcome, Stop};
+use crate::model::verdict::{BoundedBy, DEEPEST_CALL, Violation};
+
+/// The frames of the global variables and of `main`.
+const OUTER_FRAMES: usize = 2;
+
+fn holds_a_cell(words: &[Word]) -> bool {
+    words.iter().any(|word| word.region == Region::Cell)
+}
+
+impl Machine<'_> {
+    /// Ends the variables of the scopes that control leaves, and begins those of the scopes that it enters.
+    pub(super) fn change_scope(&self, passage: &mut Passage, scope: u32) -> Result<(), Halt> {
+        let configuration = &mut passage.configuration;
+        let frame = *configuration.top();
+        let function = self.code.function(frame.function);
+        let (mut left, mut entered, mut dropped_at) = (frame.scope, scope, None);
+        // A parent has the smaller number, so the two meet at the innermost scope around both.
+        while left != entered {
+            self.budget.tick()?;
+            if entered > left {
+                function
+                    .variables_of(entered)
+                    .for_each(|variable| configuration.fill(self.code, variable, self.blank()));
+                entered = function.scopes[entered as usize].parent;
+                continue;
+            }
+            for variable in function.variables_of(left) {
+                if holds_a_cell(configuration.words_of(self.code, &frame, variable)) {
+                    dropped_at = Some(function.scopes[left as usize].last_line);
+                }
+                configuration.fill(self.code, variable, Word::ZERO);
+                if let Home::Memory(word) = variable.home {
+                    self.budget.spend(configuration.size() / 8)?;
+                    configuration.end_variables(frame.variables + word..frame.variables + word + 1);
+                }
+            }
+            left = function.scopes[left as usize].parent;
+        }
+        configuration.top_mut().scope = scope;
+        if let Some(line) = dropped_at
+            && self.leaks(configuration)?
+        {
+            passage.site.line = line;
+            return Err(Violation::Leak.into());
+        }
+        Ok(())
+    }
+
+    pub(super) fn call(
+        &self,
+        configuration: &mut Configuration,
+        to: Register,
+        callee: Operand,
+        arguments: &[Operand],
+    ) -> Result<(), Halt> {
+        let callee = configuration.get(callee);
+        let function = match callee.region {
+            Region::Function => self.code.function(callee.object),
+            _ if callee.is_true() => return Err(Violation::InvalidAccess.into()),
+            _ => return Err(Violation::NullDereference.into()),
+        };
+        if function.parameters.len() != arguments.len() {
+            return Err(Violation::InvalidAccess.into());
+        }
+        if configuration.frames.len() > DEEPEST_CALL {
+            return Err(Halt::Cut(BoundedBy::CallDepth));
+        }
+        let words = function.registers.len() + function.memory_words as usize;
+        self.budget.afford(size_of::<Word>() * (configuration.size() + words))?;
+        self.budget.spend(words / 8)?;
+        let values: Vec<Word> = arguments.iter().map(|&argument| configuration.get(argument)).collect();
+        configuration.set(to, Word::ZERO);
+        configuration.push_frame(self.code, callee.object);
+        function
+            .variables_of(OUTERMOST)
+            .for_each(|variable| configuration.fill(self.code, variable, self.blank()));
+        for (&parameter, value) in function.parameters.iter().zip(values) {
+            configuration.set(parameter, Word { unset: 0, ..value });
+        }
+        Ok(())
+    }
+
+    pub(super) fn leave(&self, passage: &mut Passage, value: Option<Operand>) -> Result<(), Halt> {
+        let configuration = &mut passage.configuration;
+        let frame = *configuration.top();
+        if configuration.frames.len() <= OUTER_FRAMES {
+            // The variables of `main` are still there in the last state.
+            configuration.top_mut().place -= 1;
+            return Err(self.end(configuration));
+        }
+        let value = value.map_or(Word::UNSET, |value| Word { unset: 0, ..configuration.get(value) });
+        let (registers, variables) = (frame.registers as usize, frame.variables as usize);
+        let drops = holds_a_cell(&configuration.registers[registers..])
+            || holds_a_cell(&configuration.variables[variables..]);
+        configuration.frames.pop();
+        let caller = configuration.top();
+        let Instruction::Call { to, .. } =
+            self.code.function(caller.function).statements[caller.place as usize - 1].instruction
+        else {
+            return Err(Stop::Internal.into());
+        };
+        configuration.set(to, value);
+        configuration.registers.truncate(registers);
+        if configuration.variables.len() > variables {
+            configuration.variables.truncate(variables);
+            self.budget.spend(configuration.size() / 8)?;
+            configuration.end_variables(frame.variables..u32::MAX);
+        }
+        if drops && self.leaks(configuration)? { Err(Violation::Leak.into()) } else { Ok(()) }
+    }
+
+    pub(super) fn end(&self, configuration: &mut Configuration) -> Halt {
+        match self.leaks(configuration) {
+            Err(stop) => stop.into(),
+            Ok(leaks) if leaks || self.is_unclean(configuration) => Violation::Leak.into(),
+            Ok(_) => Halt::End,
+        }
+    }
+
+    /// Whether a run that ends here leaves cells that it had to free.
+    pub(crate) fn is_unclean(&self, configuration: &Configuration) -> bool {
+        self.rules.check_cleanup && configuration.allocated().next().is_some()
+    }
+
+    fn leaks(&self, configuration: &mut Configuration) -> Outcome<bool> {
+        if self.rules.allow_leaks || configuration.cells.is_empty() {
+            return Ok(false);
+        }
+        self.budget.spend(configuration.size() / 4)?;
+        // A call's result that is about to be read must stay without a value.
+        let registers = configuration.registers.clone();
+        let mut renaming = Renaming::default();
+        self.needs.forget(self.code, configuration, false);
+        renaming.find(configuration, Sight::BLIND);
+        configuration.registers = registers;
+        Ok(renaming.leaks)
+    }
+}

@@ -1,0 +1,116 @@
+//! Numbers locations in the order in which one meets them, so that states which differ only by a renaming
+//! become one (Iosif 2001).
+
+use super::memory::Configuration;
+use super::types::TypeId;
+use super::word::{WORD_BYTES, Word};
+
+/// For each type, the offset of the link that a formula sees in its cells.
+#[derive(Debug, Default)]
+pub(crate) struct Links(pub(crate) Vec<Option<u32>>);
+
+impl Links {
+    /// Which word of a cell is its link.
+    pub(crate) fn word(&self, shape: Option<TypeId>, size: u32) -> Option<usize> {
+        let offset = (*self.0.get(shape?.0 as usize)?)?;
+        (offset + WORD_BYTES <= size).then_some((offset / WORD_BYTES) as usize)
+    }
+
+    pub(crate) fn of(&self, configuration: &Configuration, location: u32) -> Option<Word> {
+        let cell = configuration.cell(location)?;
+        Some(configuration.contents[cell.start as usize + self.word(cell.shape, cell.size)?])
+    }
+}
+
+/// What a formula can tell apart.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Sight<'a> {
+    /// So many of the first locations keep their numbers. With `None`, all do.
+    pub(crate) pinned: Option<u32>,
+    /// The links that matter even in leaked cells.
+    pub(crate) garbage: Option<&'a Links>,
+}
+
+impl Sight<'_> {
+    pub(crate) const BLIND: Self = Self { pinned: Some(0), garbage: None };
+}
+
+/// Keeps its lists from one configuration to the next.
+#[derive(Default)]
+pub(crate) struct Renaming {
+    /// The old number of each location from 1 up. A freed location that nothing refers to is left out.
+    pub(crate) origins: Vec<u32>,
+    /// By the old number, and 0 if there is none yet.
+    pub(super) numbers: Vec<u32>,
+    /// By the old number.
+    pub(super) is_reached: Vec<bool>,
+    pub(crate) leaks: bool,
+    queue: Vec<u32>,
+}
+
+impl Renaming {
+    fn number(&mut self, location: u32) {
+        if self.numbers[location as usize] == 0 {
+            self.origins.push(location);
+            self.numbers[location as usize] = self.origins.len() as u32;
+        }
+    }
+
+    fn meet(&mut self, words: &[Word]) {
+        for location in words.iter().filter_map(|word| word.cell()) {
+            if !std::mem::replace(&mut self.is_reached[location as usize], true) {
+                self.number(location);
+                self.queue.push(location);
+            }
+        }
+    }
+
+    /// The configuration must have forgotten its dead temporaries, and gets a place for each pinned location.
+    pub(crate) fn find(&mut self, old: &mut Configuration, sight: Sight<'_>) {
+        let pinned = sight.pinned.unwrap_or(old.cells.len() as u32);
+        old.cells.resize(old.cells.len().max(pinned as usize), None);
+        self.origins.clear();
+        self.numbers.clear();
+        self.numbers.resize(old.cells.len() + 1, 0);
+        self.is_reached.clear();
+        self.is_reached.resize(old.cells.len() + 1, false);
+        (1..=pinned).for_each(|location| self.number(location));
+        self.meet(&old.registers);
+        self.meet(&old.variables);
+        while let Some(location) = self.queue.pop() {
+            if let Some(cell) = old.cell(location) {
+                self.meet(&old.contents[cell.words()]);
+            }
+        }
+        let is_lost = |location: &u32| !self.is_reached[*location as usize];
+        let garbage: Vec<u32> = old.allocated().map(|cell| cell.0).filter(is_lost).collect();
+        self.leaks = !garbage.is_empty();
+        match sight.garbage {
+            Some(links) if self.leaks => self.number_garbage(&garbage, |cell| links.of(old, cell)?.cell()),
+            _ => garbage.into_iter().for_each(|cell| self.number(cell)),
+        }
+    }
+
+    /// Lists before cycles, and sorted by where they lead. A tie costs only a missed merge.
+    fn number_garbage(&mut self, garbage: &[u32], link: impl Fn(u32) -> Option<u32>) {
+        let mut is_held = vec![false; self.numbers.len()];
+        garbage.iter().filter_map(|&cell| link(cell)).for_each(|content| is_held[content as usize] = true);
+        let mut roots: Vec<u32> = garbage.iter().copied().filter(|&cell| !is_held[cell as usize]).collect();
+        let mut is_walked = self.is_reached.clone();
+        is_walked[0] = true;
+        let mut is_measured = is_walked.clone();
+        roots.sort_by_cached_key(|&root| {
+            let (mut length, mut last) = (0, root);
+            while !std::mem::replace(&mut is_measured[last as usize], true) {
+                (length, last) = (length + 1, link(last).unwrap_or(0));
+            }
+            (length, self.numbers[last as usize])
+        });
+        for mut cell in roots.into_iter().chain(garbage.iter().copied()) {
+            while !std::mem::replace(&mut is_walked[cell as usize], true) {
+                self.number(cell);
+                cell = link(cell).unwrap_or(0);
+            }
+        }
+    }
+}

@@ -1,0 +1,178 @@
+//! The types of a program and their layout, which is that of LP64.
+
+use super::word::{Integer, WORD_BYTES};
+use crate::base::budget::deep;
+use crate::base::collections::FxIndexMap;
+
+/// No variable, type or cell may have more bytes.
+pub(crate) const LARGEST_OBJECT: u32 = 1 << 20;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct TypeId(pub(crate) u32);
+
+/// The numbers that one field or one variable holds, in all its instances. Dead data is forgotten class by class.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Class(pub(crate) u32);
+
+impl Class {
+    /// Pointers, and whatever a plain pointer leads to. Always kept.
+    pub(crate) const KEPT: Self = Self(0);
+    /// Floating-point numbers, which are only ever copied. Never kept.
+    pub(crate) const FLOAT: Self = Self(1);
+    pub(crate) const FIRST_NAMED: u32 = 2;
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Type {
+    Void,
+    Bool,
+    Integer(Integer),
+    /// With its size.
+    Float(u32),
+    Pointer(TypeId),
+    Array(TypeId, Option<u32>),
+    /// A struct or a union, by its place among the records.
+    Record(usize),
+    /// A declaration with `()` gives no parameters.
+    Function {
+        result: TypeId,
+        parameters: Option<Vec<TypeId>>,
+    },
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Layout {
+    pub(crate) size: u32,
+    pub(crate) alignment: u32,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Field {
+    /// Empty for an anonymous struct or union.
+    pub(crate) name: String,
+    pub(crate) ty: TypeId,
+    pub(crate) offset: u32,
+    pub(crate) class: Class,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Record {
+    pub(crate) is_union: bool,
+    pub(crate) fields: Vec<Field>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Types {
+    /// Each with its layout, once it is complete.
+    all: FxIndexMap<Type, Option<Layout>>,
+    records: Vec<Record>,
+}
+
+impl std::ops::Index<TypeId> for Types {
+    type Output = Type;
+
+    fn index(&self, id: TypeId) -> &Type {
+        self.all.get_index(id.0 as usize).map_or(&Type::Void, |(ty, _)| ty)
+    }
+}
+
+impl Types {
+    /// An array that is too large stays incomplete.
+    pub(crate) fn add(&mut self, ty: Type) -> TypeId {
+        let scalar = |size: u32| Some(Layout { size, alignment: size });
+        let layout = match ty {
+            Type::Bool => scalar(1),
+            Type::Integer(integer) => scalar(integer.bytes()),
+            Type::Float(size) => scalar(size),
+            Type::Pointer(_) => scalar(WORD_BYTES),
+            Type::Array(element, Some(length)) => self.layout(element).and_then(|layout| {
+                let size = layout.size.checked_mul(length).filter(|&size| size <= LARGEST_OBJECT)?;
+                Some(Layout { size, ..layout })
+            }),
+            _ => None,
+        };
+        let entry = self.all.entry(ty);
+        let id = TypeId(entry.index() as u32);
+        entry.or_insert(layout);
+        id
+    }
+
+    pub(crate) fn ids(&self) -> impl Iterator<Item = TypeId> + use<> {
+        (0..self.all.len() as u32).map(TypeId)
+    }
+
+    pub(crate) fn layout(&self, id: TypeId) -> Option<Layout> {
+        self.all[id.0 as usize]
+    }
+
+    /// 0 for an incomplete type.
+    pub(crate) fn size(&self, id: TypeId) -> u32 {
+        self.layout(id).map_or(0, |layout| layout.size)
+    }
+
+    pub(crate) fn integer(&self, id: TypeId) -> Option<Integer> {
+        match self[id] {
+            Type::Bool => Some(Integer::BOOL),
+            Type::Integer(integer) => Some(integer),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn pointee(&self, id: TypeId) -> Option<TypeId> {
+        if let Type::Pointer(target) = self[id] { Some(target) } else { None }
+    }
+
+    pub(crate) fn record(&self, id: TypeId) -> Option<&Record> {
+        if let Type::Record(record) = self[id] { Some(&self.records[record]) } else { None }
+    }
+
+    pub(crate) fn is_aggregate(&self, id: TypeId) -> bool {
+        matches!(self[id], Type::Record(_) | Type::Array(..))
+    }
+
+    pub(crate) fn new_record(&mut self, is_union: bool) -> TypeId {
+        self.records.push(Record { is_union, fields: Vec::new() });
+        self.add(Type::Record(self.records.len() - 1))
+    }
+
+    /// Lays the fields out, and sets their offsets. `None` if one is incomplete, or the whole is too large.
+    pub(crate) fn complete(&mut self, id: TypeId, mut fields: Vec<Field>) -> Option<()> {
+        let Type::Record(record) = self[id] else { return None };
+        let (mut size, mut alignment) = (0u32, 1);
+        for field in &mut fields {
+            let layout = match self[field.ty] {
+                Type::Array(element, None) => Layout { size: 0, ..self.layout(element)? },
+                _ => self.layout(field.ty)?,
+            };
+            field.offset =
+                if self.records[record].is_union { 0 } else { size.next_multiple_of(layout.alignment) };
+            size = Some(size.max(field.offset + layout.size)).filter(|&size| size <= LARGEST_OBJECT)?;
+            alignment = alignment.max(layout.alignment);
+        }
+        self.records[record].fields = fields;
+        self.all[id.0 as usize] = Some(Layout { size: size.next_multiple_of(alignment), alignment });
+        Some(())
+    }
+
+    /// The places of the fields that lead to the named one, through anonymous members.
+    pub(crate) fn path_to(&self, id: TypeId, name: &str) -> Option<Vec<usize>> {
+        self.record(id)?.fields.iter().enumerate().find_map(|(place, field)| {
+            let mut path = match field.name.as_str() {
+                "" => deep(|| self.path_to(field.ty, name))?,
+                own if own == name => Vec::new(),
+                _ => return None,
+            };
+            path.insert(0, place);
+            Some(path)
+        })
+    }
+
+    /// With its offset from the start of the whole record.
+    pub(crate) fn field(&self, id: TypeId, name: &str) -> Option<Field> {
+        let whole = Field { name: String::new(), ty: id, offset: 0, class: Class::KEPT };
+        self.path_to(id, name)?.into_iter().try_fold(whole, |outer, place| {
+            let inner = &self.record(outer.ty)?.fields[place];
+            Some(Field { offset: outer.offset + inner.offset, ..inner.clone() })
+        })
+    }
+}

@@ -1,0 +1,233 @@
+//! Reads all variables and cells of a configuration by their types, for people to see.
+
+use crate::base::budget::deep;
+use crate::base::collections::FxMap;
+use crate::model::snapshot::{Content, Object, Snapshot};
+use crate::program::machine::code::{Code, Home};
+use crate::program::machine::memory::{Configuration, read};
+use crate::program::machine::types::{Type, TypeId};
+use crate::program::machine::word::{Integer, Region, WORD_BYTES, Word};
+use std::sync::Arc;
+
+/// So many parts of one object are looked at, and so many characters of a string are shown.
+const MOST_PARTS: usize = 1024;
+const LONGEST_STRING: u32 = 24;
+
+/// A variable by its frame, function and place, or a cell by its location, shape and size.
+#[derive(PartialEq, Eq, Hash)]
+enum Key {
+    Variable(usize, u32, usize),
+    Cell(u32, Option<TypeId>, u32),
+}
+
+/// A scalar or a string inside an object.
+struct Part {
+    path: String,
+    ty: TypeId,
+    offset: u32,
+}
+
+pub(super) struct Snapshots<'a> {
+    code: &'a Code,
+    /// What each object last held. One that has not changed is shared, which keeps a long run small.
+    last: FxMap<Key, (Vec<Word>, Arc<Object>)>,
+}
+
+impl<'a> Snapshots<'a> {
+    pub(super) fn new(code: &'a Code) -> Self {
+        Self { code, last: FxMap::default() }
+    }
+
+    pub(super) fn of(&mut self, configuration: &Configuration) -> Snapshot {
+        let (code, mut objects) = (self.code, Vec::new());
+        for (depth, frame) in configuration.frames.iter().enumerate() {
+            let function = code.function(frame.function);
+            let mut places: Vec<usize> = function
+                .scopes_around(frame.scope)
+                .flat_map(|scope| &function.scopes[scope as usize].variables)
+                .copied()
+                .collect();
+            places.sort_unstable();
+            for (place, variable) in places
+                .into_iter()
+                .map(|place| (place, &function.variables[place]))
+                .filter(|named| !named.1.name.is_empty())
+            {
+                let words = configuration.words_of(code, frame, variable);
+                objects.push(self.object(Key::Variable(depth, frame.function, place), words, |this| {
+                    Object {
+                        name: this.variable_name(configuration, depth, &variable.name),
+                        is_cell: false,
+                        parts: this.contents(configuration, words, this.parts(variable.ty, 1)),
+                    }
+                }));
+            }
+        }
+        for (location, cell) in configuration.allocated() {
+            let words = &configuration.contents[cell.words()];
+            objects.push(self.object(Key::Cell(location, cell.shape, cell.size), words, |this| {
+                let parts = cell.shape.map_or(Vec::new(), |shape| {
+                    this.parts(shape, (cell.size / code.types.size(shape)).max(1))
+                });
+                let fitting = parts
+                    .into_iter()
+                    .filter(|part| part.offset + code.types.size(part.ty) <= cell.size)
+                    .collect();
+                Object {
+                    name: format!("#{location}"),
+                    is_cell: true,
+                    parts: this.contents(configuration, words, fitting),
+                }
+            }));
+        }
+        Snapshot { objects }
+    }
+
+    fn object(&mut self, key: Key, words: &[Word], make: impl FnOnce(&Self) -> Object) -> Arc<Object> {
+        if let Some((_, object)) = self.last.get(&key).filter(|last| last.0 == words) {
+            return object.clone();
+        }
+        let object = Arc::new(make(self));
+        self.last.insert(key, (words.to_vec(), object.clone()));
+        object
+    }
+
+    /// `p` in `main` and outside functions, `push:p` in `push`, and `push/2:p` in its second open call.
+    fn variable_name(&self, configuration: &Configuration, depth: usize, name: &str) -> String {
+        let function = configuration.frames[depth].function;
+        match configuration.frames[..depth].iter().filter(|frame| frame.function == function).count() {
+            _ if depth <= 1 => name.to_owned(),
+            0 => format!("{}:{name}", self.code.function(function).name),
+            outer => format!("{}/{}:{name}", self.code.function(function).name, outer + 1),
+        }
+    }
+
+    /// Of one object of the type, or of an array of them.
+    fn parts(&self, ty: TypeId, count: u32) -> Vec<Part> {
+        let (mut parts, mut fuel) = (Vec::new(), MOST_PARTS);
+        for index in 0..count.min(MOST_PARTS as u32) {
+            let path = if count > 1 { format!("[{index}]") } else { String::new() };
+            self.add_parts(
+                Part { path, ty, offset: index * self.code.types.size(ty) },
+                &mut parts,
+                &mut fuel,
+            );
+        }
+        parts
+    }
+
+    fn add_parts(&self, whole: Part, parts: &mut Vec<Part>, fuel: &mut usize) {
+        let (types, Some(left)) = (&self.code.types, fuel.checked_sub(1)) else { return };
+        *fuel = left;
+        let mut add = |step: &str, ty: TypeId, offset: u32| {
+            deep(|| {
+                self.add_parts(
+                    Part { path: whole.path.clone() + step, ty, offset: whole.offset + offset },
+                    parts,
+                    fuel,
+                )
+            });
+        };
+        match (&types[whole.ty], types.record(whole.ty)) {
+            (&Type::Array(element, length), _) if types.integer(element) != Some(Integer::CHAR) => {
+                (0..length.unwrap_or(0).min(left as u32))
+                    .for_each(|index| add(&format!("[{index}]"), element, index * types.size(element)));
+            }
+            (_, Some(record)) => {
+                for field in &record.fields {
+                    add(
+                        &if field.name.is_empty() { String::new() } else { format!(".{}", field.name) },
+                        field.ty,
+                        field.offset,
+                    );
+                }
+            }
+            _ if types.size(whole.ty) > 0 => parts.push(whole),
+            _ => {}
+        }
+    }
+
+    fn contents(
+        &self,
+        configuration: &Configuration,
+        words: &[Word],
+        parts: Vec<Part>,
+    ) -> Vec<(String, Content)> {
+        let content = |Part { path, ty, offset }: Part| {
+            let (types, size) = (&self.code.types, self.code.types.size(ty));
+            let word = read(words, offset, if types.is_aggregate(ty) { 1 } else { size });
+            let content = match types.integer(ty) {
+                _ if word.unset != 0 => Content::Unset,
+                _ if types.is_aggregate(ty) => Content::Text(string(words, offset, size)),
+                Some(integer) if word.forgotten == 0 => {
+                    Content::Number(integer.value(integer.wrap(word.bits)))
+                }
+                None if types.pointee(ty).is_some() => self.pointer(configuration, word),
+                _ => Content::Text("...".to_owned()),
+            };
+            (path, content)
+        };
+        parts.into_iter().map(content).collect()
+    }
+
+    fn pointer(&self, configuration: &Configuration, pointer: Word) -> Content {
+        let (object, ty) = match pointer.region {
+            Region::None if pointer.bits == 0 => return Content::Null,
+            Region::None => return Content::Text(format!("{:#x}", pointer.bits)),
+            Region::Ended => return Content::Text("(ended)".to_owned()),
+            Region::Function => return Content::Text(self.code.function(pointer.object).name.clone()),
+            Region::Literal => {
+                let offset = pointer.offset().clamp(0, pointer.extent().into()) as u32;
+                return Content::Text(string(
+                    &self.code.literals[pointer.object as usize..],
+                    offset,
+                    pointer.extent() - offset,
+                ));
+            }
+            Region::Cell => (
+                format!("#{}", pointer.object),
+                configuration.cell(pointer.object).and_then(|cell| cell.shape),
+            ),
+            Region::Variable => {
+                let depth = configuration
+                    .frames
+                    .iter()
+                    .rposition(|frame| frame.variables <= pointer.object)
+                    .unwrap_or(0);
+                let (frame, home) = (
+                    configuration.frames[depth],
+                    Home::Memory(pointer.object - configuration.frames[depth].variables),
+                );
+                match self
+                    .code
+                    .function(frame.function)
+                    .variables
+                    .iter()
+                    .find(|variable| variable.home == home && !variable.name.is_empty())
+                {
+                    Some(variable) => {
+                        (self.variable_name(configuration, depth, &variable.name), Some(variable.ty))
+                    }
+                    None => return Content::Text("(temporary)".to_owned()),
+                }
+            }
+        };
+        let part = |ty: TypeId| {
+            self.parts(ty, 1).into_iter().find(|part| i64::from(part.offset) == pointer.offset())
+        };
+        let path = match pointer.offset() {
+            0 => String::new(),
+            offset => ty.and_then(part).map_or(format!("{offset:+}"), |part| part.path),
+        };
+        Content::Pointer { object, path }
+    }
+}
+
+/// The characters up to the first 0.
+fn string(words: &[Word], offset: u32, size: u32) -> String {
+    let bytes =
+        (offset..offset + size.min(LONGEST_STRING)).filter(|at| ((at / WORD_BYTES) as usize) < words.len());
+    let bytes: Vec<u8> =
+        bytes.map(|at| read(words, at, 1).bits as u8).take_while(|&byte| byte != 0).collect();
+    format!("{:?}", String::from_utf8_lossy(&bytes))
+}

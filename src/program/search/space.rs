@@ -1,0 +1,261 @@
+//! The graph of a program's configurations, up to renaming and without dead data, built on demand.
+
+use super::Subject;
+use crate::base::budget::{Outcome, Stop};
+use crate::base::collections::{FxIndexSet, FxMap, FxSet};
+use crate::model::verdict::{BoundedBy, Violation};
+use crate::program::machine::encoding::{self, decode, encode, push_number};
+use crate::program::machine::memory::Configuration;
+use crate::program::machine::renaming::{Renaming, Sight};
+use crate::program::machine::word::Word;
+use crate::program::machine::{Halt, Machine, Obstacle, Passage, Pick, Site};
+use std::ops::Range;
+
+/// Beside its bytes: its entry in the table, its moves' range, and what two searches note about it.
+const STATE_BYTES: usize = 128;
+/// After so many choices between two steps, equal passages are merged, so that a row of choices is not exponential.
+const FEW_CHOICES: usize = 8;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Destination {
+    State(u32),
+    End,
+    Fault(Violation),
+}
+
+#[derive(Debug)]
+pub(super) struct Move {
+    /// Places in the space's lists of those.
+    labels: u32,
+    picks: u32,
+    /// Where the step, the end or the failure is.
+    pub(super) site: Site,
+    /// Whether it only helps to set the first state.
+    pub(super) is_silent: bool,
+    pub(super) destination: Destination,
+}
+
+pub(super) struct Space<'a> {
+    pub(super) subject: &'a Subject<'a>,
+    pub(super) machine: Machine<'a>,
+    pub(super) sight: Sight<'a>,
+    /// Whether reads of what was never set are still looked for.
+    pub(super) keeps_unset: bool,
+    states: FxIndexSet<Box<[u8]>>,
+    /// The states that a leaking step leads to, with that step. Their only move is the failure.
+    leaked: FxMap<u32, Site>,
+    pub(super) moves: Vec<Move>,
+    moves_of: Vec<Option<Range<u32>>>,
+    labels: FxIndexSet<Box<[u32]>>,
+    picks: FxIndexSet<Box<[Pick]>>,
+    /// What has kept some run out.
+    pub(super) bounds: Vec<BoundedBy>,
+    renaming: Renaming,
+    bytes: Vec<u8>,
+    spare: Vec<Passage>,
+}
+
+/// The place of the list in the set, whose first list is the empty one.
+fn interned<T: Copy + Eq + std::hash::Hash>(
+    set: &mut FxIndexSet<Box<[T]>>,
+    list: &[T],
+    charged: &mut usize,
+) -> u32 {
+    if list.is_empty() {
+        return 0;
+    }
+    set.get_index_of(list).unwrap_or_else(|| {
+        *charged += STATE_BYTES + size_of_val(list);
+        set.insert_full(list.into()).0
+    }) as u32
+}
+
+impl<'a> Space<'a> {
+    /// The configuration becomes state 0.
+    pub(super) fn new(
+        subject: &'a Subject<'a>,
+        machine: Machine<'a>,
+        sight: Sight<'a>,
+        mut first: Configuration,
+    ) -> Outcome<Self> {
+        let mut space = Self {
+            subject,
+            machine,
+            sight,
+            keeps_unset: machine.rules.check_uninitialized,
+            states: FxIndexSet::default(),
+            leaked: FxMap::default(),
+            moves: Vec::new(),
+            moves_of: Vec::new(),
+            labels: FxIndexSet::from_iter([Box::default()]),
+            picks: FxIndexSet::from_iter([Box::default()]),
+            bounds: Vec::new(),
+            renaming: Renaming::default(),
+            bytes: Vec::new(),
+            spare: Vec::new(),
+        };
+        space.state_of(&mut first, Site::default())?;
+        Ok(space)
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.states.len()
+    }
+
+    pub(super) fn locations(&self, state: u32) -> u32 {
+        encoding::locations(&self.states[state as usize])
+    }
+
+    pub(super) fn is_leaked(&self, state: u32) -> bool {
+        self.leaked.contains_key(&state)
+    }
+
+    pub(super) fn labels(&self, step: &Move) -> &[u32] {
+        &self.labels[step.labels as usize]
+    }
+
+    pub(super) fn picks(&self, step: &Move) -> &[Pick] {
+        &self.picks[step.picks as usize]
+    }
+
+    pub(super) fn allocations(&self, step: &Move) -> usize {
+        self.picks(step).iter().filter(|pick| matches!(pick, Pick::Cell(_))).count()
+    }
+
+    pub(super) fn configuration(&self, state: u32) -> Configuration {
+        let mut configuration = Configuration::default();
+        decode(self.machine.code, &self.states[state as usize], &mut configuration);
+        configuration
+    }
+
+    /// Takes a move again. Its locations keep the numbers that they have in the state.
+    pub(super) fn retake(&self, from: Configuration, step: &Move) -> Outcome<Configuration> {
+        let mut passage =
+            Passage { configuration: from, picks: self.picks(step).to_vec(), ..Passage::default() };
+        self.machine.run(&mut passage)?;
+        Ok(passage.configuration)
+    }
+
+    /// Empty until [`Self::moves_from`] has been asked.
+    pub(super) fn known_moves(&self, state: u32) -> Range<u32> {
+        self.moves_of.get(state as usize).cloned().flatten().unwrap_or_default()
+    }
+
+    /// Places in [`Self::moves`].
+    pub(super) fn moves_from(&mut self, state: u32) -> Outcome<Range<u32>> {
+        self.moves_of.resize(self.states.len(), None);
+        if let Some(known) = &self.moves_of[state as usize] {
+            return Ok(known.clone());
+        }
+        let start = self.moves.len() as u32;
+        match self.leaked.get(&state) {
+            Some(&site) => self.moves.push(Move {
+                labels: 0,
+                picks: 0,
+                site,
+                is_silent: false,
+                destination: Destination::Fault(Violation::Leak),
+            }),
+            None => self.expand(state)?,
+        }
+        Ok(self.moves_of[state as usize].insert(start..self.moves.len() as u32).clone())
+    }
+
+    fn bound(&mut self, bound: BoundedBy) {
+        if !self.bounds.contains(&bound) {
+            self.bounds.push(bound);
+        }
+    }
+
+    /// Follows every choice from the state to the next step, depth first.
+    fn expand(&mut self, state: u32) -> Outcome<()> {
+        let mut passage = self.spare.pop().unwrap_or_default();
+        decode(self.machine.code, &self.states[state as usize], &mut passage.configuration);
+        passage.restart();
+        let (mut pending, mut picks, mut choices, mut seen) = (Vec::new(), Vec::new(), 0, FxSet::default());
+        loop {
+            let halt = self.machine.run(&mut passage)?;
+            let size = passage.configuration.size();
+            self.machine.budget.spend(size / 4)?;
+            if halt == Halt::Choice {
+                choices += 1;
+                picks.clear();
+                if choices <= FEW_CHOICES
+                    || seen.insert((passage.configuration.clone(), passage.labels.clone()))
+                {
+                    self.machine
+                        .picks(&passage.configuration, &mut picks)
+                        .into_iter()
+                        .for_each(|bound| self.bound(bound));
+                }
+                let bytes = size_of::<Passage>()
+                    + size_of::<Word>() * (size + passage.picks.len() + passage.labels.len());
+                self.machine.budget.afford((seen.len() + pending.len() + picks.len()) * bytes)?;
+                if let Some((&first, others)) = picks.split_first() {
+                    for &pick in others.iter().rev() {
+                        let mut other = self.spare.pop().unwrap_or_default();
+                        other.fork(&passage, pick);
+                        pending.push(other);
+                    }
+                    passage.picks.push(first);
+                    continue;
+                }
+            }
+            self.arrive(&mut passage, halt)?;
+            self.spare.push(passage);
+            let Some(next) = pending.pop() else { return Ok(()) };
+            passage = next;
+        }
+    }
+
+    fn arrive(&mut self, passage: &mut Passage, halt: Halt) -> Outcome<()> {
+        if passage.unset_read.is_some() && self.subject.unset_read.get().is_none() {
+            self.subject.unset_read.set(passage.unset_read);
+            self.keeps_unset = self.machine.rules.check_uninitialized;
+        }
+        let destination = match halt {
+            Halt::Step | Halt::Prepare => {
+                Destination::State(self.state_of(&mut passage.configuration, passage.site)?)
+            }
+            Halt::End => Destination::End,
+            Halt::Fault(violation) => Destination::Fault(violation),
+            Halt::Choice | Halt::Discarded => return Ok(()),
+            Halt::Cut(bound) => {
+                self.bound(bound);
+                return Ok(());
+            }
+            // Another run may still fail. But what was forgotten may be known on a second try, so that comes first.
+            Halt::Stuck(obstacle) => {
+                self.subject.meet(obstacle, passage.site.line);
+                return if obstacle == Obstacle::UnknownBytes { Err(Stop::Internal) } else { Ok(()) };
+            }
+            Halt::Answer(_) | Halt::Stopped(_) => return Err(Stop::Internal),
+        };
+        let mut bytes = 2 * size_of::<Move>();
+        let (labels, picks) = (
+            interned(&mut self.labels, &passage.labels, &mut bytes),
+            interned(&mut self.picks, &passage.picks, &mut bytes),
+        );
+        let is_silent = halt == Halt::Prepare;
+        self.moves.push(Move { labels, picks, site: passage.site, is_silent, destination });
+        self.machine.budget.charge(bytes)
+    }
+
+    fn state_of(&mut self, configuration: &mut Configuration, site: Site) -> Outcome<u32> {
+        self.machine.settle(configuration);
+        self.renaming.find(configuration, self.sight);
+        encode(configuration, &self.renaming, self.sight, self.keeps_unset, &mut self.bytes);
+        let has_leaked = self.renaming.leaks && !self.machine.rules.allow_leaks;
+        if has_leaked {
+            [site.function, site.line.file, site.line.number]
+                .into_iter()
+                .for_each(|number| push_number(&mut self.bytes, number.into()));
+        }
+        let (state, is_new) = self.states.insert_full(self.bytes.as_slice().into());
+        if is_new {
+            self.leaked.extend(has_leaked.then_some((state as u32, site)));
+            self.machine.budget.reserve(STATE_BYTES + self.bytes.len())?;
+        }
+        Ok(state as u32)
+    }
+}
