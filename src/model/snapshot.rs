@@ -55,10 +55,12 @@ impl Object {
             .filter(|(path, content)| *content != Content::Unset || (self.is_cell && !path.contains('[')))
     }
 
-    /// Its name as the code of that function writes it.
-    fn name_in(&self, function: &str) -> &str {
+    /// Its name as the code of that function writes it, unless one of the `others` has that name.
+    fn name_in(&self, function: &str, others: &[Arc<Self>]) -> &str {
         let own = self.name.split_once(':').filter(|(call, _)| call.split('/').next() == Some(function));
-        own.map_or(&self.name, |(_, name)| name)
+        own.map(|(_, name)| name)
+            .filter(|name| others.iter().all(|other| other.name != *name))
+            .unwrap_or(&self.name)
     }
 }
 
@@ -80,7 +82,7 @@ impl Snapshot {
                 if *content != Content::Unset
                     && before.is_none_or(|before| before.parts.get(place) != Some(part))
                 {
-                    changes.push(format!("{}{path}={content}", object.name_in(function)));
+                    changes.push(format!("{}{path}={content}", object.name_in(function, &later.objects)));
                 }
             }
         }

@@ -1,5 +1,6 @@
 //! The binary, as a shell sees it.
 
+mod c;
 mod claims;
 mod compatibility;
 mod encodings;

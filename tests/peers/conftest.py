@@ -1,4 +1,4 @@
-"""These tests need tools besides cargo: Spot, Spin and Graphviz. $PPTL names the binary."""
+"""These tests need tools besides cargo: Spot, Spin, Graphviz and a C compiler. $PPTL names the binary."""
 
 import os
 import subprocess
@@ -8,9 +8,12 @@ import pytest
 
 
 @pytest.fixture(scope="session")
-def pptl():
-    binary = Path(os.environ["PPTL"]).resolve()
+def binary():
+    return Path(os.environ["PPTL"]).resolve()
 
+
+@pytest.fixture(scope="session")
+def pptl(binary):
     def run(*arguments, stdin=""):
         done = subprocess.run([binary, *map(str, arguments)], input=stdin, capture_output=True, text=True)
         assert done.returncode in (0, 1), done.stderr

@@ -2,6 +2,7 @@
 
 mod automaton;
 pub(crate) mod legend;
+mod snapshot;
 mod trace;
 
 pub(crate) use automaton::automaton_dot;

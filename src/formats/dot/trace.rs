@@ -1,5 +1,6 @@
 //! A trace as a picture: a row for each state, with cells as boxes and links as arrows.
 
+use super::snapshot::objects;
 use super::{DOT_STYLE, dot_text};
 use crate::model::trace::{State, Trace};
 use std::collections::BTreeSet;
@@ -13,12 +14,10 @@ pub(crate) fn trace_dot(trace: &Trace, title: &str) -> String {
             "state {index}{}",
             if trace.loop_start == Some(index) { ", start of the loop" } else { "" }
         )];
-        title.extend(state.line.map(|line| format!("line {line}: {}", state.source)));
-        title.extend(
-            [state.props_text(), state.ints_text().collect::<Vec<_>>().join(" ")]
-                .into_iter()
-                .filter(|text| !text.is_empty()),
-        );
+        let function = state.function.as_ref().map_or(String::new(), |function| format!("{function}, "));
+        title.extend(state.line.map(|line| format!("{function}line {line}: {}", state.source)));
+        let ints = state.ints_text().filter(|_| state.snapshot.is_none()).collect::<Vec<_>>().join(" ");
+        title.extend([state.props_text(), ints].into_iter().filter(|text| !text.is_empty()));
         title.extend(
             trace
                 .loop_start
@@ -30,7 +29,10 @@ pub(crate) fn trace_dot(trace: &Trace, title: &str) -> String {
             "  subgraph cluster_{index} {{\n    label=\"\";\n    style=rounded;\n    color=\"{colour}\";\n"
         );
         dot += &format!("    s{index} [shape=plaintext, style=\"\", label={}];\n", dot_text(title));
-        dot += &memory(index, state);
+        dot += &state
+            .snapshot
+            .as_ref()
+            .map_or_else(|| memory(index, state), |snapshot| objects(index, snapshot));
         dot += "  }\n";
     }
     dot + "}\n"

@@ -52,10 +52,6 @@ impl Lowering {
         else {
             return Ok(());
         };
-        let cleans_up = |extension: &Node<Extension>| matches!(&extension.node, Extension::Attribute(attribute) if attribute.name.node.contains("cleanup"));
-        if one.declarator.node.extensions.iter().any(cleans_up) {
-            return Err(Refusal::unsupported("the attribute `cleanup`", *span));
-        }
         let in_file = self.blocks[0].ordinary.get(name).cloned();
         let binding = match storage {
             Some(StorageClassSpecifier::Typedef) => Binding::Typedef(ty),

@@ -15,6 +15,8 @@ const DEEPEST_BRACKET: usize = 128;
 const DEEPEST_TYPE: usize = 6;
 const LONGEST_CHAIN: usize = 4000;
 
+const ACTIVE_ATTRIBUTES: [&str; 7] =
+    ["cleanup", "constructor", "destructor", "packed", "mode", "vector_size", "alias"];
 const TYPE_WORDS: &str = "void char short int long float double signed unsigned _Bool struct union enum const volatile typeof __typeof__";
 
 /// The text that the parser reads, with where each of its tokens came from.
@@ -50,6 +52,7 @@ pub(super) fn with_tree<T>(
     sources: &Sources,
     work: impl FnOnce(&TranslationUnit, Origins) -> Result<T, Error>,
 ) -> Result<T, Error> {
+    let tokens = &without_attributes(tokens).map_err(|(error, token)| token.origin.point(sources, error))?;
     let type_names = type_names(tokens);
     check_nesting(tokens, &type_names).map_err(|(error, token)| token.origin.point(sources, error))?;
     let (mut text, mut origins) = (String::new(), Origins::default());
@@ -67,6 +70,29 @@ pub(super) fn with_tree<T>(
             Err(explained(&error, tokens, found, &type_names, sources))
         }
     })
+}
+
+/// GNU C's attributes may stand in more places than the parser knows. Those that change what a program does are
+/// refused.
+fn without_attributes(tokens: &[Token]) -> Result<Vec<Token>, (Error, &Token)> {
+    let (mut kept, mut open) = (Vec::with_capacity(tokens.len()), None);
+    for token in tokens {
+        open = match (open, &*token.text) {
+            (None, "__attribute__" | "__attribute") => Some(0),
+            (None, "__extension__") | (Some(..=1), ")") => None,
+            (None, _) => {
+                kept.push(token.clone());
+                None
+            }
+            (Some(depth), "(") => Some(depth + 1),
+            (Some(depth), ")") => Some(depth - 1),
+            (Some(_), name) if ACTIVE_ATTRIBUTES.contains(&name.trim_matches('_')) => {
+                return Err((Error::input(format!("the attribute `{name}` is not supported")), token));
+            }
+            (open, _) => open,
+        };
+    }
+    Ok(kept)
 }
 
 /// Every word that starts a type, and a few more: all names in a `typedef` outside its braces.

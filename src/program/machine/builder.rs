@@ -81,7 +81,7 @@ impl Builder {
         class: Class,
         scope: u32,
     ) -> Variable {
-        let variable = Variable { name: name.to_owned(), ty, home, class, scope };
+        let variable = Variable { name: name.to_owned(), ty, home, class };
         self.function.scopes[scope as usize].variables.push(self.function.variables.len());
         self.function.variables.push(variable.clone());
         variable

@@ -177,7 +177,6 @@ pub(crate) struct Variable {
     pub(crate) ty: TypeId,
     pub(crate) home: Home,
     pub(crate) class: Class,
-    pub(crate) scope: u32,
 }
 
 #[derive(Clone, Debug, Default)]

@@ -91,7 +91,7 @@ impl Walk {
                     self.queues[self.level.max(size)].push_back(target);
                 }
                 Destination::State(_) | Destination::End => {
-                    drop(self.has_runs_from.get_or_insert(self.level))
+                    self.has_runs_from = self.has_runs_from.or(Some(self.level));
                 }
             }
         }
