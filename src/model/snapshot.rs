@@ -1,6 +1,6 @@
 //! All the variables and cells of a program in one state, with every field.
 
-use crate::base::collections::FxMap;
+use crate::base::collections::FxSet;
 use std::fmt;
 use std::sync::Arc;
 
@@ -67,16 +67,10 @@ impl Object {
 impl Snapshot {
     /// What a step in this function has changed, as `new #2`, `p=#2`, `#2.next=NULL` and `freed #1`.
     pub(crate) fn changes_to(&self, later: &Self, function: &str) -> Vec<String> {
-        let same =
-            self.objects.iter().zip(&later.objects).take_while(|(old, new)| Arc::ptr_eq(old, new)).count();
-        let mut old: FxMap<&str, &Arc<Object>> =
-            self.objects[same..].iter().map(|object| (object.name.as_str(), object)).collect();
+        let (mut old, new) = self.differing(later);
         let (mut new_cells, mut changes) = (Vec::new(), Vec::new());
-        for object in &later.objects[same..] {
-            let before = old.remove(object.name.as_str());
-            if before.is_some_and(|before| Arc::ptr_eq(before, object)) {
-                continue;
-            }
+        for object in new {
+            let before = old.iter().position(|old| old.name == object.name).map(|place| old.remove(place));
             new_cells.extend((before.is_none() && object.is_cell).then(|| format!("new {}", object.name)));
             for (place, part @ (path, content)) in object.parts.iter().enumerate() {
                 if *content != Content::Unset
@@ -86,9 +80,31 @@ impl Snapshot {
                 }
             }
         }
-        let freed = self.objects[same..]
-            .iter()
-            .filter(|object| object.is_cell && old.contains_key(object.name.as_str()));
-        new_cells.into_iter().chain(changes).chain(freed.map(|cell| format!("freed {}", cell.name))).collect()
+        let freed = old.iter().filter(|object| object.is_cell).map(|cell| format!("freed {}", cell.name));
+        new_cells.into_iter().chain(changes).chain(freed).collect()
+    }
+
+    /// The objects of each that the other does not share.
+    fn differing<'a>(&'a self, other: &'a Self) -> (Vec<&'a Object>, Vec<&'a Object>) {
+        let first_cell = |snapshot: &Self| snapshot.objects.partition_point(|object| !object.is_cell);
+        let (own, theirs) =
+            (self.objects.split_at(first_cell(self)), other.objects.split_at(first_cell(other)));
+        let (mut old, mut new) = (Vec::new(), Vec::new());
+        // Most objects keep their place among the variables or the cells.
+        for (own, theirs) in [(own.0, theirs.0), (own.1, theirs.1)] {
+            for place in 0..own.len().max(theirs.len()) {
+                if own.get(place).map(Arc::as_ptr) != theirs.get(place).map(Arc::as_ptr) {
+                    old.extend(own.get(place).map(|object| &**object));
+                    new.extend(theirs.get(place).map(|object| &**object));
+                }
+            }
+        }
+        let addresses = |objects: &[&Object]| {
+            objects.iter().map(|&object| std::ptr::from_ref(object)).collect::<FxSet<_>>()
+        };
+        let (in_old, in_new) = (addresses(&old), addresses(&new));
+        old.retain(|&object| !in_new.contains(&std::ptr::from_ref(object)));
+        new.retain(|&object| !in_old.contains(&std::ptr::from_ref(object)));
+        (old, new)
     }
 }

@@ -98,6 +98,7 @@ fn constructs_mean_what_they_do_in_c() {
             "bool b = true;",
             "b",
         ),
+        ("struct Pair { int a; Pair *other; };", "Pair p = {1, &p};", "p.other->a == 1"),
         // What is written as one field and read as another must not be forgotten.
         (
             "struct other { int first; };",
@@ -296,7 +297,7 @@ fn a_failing_run_is_a_trace_that_fails_the_formula() {
     let formula = "-f 'G (\"l && l->key == 2\" -> l |-> 0)'";
     let found = verdict("", "Node *l = cons(1, NULL); l = cons(2, l);", formula);
     assert_eq!(found["witness"]["states"][0]["function"], "cons");
-    let checked = piped(&format!("check - {formula}"), found.to_string());
+    let checked = piped(&format!("check --trace - {formula}"), found.to_string());
     assert_eq!((checked.status, checked.err.as_str()), (1, ""));
 }
 

@@ -163,8 +163,9 @@ fn errors_in_programs() {
         "x = i;",
         "x = NULL",
         "x->prev = x;",
-        "int a[3];",
-        "printf(\"x\");",
+        "int a[i];",
+        "x = realloc(x, 8);",
+        "x := x; do {} while (0);",
         "goto end;",
         "break;",
     ];

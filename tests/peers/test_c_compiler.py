@@ -82,6 +82,7 @@ class Writer:
             f"pair = swapped({pick('pair', 'a->pair')}); b->pair = pair;",
             f"ip = {pick('array + 2', '&pair.high', '&a->key')};",
             pick(*risky),
+            pick(*risky),
         )
 
     def block(self, depth):
@@ -138,4 +139,4 @@ def test_verify_agrees_with_the_sanitizers(binary, tmp_path, batch):
         verdict, source = verify(function, number, f"sum == {ran.stdout}ul")
         assert verdict["result"] == "holds", f"{source}\n{verdict.get('violation')}"
         assert verify(function, number, f"sum != {ran.stdout}ul")[0]["violation"] == "assertion", source
-    assert PROGRAMS / 5 < passed < PROGRAMS * 4 / 5
+    assert PROGRAMS / 10 < passed < PROGRAMS * 9 / 10

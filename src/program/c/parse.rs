@@ -10,7 +10,8 @@ use lang_c::span::Span;
 
 // The parser recurses, copies a bracket's tree once for each bracket around it, and reads a type inside a type
 // several times over. So it gets a large stack, and input whose nesting has been measured.
-const STACK_BYTES: usize = 512 << 20;
+const STACK_BYTES: usize = 8 << 20;
+const STACK_BYTES_FOR_A_LEVEL: usize = 128 << 10;
 const DEEPEST_BRACKET: usize = 128;
 const DEEPEST_TYPE: usize = 6;
 const LONGEST_CHAIN: usize = 4000;
@@ -54,7 +55,8 @@ pub(super) fn with_tree<T>(
 ) -> Result<T, Error> {
     let tokens = &without_attributes(tokens).map_err(|(error, token)| token.origin.point(sources, error))?;
     let type_names = type_names(tokens);
-    check_nesting(tokens, &type_names).map_err(|(error, token)| token.origin.point(sources, error))?;
+    let depth =
+        check_nesting(tokens, &type_names).map_err(|(error, token)| token.origin.point(sources, error))?;
     let (mut text, mut origins) = (String::new(), Origins::default());
     for token in tokens {
         origins.starts.push(text.len());
@@ -62,12 +64,17 @@ pub(super) fn with_tree<T>(
         text += &token.text;
         text.push(' ');
     }
-    stacker::grow(STACK_BYTES, || match parse_preprocessed(&Config::with_gcc(), text) {
-        Ok(parsed) => work(&parsed.unit, origins),
-        Err(error) => {
-            let found =
-                if error.offset >= error.source.len() { tokens.len() } else { origins.index(error.offset) };
-            Err(explained(&error, tokens, found, &type_names, sources))
+    stacker::grow(STACK_BYTES + depth * STACK_BYTES_FOR_A_LEVEL, || {
+        match parse_preprocessed(&Config::with_gcc(), text) {
+            Ok(parsed) => work(&parsed.unit, origins),
+            Err(error) => {
+                let found = if error.offset >= error.source.len() {
+                    tokens.len()
+                } else {
+                    origins.index(error.offset)
+                };
+                Err(explained(&error, tokens, found, &type_names, sources))
+            }
         }
     })
 }
@@ -96,7 +103,7 @@ fn without_attributes(tokens: &[Token]) -> Result<Vec<Token>, (Error, &Token)> {
 }
 
 /// Every word that starts a type, and a few more: all names in a `typedef` outside its braces.
-fn type_names(tokens: &[Token]) -> FxSet<&str> {
+pub(super) fn type_names(tokens: &[Token]) -> FxSet<&str> {
     let (mut names, mut typedefs, mut depth) = (TYPE_WORDS.split(' ').collect::<FxSet<_>>(), Vec::new(), 0);
     for (place, token) in tokens.iter().enumerate() {
         match &*token.text {
@@ -122,8 +129,9 @@ struct Level {
     types: usize,
 }
 
-fn check_nesting<'a>(tokens: &'a [Token], type_names: &FxSet<&str>) -> Result<(), (Error, &'a Token)> {
-    let (mut level, mut outer) = (Level::default(), Vec::new());
+/// Returns a bound on the depth of the tree.
+fn check_nesting<'a>(tokens: &'a [Token], type_names: &FxSet<&str>) -> Result<usize, (Error, &'a Token)> {
+    let (mut level, mut outer, mut deepest) = (Level::default(), Vec::new(), 0);
     for (place, token) in tokens.iter().enumerate() {
         let next = tokens.get(place + 1).map_or("", |next| &next.text);
         match &*token.text {
@@ -153,6 +161,7 @@ fn check_nesting<'a>(tokens: &'a [Token], type_names: &FxSet<&str>) -> Result<()
             "if" | "while" | "for" | "do" | "switch" | "?" | ":" => level.statements += 1,
             _ => level.operands += 1,
         }
+        deepest = deepest.max(level.outside + level.statements + level.operands);
         let message = match level {
             _ if outer.len() > DEEPEST_BRACKET => {
                 format!("brackets nest deeper than the limit of {DEEPEST_BRACKET} levels")
@@ -160,16 +169,14 @@ fn check_nesting<'a>(tokens: &'a [Token], type_names: &FxSet<&str>) -> Result<()
             Level { types, .. } if types > DEEPEST_TYPE => {
                 format!("types nest deeper than the limit of {DEEPEST_TYPE} levels")
             }
-            Level { outside, statements, operands, .. }
-                if outside + statements + operands > LONGEST_CHAIN =>
-            {
+            _ if deepest > LONGEST_CHAIN => {
                 format!("a statement is longer than the limit of {LONGEST_CHAIN} tokens")
             }
             _ => continue,
         };
         return Err((Error::limit(message), token));
     }
-    Ok(())
+    Ok(deepest)
 }
 
 /// The parser lists every sign that could follow. This picks what a person most likely forgot.

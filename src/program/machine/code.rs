@@ -179,6 +179,13 @@ pub(crate) struct Variable {
     pub(crate) class: Class,
 }
 
+impl Variable {
+    /// Whether a formula can name it. A static variable has its function's name before its own.
+    pub(crate) fn is_visible(&self) -> bool {
+        !self.name.is_empty() && !self.name.contains(':')
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Scope {
     /// It has a smaller number, but for the outermost scope.
@@ -262,8 +269,7 @@ impl Code {
         for one in open.map(local).chain(globals).chain((0..main.variables.len()).map(local)) {
             visible.entry(self.variable(one).name.as_str()).or_insert(one);
         }
-        // A static variable has its function's name before its own.
-        visible.retain(|name, _| !name.is_empty() && !name.contains(':'));
+        visible.retain(|_, one| self.variable(*one).is_visible());
         visible
     }
 

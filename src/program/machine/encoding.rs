@@ -1,157 +1,149 @@
-//! A renamed configuration as a short string of bytes, which is how a search keeps and compares its states.
+//! A renamed configuration as a short list of numbers, which is how a search keeps and compares its states.
+//! Most words, and the head of most cells, take one number.
 
 use super::code::Code;
 use super::memory::{Cell, Configuration};
 use super::renaming::{Renaming, Sight};
-use super::types::TypeId;
+use super::types::{LARGEST_OBJECT, TypeId};
 use super::word::{Region, WORD_BYTES, Word};
 
-/// The first byte of a word has its region, and says which of its parts are not 0.
+/// The low bits of a word's first number say what its other bits are.
+const TAG_BITS: u32 = 2;
+const SMALL_NUMBER: u32 = 0;
+const LOCATION: u32 = 1;
+/// The masks of a word that is 0.
+const MASKS: u32 = 2;
+/// The masks and the region. The object and the two halves of the bits follow.
+const GENERAL: u32 = 3;
+
 const REGIONS: [Region; 6] =
     [Region::None, Region::Cell, Region::Variable, Region::Literal, Region::Function, Region::Ended];
-const REGION_MASK: u8 = 7;
-const HAS_BITS: u8 = 8;
-const ALL_UNSET: u8 = 16;
-const HAS_MASKS: u8 = 32;
 
-/// A number is written seven bits to the byte, with this bit in all but the last.
-const CONTINUES: u8 = 128;
+/// A cell's head has its size plus 1 in these bits, and its shape plus 1 above. A larger shape follows the head.
+const SIZE_BITS: u32 = LARGEST_OBJECT.ilog2() + 1;
+const LARGE_SHAPE: u32 = u32::MAX >> SIZE_BITS;
+const FREE: u32 = 0;
 
-pub(crate) fn push_number(bytes: &mut Vec<u8>, mut number: u64) {
-    while number >= CONTINUES.into() {
-        bytes.push(number as u8 | CONTINUES);
-        number >>= CONTINUES.ilog2();
-    }
-    bytes.push(number as u8);
+struct Writer<'a> {
+    numbers: &'a mut Vec<u32>,
+    renaming: &'a Renaming,
+    /// Which bits of `unset` are kept.
+    unset_mask: u8,
 }
 
-/// Replaces `bytes`. Of a leaked cell only the link is kept, and only if the sight has one.
+impl Writer<'_> {
+    #[inline]
+    fn word(&mut self, word: &Word) {
+        let masks = u32::from_le_bytes([word.unset & self.unset_mask, word.forgotten, 0, 0]);
+        let object = word.cell().map_or(word.object, |cell| self.renaming.numbers[cell as usize]);
+        match (word.region, word.bits, masks) {
+            (Region::Cell, 0, 0) => self.numbers.push(object << TAG_BITS | LOCATION),
+            (Region::None, bits, 0) if bits >> (u32::BITS - TAG_BITS) == 0 => {
+                self.numbers.push((bits as u32) << TAG_BITS | SMALL_NUMBER)
+            }
+            (Region::None, 0, _) => self.numbers.push(masks << TAG_BITS | MASKS),
+            (region, bits, _) => {
+                let first = ((region as u32) << u16::BITS | masks) << TAG_BITS | GENERAL;
+                self.numbers.extend([first, object, bits as u32, (bits >> u32::BITS) as u32]);
+            }
+        }
+    }
+
+    #[inline]
+    fn head(&mut self, size: u32, shape: Option<TypeId>) {
+        let shape = shape.map_or(0, |shape| shape.0 + 1);
+        self.numbers.push(shape.min(LARGE_SHAPE) << SIZE_BITS | (size + 1));
+        if shape >= LARGE_SHAPE {
+            self.numbers.push(shape);
+        }
+    }
+}
+
+/// Replaces `numbers`. Of a leaked cell only the link is kept, and only if the sight has one.
 pub(crate) fn encode(
     old: &Configuration,
     renaming: &Renaming,
     sight: Sight<'_>,
     keeps_unset: bool,
-    bytes: &mut Vec<u8>,
+    numbers: &mut Vec<u32>,
 ) {
-    let push_word = |bytes: &mut Vec<u8>, word: &Word| {
-        let unset = if keeps_unset { word.unset } else { 0 };
-        let masks = match (unset, word.forgotten) {
-            (0, 0) => 0,
-            (u8::MAX, 0) => ALL_UNSET,
-            _ => HAS_MASKS,
-        };
-        bytes.push(word.region as u8 | masks | if word.bits == 0 { 0 } else { HAS_BITS });
-        match word.region {
-            Region::None => {}
-            Region::Cell => push_number(bytes, renaming.numbers[word.object as usize].into()),
-            _ => push_number(bytes, word.object.into()),
-        }
-        if word.bits != 0 {
-            // Zigzag, so that small negative numbers are short too.
-            push_number(bytes, word.bits << 1 ^ (word.bits as i64 >> (i64::BITS - 1)) as u64);
-        }
-        if masks == HAS_MASKS {
-            bytes.extend([unset, word.forgotten]);
-        }
-    };
-    let push_header = |bytes: &mut Vec<u8>, size: u32, shape: Option<TypeId>| {
-        push_number(bytes, u64::from(size) + 1);
-        push_number(bytes, shape.map_or(0, |shape| u64::from(shape.0) + 1));
-    };
-    bytes.clear();
-    push_number(bytes, renaming.origins.len() as u64);
-    push_number(bytes, old.frames.len() as u64);
-    for number in old.frames.iter().flat_map(|frame| [frame.function, frame.place, frame.scope]) {
-        push_number(bytes, number.into());
-    }
-    old.registers.iter().chain(&old.variables).for_each(|word| push_word(bytes, word));
+    numbers.clear();
+    numbers.extend([renaming.origins.len() as u32, old.frames.len() as u32]);
+    old.frames.iter().for_each(|frame| numbers.extend([frame.function, frame.place, frame.scope]));
+    let mut writer = Writer { numbers, renaming, unset_mask: if keeps_unset { u8::MAX } else { 0 } };
+    old.registers.iter().chain(&old.variables).for_each(|word| writer.word(word));
     for &origin in &renaming.origins {
         let Some(cell) = old.cell(origin) else {
-            bytes.push(0);
+            writer.numbers.push(FREE);
             continue;
         };
         let words = &old.contents[cell.words()];
-        if renaming.is_reached[origin as usize] {
-            push_header(bytes, cell.size, cell.shape);
-            words.iter().for_each(|word| push_word(bytes, word));
+        if !renaming.leaks || renaming.is_reached[origin as usize] {
+            writer.head(cell.size, cell.shape);
+            words.iter().for_each(|word| writer.word(word));
         } else if let Some(link) = sight.garbage.and_then(|links| links.word(cell.shape, cell.size)) {
-            push_header(bytes, (link as u32 + 1) * WORD_BYTES, cell.shape);
-            std::iter::repeat_n(&Word::ZERO, link)
-                .chain([&words[link]])
-                .for_each(|word| push_word(bytes, word));
+            writer.head((link as u32 + 1) * WORD_BYTES, cell.shape);
+            std::iter::repeat_n(&Word::ZERO, link).chain([&words[link]]).for_each(|word| writer.word(word));
         } else {
-            push_header(bytes, 0, None);
+            writer.head(0, None);
         }
     }
 }
 
-struct Reader<'a>(std::slice::Iter<'a, u8>);
+struct Reader<'a>(std::slice::Iter<'a, u32>);
 
 impl Reader<'_> {
-    fn byte(&mut self) -> u8 {
+    #[inline]
+    fn number(&mut self) -> u32 {
         self.0.next().copied().unwrap_or(0)
     }
 
-    fn number(&mut self) -> u64 {
-        let (mut number, mut shift) = (0, 0);
-        loop {
-            let byte = self.byte();
-            number |= u64::from(byte & !CONTINUES) << shift;
-            if byte < CONTINUES {
-                return number;
-            }
-            shift += CONTINUES.ilog2();
-        }
-    }
-
+    #[inline]
     fn word(&mut self) -> Word {
-        let tag = self.byte();
-        let mut word = Word { region: REGIONS[usize::from(tag & REGION_MASK)], ..Word::ZERO };
-        if word.region != Region::None {
-            word.object = self.number() as u32;
+        let first = self.number();
+        let rest = first >> TAG_BITS;
+        let [unset, forgotten, region, _] = rest.to_le_bytes();
+        match first & GENERAL {
+            LOCATION => Word::pointer(Region::Cell, rest, 0),
+            SMALL_NUMBER => Word::number(rest.into()),
+            MASKS => Word { unset, forgotten, ..Word::ZERO },
+            _ => {
+                let (object, low, high) = (self.number(), self.number(), self.number());
+                let bits = u64::from(high) << u32::BITS | u64::from(low);
+                Word { bits, object, region: REGIONS[usize::from(region)], unset, forgotten }
+            }
         }
-        if tag & HAS_BITS != 0 {
-            let zigzag = self.number();
-            word.bits = zigzag >> 1 ^ (zigzag & 1).wrapping_neg();
-        }
-        if tag & ALL_UNSET != 0 {
-            word.unset = u8::MAX;
-        } else if tag & HAS_MASKS != 0 {
-            (word.unset, word.forgotten) = (self.byte(), self.byte());
-        }
-        word
     }
 }
 
 /// How many locations the encoded configuration has.
-pub(crate) fn locations(bytes: &[u8]) -> u32 {
-    Reader(bytes.iter()).number() as u32
+pub(crate) fn locations(numbers: &[u32]) -> u32 {
+    Reader(numbers.iter()).number()
 }
 
 /// Replaces `into`, whose lists are used again.
-pub(crate) fn decode(code: &Code, bytes: &[u8], into: &mut Configuration) {
-    let mut reader = Reader(bytes.iter());
+pub(crate) fn decode(code: &Code, numbers: &[u32], into: &mut Configuration) {
+    let mut reader = Reader(numbers.iter());
     let locations = reader.number();
     into.frames.clear();
     into.registers.clear();
     into.variables.clear();
-    into.cells.clear();
-    into.contents.clear();
     for _ in 0..reader.number() {
-        into.push_frame(code, reader.number() as u32);
+        into.push_frame(code, reader.number());
         let frame = into.top_mut();
-        (frame.place, frame.scope) = (reader.number() as u32, reader.number() as u32);
+        (frame.place, frame.scope) = (reader.number(), reader.number());
     }
     into.registers.iter_mut().chain(&mut into.variables).for_each(|word| *word = reader.word());
-    for _ in 0..locations {
-        let cell = (reader.number() as u32).checked_sub(1).map(|size| Cell {
-            start: into.contents.len() as u32,
-            size,
-            shape: (reader.number() as u32).checked_sub(1).map(TypeId),
-        });
-        for _ in cell.map_or(0..0, Cell::words) {
-            into.contents.push(reader.word());
-        }
-        into.cells.push(cell);
-    }
+    let contents = &mut into.contents;
+    contents.clear();
+    contents.reserve(locations as usize);
+    into.cells.clear();
+    into.cells.extend((0..locations).map(|_| {
+        let head = reader.number();
+        let size = (head & !(LARGE_SHAPE << SIZE_BITS)).checked_sub(1)?;
+        let shape = if head >> SIZE_BITS == LARGE_SHAPE { reader.number() } else { head >> SIZE_BITS };
+        let cell = Cell { start: contents.len() as u32, size, shape: shape.checked_sub(1).map(TypeId) };
+        cell.words().for_each(|_| contents.push(reader.word()));
+        Some(cell)
+    }));
 }

@@ -1,6 +1,6 @@
 //! Finds the data that cannot matter any more, so that states which differ only in it become one.
 //!
-//! This is the backward analysis of strongly live variables (Giegerich, Möncke and Wilhelm 1981), over registers,
+//! This is the backward analysis of strongly live variables \[GMW81\], over registers,
 //! joined with one bit for each class of memory. A value is *needed* if it can reach, through copies, a condition,
 //! an address or an operation that could fail.
 //!

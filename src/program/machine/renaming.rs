@@ -1,5 +1,5 @@
 //! Numbers locations in the order in which one meets them, so that states which differ only by a renaming
-//! become one (Iosif 2001).
+//! become one \[Iosif01\].
 
 use super::memory::Configuration;
 use super::types::TypeId;
@@ -42,13 +42,15 @@ pub(crate) struct Renaming {
     pub(crate) origins: Vec<u32>,
     /// By the old number, and 0 if there is none yet.
     pub(super) numbers: Vec<u32>,
-    /// By the old number.
+    /// By the old number. It is filled only if something leaks.
     pub(super) is_reached: Vec<bool>,
     pub(crate) leaks: bool,
+    /// The pinned locations that have been met, and not yet looked into.
     queue: Vec<u32>,
 }
 
 impl Renaming {
+    #[inline]
     fn number(&mut self, location: u32) {
         if self.numbers[location as usize] == 0 {
             self.origins.push(location);
@@ -56,10 +58,12 @@ impl Renaming {
         }
     }
 
-    fn meet(&mut self, words: &[Word]) {
+    #[inline]
+    fn meet(&mut self, words: &[Word], pinned: u32) {
         for location in words.iter().filter_map(|word| word.cell()) {
-            if !std::mem::replace(&mut self.is_reached[location as usize], true) {
+            if location > pinned {
                 self.number(location);
+            } else if std::mem::replace(&mut self.numbers[location as usize], location) == 0 {
                 self.queue.push(location);
             }
         }
@@ -72,19 +76,28 @@ impl Renaming {
         self.origins.clear();
         self.numbers.clear();
         self.numbers.resize(old.cells.len() + 1, 0);
-        self.is_reached.clear();
-        self.is_reached.resize(old.cells.len() + 1, false);
-        (1..=pinned).for_each(|location| self.number(location));
-        self.meet(&old.registers);
-        self.meet(&old.variables);
-        while let Some(location) = self.queue.pop() {
+        self.origins.extend(1..=pinned);
+        self.meet(&old.registers, pinned);
+        self.meet(&old.variables, pinned);
+        // The other locations are looked into in the order of their new numbers.
+        let (mut done, mut reached) = (pinned as usize, 0);
+        while let Some(location) =
+            self.origins.get(done).copied().inspect(|_| done += 1).or_else(|| self.queue.pop())
+        {
             if let Some(cell) = old.cell(location) {
-                self.meet(&old.contents[cell.words()]);
+                self.meet(&old.contents[cell.words()], pinned);
+                reached += 1;
             }
         }
-        let is_lost = |location: &u32| !self.is_reached[*location as usize];
-        let garbage: Vec<u32> = old.allocated().map(|cell| cell.0).filter(is_lost).collect();
-        self.leaks = !garbage.is_empty();
+        self.leaks = reached < old.cells.iter().flatten().count();
+        let mut garbage = Vec::new();
+        if self.leaks {
+            self.is_reached.clear();
+            self.is_reached.extend(self.numbers.iter().map(|&number| number != 0));
+            garbage
+                .extend(old.allocated().map(|cell| cell.0).filter(|&cell| !self.is_reached[cell as usize]));
+        }
+        (1..=pinned).for_each(|location| self.numbers[location as usize] = location);
         match sight.garbage {
             Some(links) if self.leaks => self.number_garbage(&garbage, |cell| links.of(old, cell)?.cell()),
             _ => garbage.into_iter().for_each(|cell| self.number(cell)),

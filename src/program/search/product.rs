@@ -32,6 +32,8 @@ pub(super) struct Product<'a> {
     letters: FxIndexSet<Letter>,
     letter_of_move: FxMap<u32, usize>,
     expansions: FxMap<(u32, usize), Expansion>,
+    /// The state whose letters were asked for last, since it mostly has several moves.
+    loaded: Option<(u32, Configuration, Memory)>,
 }
 
 impl<'a> Product<'a> {
@@ -61,6 +63,7 @@ impl<'a> Product<'a> {
             letters: FxIndexSet::default(),
             letter_of_move: FxMap::default(),
             expansions: FxMap::default(),
+            loaded: None,
         })
     }
 
@@ -102,9 +105,16 @@ impl<'a> Product<'a> {
         if let Some(&known) = self.letter_of_move.get(&step) {
             return Ok(known);
         }
-        let (configuration, line) =
-            (self.space.configuration(state), self.space.moves[step as usize].site.line);
-        let mut now = self.memory(&configuration, line)?;
+        let line = self.space.moves[step as usize].site.line;
+        let (configuration, mut now) = match self.loaded.take() {
+            Some((loaded, configuration, memory)) if loaded == state => (configuration, memory),
+            other => {
+                let mut configuration = other.map(|loaded| loaded.1).unwrap_or_default();
+                self.space.load(state, &mut configuration);
+                let memory = self.memory(&configuration, line)?;
+                (configuration, memory)
+            }
+        };
         let (subject, taken) = (self.space.subject, &self.space.moves[step as usize]);
         self.labels
             .iter()
@@ -120,7 +130,7 @@ impl<'a> Product<'a> {
         // The target's locations are renamed, so a step is taken anew.
         let later = match taken.destination {
             Destination::State(_) if self.observer.has_steps => {
-                Some(self.memory(&self.space.retake(configuration, taken)?, line)?)
+                Some(self.memory(&self.space.retake(configuration.clone(), taken)?, line)?)
             }
             _ => None,
         };
@@ -128,6 +138,7 @@ impl<'a> Product<'a> {
         let (letter, is_new) = self.letters.insert_full(self.observer.letter(sight, self.locations)?);
         self.space.machine.budget.charge(if is_new { 96 + self.observer.letters.len() / 8 } else { 32 })?;
         self.letter_of_move.insert(step, letter);
+        self.loaded = Some((state, configuration, now));
         Ok(letter)
     }
 

@@ -41,17 +41,17 @@ pub(super) fn replay(space: &Space<'_>, run: &Run) -> Outcome<Trace> {
         visible: FxMap::default(),
     };
     let (mut trace, mut moves, mut rounds) = (Trace::default(), &run.stem, FxMap::default());
+    let mut before = replay.snapshots.of(&replay.real.configuration);
     // A round of the cycle may permute the locations, so it can take several to close the loop.
     loop {
         for step in moves.iter().map(|&step| &space.moves[step as usize]) {
             let mut state = replay.state(step)?;
-            let before = replay.snapshots.of(&replay.real.configuration);
             replay.advance(step)?;
             let after = replay.snapshots.of(&replay.real.configuration);
             state.changes = before.changes_to(&after, &space.machine.code.function(step.site.function).name);
             // The failure may be in a function that was entered since the last step.
-            state.snapshot =
-                Some(if matches!(step.destination, Destination::Fault(_)) { after } else { before });
+            let has_failed = matches!(step.destination, Destination::Fault(_));
+            state.snapshot = Some(if has_failed { after } else { std::mem::replace(&mut before, after) });
             if !step.is_silent {
                 space.machine.budget.charge(state.bytes())?;
                 trace.states.push(state);
@@ -70,12 +70,12 @@ pub(super) fn replay(space: &Space<'_>, run: &Run) -> Outcome<Trace> {
 
 impl Replay<'_> {
     /// All that the rest of the run depends on, or shows to a formula.
-    fn position(&mut self) -> (u32, Vec<u32>, Vec<u8>) {
-        let (sight, mut bytes) =
+    fn position(&mut self) -> (u32, Vec<u32>, Vec<u32>) {
+        let (sight, mut encoded) =
             (Sight { pinned: None, garbage: Some(&self.space.subject.view.links) }, Vec::new());
         self.renaming.find(&mut self.real.configuration, sight);
-        encode(&self.real.configuration, &self.renaming, sight, true, &mut bytes);
-        (self.state, self.locations.clone(), bytes)
+        encode(&self.real.configuration, &self.renaming, sight, true, &mut encoded);
+        (self.state, self.locations.clone(), encoded)
     }
 
     fn advance(&mut self, step: &Move) -> Outcome<()> {
@@ -135,7 +135,10 @@ impl Replay<'_> {
             let (ty, word) = (code.variable(variable).ty, real.visible(code, variable));
             if code.types.pointee(ty).is_some() {
                 state.stack.extend(view.location(word).map(|location| (name.to_owned(), location)));
-            } else if let Some(integer) = code.types.integer(ty) {
+                continue;
+            }
+            state.stack.extend(view.pointers.get(name).map(|name| (name.clone(), 0)));
+            if let Some(integer) = code.types.integer(ty) {
                 state.ints.extend(
                     i32::try_from(integer.value(integer.wrap(word.bits)))
                         .ok()

@@ -13,11 +13,14 @@ use std::sync::Arc;
 const MOST_PARTS: usize = 1024;
 const LONGEST_STRING: u32 = 24;
 
-/// A variable by its frame, function and place, or a cell by its location, shape and size.
-#[derive(PartialEq, Eq, Hash)]
-enum Key {
-    Variable(usize, u32, usize),
-    Cell(u32, Option<TypeId>, u32),
+/// What an object last held. One that has not changed is shared, which keeps a long run small.
+type Last = Option<(Vec<Word>, Arc<Object>)>;
+
+fn shared(last: &mut Last, words: &[Word], make: impl FnOnce() -> Object) -> Arc<Object> {
+    match last {
+        Some((known, object)) if known == words => object.clone(),
+        _ => last.insert((words.to_vec(), Arc::new(make()))).1.clone(),
+    }
 }
 
 /// A scalar or a string inside an object.
@@ -29,17 +32,23 @@ struct Part {
 
 pub(super) struct Snapshots<'a> {
     code: &'a Code,
-    /// What each object last held. One that has not changed is shared, which keeps a long run small.
-    last: FxMap<Key, (Vec<Word>, Arc<Object>)>,
+    /// By their frame, function and place.
+    variables: FxMap<(usize, u32, usize), Last>,
+    /// By their location, each with its shape and size.
+    cells: Vec<((Option<TypeId>, u32), Last)>,
 }
 
 impl<'a> Snapshots<'a> {
     pub(super) fn new(code: &'a Code) -> Self {
-        Self { code, last: FxMap::default() }
+        Self { code, variables: FxMap::default(), cells: Vec::new() }
     }
 
     pub(super) fn of(&mut self, configuration: &Configuration) -> Snapshot {
-        let (code, mut objects) = (self.code, Vec::new());
+        let (code, mut objects) =
+            (self.code, Vec::with_capacity(configuration.registers.len() + configuration.cells.len()));
+        let (mut variables, mut cells) =
+            (std::mem::take(&mut self.variables), std::mem::take(&mut self.cells));
+        cells.resize(cells.len().max(configuration.cells.len() + 1), Default::default());
         for (depth, frame) in configuration.frames.iter().enumerate() {
             let function = code.function(frame.function);
             let mut places: Vec<usize> = function
@@ -54,20 +63,26 @@ impl<'a> Snapshots<'a> {
                 .filter(|named| !named.1.name.is_empty())
             {
                 let words = configuration.words_of(code, frame, variable);
-                objects.push(self.object(Key::Variable(depth, frame.function, place), words, |this| {
-                    Object {
-                        name: this.variable_name(configuration, depth, &variable.name),
+                objects.push(shared(
+                    variables.entry((depth, frame.function, place)).or_default(),
+                    words,
+                    || Object {
+                        name: self.variable_name(configuration, depth, &variable.name),
                         is_cell: false,
-                        parts: this.contents(configuration, words, this.parts(variable.ty, 1)),
-                    }
-                }));
+                        parts: self.contents(configuration, words, self.parts(variable.ty, 1)),
+                    },
+                ));
             }
         }
         for (location, cell) in configuration.allocated() {
             let words = &configuration.contents[cell.words()];
-            objects.push(self.object(Key::Cell(location, cell.shape, cell.size), words, |this| {
+            let (kind, last) = &mut cells[location as usize];
+            if std::mem::replace(kind, (cell.shape, cell.size)) != *kind {
+                *last = None;
+            }
+            objects.push(shared(last, words, || {
                 let parts = cell.shape.map_or(Vec::new(), |shape| {
-                    this.parts(shape, (cell.size / code.types.size(shape)).max(1))
+                    self.parts(shape, (cell.size / code.types.size(shape)).max(1))
                 });
                 let fitting = parts
                     .into_iter()
@@ -76,20 +91,12 @@ impl<'a> Snapshots<'a> {
                 Object {
                     name: format!("#{location}"),
                     is_cell: true,
-                    parts: this.contents(configuration, words, fitting),
+                    parts: self.contents(configuration, words, fitting),
                 }
             }));
         }
+        (self.variables, self.cells) = (variables, cells);
         Snapshot { objects }
-    }
-
-    fn object(&mut self, key: Key, words: &[Word], make: impl FnOnce(&Self) -> Object) -> Arc<Object> {
-        if let Some((_, object)) = self.last.get(&key).filter(|last| last.0 == words) {
-            return object.clone();
-        }
-        let object = Arc::new(make(self));
-        self.last.insert(key, (words.to_vec(), object.clone()));
-        object
     }
 
     /// `p` in `main` and outside functions, `push:p` in `push`, and `push/2:p` in its second open call.

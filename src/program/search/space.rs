@@ -4,14 +4,14 @@ use super::Subject;
 use crate::base::budget::{Outcome, Stop};
 use crate::base::collections::{FxIndexSet, FxMap, FxSet};
 use crate::model::verdict::{BoundedBy, Violation};
-use crate::program::machine::encoding::{self, decode, encode, push_number};
+use crate::program::machine::encoding::{self, decode, encode};
 use crate::program::machine::memory::Configuration;
 use crate::program::machine::renaming::{Renaming, Sight};
 use crate::program::machine::word::Word;
 use crate::program::machine::{Halt, Machine, Obstacle, Passage, Pick, Site};
 use std::ops::Range;
 
-/// Beside its bytes: its entry in the table, its moves' range, and what two searches note about it.
+/// Beside its numbers: its entry in the table, its moves' range, and what two searches note about it.
 const STATE_BYTES: usize = 128;
 /// After so many choices between two steps, equal passages are merged, so that a row of choices is not exponential.
 const FEW_CHOICES: usize = 8;
@@ -41,7 +41,7 @@ pub(super) struct Space<'a> {
     pub(super) sight: Sight<'a>,
     /// Whether reads of what was never set are still looked for.
     pub(super) keeps_unset: bool,
-    states: FxIndexSet<Box<[u8]>>,
+    states: FxIndexSet<Box<[u32]>>,
     /// The states that a leaking step leads to, with that step. Their only move is the failure.
     leaked: FxMap<u32, Site>,
     pub(super) moves: Vec<Move>,
@@ -51,7 +51,7 @@ pub(super) struct Space<'a> {
     /// What has kept some run out.
     pub(super) bounds: Vec<BoundedBy>,
     renaming: Renaming,
-    bytes: Vec<u8>,
+    encoded: Vec<u32>,
     spare: Vec<Passage>,
 }
 
@@ -91,7 +91,7 @@ impl<'a> Space<'a> {
             picks: FxIndexSet::from_iter([Box::default()]),
             bounds: Vec::new(),
             renaming: Renaming::default(),
-            bytes: Vec::new(),
+            encoded: Vec::new(),
             spare: Vec::new(),
         };
         space.state_of(&mut first, Site::default())?;
@@ -124,8 +124,12 @@ impl<'a> Space<'a> {
 
     pub(super) fn configuration(&self, state: u32) -> Configuration {
         let mut configuration = Configuration::default();
-        decode(self.machine.code, &self.states[state as usize], &mut configuration);
+        self.load(state, &mut configuration);
         configuration
+    }
+
+    pub(super) fn load(&self, state: u32, into: &mut Configuration) {
+        decode(self.machine.code, &self.states[state as usize], into);
     }
 
     /// Takes a move again. Its locations keep the numbers that they have in the state.
@@ -170,7 +174,7 @@ impl<'a> Space<'a> {
     /// Follows every choice from the state to the next step, depth first.
     fn expand(&mut self, state: u32) -> Outcome<()> {
         let mut passage = self.spare.pop().unwrap_or_default();
-        decode(self.machine.code, &self.states[state as usize], &mut passage.configuration);
+        self.load(state, &mut passage.configuration);
         passage.restart();
         let (mut pending, mut picks, mut choices, mut seen) = (Vec::new(), Vec::new(), 0, FxSet::default());
         loop {
@@ -244,17 +248,15 @@ impl<'a> Space<'a> {
     fn state_of(&mut self, configuration: &mut Configuration, site: Site) -> Outcome<u32> {
         self.machine.settle(configuration);
         self.renaming.find(configuration, self.sight);
-        encode(configuration, &self.renaming, self.sight, self.keeps_unset, &mut self.bytes);
+        encode(configuration, &self.renaming, self.sight, self.keeps_unset, &mut self.encoded);
         let has_leaked = self.renaming.leaks && !self.machine.rules.allow_leaks;
         if has_leaked {
-            [site.function, site.line.file, site.line.number]
-                .into_iter()
-                .for_each(|number| push_number(&mut self.bytes, number.into()));
+            self.encoded.extend([site.function, site.line.file, site.line.number]);
         }
-        let (state, is_new) = self.states.insert_full(self.bytes.as_slice().into());
+        let (state, is_new) = self.states.insert_full(self.encoded.as_slice().into());
         if is_new {
             self.leaked.extend(has_leaked.then_some((state as u32, site)));
-            self.machine.budget.reserve(STATE_BYTES + self.bytes.len())?;
+            self.machine.budget.reserve(STATE_BYTES + size_of_val(&self.encoded[..]))?;
         }
         Ok(state as u32)
     }

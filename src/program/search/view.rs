@@ -5,12 +5,12 @@ use crate::base::collections::FxIndexSet;
 use crate::base::error::Error;
 use crate::program::Program;
 use crate::program::c::{Environment, conditions::add_condition};
-use crate::program::machine::code::{Code, START};
+use crate::program::machine::code::{Code, START, Variable};
 use crate::program::machine::memory::{Configuration, Frame};
 use crate::program::machine::renaming::Links;
 use crate::program::machine::types::{Type, TypeId, Types};
 use crate::program::machine::word::{Region, Word};
-use crate::program::machine::{Halt, Machine, Passage};
+use crate::program::machine::{Halt, Machine, Passage, Rules};
 use crate::syntax::Formula;
 use std::cell::RefCell;
 use std::collections::BTreeSet;
@@ -28,6 +28,8 @@ pub(super) struct View {
     pub(super) code: Code,
     pub(super) links: Links,
     pub(super) conditions: Vec<Condition>,
+    /// The names that are pointers in some block of `main`, or outside functions.
+    pub(super) pointers: FxIndexSet<String>,
     has_quantifier: bool,
     locations: u64,
     /// The pointers to something other than a cell that have been seen. They get numbers after the locations.
@@ -39,6 +41,10 @@ fn listed<'a>(names: impl IntoIterator<Item = &'a str>, kind: &str) -> String {
         names if names.is_empty() => format!("it has no {kind}s at all"),
         names => format!("its {kind}s are: {names}"),
     }
+}
+
+fn variables(code: &Code) -> impl Iterator<Item = &Variable> {
+    [code.main, START].into_iter().flat_map(|function| &code.function(function).variables)
 }
 
 /// The pointer fields of all structs, each with whether it points to its own struct.
@@ -80,9 +86,12 @@ impl View {
             );
         }
         let (code, links) = (program.code.clone(), links(types, name));
+        let is_pointer = |variable: &&Variable| types.pointee(variable.ty).is_some() && variable.is_visible();
+        let pointers = variables(&code).filter(is_pointer).map(|variable| variable.name.clone()).collect();
         let mut view = Self {
             code,
             links,
+            pointers,
             conditions: Vec::new(),
             has_quantifier: false,
             locations,
@@ -115,20 +124,10 @@ impl View {
     }
 
     fn require_pointer(&self, name: &str) -> Result<(), Error> {
-        let variables = || {
-            [self.code.main, START].into_iter().flat_map(|function| &self.code.function(function).variables)
-        };
-        let is_named = |name: &&str| !name.is_empty() && !name.contains(':');
-        let pointers = || {
-            variables()
-                .filter(|variable| self.code.types.pointee(variable.ty).is_some())
-                .map(|variable| variable.name.as_str())
-                .filter(is_named)
-        };
-        if pointers().any(|pointer| pointer == name) {
+        if self.pointers.contains(name) {
             return Ok(());
         }
-        let help = match variables()
+        let help = match variables(&self.code)
             .find(|variable| variable.name == name)
             .map(|variable| &self.code.types[variable.ty])
         {
@@ -136,7 +135,7 @@ impl View {
                 format!("a formula sees a number only in a quoted condition, such as \"{name} == 0\"")
             }
             Some(_) => format!("a formula sees the parts of `{name}` only in a quoted condition"),
-            None => listed(pointers(), "pointer variable"),
+            None => listed(self.pointers.iter().map(String::as_str), "pointer variable"),
         };
         Err(Error::input(format!("the program has no pointer variable `{name}`")).with_help(help))
     }
@@ -155,6 +154,7 @@ impl View {
     }
 
     /// A pointer into a cell counts as that cell's location. `None` for one that a quantifier could not reach.
+    #[inline]
     pub(super) fn location(&self, pointer: Word) -> Option<u64> {
         match pointer.region {
             Region::Cell => Some(pointer.object.into()),
@@ -188,7 +188,7 @@ impl Condition {
         machine.budget.spend(configuration.size() / 8)?;
         let mut passage = Passage { configuration: configuration.clone(), ..Passage::default() };
         passage.configuration.frames.push(Frame { place, ..main });
-        let rules = crate::program::machine::Rules { check_uninitialized: false, ..machine.rules };
+        let rules = Rules { check_uninitialized: false, ..machine.rules };
         Machine { rules, ..machine }.run(&mut passage)
     }
 }
