@@ -25,17 +25,18 @@ const LARGE_SHAPE: u32 = u32::MAX >> SIZE_BITS;
 const FREE: u32 = 0;
 
 struct Writer<'a> {
-    numbers: &'a mut Vec<u32>,
-    renaming: &'a Renaming,
+    numbers: Vec<u32>,
+    /// The new number of each location.
+    renamed: &'a [u32],
     /// Which bits of `unset` are kept.
     unset_mask: u8,
 }
 
 impl Writer<'_> {
-    #[inline]
+    #[inline(always)]
     fn word(&mut self, word: &Word) {
         let masks = u32::from_le_bytes([word.unset & self.unset_mask, word.forgotten, 0, 0]);
-        let object = word.cell().map_or(word.object, |cell| self.renaming.numbers[cell as usize]);
+        let object = word.cell().map_or(word.object, |cell| self.renamed[cell as usize]);
         match (word.region, word.bits, masks) {
             (Region::Cell, 0, 0) => self.numbers.push(object << TAG_BITS | LOCATION),
             (Region::None, bits, 0) if bits >> (u32::BITS - TAG_BITS) == 0 => {
@@ -49,7 +50,7 @@ impl Writer<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn head(&mut self, size: u32, shape: Option<TypeId>) {
         let shape = shape.map_or(0, |shape| shape.0 + 1);
         self.numbers.push(shape.min(LARGE_SHAPE) << SIZE_BITS | (size + 1));
@@ -70,8 +71,11 @@ pub(crate) fn encode(
     numbers.clear();
     numbers.extend([renaming.origins.len() as u32, old.frames.len() as u32]);
     old.frames.iter().for_each(|frame| numbers.extend([frame.function, frame.place, frame.scope]));
-    let mut writer = Writer { numbers, renaming, unset_mask: if keeps_unset { u8::MAX } else { 0 } };
-    old.registers.iter().chain(&old.variables).for_each(|word| writer.word(word));
+    let unset_mask = if keeps_unset { u8::MAX } else { 0 };
+    let mut writer = Writer { numbers: std::mem::take(numbers), renamed: &renaming.numbers, unset_mask };
+    for word in old.registers.iter().chain(&old.variables) {
+        writer.word(word);
+    }
     for &origin in &renaming.origins {
         let Some(cell) = old.cell(origin) else {
             writer.numbers.push(FREE);
@@ -80,25 +84,29 @@ pub(crate) fn encode(
         let words = &old.contents[cell.words()];
         if !renaming.leaks || renaming.is_reached[origin as usize] {
             writer.head(cell.size, cell.shape);
-            words.iter().for_each(|word| writer.word(word));
+            for word in words {
+                writer.word(word);
+            }
         } else if let Some(link) = sight.garbage.and_then(|links| links.word(cell.shape, cell.size)) {
             writer.head((link as u32 + 1) * WORD_BYTES, cell.shape);
-            std::iter::repeat_n(&Word::ZERO, link).chain([&words[link]]).for_each(|word| writer.word(word));
+            writer.numbers.extend(std::iter::repeat_n(SMALL_NUMBER, link));
+            writer.word(&words[link]);
         } else {
             writer.head(0, None);
         }
     }
+    *numbers = writer.numbers;
 }
 
 struct Reader<'a>(std::slice::Iter<'a, u32>);
 
 impl Reader<'_> {
-    #[inline]
+    #[inline(always)]
     fn number(&mut self) -> u32 {
         self.0.next().copied().unwrap_or(0)
     }
 
-    #[inline]
+    #[inline(always)]
     fn word(&mut self) -> Word {
         let first = self.number();
         let rest = first >> TAG_BITS;
@@ -133,17 +141,24 @@ pub(crate) fn decode(code: &Code, numbers: &[u32], into: &mut Configuration) {
         let frame = into.top_mut();
         (frame.place, frame.scope) = (reader.number(), reader.number());
     }
-    into.registers.iter_mut().chain(&mut into.variables).for_each(|word| *word = reader.word());
-    let contents = &mut into.contents;
+    for word in into.registers.iter_mut().chain(&mut into.variables) {
+        *word = reader.word();
+    }
+    let mut contents = std::mem::take(&mut into.contents);
     contents.clear();
-    contents.reserve(locations as usize);
-    into.cells.clear();
-    into.cells.extend((0..locations).map(|_| {
+    into.cells.resize(locations as usize, None);
+    for cell in &mut into.cells {
         let head = reader.number();
-        let size = (head & !(LARGE_SHAPE << SIZE_BITS)).checked_sub(1)?;
+        if head == FREE {
+            *cell = None;
+            continue;
+        }
+        let size = (head & !(LARGE_SHAPE << SIZE_BITS)) - 1;
         let shape = if head >> SIZE_BITS == LARGE_SHAPE { reader.number() } else { head >> SIZE_BITS };
-        let cell = Cell { start: contents.len() as u32, size, shape: shape.checked_sub(1).map(TypeId) };
-        cell.words().for_each(|_| contents.push(reader.word()));
-        Some(cell)
-    }));
+        *cell = Some(Cell { start: contents.len() as u32, size, shape: shape.checked_sub(1).map(TypeId) });
+        for _ in 0..size.div_ceil(WORD_BYTES) {
+            contents.push(reader.word());
+        }
+    }
+    into.contents = contents;
 }

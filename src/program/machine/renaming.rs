@@ -45,12 +45,9 @@ pub(crate) struct Renaming {
     /// By the old number. It is filled only if something leaks.
     pub(super) is_reached: Vec<bool>,
     pub(crate) leaks: bool,
-    /// The pinned locations that have been met, and not yet looked into.
-    queue: Vec<u32>,
 }
 
 impl Renaming {
-    #[inline]
     fn number(&mut self, location: u32) {
         if self.numbers[location as usize] == 0 {
             self.origins.push(location);
@@ -58,14 +55,45 @@ impl Renaming {
         }
     }
 
-    #[inline]
-    fn meet(&mut self, words: &[Word], pinned: u32) {
-        for location in words.iter().filter_map(|word| word.cell()) {
-            if location > pinned {
-                self.number(location);
-            } else if std::mem::replace(&mut self.numbers[location as usize], location) == 0 {
-                self.queue.push(location);
+    /// Numbers what the variables reach, breadth first, and returns how many cells that is. This is the inner loop
+    /// of every search, so it writes into slices of the full length.
+    fn reach(&mut self, old: &Configuration, pinned: u32) -> usize {
+        self.origins.clear();
+        self.origins.extend(1..=old.cells.len() as u32);
+        self.numbers.clear();
+        self.numbers.resize(old.cells.len() + 1, 0);
+        let (origins, numbers) = (&mut self.origins[..], &mut self.numbers[..]);
+        // The locations that are numbered and those that are looked into. The pinned ones wait apart.
+        let (mut count, mut done, mut waiting) = (pinned as usize, pinned as usize, Vec::new());
+        let (mut roots, mut reached) = ([&old.registers[..], &old.variables[..]].into_iter(), 0);
+        let mut words: &[Word] = &[];
+        loop {
+            for location in words.iter().filter_map(|word| word.cell()) {
+                let number = &mut numbers[location as usize];
+                if *number == 0 && location > pinned {
+                    origins[count] = location;
+                    count += 1;
+                    *number = count as u32;
+                } else if *number == 0 {
+                    *number = location;
+                    waiting.push(location);
+                }
             }
+            let location = if done < count {
+                done += 1;
+                origins[done - 1]
+            } else if let Some(location) = waiting.pop() {
+                location
+            } else if let Some(root) = roots.next() {
+                words = root;
+                continue;
+            } else {
+                self.origins.truncate(count);
+                return reached;
+            };
+            let cell = old.cell(location);
+            words = cell.map_or(&[], |cell| &old.contents[cell.words()]);
+            reached += usize::from(cell.is_some());
         }
     }
 
@@ -73,23 +101,7 @@ impl Renaming {
     pub(crate) fn find(&mut self, old: &mut Configuration, sight: Sight<'_>) {
         let pinned = sight.pinned.unwrap_or(old.cells.len() as u32);
         old.cells.resize(old.cells.len().max(pinned as usize), None);
-        self.origins.clear();
-        self.numbers.clear();
-        self.numbers.resize(old.cells.len() + 1, 0);
-        self.origins.extend(1..=pinned);
-        self.meet(&old.registers, pinned);
-        self.meet(&old.variables, pinned);
-        // The other locations are looked into in the order of their new numbers.
-        let (mut done, mut reached) = (pinned as usize, 0);
-        while let Some(location) =
-            self.origins.get(done).copied().inspect(|_| done += 1).or_else(|| self.queue.pop())
-        {
-            if let Some(cell) = old.cell(location) {
-                self.meet(&old.contents[cell.words()], pinned);
-                reached += 1;
-            }
-        }
-        self.leaks = reached < old.cells.iter().flatten().count();
+        self.leaks = self.reach(old, pinned) < old.cells.iter().flatten().count();
         let mut garbage = Vec::new();
         if self.leaks {
             self.is_reached.clear();

@@ -76,11 +76,11 @@ impl<'a> Product<'a> {
             location.ok_or(Stop::Internal).inspect_err(|_| subject.meet(Obstacle::PointerToNoCell, line))
         };
         if self.space.sight.garbage.is_some() {
-            memory.heap = Heap::new(
-                view.heap(configuration)
-                    .map(|(cell, link)| Ok((cell, seen(link)?)))
-                    .collect::<Outcome<_>>()?,
-            );
+            let mut cells = Vec::with_capacity(configuration.cells.len());
+            for (cell, link) in view.heap(configuration) {
+                cells.push((cell, seen(link)?));
+            }
+            memory.heap = Heap::new(cells);
         }
         let pointers = self.pointers.entry(scope).or_insert_with(|| {
             let visible = code.visible_in(scope);

@@ -159,11 +159,14 @@ impl View {
         match pointer.region {
             Region::Cell => Some(pointer.object.into()),
             Region::None if pointer.bits == 0 => Some(0),
-            _ if self.has_quantifier => None,
-            _ => Some(
-                self.locations.saturating_add(1 + self.others.borrow_mut().insert_full(pointer).0 as u64),
-            ),
+            _ => self.other(pointer),
         }
+    }
+
+    #[cold]
+    fn other(&self, pointer: Word) -> Option<u64> {
+        let number = || 1 + self.others.borrow_mut().insert_full(pointer).0 as u64;
+        (!self.has_quantifier).then(|| self.locations.saturating_add(number()))
     }
 
     /// Each cell that has the link, with where that leads.
