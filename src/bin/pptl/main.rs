@@ -1,19 +1,7 @@
-//! The `pptl` command.
+//! The `pptl` binary.
 
-mod arguments;
-mod batch;
-mod commands;
-mod documents;
-mod extension;
-mod graphviz;
-mod input;
-mod output;
-mod progress;
-mod report;
-mod tee;
+mod command;
 
-use arguments::{Arguments, Command};
-use clap::{CommandFactory, FromArgMatches};
 use std::process::ExitCode;
 
 /// Small formulas spend a fifth of their time in the system's allocator.
@@ -21,30 +9,5 @@ use std::process::ExitCode;
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> ExitCode {
-    let mut definition = Arguments::command();
-    let all = definition.get_matches_mut();
-    let command = Arguments::from_arg_matches(&all).unwrap_or_else(|error| error.exit()).command;
-    let matches = all.subcommand().map_or(&all, |(_, matches)| matches);
-    if let Some(warning) = extension::warning(&command) {
-        batch::remark(&warning);
-    }
-    let finished = match &command {
-        Command::Translate { formulas, shape, common } => {
-            commands::translate(formulas, shape, common, matches)
-        }
-        Command::Sat(question) => commands::decide(question, matches, pptl::sat),
-        Command::Valid(question) => commands::decide(question, matches, pptl::valid),
-        Command::Equiv(question) => commands::equiv(question, matches),
-        Command::Check { trace, formulas, common } => commands::check(trace, formulas, common, matches),
-        Command::Emptiness { files, display, common } => commands::emptiness(files, display.format, common),
-        Command::Verify { program, checks, question } => commands::verify(program, checks, question, matches),
-        Command::Explain { stage, question } => commands::explain(*stage, question, matches),
-        Command::Completions { shell } => documents::completions(*shell),
-        Command::Man => documents::manual(),
-    };
-    let status = finished.unwrap_or_else(|problem| {
-        batch::remark(&problem.text);
-        problem.status
-    });
-    ExitCode::from(status.code())
+    ExitCode::from(command::run(std::env::args_os()))
 }

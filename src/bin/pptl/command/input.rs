@@ -1,7 +1,7 @@
 //! Finds the texts that the command line names.
 
-use crate::arguments::Formulas;
-use crate::report::Problem;
+use super::arguments::Formulas;
+use super::report::Problem;
 use clap::ArgMatches;
 use pptl::{LtlBlock, Syntax};
 use std::fs::File;

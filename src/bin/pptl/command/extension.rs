@@ -1,6 +1,6 @@
 //! Notices when the name given to `-o` promises another format than the one written.
 
-use crate::arguments::{Command, Common, Format, View};
+use super::arguments::{Command, Common, Format, View};
 use pptl::Stage;
 
 const PICTURES: &[&str] = &["dot", "svg"];

@@ -1,8 +1,8 @@
 //! What one piece of work prints, and the status that it calls for.
 
-use crate::arguments::{Common, View};
-use crate::graphviz;
-use crate::input::{Input, formula_lines};
+use super::arguments::{Common, View};
+use super::graphviz;
+use super::input::{Input, formula_lines};
 use pptl::{Answer, Diagnostic, Error, ErrorKind, Formula, Models, Options, Statistics, Verdict};
 use serde::Serialize;
 use serde_json::{Map, Value};

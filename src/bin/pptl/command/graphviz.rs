@@ -1,6 +1,6 @@
 //! Has Graphviz lay a picture out.
 
-use crate::report::{Problem, Status};
+use super::report::{Problem, Status};
 use std::io::{self, Read, Seek, Write};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};

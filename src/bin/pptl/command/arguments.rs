@@ -261,16 +261,16 @@ impl Common {
     }
 }
 
-type Words<T> = &'static [(&'static str, T)];
+pub type Words<T> = &'static [(&'static str, T)];
 
-const MODELS: Words<Models> =
+pub const MODELS: Words<Models> =
     &[("all", Models::All), ("finite", Models::Finite), ("infinite", Models::Infinite)];
-const ALPHABETS: Words<Alphabet> = &[("atoms", Alphabet::Atoms), ("equations", Alphabet::Equations)];
-const LETTERS: Words<Letters> = &[("exact", Letters::Exact), ("free", Letters::Free)];
-const SYNTAXES: Words<Syntax> = &[("pptl", Syntax::Pptl), ("spot", Syntax::Spot), ("spin", Syntax::Spin)];
-const LEVELS: Words<Optimize> =
+pub const ALPHABETS: Words<Alphabet> = &[("atoms", Alphabet::Atoms), ("equations", Alphabet::Equations)];
+pub const LETTERS: Words<Letters> = &[("exact", Letters::Exact), ("free", Letters::Free)];
+pub const SYNTAXES: Words<Syntax> = &[("pptl", Syntax::Pptl), ("spot", Syntax::Spot), ("spin", Syntax::Spin)];
+pub const LEVELS: Words<Optimize> =
     &[("none", Optimize::None), ("fast", Optimize::Fast), ("small", Optimize::Small)];
-const STAGES: Words<Stage> = &[
+pub const STAGES: Words<Stage> = &[
     ("parsed", Stage::Parsed),
     ("restricted", Stage::Restricted),
     ("isomorphic", Stage::Isomorphic),
@@ -289,7 +289,7 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
     duration.filter(|duration| !duration.is_zero()).ok_or("expected a number of seconds above 0, such as 2.5")
 }
 
-fn size(text: &str) -> Result<usize, &'static str> {
+pub fn size(text: &str) -> Result<usize, &'static str> {
     let (number, unit) = text.split_at(text.find(|c: char| c.is_ascii_alphabetic()).unwrap_or(text.len()));
     let unit = unit.to_ascii_uppercase();
     let prefix = unit.strip_suffix("IB").or(unit.strip_suffix('B')).unwrap_or(&unit);

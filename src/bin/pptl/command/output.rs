@@ -1,8 +1,8 @@
 //! Where results go: standard output, or a file that is written whole or not at all.
 
-use crate::arguments::Common;
-use crate::input::is_standard;
-use crate::report::Problem;
+use super::arguments::Common;
+use super::input::is_standard;
+use super::report::Problem;
 use std::fs::{self, File};
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};

@@ -1,9 +1,9 @@
 //! Does pieces of work on several cores, and prints their reports in order.
 
-use crate::arguments::Common;
-use crate::output::Output;
-use crate::progress;
-use crate::report::{Problem, Report, Status};
+use super::arguments::Common;
+use super::output::Output;
+use super::progress;
+use super::report::{Problem, Report, Status};
 use indicatif::ProgressBar;
 use pptl::{Options, Progress};
 use std::collections::BTreeMap;

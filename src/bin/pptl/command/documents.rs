@@ -1,8 +1,8 @@
 //! Shell completions and the manual page, both made from the definition of the command line.
 
-use crate::arguments::Arguments;
-use crate::batch::unwritable;
-use crate::report::{Problem, Status};
+use super::arguments::Arguments;
+use super::batch::unwritable;
+use super::report::{Problem, Status};
 use clap::CommandFactory;
 use clap_complete::Shell;
 use clap_mangen::Man;

@@ -1,11 +1,11 @@
 //! What each command asks of the library.
 
-use crate::arguments::{Checks, Common, Format, Formulas, Question, Shape, View};
-use crate::batch::Batch;
-use crate::graphviz;
-use crate::input::{self, Input};
-use crate::report::{Problem, Report, Status};
-use crate::tee::Tee;
+use super::arguments::{Checks, Common, Format, Formulas, Question, Shape, View};
+use super::batch::Batch;
+use super::graphviz;
+use super::input::{self, Input};
+use super::report::{Problem, Report, Status};
+use super::tee::Tee;
 use clap::ArgMatches;
 use pptl::{Error, Formula, Options, Program, Stage, Syntax, Verdict};
 use serde_json::json;

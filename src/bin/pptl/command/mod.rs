@@ -1,0 +1,47 @@
+//! The `pptl` command. The binary is this, and so is the script that the Python package installs.
+
+pub mod arguments;
+mod batch;
+mod commands;
+mod documents;
+mod extension;
+mod graphviz;
+mod input;
+mod output;
+mod progress;
+mod report;
+mod tee;
+
+use arguments::{Arguments, Command};
+use clap::{CommandFactory, FromArgMatches};
+use std::ffi::OsString;
+
+/// Returns the exit status. The first of the words is the command's own name.
+pub fn run(words: impl IntoIterator<Item = OsString>) -> u8 {
+    let mut definition = Arguments::command();
+    let all = definition.try_get_matches_from_mut(words).unwrap_or_else(|error| error.exit());
+    let command = Arguments::from_arg_matches(&all).unwrap_or_else(|error| error.exit()).command;
+    let matches = all.subcommand().map_or(&all, |(_, matches)| matches);
+    if let Some(warning) = extension::warning(&command) {
+        batch::remark(&warning);
+    }
+    let finished = match &command {
+        Command::Translate { formulas, shape, common } => {
+            commands::translate(formulas, shape, common, matches)
+        }
+        Command::Sat(question) => commands::decide(question, matches, pptl::sat),
+        Command::Valid(question) => commands::decide(question, matches, pptl::valid),
+        Command::Equiv(question) => commands::equiv(question, matches),
+        Command::Check { trace, formulas, common } => commands::check(trace, formulas, common, matches),
+        Command::Emptiness { files, display, common } => commands::emptiness(files, display.format, common),
+        Command::Verify { program, checks, question } => commands::verify(program, checks, question, matches),
+        Command::Explain { stage, question } => commands::explain(*stage, question, matches),
+        Command::Completions { shell } => documents::completions(*shell),
+        Command::Man => documents::manual(),
+    };
+    let status = finished.unwrap_or_else(|problem| {
+        batch::remark(&problem.text);
+        problem.status
+    });
+    status.code()
+}
