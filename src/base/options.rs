@@ -132,17 +132,28 @@ impl Default for Options {
 
 /// A switch that stops calls. Its clones share the switch.
 #[derive(Clone, Debug, Default)]
-pub struct Cancel(Arc<AtomicBool>);
+pub struct Cancel {
+    is_set: Arc<AtomicBool>,
+    condition: Option<fn() -> bool>,
+}
 
 impl Cancel {
+    /// A switch that also sets itself once the condition is true. A call asks it very often, on its own thread,
+    /// which suits a host that can look for Ctrl-C only there.
+    pub fn when(condition: fn() -> bool) -> Self {
+        Self { condition: Some(condition), ..Self::default() }
+    }
     /// Makes each call that was given this switch end soon, with an error of the kind `Cancelled`.
     pub fn cancel(&self) {
-        self.0.store(true, Ordering::Relaxed);
+        self.is_set.store(true, Ordering::Relaxed);
     }
 
-    /// Whether [`Self::cancel`] has been called.
+    /// Whether the switch is set.
     pub fn is_cancelled(&self) -> bool {
-        self.0.load(Ordering::Relaxed)
+        if self.condition.is_some_and(|condition| condition()) {
+            self.cancel();
+        }
+        self.is_set.load(Ordering::Relaxed)
     }
 }
 

@@ -1,0 +1,146 @@
+"""A function for each command."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from os import PathLike
+from typing import TYPE_CHECKING, Any, Literal
+
+from . import _native
+from ._automaton import Automaton
+from ._inputs import as_json, as_source
+from ._native import Formula
+from ._options import Models, Options, Settings
+from ._verdict import Explanation, Verdict
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+def translate(
+    formula: str | Formula,
+    models: Models | None = None,
+    *,
+    buchi: bool = False,
+    deterministic: bool = False,
+    letters: Literal["exact", "free"] | None = None,
+    alive: str | None = None,
+    negate: bool = False,
+    **options: Unpack[Settings],
+) -> Automaton:
+    """Compiles a formula to an automaton.
+
+    `models` says which intervals count: "all" by default, or "infinite" with another tool's `syntax`. Unless
+    all are infinite, the proposition that `alive` names is true until a finite one has ended. `buchi` gives a
+    state-based Büchi automaton, and `deterministic` the minimal one for finite intervals. `letters="free"` suits
+    a product with a system, and `negate` translates the formula's negation.
+    """
+    shape = {"models": models, "buchi": buchi, "deterministic": deterministic, "letters": letters, "alive": alive}
+    return Automaton(_native.translate(formula, negate, {**shape, **options}))
+
+
+def sat(formula: str | Formula, **options: Unpack[Options]) -> Verdict:
+    """Decides whether the formula has a model. If so, that is the witness."""
+    return Verdict(_native.decide("sat", [formula], options))
+
+
+def valid(formula: str | Formula, **options: Unpack[Options]) -> Verdict:
+    """Decides whether every interval is a model. If not, the witness is one that is none."""
+    return Verdict(_native.decide("valid", [formula], options))
+
+
+def equiv(first: str | Formula, second: str | Formula, **options: Unpack[Options]) -> Verdict:
+    """Decides whether two formulas have the same models. If not, the witness tells them apart."""
+    return Verdict(_native.decide("equiv", [first, second], options))
+
+
+def check(
+    formula: str | Formula,
+    trace: Mapping[str, Any] | Iterable[Mapping[str, Any]] | Verdict | str | PathLike[str],
+    **options: Unpack[Options],
+) -> Verdict:
+    """Evaluates a formula on a recorded interval.
+
+    The trace is its JSON form as Python values, a list of states, a verdict with a witness, or the text or the
+    name of a file in any format that the command reads.
+    """
+    if isinstance(trace, str | PathLike):
+        return Verdict(_native.check(formula, as_source(trace), options))
+    values = trace.to_dict() if isinstance(trace, Verdict) else trace
+    return Verdict(_native.check(formula, as_json(values).encode(), options))
+
+
+def emptiness(automaton: Automaton | str | PathLike[str] | Any, **options: Unpack[Options]) -> Verdict:
+    """Decides whether an automaton accepts a word, and is true if it does.
+
+    The automaton is one of this package's or of Spot's, or the HOA text of one, or the name of its file.
+    """
+    if isinstance(automaton, Automaton):
+        automaton = automaton.to_hoa()
+    elif hasattr(automaton, "to_str"):
+        automaton = automaton.to_str("hoa")
+    return Verdict(_native.emptiness(as_source(automaton), options))
+
+
+def verify(
+    program: str | PathLike[str],
+    formula: str | Formula | None = None,
+    *,
+    link: str | None = None,
+    allow_leaks: bool = False,
+    check_cleanup: bool = False,
+    check_uninitialized: bool = False,
+    malloc_may_fail: bool = False,
+    **options: Unpack[Options],
+) -> Verdict:
+    """Checks every run of a C program for memory errors, and against the formula if there is one.
+
+    The program is its text or the name of its file. `link` names the field that the formula sees as the heap.
+    """
+    checks = {
+        "link": link,
+        "allow_leaks": allow_leaks,
+        "check_cleanup": check_cleanup,
+        "check_uninitialized": check_uninitialized,
+        "malloc_may_fail": malloc_may_fail,
+    }
+    return Verdict(_native.verify(as_source(program), formula, {**checks, **options}))
+
+
+def explain(
+    formula: str | Formula,
+    stage: Literal["parsed", "restricted", "isomorphic", "normal-form", "lnfg"],
+    **options: Unpack[Options],
+) -> Explanation:
+    """Shows one stage of the translation."""
+    text, dot = _native.explain(formula, stage, options)
+    explanation = Explanation(text)
+    explanation.dot = dot
+    return explanation
+
+
+class Monitor:
+    """Takes one state at a time, and says when a formula's value is settled.
+
+    A state that is refused is left out. After a limit or Ctrl-C, each later call raises `LimitError`.
+    """
+
+    __module__ = "pptl"
+
+    def __init__(self, formula: str | Formula, **options: Unpack[Options]) -> None:
+        self._native = _native.Monitor(formula, options)
+        self._formula = formula
+
+    def step(self, state: Mapping[str, Any]) -> bool | None:
+        """Adds a state in its JSON form, such as `{"req": True}`.
+
+        Returns the formula's value once no continuation can change it, and `None` until then.
+        """
+        return self._native.step(state)
+
+    def finish(self) -> Verdict:
+        """The verdict if the interval ends with the last state."""
+        return Verdict(self._native.finish())
+
+    def __repr__(self) -> str:
+        return f"Monitor({str(self._formula)!r})"
