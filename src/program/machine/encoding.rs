@@ -1,10 +1,10 @@
 //! A renamed configuration as a short list of numbers, which is how a search keeps and compares its states.
-//! Most words, and the head of most cells, take one number.
+//! Most words take one number.
 
 use super::code::Code;
 use super::memory::{Cell, Configuration};
 use super::renaming::{Renaming, Sight};
-use super::types::{LARGEST_OBJECT, TypeId};
+use super::types::TypeId;
 use super::word::{Region, WORD_BYTES, Word};
 
 /// The low bits of a word's first number say what its other bits are.
@@ -19,26 +19,42 @@ const GENERAL: u32 = 3;
 const REGIONS: [Region; 6] =
     [Region::None, Region::Cell, Region::Variable, Region::Literal, Region::Function, Region::Ended];
 
-/// A cell's head has its size plus 1 in these bits, and its shape plus 1 above. A larger shape follows the head.
-const SIZE_BITS: u32 = LARGEST_OBJECT.ilog2() + 1;
-const LARGE_SHAPE: u32 = u32::MAX >> SIZE_BITS;
+/// Cells of one size and shape that follow each other share a head: the size plus 1, the shape plus 1, and their
+/// count. Free locations have this in place of a size.
 const FREE: u32 = 0;
 
 struct Writer<'a> {
     numbers: Vec<u32>,
-    /// The new number of each location.
-    renamed: &'a [u32],
+    /// The lists of the renaming, and how many locations they have numbered.
+    renamed: &'a mut [u32],
+    origins: &'a mut [u32],
+    count: usize,
+    /// The last head, and where its count is.
+    head: Option<(u32, u32)>,
+    head_count: usize,
     /// Which bits of `unset` are kept.
     unset_mask: u8,
 }
 
 impl Writer<'_> {
+    /// A location that has no number yet gets the next.
+    #[inline(always)]
+    fn location(&mut self, old: u32) -> u32 {
+        let number = &mut self.renamed[old as usize];
+        if *number == 0 {
+            self.origins[self.count] = old;
+            self.count += 1;
+            *number = self.count as u32;
+        }
+        *number
+    }
+
     #[inline(always)]
     fn word(&mut self, word: &Word) {
         let masks = u32::from_le_bytes([word.unset & self.unset_mask, word.forgotten, 0, 0]);
-        let object = word.cell().map_or(word.object, |cell| self.renamed[cell as usize]);
+        let object = if word.region == Region::Cell { self.location(word.object) } else { word.object };
         match (word.region, word.bits, masks) {
-            (Region::Cell, 0, 0) => self.numbers.push(object << TAG_BITS | LOCATION),
+            (Region::Cell, 0, _) => self.numbers.push(object << TAG_BITS | LOCATION),
             (Region::None, bits, 0) if bits >> (u32::BITS - TAG_BITS) == 0 => {
                 self.numbers.push((bits as u32) << TAG_BITS | SMALL_NUMBER)
             }
@@ -51,51 +67,83 @@ impl Writer<'_> {
     }
 
     #[inline(always)]
-    fn head(&mut self, size: u32, shape: Option<TypeId>) {
-        let shape = shape.map_or(0, |shape| shape.0 + 1);
-        self.numbers.push(shape.min(LARGE_SHAPE) << SIZE_BITS | (size + 1));
-        if shape >= LARGE_SHAPE {
-            self.numbers.push(shape);
+    fn head(&mut self, size: Option<u32>, shape: Option<TypeId>) {
+        let head = (size.map_or(FREE, |size| size + 1), shape.map_or(0, |shape| shape.0 + 1));
+        if self.head.replace(head) != Some(head) {
+            self.numbers.extend([head.0, head.1, 0]);
+            self.head_count = self.numbers.len() - 1;
         }
+        self.numbers[self.head_count] += 1;
     }
 }
 
-/// Replaces `numbers`. Of a leaked cell only the link is kept, and only if the sight has one.
+/// Finds the renaming, and replaces `numbers`. Of a leaked cell only the link is kept, and only if the sight has one.
 pub(crate) fn encode(
-    old: &Configuration,
-    renaming: &Renaming,
+    old: &mut Configuration,
+    renaming: &mut Renaming,
     sight: Sight<'_>,
     keeps_unset: bool,
     numbers: &mut Vec<u32>,
 ) {
+    // Without pinned locations or links in garbage, cells are written in the order in which they are met. So one
+    // pass does both, which is most of the time of a search.
+    let is_blind = sight.pinned == Some(0) && sight.garbage.is_none();
+    if is_blind {
+        renaming.reset(old);
+    } else {
+        renaming.find(old, sight);
+    }
     numbers.clear();
-    numbers.extend([renaming.origins.len() as u32, old.frames.len() as u32]);
+    numbers.extend([0, old.frames.len() as u32]);
     old.frames.iter().for_each(|frame| numbers.extend([frame.function, frame.place, frame.scope]));
-    let unset_mask = if keeps_unset { u8::MAX } else { 0 };
-    let mut writer = Writer { numbers: std::mem::take(numbers), renamed: &renaming.numbers, unset_mask };
+    let count = renaming.origins.len();
+    renaming.origins.resize(old.cells.len(), 0);
+    let mut writer = Writer {
+        numbers: std::mem::take(numbers),
+        renamed: &mut renaming.numbers,
+        origins: &mut renaming.origins,
+        count,
+        head: None,
+        head_count: 0,
+        unset_mask: if keeps_unset { u8::MAX } else { 0 },
+    };
     for word in old.registers.iter().chain(&old.variables) {
         writer.word(word);
     }
-    for &origin in &renaming.origins {
+    let mut done = 0;
+    while done < writer.count {
+        let origin = writer.origins[done];
+        done += 1;
         let Some(cell) = old.cell(origin) else {
-            writer.numbers.push(FREE);
+            writer.head(None, None);
             continue;
         };
         let words = &old.contents[cell.words()];
         if !renaming.leaks || renaming.is_reached[origin as usize] {
-            writer.head(cell.size, cell.shape);
+            writer.head(Some(cell.size), cell.shape);
             for word in words {
                 writer.word(word);
             }
         } else if let Some(link) = sight.garbage.and_then(|links| links.word(cell.shape, cell.size)) {
-            writer.head((link as u32 + 1) * WORD_BYTES, cell.shape);
+            writer.head(Some((link as u32 + 1) * WORD_BYTES), cell.shape);
             writer.numbers.extend(std::iter::repeat_n(SMALL_NUMBER, link));
             writer.word(&words[link]);
         } else {
-            writer.head(0, None);
+            writer.head(Some(0), None);
         }
     }
+    if is_blind && done < old.cells.len() {
+        for (location, _) in old.allocated() {
+            if writer.location(location) as usize > done {
+                writer.head(Some(0), None);
+                renaming.leaks = true;
+            }
+        }
+    }
+    let count = writer.count;
     *numbers = writer.numbers;
+    numbers[0] = count as u32;
+    renaming.origins.truncate(count);
 }
 
 struct Reader<'a>(std::slice::Iter<'a, u32>);
@@ -144,21 +192,19 @@ pub(crate) fn decode(code: &Code, numbers: &[u32], into: &mut Configuration) {
     for word in into.registers.iter_mut().chain(&mut into.variables) {
         *word = reader.word();
     }
-    let mut contents = std::mem::take(&mut into.contents);
-    contents.clear();
-    into.cells.resize(locations as usize, None);
-    for cell in &mut into.cells {
-        let head = reader.number();
-        if head == FREE {
-            *cell = None;
-            continue;
-        }
-        let size = (head & !(LARGE_SHAPE << SIZE_BITS)) - 1;
-        let shape = if head >> SIZE_BITS == LARGE_SHAPE { reader.number() } else { head >> SIZE_BITS };
-        *cell = Some(Cell { start: contents.len() as u32, size, shape: shape.checked_sub(1).map(TypeId) });
-        for _ in 0..size.div_ceil(WORD_BYTES) {
-            contents.push(reader.word());
+    into.cells.clear();
+    into.contents.clear();
+    while into.cells.len() < locations as usize {
+        let (size, shape, count) =
+            (reader.number(), reader.number().checked_sub(1).map(TypeId), reader.number());
+        let (size, start) = (size.checked_sub(1), into.contents.len() as u32);
+        let words = size.map_or(0, |size| size.div_ceil(WORD_BYTES));
+        into.cells.extend(
+            (0..count).map(|index| size.map(|size| Cell { start: start + index * words, size, shape })),
+        );
+        into.contents.resize((start + count * words) as usize, Word::ZERO);
+        for word in &mut into.contents[start as usize..] {
+            *word = reader.word();
         }
     }
-    into.contents = contents;
 }

@@ -4,6 +4,7 @@
 use super::memory::Configuration;
 use super::types::TypeId;
 use super::word::{WORD_BYTES, Word};
+use std::collections::VecDeque;
 
 /// For each type, the offset of the link that a formula sees in its cells.
 #[derive(Debug, Default)]
@@ -55,46 +56,33 @@ impl Renaming {
         }
     }
 
-    /// Numbers what the variables reach, breadth first, and returns how many cells that is. This is the inner loop
-    /// of every search, so it writes into slices of the full length.
-    fn reach(&mut self, old: &Configuration, pinned: u32) -> usize {
+    /// Leaves no location numbered.
+    pub(super) fn reset(&mut self, old: &Configuration) {
         self.origins.clear();
-        self.origins.extend(1..=old.cells.len() as u32);
         self.numbers.clear();
         self.numbers.resize(old.cells.len() + 1, 0);
-        let (origins, numbers) = (&mut self.origins[..], &mut self.numbers[..]);
-        // The locations that are numbered and those that are looked into. The pinned ones wait apart.
-        let (mut count, mut done, mut waiting) = (pinned as usize, pinned as usize, Vec::new());
-        let (mut roots, mut reached) = ([&old.registers[..], &old.variables[..]].into_iter(), 0);
-        let mut words: &[Word] = &[];
-        loop {
+        self.leaks = false;
+    }
+
+    /// Numbers what the variables reach, breadth first, and returns how many cells that is.
+    fn reach(&mut self, old: &Configuration, pinned: u32) -> usize {
+        self.reset(old);
+        self.origins.extend(1..=pinned);
+        let (mut pending, mut reached) = (VecDeque::from([&old.registers[..], &old.variables[..]]), 0);
+        while let Some(words) = pending.pop_front() {
             for location in words.iter().filter_map(|word| word.cell()) {
-                let number = &mut numbers[location as usize];
-                if *number == 0 && location > pinned {
-                    origins[count] = location;
-                    count += 1;
-                    *number = count as u32;
-                } else if *number == 0 {
-                    *number = location;
-                    waiting.push(location);
+                match self.numbers[location as usize] {
+                    0 if location > pinned => self.number(location),
+                    0 => self.numbers[location as usize] = location,
+                    _ => continue,
+                }
+                if let Some(cell) = old.cell(location) {
+                    pending.push_back(&old.contents[cell.words()]);
+                    reached += 1;
                 }
             }
-            let location = if done < count {
-                done += 1;
-                origins[done - 1]
-            } else if let Some(location) = waiting.pop() {
-                location
-            } else if let Some(root) = roots.next() {
-                words = root;
-                continue;
-            } else {
-                self.origins.truncate(count);
-                return reached;
-            };
-            let cell = old.cell(location);
-            words = cell.map_or(&[], |cell| &old.contents[cell.words()]);
-            reached += usize::from(cell.is_some());
         }
+        reached
     }
 
     /// The configuration must have forgotten its dead temporaries, and gets a place for each pinned location.

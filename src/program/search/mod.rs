@@ -20,7 +20,7 @@ use crate::base::options::{Models, Options};
 use crate::model::verdict::{Answer, Verdict};
 use crate::syntax::Formula;
 use coverage::Coverage;
-use property::Property;
+use property::{Property, Safe};
 use safety::{Finding, Safety};
 use std::cell::Cell;
 use std::sync::Arc;
@@ -148,10 +148,10 @@ fn check(subject: &Subject<'_>, formula: Option<&Formula>) -> Result<Verdict, Fa
     )?;
     let mut verdict = safety.verdict();
     if let Some(mut property) = property {
-        budget.refund(budget.charged() - before);
+        let safe = Safe { space: safety.space, bytes: budget.charged() - before, coverage };
         let explored = verdict.statistics.explored;
         verdict = property
-            .decide(&coverage)
+            .decide(safe)
             .map_err(|failure| growth::with_held(budget.error(failure), property.held_up_to))?;
         verdict.statistics.explored += explored;
     }

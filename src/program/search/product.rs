@@ -75,10 +75,12 @@ impl<'a> Product<'a> {
         let seen = |location: Option<u64>| {
             location.ok_or(Stop::Internal).inspect_err(|_| subject.meet(Obstacle::PointerToNoCell, line))
         };
-        if self.space.sight.garbage.is_some() {
+        if self.observer.reads_heap() {
             let mut cells = Vec::with_capacity(configuration.cells.len());
-            for (cell, link) in view.heap(configuration) {
-                cells.push((cell, seen(link)?));
+            for cell in 1..=configuration.cells.len() as u32 {
+                if let Some(link) = view.links.of(configuration, cell) {
+                    cells.push((cell.into(), seen(view.location(link))?));
+                }
             }
             memory.heap = Heap::new(cells);
         }

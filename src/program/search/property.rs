@@ -25,6 +25,14 @@ use crate::program::machine::renaming::Sight;
 use crate::syntax::Formula;
 use crate::temporal::{StateFormulas, Store, rewrite};
 
+/// All runs of a program, of which none has a built-in failure.
+pub(super) struct Safe<'a> {
+    pub(super) space: Space<'a>,
+    /// What the budget was charged for the space.
+    pub(super) bytes: usize,
+    pub(super) coverage: Coverage,
+}
+
 pub(super) struct Property<'a> {
     subject: &'a Subject<'a>,
     formula: &'a Formula,
@@ -65,8 +73,7 @@ impl<'a> Property<'a> {
         Ok(None)
     }
 
-    /// For a program without built-in failures.
-    pub(super) fn decide(&mut self, coverage: &Coverage) -> Result<Verdict, Failure> {
+    pub(super) fn decide(&mut self, safe: Safe<'a>) -> Result<Verdict, Failure> {
         let (negation, locations) = (self.negation()?, self.subject.locations);
         // With a quantifier over time, the states grow fast with N, and most failures need few locations.
         if negation.tree.quantifies_over_time(negation.root)
@@ -74,7 +81,7 @@ impl<'a> Property<'a> {
         {
             return Ok(verdict);
         }
-        self.search(&negation, locations, Some(coverage))
+        self.search(&negation, locations, Some(safe))
     }
 
     /// The verdict for a run that is a model of the `negation`.
@@ -84,13 +91,8 @@ impl<'a> Property<'a> {
         Ok(Verdict { violation: Some(Violation::Property), witness: Some(run), ..verdict })
     }
 
-    /// Looks for a run that is a model of the `negation`. Only with a `coverage` does `holds` claim its full due.
-    fn search(
-        &self,
-        negation: &Formula,
-        locations: u64,
-        coverage: Option<&Coverage>,
-    ) -> Result<Verdict, Failure> {
+    /// Looks for a run that is a model of the `negation`. An answer of `holds` is fit to show only if the program is `safe`.
+    fn search(&self, negation: &Formula, locations: u64, safe: Option<Safe<'a>>) -> Result<Verdict, Failure> {
         let (Subject { options, budget, view, .. }, names) =
             (self.subject, negation.tree.vocabulary(negation.root));
         // A program treats all locations alike. So if a failing run needs k values that quantifiers hold fixed, some
@@ -114,13 +116,18 @@ impl<'a> Property<'a> {
             propositions: observer.letters.len() - 1,
             paper_cell_bound: names.has_memory.then(|| paper_cell_bound(&negation.tree, negation.root)),
         };
-        let sight = Sight { pinned, garbage: observer.reads_heap().then_some(&view.links) };
-        let space = Space::new(
-            self.subject,
-            self.subject.machine(locations),
-            sight,
-            Configuration::first(&view.code),
-        )?;
+        let (known, coverage) = safe.map(|safe| ((safe.space, safe.bytes), safe.coverage)).unzip();
+        let garbage =
+            (observer.reads_heap() && (options.allow_leaks || known.is_none())).then_some(&view.links);
+        let space = match known {
+            // The formula tells no more states apart than the search for built-in failures did.
+            Some((space, _)) if pinned == Some(0) && garbage.is_none() => space,
+            known => {
+                budget.refund(known.map_or(0, |(_, bytes)| bytes));
+                let (machine, first) = (self.subject.machine(locations), Configuration::first(&view.code));
+                Space::new(self.subject, machine, Sight { pinned, garbage }, first)?
+            }
+        };
 
         let (depth, has_steps) = (observer.names.quantifier_depth, observer.has_steps);
         let mut product =
@@ -144,11 +151,12 @@ impl<'a> Property<'a> {
                 // More locations give the formula more instances, which see a run further than this product did.
                 Usage {
                     locations,
-                    used: coverage.and_then(|coverage| coverage.most_allocations),
+                    used: coverage.as_ref().and_then(|coverage| coverage.most_allocations),
                     quantifier_depth: names.quantifier_depth,
                 }
             };
-            let bounds = [coverage.map_or(&[][..], |coverage| &coverage.bounds), &space.bounds].concat();
+            let bounds =
+                [coverage.as_ref().map_or(&[][..], |coverage| &coverage.bounds), &space.bounds].concat();
             return Ok(Verdict {
                 statistics,
                 ..Evidence::Runs { usage, bounds: &bounds }.verdict(Answer::Holds)

@@ -73,8 +73,7 @@ impl Replay<'_> {
     fn position(&mut self) -> (u32, Vec<u32>, Vec<u32>) {
         let (sight, mut encoded) =
             (Sight { pinned: None, garbage: Some(&self.space.subject.view.links) }, Vec::new());
-        self.renaming.find(&mut self.real.configuration, sight);
-        encode(&self.real.configuration, &self.renaming, sight, true, &mut encoded);
+        encode(&mut self.real.configuration, &mut self.renaming, sight, true, &mut encoded);
         (self.state, self.locations.clone(), encoded)
     }
 
@@ -103,7 +102,7 @@ impl Replay<'_> {
                 self.machine.settle(&mut self.real.configuration);
                 let mut renamed = self.space.retake(self.space.configuration(self.state), step)?;
                 self.space.machine.settle(&mut renamed);
-                self.renaming.find(&mut renamed, self.space.sight);
+                encode(&mut renamed, &mut self.renaming, self.space.sight, false, &mut Vec::new());
                 self.locations =
                     self.renaming.origins.iter().map(|&origin| self.locations[origin as usize - 1]).collect();
                 self.state = target;

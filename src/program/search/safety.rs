@@ -176,7 +176,7 @@ impl<'a> Safety<'a> {
     }
 
     /// For a search that has found the program safe.
-    pub(super) fn verdict(self) -> Verdict {
+    pub(super) fn verdict(&self) -> Verdict {
         let usage = Usage { locations: self.space.subject.locations, used: None, quantifier_depth: 0 };
         Verdict {
             statistics: self.statistics(),

@@ -247,8 +247,7 @@ impl<'a> Space<'a> {
 
     fn state_of(&mut self, configuration: &mut Configuration, site: Site) -> Outcome<u32> {
         self.machine.settle(configuration);
-        self.renaming.find(configuration, self.sight);
-        encode(configuration, &self.renaming, self.sight, self.keeps_unset, &mut self.encoded);
+        encode(configuration, &mut self.renaming, self.sight, self.keeps_unset, &mut self.encoded);
         let has_leaked = self.renaming.leaks && !self.machine.rules.allow_leaks;
         if has_leaked {
             self.encoded.extend([site.function, site.line.file, site.line.number]);
