@@ -10,6 +10,13 @@ from . import growth, heaps, ltl, mona, stars, translation, verdicts
 from .measure import Disagreement
 from .translation import Translators
 
+def python_package(_: Translators, __: int) -> None:
+    """Only this part needs the package installed."""
+    from .package import package
+
+    package()
+
+
 PARTS: dict[str, Callable[[Translators, int], None]] = {
     "spot": lambda run, seed: ltl.beside_spot(run.pptl, run.folder, seed),
     "psl": lambda run, seed: ltl.psl_beside_spot(run.pptl, run.folder, seed),
@@ -21,6 +28,7 @@ PARTS: dict[str, Callable[[Translators, int], None]] = {
     "heaps": lambda run, _: heaps.families(run.pptl, run.folder),
     "check": lambda run, _: growth.traces(run.pptl, run.folder),
     "verify": lambda run, _: growth.programs(run.pptl, run.folder),
+    "python": python_package,
 }
 FILES = """A file has a row for each formula, with tabs between the fields. Rows of a name, the verdict, the
 models and the formula are decided. Rows of a name, the models and an LTL formula are translated: beside Spot

@@ -95,11 +95,10 @@ pub(super) fn tokens(text: &str, file: u32, sources: &Sources) -> Result<Vec<Tok
     let (mut tokens, mut at, mut starts_line, mut follows_blank) = (Vec::new(), 0, true, false);
     while let Some(first) = text[at..].chars().next() {
         let rest = &text[at..];
-        let skipped = if rest.starts_with("/*") {
+        let skipped = if let Some(comment) = rest.strip_prefix("/*") {
             let unclosed = || Error::input("this comment is never closed").with_help("end it with `*/`");
             Some(
-                rest[2..].find("*/").ok_or_else(|| sources.point(unclosed(), file, at..at + 2))?
-                    + "/**/".len(),
+                comment.find("*/").ok_or_else(|| sources.point(unclosed(), file, at..at + 2))? + "/**/".len(),
             )
         } else if rest.starts_with("//") {
             Some(until(rest, '\n'))
