@@ -10,6 +10,7 @@ from . import growth, heaps, ltl, mona, stars, translation, verdicts
 from .measure import Disagreement
 from .translation import Translators
 
+
 def python_package(_: Translators, __: int) -> None:
     """Only this part needs the package installed."""
     from .package import package

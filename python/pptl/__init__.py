@@ -1,6 +1,6 @@
 """Compiles PPTL^SL, an interval temporal logic over heaps, to Büchi automata, and decides it.
 
-There is a function for each command of `pptl`, with the flags as keyword arguments. These are common to all:
+There is a function for each command of `pptl`, with the flags as keyword arguments. All take these:
 `models`, `syntax`, `locations`, `alphabet`, `cells`, `optimize`, `timeout`, `max_states` and `max_memory`.
 
 >>> import pptl

@@ -30,12 +30,18 @@ def translate(
 ) -> Automaton:
     """Compiles a formula to an automaton.
 
-    `models` says which intervals count: "all" by default, or "infinite" with another tool's `syntax`. Unless
-    all are infinite, the proposition that `alive` names is true until a finite one has ended. `buchi` gives a
-    state-based Büchi automaton, and `deterministic` the minimal one for finite intervals. `letters="free"` suits
-    a product with a system, and `negate` translates the formula's negation.
+    `models` says which intervals count: "all" by default, or "infinite" with another tool's `syntax`.
+    Unless all are infinite, the proposition that `alive` names is true until a finite one has ended. `buchi`
+    gives a state-based Büchi automaton, and `deterministic` the minimal one for finite intervals.
+    `letters="free"` suits a product with a system, and `negate` translates the formula's negation.
     """
-    shape = {"models": models, "buchi": buchi, "deterministic": deterministic, "letters": letters, "alive": alive}
+    shape = {
+        "models": models,
+        "buchi": buchi,
+        "deterministic": deterministic,
+        "letters": letters,
+        "alive": alive,
+    }
     return Automaton(_native.translate(formula, negate, {**shape, **options}))
 
 
@@ -61,8 +67,8 @@ def check(
 ) -> Verdict:
     """Evaluates a formula on a recorded interval.
 
-    The trace is its JSON form as Python values, a list of states, a verdict with a witness, or the text or the
-    name of a file in any format that the command reads.
+    The trace is its JSON form as Python values, a list of states, a verdict with a witness, or the text or
+    the name of a file in any format that the command reads.
     """
     if isinstance(trace, str | PathLike):
         return Verdict(_native.check(formula, as_source(trace), options))

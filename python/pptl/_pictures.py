@@ -10,7 +10,12 @@ def svg(dot: str) -> str | None:
     """`None` without Graphviz, or if it fails. A notebook then shows the object's text."""
     try:
         done = subprocess.run(
-            ["dot", "-Tsvg"], input=dot, capture_output=True, encoding="utf-8", timeout=SECONDS_TO_DRAW, check=True
+            ["dot", "-Tsvg"],
+            input=dot,
+            capture_output=True,
+            encoding="utf-8",
+            timeout=SECONDS_TO_DRAW,
+            check=True,
         )
     except (OSError, subprocess.SubprocessError):
         return None

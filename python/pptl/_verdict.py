@@ -9,7 +9,7 @@ from ._pictures import svg
 
 
 class Trace(dict[str, Any]):
-    """A witness in its JSON form, with the keys `states`, `loop` and perhaps `locations`. It prints as a table."""
+    """A witness in its JSON form, with the keys `states`, `loop` and `locations`. It prints as a table."""
 
     __module__ = "pptl"
 

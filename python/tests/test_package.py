@@ -104,7 +104,11 @@ def test_errors_are_those_of_the_command():
     for keywords in ({"models": "some"}, {"locations": -1}, {"timeout": 0}, {"max_memory": "much"}):
         with pytest.raises(pptl.InputError, match=next(iter(keywords))):
             pptl.sat("a", **keywords)
-    for call in (lambda: pptl.sat("a", buchi=True), lambda: pptl.sat(3), lambda: pptl.check("a", [{"a": len}])):
+    for call in (
+        lambda: pptl.sat("a", buchi=True),
+        lambda: pptl.sat(3),
+        lambda: pptl.check("a", [{"a": len}]),
+    ):
         with pytest.raises(TypeError):
             call()
     with pytest.raises(pptl.InputError, match="cannot read"):

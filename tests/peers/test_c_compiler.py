@@ -8,7 +8,17 @@ import subprocess
 import pytest
 
 PROGRAMS = 60
-INTEGERS = ["signed char", "unsigned char", "short", "unsigned short", "int", "unsigned", "long", "unsigned long", "_Bool"]
+INTEGERS = [
+    "signed char",
+    "unsigned char",
+    "short",
+    "unsigned short",
+    "int",
+    "unsigned",
+    "long",
+    "unsigned long",
+    "_Bool",
+]
 OPERATORS = ["+", "-", "*", "/", "%", "&", "|", "^", "<<", ">>", "<", "<=", "==", "!=", "&&", "||"]
 NUMBERS = ["0", "1", "2", "3", "7", "-1", "-5", "100", "255", "65535", "2147483647", "4000000000u", "'a'"]
 
@@ -59,7 +69,9 @@ class Writer:
         return self.pick(plain, plain, plain, plain, "*ip", "pair.low", "array[v0 & 3]", field)
 
     def condition(self):
-        return self.pick(f"{self.number()} < {self.number()}", self.number(), self.pointer(), "a && a->key > 1")
+        return self.pick(
+            f"{self.number()} < {self.number()}", self.number(), self.pointer(), "a && a->key > 1"
+        )
 
     def simple(self):
         number, pointer, pick = self.number, self.pointer, self.pick
@@ -71,7 +83,10 @@ class Writer:
             f"{pick('a', 'b')} = ({pointer()})->next;",
         ]
         return pick(
-            *[f"wide = {number()} {pick(*OPERATORS)} {number()}; {number()} = wide; MIX(wide);" for _ in range(4)],
+            *[
+                f"wide = {number()} {pick(*OPERATORS)} {number()}; {number()} = wide; MIX(wide);"
+                for _ in range(4)
+            ],
             f"{number()} = {pick(*NUMBERS)};",
             f"wide = {number()} ? {number()} : ~{number()}; MIX(wide);",
             f"v{self.rng.randrange(4)} {pick('&=', '|=', '^=')} {number()};",
@@ -104,7 +119,8 @@ class Writer:
     def function(self, name):
         variables = "".join(f"{self.pick(*INTEGERS)} v{i} = {self.pick(*NUMBERS[1:8])};\n" for i in range(4))
         return f"""static void {name}(void) {{
-            {variables} long wide; int array[4] = {{4, [2] = 6}}, *ip = array; struct pair pair = {{1, 2}};
+            {variables} long wide;
+            int array[4] = {{4, [2] = 6}}, *ip = array; struct pair pair = {{1, 2}};
             struct node *a = make(1, make(2, make(3, NULL))), *b = make(4, NULL), **pp = &a;
             {" ".join(self.statement(2) for _ in range(4))}
             MIX(v0); MIX(v1); MIX(v2); MIX(v3); MIX(pair.low); MIX(array[2]);
@@ -117,14 +133,17 @@ def test_verify_agrees_with_the_sanitizers(binary, tmp_path, batch):
     seed = os.environ.get("PPTL_SEED", "0")
     functions = [Writer(f"{seed} {batch} {number}").function(f"f{number}") for number in range(PROGRAMS)]
     table = ", ".join(f"f{number}" for number in range(PROGRAMS))
-    driver = f'int main(int n, char **v) {{ void (*all[])(void) = {{{table}}}; all[atoi(v[1])](); printf("%lu", sum); }}'
+    driver = f"""void (*all[])(void) = {{{table}}};
+        int main(int n, char **v) {{ all[atoi(v[1])](); printf("%lu", sum); }}"""
     (tmp_path / "all.c").write_text(SHARED + "".join(functions) + driver)
     flags = ["-w", "-O0", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
     subprocess.run(["cc", *flags, "all.c", "-o", "all"], cwd=tmp_path, check=True)
 
     def verify(function, number, claim):
         source = f"{SHARED}{function}int main(void) {{ f{number}(); assert({claim}); }}"
-        done = subprocess.run([binary, "verify", "-", "--allow-leaks", "--json"], input=source, capture_output=True, text=True)
+        done = subprocess.run(
+            [binary, "verify", "-", "--allow-leaks", "--json"], input=source, capture_output=True, text=True
+        )
         return json.loads(done.stdout), source
 
     passed = 0
