@@ -26,7 +26,7 @@ class InputError(Error, ValueError):
 class LimitError(Error, RuntimeError):
     """A limit was reached, so the answer is unknown, which is status 3 on the command line.
 
-    For a program, `held_up_to` is the most locations with which no run fails, and `growing` names what kept
+    For a program, `held_up_to` is the most locations with which it would hold, and `growing` names what kept
     growing.
     """
 

@@ -133,7 +133,8 @@ impl Error {
         self.kind
     }
 
-    /// If the check of a program reached a limit, the most locations with which no run fails.
+    /// If the check of a program reached a limit, the most locations with which it would hold. That verdict
+    /// would be bounded.
     pub fn held_up_to(&self) -> Option<u64> {
         self.extent.as_ref()?.held_up_to
     }

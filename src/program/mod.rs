@@ -40,10 +40,11 @@ impl Program {
         }
         match paper::read(text) {
             Ok(code) => Ok(Self { code, environment: None }),
-            Err(error) if error.kind() == ErrorKind::Limit || paper::is_spelt_in(text) => Err(error),
-            Err(_) => {
-                c::read(text, folder).map(|(code, environment)| Self { code, environment: Some(environment) })
-            }
+            Err(error) if error.kind() == ErrorKind::Limit => Err(error),
+            Err(error) => match c::read(text, folder) {
+                Ok((code, environment)) => Ok(Self { code, environment: Some(environment) }),
+                Err(in_c) => Err(if paper::is_spelt_in(text) { error } else { in_c }),
+            },
         }
     }
 }

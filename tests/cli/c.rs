@@ -99,6 +99,14 @@ fn constructs_mean_what_they_do_in_c() {
             "b",
         ),
         ("struct Pair { int a; Pair *other; };", "Pair p = {1, &p};", "p.other->a == 1"),
+        (
+            "#define CAT(a, b) a##b\n#define XCAT(a, b) CAT(a, b)\n#define V1(x) XCAT(x, 1)",
+            "int a1 = 5;",
+            "XCAT(V, 1)(a) == 5",
+        ),
+        ("extern Node b; Node a = {1, &b}; Node b = {2, &a};", "", "a.next->next == &a"),
+        ("int first(int n, ...) { return n; }", "puts(\"; function f() :=\");", "first(1, 2, 3) == 1"),
+        ("void with(void (*f)(void *), Node *n) { f(n); }", "with(free, cons(1, NULL));", "1"),
         // What is written as one field and read as another must not be forgotten.
         (
             "struct other { int first; };",
@@ -124,6 +132,15 @@ fn each_failure_has_its_name() {
         ("int *local(void) { int x = 1; return &x; }", "return *local();", "", "invalid-access"),
         ("", "int *p; { int x = 1; p = &x; } { int y = 2; *p = y; }", "", "invalid-access"),
         ("", "Node n; free(&n);", "", "invalid-access"),
+        ("struct s { int a[1], b; };", "struct s x = {0}; x.a[1] = 1;", "", "invalid-access"),
+        ("struct s { int n, a[1]; };", "struct s *p = malloc(12); p->a[1] = 1;", "", "holds"),
+        ("", "int a[100]; a[rand() % 101] = 0;", "", "invalid-access"),
+        (
+            "",
+            "int n = 0; again: ; int x; if (n++) return x; x = 1; goto again;",
+            "--check-uninitialized",
+            "uninitialized",
+        ),
         ("", "Node *n = cons(1, NULL); free(&n->next);", "", "invalid-access"),
         ("", "char *s = \"text\"; s[0] = 'T';", "", "invalid-access"),
         ("", "Node *n = NULL; n->next = n;", "", "null-dereference"),
@@ -138,7 +155,8 @@ fn each_failure_has_its_name() {
         ("", "Node *n = cons(1, cons(2, cons(3, NULL)));", "", "holds"),
         ("", "Node *n = cons(1, NULL);", "--check-cleanup", "leak"),
         ("", "Node *n = cons(1, NULL); exit(0);", "--check-cleanup --allow-leaks", "leak"),
-        ("", "assert(0);", "--check-cleanup", "assertion"),
+        ("", "Node *n = cons(1, NULL); assert(0);", "--check-cleanup", "assertion"),
+        ("", "reach_error();", "--check-cleanup", "assertion"),
         ("", "free(cons(1, NULL));", "--check-cleanup", "holds"),
         ("", "free(cons(1, NULL));", "--malloc-may-fail", "null-dereference"),
         ("", "int x; printf(\"%d\", x);", "--check-uninitialized", "uninitialized"),
@@ -175,7 +193,7 @@ fn a_leak_names_the_failure_that_follows() {
         (&json!("leak"), &json!({"violation": "use-after-free", "line": 6}))
     );
     assert_eq!(
-        verdict("", "Node *p = cons(1, NULL); assert(!p);", "--check-cleanup")["then"]["violation"],
+        verdict("", "Node *p = cons(1, NULL); reach_error();", "--check-cleanup")["then"]["violation"],
         "assertion"
     );
     assert_eq!(verdict("", "cons(1, NULL); if (nondet()) assume(0);", "")["then"], Value::Null);
@@ -192,7 +210,8 @@ fn a_verdict_is_bounded_exactly_where_a_behaviour_may_be_left_out() {
         ("", "Node *n = cons(nondet(), NULL); printf(\"%d\", n->key); free(n);", Value::Null),
         ("", "int x = nondet(); if (x > 0) assert(x != 2 * (x / 2) + 2);", json!(["choices"])),
         ("void down(void) { if (nondet()) down(); }", "down();", json!(["call-depth"])),
-        ("", "if (nondet()) free(malloc(1 << 30));", json!(["cell-size"])),
+        ("", "if (nondet()) free(calloc(1ul << 63, 2));", json!(["cell-size"])),
+        ("", "size_t total = 0; while (nondet()) total++; printf(\"%zu\", total);", Value::Null),
         ("", "Node *l = NULL; while (nondet()) l = cons(nondet(), l);", json!(["locations"])),
     ] {
         let found = verdict(outside, body, "");
@@ -201,6 +220,8 @@ fn a_verdict_is_bounded_exactly_where_a_behaviour_may_be_left_out() {
     for body in [
         "assert(nondet() != 123456);",
         "assert(rand() % 6 != 4);",
+        "const int n = 10; int a[10] = {[7] = 1}; assert(!a[rand() % n]);",
+        "int a[10] = {[7] = 1}; assert(!a[rand() % (sizeof a / sizeof *a)]);",
         "assert(nondet() % 3 >= 0);",
         "switch (nondet()) { case 0: case 1: case -1: break; default: assert(0); }",
         "int x = nondet(); if (x > 500) assert(x < 400);",
@@ -226,6 +247,8 @@ fn a_limit_says_how_far_the_program_held() {
                 .is_none_or(|held| held < 6)
         );
     }
+    let guessing = verdict("", &format!("assert(nondet() / 7 != 100); {body}"), "--max-states 5000");
+    assert!(guessing["message"].as_str().unwrap().contains("no run that was tried"), "{guessing}");
     // A formula fails on a small heap, though the large ones are out of reach.
     assert_eq!(outcome("", body, "--max-states 5000 -f 'G !\"l && l->next\"'"), "property");
     assert_eq!(verdict("", "int n = 0; while (nondet()) n++;", "--max-states 5000")["growing"], json!(["n"]));
@@ -276,6 +299,7 @@ fn formulas_see_variables_links_labels_and_conditions() {
             "len(3)",
         ),
         ("", "again: goto again;", "", "inf & G again"),
+        ("", "static Node *l; unsigned long rounds = 0; while (1) rounds++;", "", "inf & G l = 0"),
     ] {
         assert_eq!(outcome(outside, body, &format!("{flags} -f '{formula}'")), "holds", "{formula}");
         assert_eq!(outcome(outside, body, &format!("{flags} -f '!({formula})'")), "property", "{formula}");

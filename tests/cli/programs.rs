@@ -58,6 +58,12 @@ fn built_in_failures() {
 }
 
 #[test]
+fn a_variable_of_a_loop_keeps_its_value_but_counts_as_not_set() {
+    let body = "for (int i = 0; i < 2; i++) { int x; if (i == 0) x = 1; assert(x == 1); }";
+    assert_eq!([outcome(body, ""), outcome(body, "--check-uninitialized")], ["holds", "uninitialized"]);
+}
+
+#[test]
 fn leaks_may_be_allowed_and_the_formula_sees_them() {
     let body = "Node *x = new(Node); x = NULL;";
     assert_eq!(outcome(body, "--allow-leaks -f 'G !emp'"), "holds");

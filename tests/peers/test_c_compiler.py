@@ -108,9 +108,10 @@ class Writer:
             return self.simple()
         self.labels += 1
         label, first, second = f"l{self.labels}", self.block(depth - 1), self.block(depth - 1)
+        jump = self.pick("break", "continue")
         return self.pick(
             f"if ({self.condition()}) {first} else {second}",
-            f"for (int i = 0; i < 3; i++) {{ if ({self.condition()}) {self.pick('break', 'continue')}; {first} }}",
+            f"for (int i = 0; i < 3; i++) {{ if ({self.condition()}) {jump}; {first} }}",
             f"{{ int i = 2; do {first} while (--i); }}",
             f"switch ({self.number()} & 3) {{ case 1: {first} default: MIX(5); break; case 2: {second} }}",
             f"if ({self.condition()}) goto {label}; {first} {label}: ;",

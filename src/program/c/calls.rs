@@ -3,7 +3,7 @@
 use super::lowering::{Binding, Lowered, Lowering, Refusal, Value};
 use crate::program::machine::code::{Instruction, Operand};
 use crate::program::machine::types::{Class, Type, TypeId};
-use crate::program::machine::word::{Integer, Operator};
+use crate::program::machine::word::Integer;
 use lang_c::ast::*;
 use lang_c::span::{Node, Span};
 
@@ -37,7 +37,7 @@ fn built_in(name: &str) -> Option<BuiltIn> {
         "free" => BuiltIn::Free,
         "assert" | "__VERIFIER_assert" => BuiltIn::Assert,
         "assume" | "__VERIFIER_assume" => BuiltIn::Assume,
-        "__VERIFIER_error" | "reach_error" | "__assert_fail" => BuiltIn::Fail,
+        "__VERIFIER_error" | "reach_error" => BuiltIn::Fail,
         "exit" | "_Exit" | "abort" => BuiltIn::Exit,
         "printf" | "fprintf" | "puts" | "fputs" | "putchar" | "putc" | "fputc" | "perror" | "fflush"
         | "srand" => BuiltIn::Print,
@@ -87,13 +87,17 @@ impl Lowering {
             }
         }
         let callee = self.value(callee)?;
-        let Some(Type::Function { result, parameters }) =
+        let Some(Type::Function { result, parameters, is_variadic }) =
             self.code.types.pointee(callee.ty).map(|ty| self.kind(ty).clone())
         else {
             return Err(self.mismatch("a function", callee.ty, call.span));
         };
-        let values = self.values(arguments)?;
+        let mut values = self.values(arguments)?;
         let parameters = parameters.unwrap_or_else(|| values.iter().map(|value| value.ty).collect());
+        // The function cannot get at further arguments, since `va_arg` is refused.
+        if is_variadic {
+            values.truncate(parameters.len());
+        }
         let mut operands = self.converted(values, &parameters, call.span)?;
         if self.code.types.record(result).is_some() {
             operands.insert(0, self.room_for(result, call.span)?);
@@ -161,20 +165,10 @@ impl Lowering {
             }
             BuiltIn::Malloc | BuiltIn::Calloc => {
                 let is_zeroed = function == BuiltIn::Calloc;
-                let size = match self.converted(values, &[size; 2][..1 + usize::from(is_zeroed)], span)?[..] {
-                    [count, each] => {
-                        self.binary(
-                            Operator::Multiply,
-                            Value::new(count, size),
-                            Value::new(each, size),
-                            span,
-                        )?
-                        .operand
-                    }
-                    ref only => only[0],
-                };
+                let factors = self.converted(values, &[size; 2][..1 + usize::from(is_zeroed)], span)?;
+                let (size, count) = (factors[0], factors.get(1).copied().unwrap_or(Operand::number(1)));
                 return Ok(Value::new(
-                    self.body.compute(|to| Instruction::Allocate { to, size, is_zeroed }),
+                    self.body.compute(|to| Instruction::Allocate { to, count, size, is_zeroed }),
                     pointer,
                 ));
             }
@@ -183,9 +177,12 @@ impl Lowering {
                 self.body.emit(Instruction::Free(cell));
                 self.step();
             }
-            BuiltIn::Fail => self.body.emit(Instruction::FailAssertion),
+            BuiltIn::Fail => self.body.emit(Instruction::ReachError),
             BuiltIn::Exit => self.body.emit(Instruction::End),
             BuiltIn::Print => {}
+            BuiltIn::Choose { .. } if values.iter().any(|value| value.known() != Some(0)) => {
+                return Err(Refusal::unsupported("an argument other than NULL to this function", span));
+            }
             BuiltIn::Choose { integer, is_natural } => {
                 return Ok(
                     self.choose(integer, if is_natural { 0 } else { integer.least() }..=integer.most())

@@ -21,6 +21,8 @@ const MOST_CONSTANTS: usize = 12;
 struct Open {
     range: RangeInclusive<i128>,
     is_made_once: bool,
+    /// Whether the program has set the range's end, which is then a telling value.
+    is_narrowed: bool,
     /// One value for each way that its only use can go.
     decisive: Option<Vec<i128>>,
 }
@@ -35,7 +37,7 @@ impl Lowering {
     pub(super) fn choose(&mut self, integer: Integer, range: RangeInclusive<i128>) -> Value {
         let choice = self.choices.all.len();
         let is_made_once = self.control.is_main && self.control.continues.is_empty();
-        self.choices.all.push(Open { range, is_made_once, decisive: None });
+        self.choices.all.push(Open { range, is_made_once, is_narrowed: false, decisive: None });
         let operand = self.body.compute(|to| Instruction::Choose { to, choice });
         Value { operand, ty: self.integer_type(integer), choice: Some(choice) }
     }
@@ -68,9 +70,17 @@ impl Choices {
         open.decisive = Some(values.into_iter().map(|(_, value)| value).collect());
     }
 
+    pub(super) fn fits(&self, choice: Option<usize>, integer: Integer) -> bool {
+        choice
+            .map(|choice| &self.all[choice].range)
+            .is_some_and(|range| integer.holds(*range.start()) && integer.holds(*range.end()))
+    }
+
     /// Makes `choice % constant` or `choice & mask` a choice from the range of its results. Returns whether it did.
     pub(super) fn narrow(&mut self, choice: Option<usize>, operator: Operator, constant: i128) -> bool {
-        let Some(Open { range, .. }) = choice.map(|choice| &mut self.all[choice]) else { return false };
+        let Some(Open { range, is_narrowed, .. }) = choice.map(|choice| &mut self.all[choice]) else {
+            return false;
+        };
         if !range.contains(&0) || !range.contains(&constant) || constant <= 0 {
             return false;
         }
@@ -79,6 +89,7 @@ impl Choices {
             Operator::And if constant & (constant + 1) == 0 => 0..=constant,
             _ => return false,
         };
+        *is_narrowed = true;
         true
     }
 
@@ -105,6 +116,7 @@ impl Open {
             };
             let mut values: Vec<i128> = small
                 .chain(around_constants.iter().copied())
+                .chain(self.is_narrowed.then_some(*self.range.end()))
                 .filter(|value| self.range.contains(value))
                 .collect();
             values.sort_by_key(|&value| (value.unsigned_abs(), value < 0));

@@ -68,6 +68,7 @@ impl Lowering {
                     | Step
                     | Prepare
                     | FailAssertion
+                    | ReachError
                     | DiscardRun
                     | End
             )

@@ -43,6 +43,9 @@ impl Lowering {
             (Type::Integer(own), Type::Integer(new)) if new.holds(own.least()) && new.holds(own.most()) => {
                 return Ok(Value { ty, ..value });
             }
+            (Type::Integer(_), Type::Integer(new)) if self.choices.fits(value.choice, new) => {
+                return Ok(Value { ty, ..value });
+            }
             (Type::Bool | Type::Integer(_), Type::Integer(integer)) => match value.known() {
                 Some(bits) => Operand::Constant(Word::number(integer.wrap(bits))),
                 None => self.body.compute(|to| Instruction::Convert { to, from: value.operand, integer }),

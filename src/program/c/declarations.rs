@@ -2,7 +2,7 @@
 
 use super::declarators::{Declared, name_of};
 use super::lowering::{Binding, Lowered, Lowering, Refusal};
-use crate::program::machine::code::{Home, OUTERMOST, Role, Variable};
+use crate::program::machine::code::{Home, Instruction, OUTERMOST, Role, Variable};
 use crate::program::machine::types::{LARGEST_OBJECT, Type, TypeId};
 use lang_c::ast::*;
 use lang_c::span::{Node, Span};
@@ -53,6 +53,8 @@ impl Lowering {
             return Ok(());
         };
         let in_file = self.blocks[0].ordinary.get(name).cloned();
+        let is_defined_here =
+            !self.is_in_a_function() && self.globals.contains(name) && self.code.types.layout(ty).is_some();
         let binding = match storage {
             Some(StorageClassSpecifier::Typedef) => Binding::Typedef(ty),
             _ if matches!(self.kind(ty), Type::Function { .. }) => match in_file {
@@ -61,7 +63,7 @@ impl Lowering {
                 }
                 _ => Binding::Function { ty, number: self.defined.get(name).copied() },
             },
-            Some(StorageClassSpecifier::Extern) if one.initializer.is_none() => {
+            Some(StorageClassSpecifier::Extern) if one.initializer.is_none() && !is_defined_here => {
                 in_file.unwrap_or(Binding::Unusable("is declared `extern`, and this file does not define it"))
             }
             Some(StorageClassSpecifier::Static) if self.is_in_a_function() => {
@@ -102,6 +104,9 @@ impl Lowering {
             _ => ty,
         };
         let is_in_a_function = self.is_in_a_function();
+        // A formula sees the static variables of `main`, unless a global one has the name.
+        let is_hidden =
+            is_global && is_in_a_function && (!self.control.is_main || self.globals.contains(name));
         let variable = match self.block().ordinary.get(name) {
             // A file may declare a variable many times.
             Some(Binding::Variable { variable, .. }) if !is_in_a_function && variable.ty == ty => {
@@ -110,13 +115,18 @@ impl Lowering {
             Some(Binding::Variable { .. }) => {
                 return Err(Refusal::new(format!("`{name}` is declared already"), span));
             }
-            _ if is_global && is_in_a_function => {
+            _ if is_hidden => {
                 self.variable(&format!("{}:{name}", self.start.function.name), ty, true, span)?
             }
             _ => self.variable(name, ty, is_global, span)?,
         };
         self.bind(name, Binding::Variable { variable: variable.clone(), is_global, known: None });
-        let Some(initializer) = initializer else { return Ok(()) };
+        let Some(initializer) = initializer else {
+            if let Home::Register(register) = variable.home {
+                self.body.emit(Instruction::Unset(register));
+            }
+            return Ok(());
+        };
         if let (Initializer::Expression(value), Some(integer), true) =
             (&initializer.node, self.code.types.integer(ty), is_constant)
         {

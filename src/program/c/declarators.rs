@@ -94,7 +94,7 @@ impl Lowering {
                     DerivedDeclarator::Function(function) => self.signature(&mut declared, &function.node)?,
                     DerivedDeclarator::KRFunction(names) if names.is_empty() => {
                         declared.parameters.clear();
-                        Type::Function { result: declared.ty, parameters: None }
+                        Type::Function { result: declared.ty, parameters: None, is_variadic: false }
                     }
                     DerivedDeclarator::KRFunction(_) => {
                         return Err(Refusal::unsupported("a parameter without a type", part.span));
@@ -159,7 +159,11 @@ impl Lowering {
                 .parameters
                 .push(parameter.declarator.as_ref().and_then(|declarator| name_of(&declarator.node)));
         }
-        Ok(Type::Function { result: declared.ty, parameters: Some(parameters) })
+        Ok(Type::Function {
+            result: declared.ty,
+            parameters: Some(parameters),
+            is_variadic: function.ellipsis == Ellipsis::Some,
+        })
     }
 
     fn record(&mut self, record: &Node<StructType>) -> Lowered<TypeId> {

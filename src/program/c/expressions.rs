@@ -10,10 +10,18 @@ use crate::program::machine::word::{Integer, Operator, Region, Word};
 use lang_c::ast::*;
 use lang_c::span::{Node, Span};
 
+/// The prelude defines it, for calls such as `destroy(list, free)`.
+pub(super) const FREE_AS_A_VALUE: &str = "__free";
+
 impl Lowering {
     pub(super) fn value(&mut self, expression: &Node<Expression>) -> Lowered<Value> {
         let span = expression.span;
         self.count_work(span)?;
+        if let Expression::Identifier(name) = &expression.node
+            && let Some(Binding::Variable { variable, known: Some(bits), .. }) = self.lookup(&name.node.name)
+        {
+            return Ok(Value::new(Operand::Constant(Word::number(*bits)), variable.ty));
+        }
         if let Some(place) = self.try_place(expression, false)? {
             return Ok(self.read(place));
         }
@@ -86,10 +94,7 @@ impl Lowering {
     }
 
     pub(super) fn try_constant(&mut self, expression: &Node<Expression>) -> Lowered<Option<i128>> {
-        let outer = std::mem::replace(&mut self.wants_constant, true);
-        let lowered = self.dry_run(|this| this.value(expression));
-        self.wants_constant = outer;
-        let (value, has_code) = lowered?;
+        let (value, has_code) = self.dry_run(|this| this.value(expression))?;
         Ok(self
             .code
             .types
@@ -112,8 +117,8 @@ impl Lowering {
     fn named(&mut self, name: &str, span: Span) -> Lowered<Value> {
         match self.lookup(name).cloned() {
             Some(Binding::Enumerator(value)) => Ok(self.number(value, Integer::INT)),
-            Some(Binding::Variable { variable, known: Some(bits), .. }) => {
-                Ok(Value::new(Operand::number(bits.into()), variable.ty))
+            None | Some(Binding::Function { number: None, .. }) if name == "free" => {
+                self.named(FREE_AS_A_VALUE, span)
             }
             Some(Binding::Function { ty, number: Some(number) }) => Ok(Value::new(
                 Operand::Constant(Word::pointer(Region::Function, number, 0)),

@@ -2,6 +2,7 @@
 
 use super::control::Control;
 use super::declarators::{Declared, name_of};
+use super::expressions::FREE_AS_A_VALUE;
 use super::lowering::{Binding, Lowered, Lowering, Names, Refusal, Value};
 use crate::base::collections::FxSet;
 use crate::base::error::Error;
@@ -36,6 +37,20 @@ impl<'a> Visit<'a> for Uses<'a> {
     }
 }
 
+/// The names of all declarations outside functions that are not `extern`.
+fn globals(unit: &TranslationUnit) -> impl Iterator<Item = String> {
+    let is_extern = |specifier: &Node<DeclarationSpecifier>| matches!(&specifier.node, DeclarationSpecifier::StorageClass(class) if class.node == StorageClassSpecifier::Extern);
+    let declarators = unit.0.iter().flat_map(move |item| match &item.node {
+        ExternalDeclaration::Declaration(declaration)
+            if !declaration.node.specifiers.iter().any(is_extern) =>
+        {
+            &declaration.node.declarators[..]
+        }
+        _ => &[],
+    });
+    declarators.filter_map(|one| Some(name_of(&one.node.declarator.node)?.node.name.clone()))
+}
+
 fn definitions(unit: &TranslationUnit) -> impl Iterator<Item = (&Node<Identifier>, &FunctionDefinition)> {
     unit.0.iter().filter_map(|item| match &item.node {
         ExternalDeclaration::FunctionDefinition(function) => {
@@ -54,7 +69,10 @@ impl Lowering {
             }
         }
         self.code.functions = vec![Function::default(); 1 + self.defined.len()];
-        let only = self.defined.values().next().filter(|_| self.defined.len() == 1);
+        let mut own =
+            self.defined.iter().filter(|function| function.0 != FREE_AS_A_VALUE).map(|function| function.1);
+        let only = own.next().filter(|_| own.next().is_none());
+        self.globals = globals(unit).collect();
         let no_main = || {
             Error::input("the program has no `main`")
                 .with_help("add `int main(void) { ... }`, which builds some input and calls the functions")
@@ -105,17 +123,20 @@ impl Lowering {
         self.bind(name, Binding::Broken);
         let base = self.declared_type(&function.specifiers)?;
         let mut head = self.declarator(base, Some(&function.declarator))?;
-        let Type::Function { result, parameters } = self.kind(head.ty).clone() else {
+        let Type::Function { result, parameters, is_variadic } = self.kind(head.ty).clone() else {
             return Err(Refusal::new("only a function can have a body", function.declarator.span));
         };
-        head.ty =
-            self.code.types.add(Type::Function { result, parameters: Some(parameters.unwrap_or_default()) });
+        head.ty = self.code.types.add(Type::Function {
+            result,
+            parameters: Some(parameters.unwrap_or_default()),
+            is_variadic,
+        });
         self.bind(name, Binding::Function { ty: head.ty, number: self.defined.get(name).copied() });
         Ok(head)
     }
 
     fn function(&mut self, head: &Declared<'_>, body: &Node<Statement>) {
-        let (Some(name), Type::Function { result, parameters }, Statement::Compound(items)) =
+        let (Some(name), Type::Function { result, parameters, .. }, Statement::Compound(items)) =
             (head.name, self.kind(head.ty).clone(), &body.node)
         else {
             return;

@@ -34,7 +34,7 @@ impl Value {
 
 #[derive(Clone, Debug)]
 pub(super) enum Binding {
-    /// With the value of a `const` number, which may give an array its length.
+    /// With the value of a `const` number, which counts as a constant.
     Variable {
         variable: Variable,
         is_global: bool,
@@ -98,8 +98,8 @@ pub(super) struct Lowering {
     pub(super) defined: FxMap<String, u32>,
     /// The names in this function that stand under `&`. Other scalar variables need no address.
     pub(super) addressed: FxSet<String>,
-    /// Whether a constant is being computed, for which a `const` variable will do.
-    pub(super) wants_constant: bool,
+    /// The variables that the file defines, perhaps only after an `extern` declaration.
+    pub(super) globals: FxSet<String>,
     pub(super) origins: Origins,
     errors: Vec<Error>,
     expressions: usize,
@@ -116,7 +116,7 @@ impl Lowering {
             choices: Choices::default(),
             defined: FxMap::default(),
             addressed: FxSet::default(),
-            wants_constant: false,
+            globals: FxSet::default(),
             origins,
             errors: Vec::new(),
             expressions: 0,

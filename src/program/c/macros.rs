@@ -93,18 +93,21 @@ impl Macros {
     ) -> Result<Vec<Token>, Error> {
         let here = |error: Error| name.origin.point(sources, error);
         let parameters = definition.parameters.as_deref().unwrap_or_default();
-        let depth = name.ancestry.as_ref().map_or(0, |outer| outer.depth) + 1;
+        let (arguments, last) = match definition.parameters {
+            Some(_) => arguments(name, definition, input).map_err(here)?,
+            None => (Vec::new(), name.clone()),
+        };
+        // A call whose name came out of a macro, but whose end did not, is no longer inside that macro.
+        let depth_of = |token: &Token| token.ancestry.as_ref().map_or(0, |outer| outer.depth);
+        let outer = if depth_of(&last) < depth_of(name) { &last } else { name };
+        let depth = depth_of(outer) + 1;
         if depth.max(self.depth) > DEEPEST_EXPANSION {
             return Err(here(Error::limit(format!(
                 "macros nest deeper than the limit of {DEEPEST_EXPANSION} levels"
             ))));
         }
         let ancestry =
-            Some(Arc::new(Ancestry { name: name.text.clone(), outer: name.ancestry.clone(), depth }));
-        let arguments = match definition.parameters {
-            Some(_) => arguments(name, definition, input).map_err(here)?,
-            None => Vec::new(),
-        };
+            Some(Arc::new(Ancestry { name: name.text.clone(), outer: outer.ancestry.clone(), depth }));
         let argument =
             |token: &Token| Some(&arguments[parameters.iter().position(|name| *name == token.text)?]);
         let own = |text: Arc<str>, like: &Token| Token {
@@ -155,7 +158,7 @@ impl Macros {
             output.extend(piece);
         }
         // An argument keeps its place in the file, but is now part of this expansion too.
-        for token in output.iter_mut().filter(|token| token.ancestry.is_none() || token.text == name.text) {
+        for token in output.iter_mut().filter(|token| depth_of(token) < depth || token.text == name.text) {
             token.ancestry = ancestry.clone();
         }
         self.expanded_bytes += 1 + arguments.iter().map(Vec::len).sum::<usize>();
@@ -163,16 +166,21 @@ impl Macros {
     }
 }
 
-fn arguments(name: &Token, definition: &Macro, input: &mut Vec<Token>) -> Result<Vec<Vec<Token>>, Error> {
+/// With the parenthesis that closes them.
+fn arguments(
+    name: &Token,
+    definition: &Macro,
+    input: &mut Vec<Token>,
+) -> Result<(Vec<Vec<Token>>, Token), Error> {
     let wanted = definition.parameters.as_ref().map_or(0, Vec::len);
     let (mut arguments, mut argument, mut open) = (Vec::new(), Vec::new(), 0);
     input.pop();
-    loop {
+    let last = loop {
         let token = input
             .pop()
             .ok_or_else(|| Error::input(format!("the call of `{}` is never closed", name.text)))?;
         match &*token.text {
-            ")" if open == 0 => break,
+            ")" if open == 0 => break token,
             "," if open == 0 && !(definition.is_variadic && arguments.len() + 1 == wanted) => {
                 arguments.push(std::mem::take(&mut argument));
                 continue;
@@ -182,7 +190,7 @@ fn arguments(name: &Token, definition: &Macro, input: &mut Vec<Token>) -> Result
             _ => {}
         }
         argument.push(token);
-    }
+    };
     if wanted > 0 || !argument.is_empty() {
         arguments.push(argument);
     }
@@ -196,7 +204,7 @@ fn arguments(name: &Token, definition: &Macro, input: &mut Vec<Token>) -> Result
             arguments.len()
         )));
     }
-    Ok(arguments)
+    Ok((arguments, last))
 }
 
 pub(super) fn spelling(tokens: &[Token]) -> String {

@@ -34,7 +34,6 @@ impl Lowering {
     ) -> Lowered<Option<Place>> {
         Ok(Some(match &expression.node {
             Expression::Identifier(name) => match self.lookup(&name.node.name).cloned() {
-                Some(Binding::Variable { known: Some(_), .. }) if self.wants_constant => return Ok(None),
                 Some(Binding::Variable { variable, is_global, .. }) => self.place_of(&variable, is_global),
                 _ => return Ok(None),
             },
@@ -115,7 +114,9 @@ impl Lowering {
             let (index, long) = (self.value(&binary.rhs)?, self.integer_type(Integer::LONG));
             let index = self.convert(index, long, binary.rhs.span)?.operand;
             // A last field of length 0 or 1 is an old way to say that the cell goes on.
-            let is_open = matches!(binary.lhs.node, Expression::Member(_)) && length <= Some(1);
+            let is_open = matches!(binary.lhs.node, Expression::Member(_))
+                && length <= Some(1)
+                && self.code.types.is_last_field(class);
             if let Some(length) = length.filter(|_| !is_open) {
                 self.body
                     .emit(Instruction::Within { index, length: length.saturating_add(is_address.into()) });

@@ -66,3 +66,5 @@ typedef int int32_t;
 typedef unsigned uint32_t;
 typedef long int64_t, intptr_t, intmax_t, ptrdiff_t, ssize_t, time_t;
 typedef unsigned long uint64_t, uintptr_t, uintmax_t, size_t;
+
+static void __free(void *cell) { free(cell); }

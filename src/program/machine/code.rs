@@ -84,6 +84,8 @@ pub(crate) enum Instruction {
         index: Operand,
         length: u32,
     },
+    /// Control passes a declaration without an initialiser. The register keeps its bits, but counts as not set.
+    Unset(Register),
     /// The program reads this register, so it should have been set.
     Read(Register),
     Load {
@@ -105,6 +107,7 @@ pub(crate) enum Instruction {
     },
     Allocate {
         to: Register,
+        count: Operand,
         size: Operand,
         is_zeroed: bool,
     },
@@ -141,6 +144,8 @@ pub(crate) enum Instruction {
     /// Like a step, but it only helps to set the first state.
     Prepare,
     FailAssertion,
+    /// It fails an assertion too. SV-COMP, which defines it, also counts it as an end of the program.
+    ReachError,
     DiscardRun,
     End,
     /// The value of a quoted condition.

@@ -54,7 +54,7 @@ impl Writer<'_> {
         let masks = u32::from_le_bytes([word.unset & self.unset_mask, word.forgotten, 0, 0]);
         let object = if word.region == Region::Cell { self.location(word.object) } else { word.object };
         match (word.region, word.bits, masks) {
-            (Region::Cell, 0, _) => self.numbers.push(object << TAG_BITS | LOCATION),
+            (Region::Cell, 0, 0) => self.numbers.push(object << TAG_BITS | LOCATION),
             (Region::None, bits, 0) if bits >> (u32::BITS - TAG_BITS) == 0 => {
                 self.numbers.push((bits as u32) << TAG_BITS | SMALL_NUMBER)
             }

@@ -125,8 +125,14 @@ impl Machine<'_> {
         }
     }
 
-    /// Whether a run that ends here leaves cells that it had to free.
-    pub(crate) fn is_unclean(&self, configuration: &Configuration) -> bool {
+    /// Whether a run that has just failed an assertion has ended the program with cells that it had to free.
+    pub(crate) fn has_ended_unclean(&self, configuration: &Configuration) -> bool {
+        let frame = configuration.top();
+        let last = &self.code.function(frame.function).statements[frame.place as usize - 1];
+        matches!(last.instruction, Instruction::ReachError) && self.is_unclean(configuration)
+    }
+
+    fn is_unclean(&self, configuration: &Configuration) -> bool {
         self.rules.check_cleanup && configuration.allocated().next().is_some()
     }
 

@@ -225,6 +225,12 @@ impl Machine<'_> {
                 return Err(Violation::InvalidAccess.into());
             }
             Instruction::Within { .. } => {}
+            Instruction::Unset(register) => {
+                configuration.set(
+                    register,
+                    Word { unset: self.blank().unset, ..configuration.get(Operand::Register(register)) },
+                );
+            }
             Instruction::Read(register) => {
                 let word = configuration.get(Operand::Register(register));
                 self.note_read(passage, word)?;
@@ -239,7 +245,10 @@ impl Machine<'_> {
                 self.budget.spend((size / WORD_BYTES) as usize)?;
                 configuration.clear(configuration.get(to), size)?;
             }
-            Instruction::Allocate { to, size, is_zeroed } => self.allocate(passage, to, size, is_zeroed)?,
+            Instruction::Allocate { to, count, size, is_zeroed } => {
+                let size = configuration.get(count).bits.saturating_mul(configuration.get(size).bits);
+                self.allocate(passage, to, size, is_zeroed)?;
+            }
             Instruction::Shape { pointer, ty } => {
                 let pointer = configuration.get(pointer);
                 if let Some(location) = pointer.cell().filter(|_| pointer.offset() == 0)
@@ -275,7 +284,7 @@ impl Machine<'_> {
             Instruction::Repeat(head) if frame.idle_since > head => {}
             Instruction::Repeat(_) | Instruction::Step => return Err(Halt::Step),
             Instruction::Prepare => return Err(Halt::Prepare),
-            Instruction::FailAssertion => return Err(Violation::Assertion.into()),
+            Instruction::FailAssertion | Instruction::ReachError => return Err(Violation::Assertion.into()),
             Instruction::DiscardRun => return Err(Halt::Discarded),
             Instruction::End => return Err(self.end(configuration)),
             Instruction::Answer(value) => return Err(Halt::Answer(configuration.get(value).is_true())),
@@ -321,15 +330,8 @@ impl Machine<'_> {
         Ok(())
     }
 
-    fn allocate(
-        &self,
-        passage: &mut Passage,
-        to: Register,
-        size: Operand,
-        is_zeroed: bool,
-    ) -> Result<(), Halt> {
-        let size =
-            u32::try_from(passage.configuration.get(size).bits).ok().filter(|&size| size <= LARGEST_OBJECT);
+    fn allocate(&self, passage: &mut Passage, to: Register, size: u64, is_zeroed: bool) -> Result<(), Halt> {
+        let size = u32::try_from(size).ok().filter(|&size| size <= LARGEST_OBJECT);
         let pointer = match passage.pick()? {
             Pick::Cell(location) => {
                 let size = size.ok_or(Halt::Cut(BoundedBy::CellSize))?;

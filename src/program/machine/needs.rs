@@ -1,7 +1,7 @@
 //! Finds the data that cannot matter any more, so that states which differ only in it become one.
 //!
 //! This is the backward analysis of strongly live variables \[GMW81\], over registers,
-//! joined with one bit for each class of memory. A value is *needed* if it can reach, through copies, a condition,
+//! joined with one bit for each class of memory. A value is *needed* if it can flow into a condition,
 //! an address or an operation that could fail.
 //!
 //! For registers the result is exact enough to rely on. For memory it assumes that a field is read as the field
@@ -121,13 +121,15 @@ impl Needs {
         let mut raise = |flag: &mut bool| self.has_grown |= !std::mem::replace(flag, true);
         match *instruction {
             Instruction::Copy { from, .. } | Instruction::Convert { from, .. } if is_wanted => need(from),
+            Instruction::Arithmetic { operator, integer, .. }
+                if !is_wanted && !integer.can_fail(operator) => {}
             Instruction::Arithmetic { left: a, right: b, .. }
+            | Instruction::Allocate { count: a, size: b, .. }
             | Instruction::Relate { left: a, right: b, .. }
             | Instruction::Offset { pointer: a, index: b, .. }
             | Instruction::CopyBytes { to: a, from: b, .. } => [a, b].into_iter().for_each(need),
             Instruction::Within { index: operand, .. }
             | Instruction::Clear { to: operand, .. }
-            | Instruction::Allocate { size: operand, .. }
             | Instruction::Shape { pointer: operand, .. }
             | Instruction::Free(operand)
             | Instruction::Branch { condition: operand, .. }
@@ -175,6 +177,7 @@ fn successors(instruction: &Instruction, place: u32) -> [Option<u32>; 2] {
         Instruction::Branch { target, .. } => [Some(target), Some(place + 1)],
         Instruction::Return(_)
         | Instruction::FailAssertion
+        | Instruction::ReachError
         | Instruction::DiscardRun
         | Instruction::End
         | Instruction::Answer(_) => [None, None],

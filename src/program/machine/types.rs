@@ -37,6 +37,7 @@ pub(crate) enum Type {
     Function {
         result: TypeId,
         parameters: Option<Vec<TypeId>>,
+        is_variadic: bool,
     },
 }
 
@@ -124,6 +125,10 @@ impl Types {
 
     pub(crate) fn record(&self, id: TypeId) -> Option<&Record> {
         if let Type::Record(record) = self[id] { Some(&self.records[record]) } else { None }
+    }
+
+    pub(crate) fn is_last_field(&self, class: Class) -> bool {
+        self.records.iter().any(|record| record.fields.last().is_some_and(|field| field.class == class))
     }
 
     pub(crate) fn is_aggregate(&self, id: TypeId) -> bool {

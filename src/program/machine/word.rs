@@ -27,7 +27,7 @@ pub(crate) struct Word {
     pub(crate) bits: u64,
     pub(crate) object: u32,
     pub(crate) region: Region,
-    /// A bit for each byte that C leaves without a value. Such a byte is 0.
+    /// A bit for each byte that C leaves without a value.
     pub(crate) unset: u8,
     /// A bit for each byte whose value was not kept. Such a byte is 0.
     pub(crate) forgotten: u8,
@@ -152,6 +152,14 @@ impl Integer {
     pub(crate) fn wrap(self, bits: u64) -> u64 {
         let spare = u64::BITS - u32::from(self.bits);
         if self.signed { ((bits << spare) as i64 >> spare) as u64 } else { bits << spare >> spare }
+    }
+
+    pub(crate) fn can_fail(self, operator: Operator) -> bool {
+        match operator {
+            Operator::Add | Operator::Subtract | Operator::Multiply => self.signed,
+            Operator::Divide | Operator::Remainder | Operator::ShiftLeft | Operator::ShiftRight => true,
+            _ => false,
+        }
     }
 
     /// Fails where C leaves the result undefined.

@@ -223,6 +223,13 @@ impl<'a> Reader<'a> {
             let place = self.declare(kind, canonical_name(variable).into_owned(), start)?;
             if self.cursor.take(alt((token("="), token(":=")))).is_some() {
                 self.assign(place, line)?;
+            } else {
+                self.code.instructions.extend(match place {
+                    Place::Int(variable) => Some((Instruction::DeclareInt(variable), line)),
+                    Place::Pointer(path) => {
+                        path.variable.map(|variable| (Instruction::DeclarePointer(variable), line))
+                    }
+                });
             }
             if !self.cursor.eat(",") {
                 return self.cursor.expect(";").map(|()| true);

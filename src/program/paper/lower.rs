@@ -67,6 +67,12 @@ impl Lowering<'_> {
                         Instruction::Step
                     });
                 }
+                outline::Instruction::DeclareInt(variable) => {
+                    self.body.emit(Instruction::Unset(self.int(variable)))
+                }
+                outline::Instruction::DeclarePointer(variable) => {
+                    self.body.emit(Instruction::Unset(variable as Register))
+                }
                 outline::Instruction::Label(label) => self.body.emit(Instruction::Label(label as u32)),
                 outline::Instruction::Jump(target) => self.body.emit(Instruction::Jump(marks[target])),
                 outline::Instruction::Branch(condition, otherwise) => {
@@ -134,8 +140,8 @@ impl Lowering<'_> {
                     let cell = self.follow(Path { links: to.links - 1, ..to });
                     self.body.emit(Instruction::CopyBytes { to: cell, from: cell, size: WORD_BYTES });
                 }
-                let size = Operand::number(WORD_BYTES.into());
-                let pointer = self.body.compute(|to| Instruction::Allocate { to, size, is_zeroed });
+                let (count, size) = (Operand::number(1), Operand::number(WORD_BYTES.into()));
+                let pointer = self.body.compute(|to| Instruction::Allocate { to, count, size, is_zeroed });
                 self.body.emit(Instruction::Shape { pointer, ty: self.node });
                 self.assign(to, pointer);
             }

@@ -20,9 +20,8 @@ pub(super) fn is_spelt_in(text: &str) -> bool {
     let mut cursor = cursor::Cursor::new(text);
     let (mut last, mut is_quoted) = (["", ""], false);
     while let Some(token) = cursor.take(cursor::any_token) {
-        if matches!((last, token), (["" | ";" | "}", "function"], name) if cursor::name(name).is_ok())
-            || (token == ":=" && !is_quoted)
-        {
+        let starts_function = matches!(last, ["" | ";" | "}", "function"]) && cursor.peek() == "(";
+        if !is_quoted && (starts_function || token == ":=") {
             return true;
         }
         last = [last[1], token];

@@ -42,6 +42,9 @@ pub(super) enum Action {
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Instruction {
     Step(Action),
+    /// A declaration without an initialiser.
+    DeclareInt(usize),
+    DeclarePointer(usize),
     Label(usize),
     Jump(usize),
     /// Goes on if the condition holds, and jumps if not.

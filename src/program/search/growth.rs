@@ -5,6 +5,7 @@ use super::space::Space;
 use crate::base::collections::{FxIndexMap, FxSet};
 use crate::base::error::{Error, ErrorKind};
 use crate::model::snapshot::Content;
+use crate::model::verdict::BoundedBy;
 
 /// So many states are looked at, evenly spread, unless they have more words than this together.
 const SAMPLES: usize = 256;
@@ -13,16 +14,13 @@ const MOST_WORDS: usize = 1 << 20;
 const MANY_VALUES: usize = 24;
 const MOST_NAMES: usize = 3;
 
-pub(super) fn with_held(error: Error, held: Option<u64>) -> Error {
-    match held.filter(|_| error.kind() == ErrorKind::Limit) {
-        Some(held) => error
-            .continued(&format!(
-                "; no run with up to {held} location{} fails",
-                if held == 1 { "" } else { "s" }
-            ))
-            .having_held(held),
-        None => error,
-    }
+/// The `bounds` are those that the search has met.
+pub(super) fn with_held(error: Error, held: Option<u64>, bounds: &[BoundedBy]) -> Error {
+    let Some(held) = held.filter(|&held| held > 0 && error.kind() == ErrorKind::Limit) else { return error };
+    let tried =
+        if bounds.iter().all(|&bound| bound == BoundedBy::Locations) { "" } else { " that was tried" };
+    let plural = if held == 1 { "" } else { "s" };
+    error.continued(&format!("; no run{tried} with up to {held} location{plural} fails")).having_held(held)
 }
 
 pub(super) fn explained(error: Error, held: Option<u64>, space: &Space<'_>) -> Error {
@@ -55,7 +53,7 @@ pub(super) fn explained(error: Error, held: Option<u64>, space: &Space<'_>) -> E
             format!("settle for `options.locations = {held}`")
         }));
     }
-    let mut error = with_held(error, held);
+    let mut error = with_held(error, held, &space.bounds);
     if !clauses.is_empty() {
         error = error.continued(&format!("; {} kept growing", clauses.join(" and ")));
     }

@@ -148,11 +148,12 @@ fn check(subject: &Subject<'_>, formula: Option<&Formula>) -> Result<Verdict, Fa
     )?;
     let mut verdict = safety.verdict();
     if let Some(mut property) = property {
+        let bounds = coverage.bounds.clone();
         let safe = Safe { space: safety.space, bytes: budget.charged() - before, coverage };
         let explored = verdict.statistics.explored;
         verdict = property
             .decide(safe)
-            .map_err(|failure| growth::with_held(budget.error(failure), property.held_up_to))?;
+            .map_err(|failure| growth::with_held(budget.error(failure), property.held_up_to, &bounds))?;
         verdict.statistics.explored += explored;
     }
     verdict.warnings.extend(warning);

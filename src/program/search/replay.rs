@@ -15,6 +15,8 @@ use std::collections::BTreeMap;
 
 /// So much of a source line is shown.
 const LONGEST_SOURCE: usize = 120;
+/// Dead data mostly repeats soon. A counter that nothing depends on does not, and the loop is closed without it.
+const ROUNDS_FOR_DEAD_DATA: usize = 8;
 
 struct Replay<'a> {
     space: &'a Space<'a>,
@@ -58,7 +60,8 @@ pub(super) fn replay(space: &Space<'_>, run: &Run) -> Outcome<Trace> {
             }
         }
         moves = &run.cycle;
-        trace.loop_start = rounds.insert(replay.position(), trace.states.len());
+        let data = if rounds.len() < ROUNDS_FOR_DEAD_DATA { replay.data() } else { Vec::new() };
+        trace.loop_start = rounds.insert((replay.state, replay.locations.clone(), data), trace.states.len());
         if moves.is_empty() || trace.loop_start.is_some() {
             let largest = trace.states.iter().flat_map(State::values).max();
             return Ok(
@@ -69,12 +72,11 @@ pub(super) fn replay(space: &Space<'_>, run: &Run) -> Outcome<Trace> {
 }
 
 impl Replay<'_> {
-    /// All that the rest of the run depends on, or shows to a formula.
-    fn position(&mut self) -> (u32, Vec<u32>, Vec<u32>) {
+    fn data(&mut self) -> Vec<u32> {
         let (sight, mut encoded) =
             (Sight { pinned: None, garbage: Some(&self.space.subject.view.links) }, Vec::new());
         encode(&mut self.real.configuration, &mut self.renaming, sight, true, &mut encoded);
-        (self.state, self.locations.clone(), encoded)
+        encoded
     }
 
     fn advance(&mut self, step: &Move) -> Outcome<()> {

@@ -190,9 +190,8 @@ impl<'a> Safety<'a> {
         if violation == Violation::Leak {
             then = self.after_leak(fault)?;
         } else if violation == Violation::Assertion
-            && space.machine.is_unclean(&space.retake(space.configuration(fault.state), step)?)
+            && space.machine.has_ended_unclean(&space.retake(space.configuration(fault.state), step)?)
         {
-            // A failed assertion aborts the program, so this run also ends with a cell left.
             (violation, then) =
                 (Violation::Leak, Some(LaterFailure { violation, line: step.site.line.number as usize }));
         }
