@@ -10,7 +10,7 @@ from . import _native
 from ._automaton import Automaton
 from ._inputs import as_json, as_source
 from ._native import Formula
-from ._options import Models, Options, Settings
+from ._options import Options, Settings
 from ._verdict import Explanation, Verdict
 
 if TYPE_CHECKING:
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 def translate(
     formula: str | Formula,
-    models: Models | None = None,
+    models: Literal["all", "finite", "infinite"] | None = None,
     *,
     buchi: bool = False,
     deterministic: bool = False,

@@ -2,8 +2,6 @@
 
 from typing import Literal, TypedDict
 
-Models = Literal["all", "finite", "infinite"]
-
 
 class Settings(TypedDict, total=False):
     """The common flags of the command line, but for `models`. `None` stands for the default."""
@@ -21,4 +19,4 @@ class Settings(TypedDict, total=False):
 class Options(Settings, total=False):
     """The common flags of the command line."""
 
-    models: Models | None
+    models: Literal["all", "finite", "infinite"] | None

@@ -42,8 +42,8 @@ def test_the_manual_and_the_docstrings_are_true():
         (lambda: pptl.valid("GFa", syntax="spot"), ["valid", "-f", "GFa", "--syntax", "spot"]),
         (lambda: pptl.equiv("a ; b", "b"), ["equiv", "-f", "a ; b", "-f", "b"]),
         (
-            lambda: pptl.check("G ls(x, 0)", ROOT / "fixtures/traces/push.json"),
-            ["check", "-f", "G ls(x, 0)", "--trace", ROOT / "fixtures/traces/push.json"],
+            lambda: pptl.check("G emp", ROOT / "fixtures/traces/push.json"),
+            ["check", "-f", "G emp", "--trace", ROOT / "fixtures/traces/push.json"],
         ),
         (
             lambda: pptl.emptiness(str(ROOT / "fixtures/automata/rabin.hoa")),
