@@ -48,6 +48,7 @@ SPECIFICATIONS = [
     "G (push -> X (top |-> old # lseg(old, 0))) & G (pop -> F !alloc(old)) & G F lseg(top, 0)",
     "ls(x, 0) & y = 0 & ((lseg(x, 0) # lseg(y, 0)) U (x = 0 & ls(y, 0)))",
     "G (lock -> (alloc(x) U unlock)) & G (unlock -> F emp)",
+    "!(G (idle -> ls(top, 0) | top = 0 & emp) & G F idle)",
     "stable(x) & (lseg(x, y) # lseg(y, 0)) U (next(y) = 0 & done)",
     "G (ls(x, 0) # true) ; G (ls(x, y) # ls(y, 0)) ; F emp",
 ]

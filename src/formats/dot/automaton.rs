@@ -1,7 +1,7 @@
 //! An automaton as a picture, with one arrow between two states, short labels, and an end for `alive`.
 
 use super::legend::Legend;
-use super::{DOT_STYLE, dot_text};
+use super::{DOT_STYLE, dot_text, wrapped};
 use crate::base::bdd::{Bdds, Guard};
 use crate::base::budget::Outcome;
 use crate::base::collections::{FxIndexSet, FxSet};
@@ -16,6 +16,12 @@ use std::collections::BTreeMap;
 const LONGEST_PROPOSITION: usize = 16;
 /// The work that shortening one guard may take.
 const SIMPLIFY_FUEL: u64 = 200_000;
+/// Graphviz leaves no room beside the label of a loop. So that breaks after so many characters, and the columns
+/// move apart by its width, less that of a state and at least their usual gap. The lengths are in inches.
+const LOOP_CHARACTERS: usize = 16;
+const CHARACTER_WIDTH: f64 = 0.085;
+const STATE_WIDTH: f64 = 0.5;
+const USUAL_GAP: f64 = 0.5;
 
 /// A state that a model can reach before it has ended.
 struct Drawn {
@@ -123,17 +129,24 @@ fn draw(states: &[Drawn], mut text: impl FnMut(Label) -> String) -> String {
     if states.iter().any(|state| state.may_end) {
         dot += "  end [shape=box, peripheries=2, height=0.3, width=0.5];\n";
     }
+    let mut widest_loop = 0;
     for Drawn { number, is_accepting, may_end, arrows } in states {
         dot += &format!("  {number} [shape={}circle];\n", if *is_accepting { "double" } else { "" });
         for (target, cases) in arrows {
-            let label = dot_text(cases.iter().map(|(marks, label)| {
+            let lines = cases.iter().map(|(marks, label)| {
                 let marks: Vec<String> = marks.iter().map(u32::to_string).collect();
                 if marks.is_empty() {
                     text(*label)
                 } else {
                     format!("{}  {{{}}}", text(*label), marks.join(" "))
                 }
-            }));
+            });
+            let label =
+                if target == number { wrapped(lines, LOOP_CHARACTERS, "\\n") } else { dot_text(lines) };
+            if target == number {
+                let width = |line: &str| line.trim_start_matches("\" + ").trim_matches('"').chars().count();
+                widest_loop = label.split("\\n").map(width).fold(widest_loop, usize::max);
+            }
             let is_marked = cases.iter().any(|(marks, _)| !marks.is_empty());
             let colour = if is_marked { ", color=\"#1f6fb2\", penwidth=2" } else { "" };
             dot += &format!("  {number} -> {target} [label={label}{colour}];\n");
@@ -141,6 +154,10 @@ fn draw(states: &[Drawn], mut text: impl FnMut(Label) -> String) -> String {
         if *may_end {
             dot += &format!("  {number} -> end [style=dashed];\n");
         }
+    }
+    let gap = widest_loop as f64 * CHARACTER_WIDTH - STATE_WIDTH;
+    if gap > USUAL_GAP {
+        dot += &format!("  ranksep={gap:.2};\n");
     }
     dot
 }
