@@ -364,6 +364,7 @@ fn hostile_programs_get_a_refusal_or_a_limit() {
         (String::new(), format!("return {};", nested("(", "1", ")", 100_000)), "brackets nest"),
         (String::new(), format!("return {};", nested("- ", "1", "", 100_000)), "longer than"),
         (String::new(), nested("if (1) ; else ", ";", "", 100_000), "longer than"),
+        (String::new(), nested("-- ", "struct", "", 60), "increments"),
         (nested("struct { ", "int x;", "} s;", 100), String::new(), "types nest"),
         (format!("void f{};", nested("(int (*g)", "(void)", ")", 100)), String::new(), "types nest"),
         (format!("#define M0 1;\n{doubling}"), "M59".to_owned(), "macros expand"),

@@ -15,6 +15,8 @@ const STACK_BYTES_FOR_A_LEVEL: usize = 128 << 10;
 const DEEPEST_BRACKET: usize = 128;
 const DEEPEST_TYPE: usize = 6;
 const LONGEST_CHAIN: usize = 4000;
+/// After an error in the operand, the parser tries each `--` before it again as two signs.
+const MOST_INCREMENTS: usize = 8;
 
 const ACTIVE_ATTRIBUTES: [&str; 7] =
     ["cleanup", "constructor", "destructor", "packed", "mode", "vector_size", "alias"];
@@ -127,6 +129,8 @@ struct Level {
     statements: usize,
     operands: usize,
     types: usize,
+    /// The `++` and `--` since the last operand.
+    increments: usize,
 }
 
 /// Returns a bound on the depth of the tree.
@@ -161,6 +165,11 @@ fn check_nesting<'a>(tokens: &'a [Token], type_names: &FxSet<&str>) -> Result<us
             "if" | "while" | "for" | "do" | "switch" | "?" | ":" => level.statements += 1,
             _ => level.operands += 1,
         }
+        if token.is("++") || token.is("--") {
+            level.increments += 1;
+        } else if token.is_name() && !token.is("sizeof") || token.is(";") {
+            level.increments = 0;
+        }
         deepest = deepest.max(level.outside + level.statements + level.operands);
         let message = match level {
             _ if outer.len() > DEEPEST_BRACKET => {
@@ -168,6 +177,9 @@ fn check_nesting<'a>(tokens: &'a [Token], type_names: &FxSet<&str>) -> Result<us
             }
             Level { types, .. } if types > DEEPEST_TYPE => {
                 format!("types nest deeper than the limit of {DEEPEST_TYPE} levels")
+            }
+            Level { increments, .. } if increments > MOST_INCREMENTS => {
+                format!("an operand has more than the limit of {MOST_INCREMENTS} increments")
             }
             _ if deepest > LONGEST_CHAIN => {
                 format!("a statement is longer than the limit of {LONGEST_CHAIN} tokens")
