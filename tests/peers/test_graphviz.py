@@ -26,7 +26,7 @@ def test_markup_in_a_name_stays_text(pptl, command):
 
 def test_a_failing_run_is_drawn_beside_its_source(pptl):
     shown = texts(pptl("verify", PROGRAM, "--format", "svg"))
-    assert "line 9: x := x->next;" in shown
+    assert "drop, line 9: x := x->next;" in shown
     assert {"x", "t", "1", "2", "null"} <= set(shown)
 
 
