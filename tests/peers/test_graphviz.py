@@ -27,7 +27,7 @@ def test_markup_in_a_name_stays_text(pptl, command):
 def test_a_failing_run_is_drawn_beside_its_source(pptl):
     shown = texts(pptl("verify", PROGRAM, "--format", "svg"))
     assert "drop, line 9: x := x->next;" in shown
-    assert {"x", "t", "1", "2", "null"} <= set(shown)
+    assert {"x", "t", "#1", "#2", "next = NULL"} <= set(shown)
 
 
 def test_the_manual_draws_its_pictures(pptl, tmp_path, monkeypatch):
