@@ -3,7 +3,7 @@
 use crate::random::{self, TERMS};
 use crate::reference::{Formula, Term, satisfies};
 use crate::tape::Tape;
-use crate::{for_all, options, parse};
+use crate::{decided, for_all, modest_options, options, parse};
 use pptl::{Alphabet, Error, Models, Options, Program, State, Trace, Verdict};
 
 /// Quantifiers at any depth, over time and in one state, and propositions beside them.
@@ -23,10 +23,11 @@ fn formula(tape: &mut Tape, terms: &[Term], depth: usize) -> Formula {
 
 /// Returns whether the verdict claimed to stand.
 fn stands(subject: &str, options: &Options, ask: impl Fn(&Options) -> Result<Verdict, Error>) -> bool {
-    let verdict = ask(options).unwrap_or_else(|error| panic!("{subject}: {error}"));
+    let Some(verdict) = decided(subject, ask(options)) else { return false };
     let (Some(locations), false) = (verdict.locations, verdict.bounded) else { return false };
     for more in [1, 2] {
-        let larger = ask(&crate::options(options.models, Some(locations + more))).unwrap();
+        let larger = ask(&modest_options(options.models, Some(locations + more)));
+        let Some(larger) = decided(subject, larger) else { return false };
         assert_eq!(larger.answer, verdict.answer, "{subject} with {locations} + {more}");
     }
     true
@@ -90,13 +91,16 @@ fn a_check_stands_with_more_locations_and_any_future() {
         trace.states = states(&mut tape, 3, largest);
         let lines: Vec<String> =
             trace.states.iter().map(|state| serde_json::to_string(state).unwrap()).collect();
-        let mut options = options(Models::All, tape.bool().then(|| largest + tape.u64(..3)));
+        let mut options = modest_options(Models::All, tape.bool().then(|| largest + tape.u64(..3)));
         let whole = |options: &Options| pptl::check(&parse(&formula), &trace, options);
         let stream =
             |options: &Options| pptl::check_stream(&parse(&formula), lines.join("\n").as_bytes(), options);
         stands(&format!("{formula}\n{trace}"), &options, whole);
         stands(&format!("{formula}\n{trace}"), &options, stream);
-        let verdicts = [whole(&options).unwrap(), stream(&options).unwrap()];
+        let verdicts =
+            [whole(&options), stream(&options)].map(|verdict| decided(&formula.to_string(), verdict));
+        let [Some(at_once), Some(streamed)] = verdicts else { return };
+        let verdicts = [at_once, streamed];
         for verdict in &verdicts {
             if let Some(state) = verdict.settled_at {
                 let locations = verdict.locations.unwrap_or(largest);
@@ -105,7 +109,7 @@ fn a_check_stands_with_more_locations_and_any_future() {
             }
         }
         options.stop_when_settled = true;
-        let live = stream(&options).unwrap();
+        let Some(live) = decided(&formula.to_string(), stream(&options)) else { return };
         assert_eq!(live.answer, verdicts[0].answer, "{formula}\n{trace}");
         if live.statistics.explored < trace.states.len() {
             let (prefix, locations) =

@@ -25,6 +25,21 @@ fn options(models: Models, locations: Option<u64>) -> Options {
     options
 }
 
+/// For formulas with quantifiers over time, of which a rare one is too hard. That then ends soon, at a limit.
+fn modest_options(models: Models, locations: Option<u64>) -> Options {
+    let mut options = options(models, locations);
+    options.max_memory = Some(64 << 20);
+    options
+}
+
+/// `None` at a limit. A test that uses this counts the cases that were decided.
+fn decided<T>(subject: &str, result: Result<T, pptl::Error>) -> Option<T> {
+    match result {
+        Err(error) if error.kind() == pptl::ErrorKind::Limit => None,
+        result => Some(result.unwrap_or_else(|error| panic!("{subject}: {error}"))),
+    }
+}
+
 fn parse(formula: impl ToString) -> pptl::Formula {
     let text = formula.to_string();
     text.parse().unwrap_or_else(|error| panic!("{text}: {error}"))

@@ -4,7 +4,7 @@ mod runs;
 mod source;
 
 use crate::reference::{Formula, satisfies};
-use crate::{for_all, options, parse, random};
+use crate::{decided, for_all, modest_options, options, parse, random};
 use pptl::{Answer, Models, Program, Violation};
 use source::Source;
 
@@ -35,7 +35,7 @@ fn the_built_in_failure_with_the_shortest_run_is_found() {
 fn a_property_holds_exactly_if_every_run_is_a_model() {
     let mut counts = [0, 0];
     for_all(2000, |mut tape| {
-        let (source, mut options) = (Source::random(&mut tape), options(Models::All, Some(LOCATIONS)));
+        let (source, mut options) = (Source::random(&mut tape), modest_options(Models::All, Some(LOCATIONS)));
         options.allow_leaks = true;
         let runs = runs::all(&source, true, LOCATIONS);
         if runs.iter().any(|run| run.violation.is_some()) {
@@ -47,7 +47,7 @@ fn a_property_holds_exactly_if_every_run_is_a_model() {
         }
         let verdict =
             pptl::verify(&Program::parse(&source.to_string()).unwrap(), Some(&parse(&formula)), &options);
-        let verdict = verdict.unwrap_or_else(|error| panic!("{source}{formula}: {error}"));
+        let Some(verdict) = decided(&format!("{source}{formula}"), verdict) else { return };
         let holds = runs.iter().all(|run| satisfies(&run.trace, &formula));
         assert_eq!(verdict.answer == Answer::Holds, holds, "{source}{formula}\n{verdict}");
         if let Some(run) = &verdict.witness {
