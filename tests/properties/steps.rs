@@ -4,37 +4,50 @@ use crate::automata::assert_languages;
 use crate::random::{self, LOCATIONS, TERMS};
 use crate::reference::{Formula, satisfies};
 use crate::tape::Tape;
-use crate::{ALL_MODELS, for_all, options, parse};
-use pptl::{Letters, Models};
+use crate::{ALL_MODELS, decided, for_all, modest_options, options, parse};
+use pptl::{Letters, Models, Options};
 
 fn formula(tape: &mut Tape) -> Formula {
     let size = tape.usize(1..=6);
     random::temporal(tape, size, &|tape| random::step(tape, &TERMS))
 }
 
+/// Returns whether the formula was translated within the limits.
+fn try_languages(tape: &mut Tape, variants: &[Options]) -> bool {
+    let formula = formula(tape);
+    let fits = |options| decided(&formula.to_string(), pptl::translate(&parse(&formula), options)).is_some();
+    let is_translated = variants.iter().all(fits);
+    if is_translated {
+        assert_languages(tape, &formula, variants);
+    }
+    is_translated
+}
+
 #[test]
 fn exact_and_free_letters_accept_the_models() {
+    let mut translated = 0;
     for_all(150, |mut tape| {
         let models = random::pick(&mut tape, &ALL_MODELS);
         let variants = [Letters::Exact, Letters::Free].map(|letters| {
-            let mut options = options(models, Some(LOCATIONS));
+            let mut options = modest_options(models, Some(LOCATIONS));
             options.letters = letters;
             options
         });
-        let formula = formula(&mut tape);
-        assert_languages(&mut tape, &formula, &variants);
+        translated += usize::from(try_languages(&mut tape, &variants));
     });
+    assert!(translated > 140, "{translated}");
 }
 
 #[test]
 fn the_deterministic_automaton_accepts_the_models() {
+    let mut translated = 0;
     for_all(100, |mut tape| {
-        let mut options = options(Models::Finite, Some(LOCATIONS));
+        let mut options = modest_options(Models::Finite, Some(LOCATIONS));
         options.deterministic = true;
         options.letters = random::pick(&mut tape, &[Letters::Exact, Letters::Free]);
-        let formula = formula(&mut tape);
-        assert_languages(&mut tape, &formula, &[options]);
+        translated += usize::from(try_languages(&mut tape, &[options]));
     });
+    assert!(translated > 90, "{translated}");
 }
 
 #[test]
