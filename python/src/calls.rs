@@ -128,7 +128,7 @@ pub fn verify(
     detached(py, |warnings| {
         let (text, origin) = program.text("<program>")?;
         let folder = if let Source::File(path) = &program { path.parent() } else { None };
-        let folder = folder.filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(".".as_ref());
+        let folder = folder.unwrap_or(".".as_ref());
         let program = pptl::Program::parse_in(&text, folder).map_err(|error| raised(&error, &origin))?;
         let formula = formula.as_ref().map(|formula| formula.read(&settings, warnings)).transpose()?;
         Verdict::new(pptl::verify(&program, formula.as_deref(), &settings.options), &origin, warnings)

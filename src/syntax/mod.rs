@@ -28,6 +28,13 @@ use std::fmt;
 const LARGEST_FORMULA: usize = 16 << 20;
 const DEEPEST_NESTING: usize = 100_000;
 
+fn check_length(formula: &str) -> Result<(), Error> {
+    if formula.len() > LARGEST_FORMULA {
+        return Err(Error::limit("the formula is longer than the limit of 16 MiB"));
+    }
+    Ok(())
+}
+
 /// A formula, parsed or built, with its `let` abbreviations expanded. `Display` prints text that parses back.
 #[derive(Clone, Debug)]
 pub struct Formula {
@@ -42,9 +49,7 @@ pub struct Formula {
 impl Formula {
     /// Parses one formula, which may run over several lines.
     pub fn parse(text: &str) -> Result<Self, Error> {
-        if text.len() > LARGEST_FORMULA {
-            return Err(Error::limit("the formula is longer than the limit of 16 MiB"));
-        }
+        check_length(text)?;
         resolve::resolve(text, &parser::parse(text)?)
     }
 

@@ -7,7 +7,7 @@ use crate::base::budget::deep;
 use crate::base::error::Error;
 use crate::base::text::canonical_name;
 use crate::syntax::{
-    Binary, DEEPEST_NESTING, Formula, Junction, LARGEST_FORMULA, Node, NodeId, Unary, too_deep,
+    Binary, DEEPEST_NESTING, Formula, Junction, Node, NodeId, Unary, check_length, too_deep,
 };
 use std::ops::Range;
 
@@ -24,9 +24,7 @@ const POSTFIX: u8 = 8;
 const OPERAND: u8 = 9;
 
 pub(crate) fn parse(text: &str) -> Result<Formula, Error> {
-    if text.len() > LARGEST_FORMULA {
-        return Err(Error::limit("the formula is longer than the limit of 16 MiB"));
-    }
+    check_length(text)?;
     let mut lexer = Lexer::new(text);
     let (token, span) = lexer.next_token()?;
     let mut parser = Parser { text, lexer, token, span, end: 0, depth: 0, writer: Writer::default() };

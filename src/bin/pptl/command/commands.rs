@@ -174,7 +174,7 @@ pub fn verify(path: &Path, checks: &Checks, question: &Question, matches: &ArgMa
     // The runs that end count too, whatever the syntax.
     batch.options.models = common.models.unwrap_or_default();
     checks.apply_to(&mut batch.options);
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let folder = path.parent().unwrap_or(Path::new("."));
     let origin = input::origin(path);
     let program = input::read(path).and_then(|source| {
         Program::parse_in(&source.text, folder).map_err(|error| Problem::of(&error, &origin, 1))
