@@ -21,13 +21,18 @@ impl Verdict {
     /// How far the verdict is known to stand.
     fn reach(&self) -> Option<String> {
         let count = self.locations?;
-        let checked = format!("checked with {count} {}", if count == 1 { "location" } else { "locations" });
+        let mut checked = format!("checked with {count} location{}", if count == 1 { "" } else { "s" });
+        if let Some(steps) = self.steps {
+            checked += &format!(", for the first {steps} step{} of each run", if steps == 1 { "" } else { "s" });
+        }
         let name = |cause: &BoundedBy| match cause {
             BoundedBy::Locations => "more locations",
             BoundedBy::Cells => "more cells",
             BoundedBy::CallDepth => "deeper calls",
             BoundedBy::CellSize => "larger cells",
             BoundedBy::Choices => "other values for its choices",
+            BoundedBy::Unset => "other values for what was never set",
+            BoundedBy::Steps => "longer runs",
         };
         let causes: Vec<&str> = self.bounded_by.iter().map(name).collect();
         Some(if causes.is_empty() {
@@ -62,6 +67,34 @@ impl Verdict {
 impl fmt::Display for Verdict {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "{}", self.summary())?;
-        self.witness.iter().try_for_each(|witness| witness.fmt(f))
+        self.witness.iter().try_for_each(|witness| witness.fmt(f))?;
+        self.input.iter().try_for_each(|input| writeln!(f, "  input: {}", quoted_for_printf(input)))
+    }
+}
+
+/// The word of a shell for which `printf` writes the text.
+fn quoted_for_printf(text: &str) -> String {
+    let mut quoted = String::from('"');
+    for (place, byte) in text.bytes().enumerate() {
+        // A dash at the start would be an option.
+        let is_special = b"\"\\$`!".contains(&byte) || (byte == b'-' && place == 0);
+        match byte {
+            b'\n' => quoted += "\\n",
+            b'%' => quoted += "%%",
+            b' '..=b'~' if !is_special => quoted.push(byte.into()),
+            _ => quoted += &format!("\\{byte:03o}"),
+        }
+    }
+    quoted + "\""
+}
+
+#[cfg(test)]
+mod tests {
+    use super::quoted_for_printf;
+
+    #[test]
+    fn input_is_quoted_for_a_shell_and_for_printf() {
+        assert_eq!(quoted_for_printf("2\n"), r#""2\n""#);
+        assert_eq!(quoted_for_printf("-1 -2 5%\t$\\\"é"), r#""\0551 -2 5%%\011\044\134\042\303\251""#);
     }
 }

@@ -115,6 +115,8 @@ impl Evidence<'_> {
             locations,
             bounded: !bounded_by.is_empty(),
             bounded_by,
+            steps: None,
+            input: None,
             satisfies: None,
             settled_at,
             violation: None,

@@ -138,6 +138,10 @@ pub enum BoundedBy {
     CellSize,
     /// Other values for a program's choices of numbers.
     Choices,
+    /// Other values for what a program never set.
+    Unset,
+    /// Runs of a program that are longer than [`Verdict::steps`].
+    Steps,
 }
 
 /// How much work a result took. The numbers are the same on every run.
@@ -167,6 +171,9 @@ pub struct Verdict {
     /// Why it is bounded.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub bounded_by: Vec<BoundedBy>,
+    /// With [`BoundedBy::Steps`], the number of first steps for which every run was judged.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub steps: Option<u64>,
     /// With [`Answer::Different`], which formula the witness satisfies: 1 or 2.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub satisfies: Option<u8>,
@@ -179,6 +186,9 @@ pub struct Verdict {
     /// For a leak, a worse failure that the run can go on to.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub then: Option<LaterFailure>,
+    /// For a failing program, the text that its run reads.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub input: Option<String>,
     /// A model, a counterexample, an accepted word or a failing run.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub witness: Option<Trace>,
