@@ -54,7 +54,7 @@ pub use api::translate::translate;
 pub use api::verify::verify;
 pub use base::error::{Diagnostic, Error, ErrorKind};
 pub use base::options::{Alphabet, Cancel, Letters, Models, Optimize, Options, Progress};
-pub use base::text::read_text;
+pub use base::text::{read_source, read_text};
 pub use model::field::Field;
 pub use model::trace::{State, Trace};
 pub use model::verdict::{Answer, BoundedBy, LaterFailure, Statistics, Verdict, Violation};

@@ -7,6 +7,8 @@ pub(crate) mod cost;
 pub(crate) mod error;
 pub(crate) mod graph;
 pub(crate) mod options;
+#[allow(dead_code, unused_imports)]
+pub(crate) mod preprocess;
 pub(crate) mod solver;
 mod system;
 pub(crate) mod text;

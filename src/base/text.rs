@@ -10,15 +10,67 @@ use unicode_normalization::{UnicodeNormalization, is_nfc};
 /// The most bytes that [`read_text`] takes.
 pub(crate) const LARGEST_TEXT: u64 = 1 << 30;
 
+/// A byte that is not UTF-8 is kept as the private-use character this far above it.
+const RAW_BYTES: u32 = 0x10_ff00;
+
 /// Reads UTF-8 or UTF-16, with or without a byte-order mark, and ends every line with `\n`.
 pub fn read_text(source: impl Read) -> Result<String, Error> {
+    Ok(with_plain_line_ends(validated(&read_bytes(source)?)?))
+}
+
+/// Reads a C program as [`read_text`] does, but in any code page. A byte that is not UTF-8 becomes the
+/// private-use character U+10FF00 + byte, which is that byte again in a string literal of the program.
+pub fn read_source(source: impl Read) -> Result<String, Error> {
+    let raw = |byte: u8| char::from_u32(RAW_BYTES + u32::from(byte));
+    let mut text = String::new();
+    for chunk in read_bytes(source)?.utf8_chunks() {
+        for c in chunk.valid().chars() {
+            if raw_byte(c).is_some() {
+                // Such a character of the file itself must not be taken for one byte.
+                text.extend(c.to_string().bytes().filter_map(raw));
+            } else {
+                text.push(c);
+            }
+        }
+        text.extend(chunk.invalid().iter().copied().filter_map(raw));
+    }
+    Ok(with_plain_line_ends(validated(text.as_bytes())?))
+}
+
+/// The byte that [`read_source`] made this character of, if it did.
+pub(crate) fn raw_byte(c: char) -> Option<u8> {
+    u8::try_from(u32::from(c).checked_sub(RAW_BYTES)?).ok().filter(|byte| !byte.is_ascii())
+}
+
+/// The bytes that [`read_source`] made this text of.
+#[allow(dead_code)]
+pub(crate) fn source_bytes(text: &str) -> Vec<u8> {
+    let mut bytes = Vec::with_capacity(text.len());
+    for c in text.chars() {
+        match raw_byte(c) {
+            Some(byte) => bytes.push(byte),
+            None => bytes.extend(c.encode_utf8(&mut [0; 4]).bytes()),
+        }
+    }
+    bytes
+}
+
+/// A text of [`read_source`] for people, with U+FFFD for each byte that is not UTF-8.
+pub(crate) fn shown(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() { text.into() } else { text.replace(|c| raw_byte(c).is_some(), "\u{fffd}").into() }
+}
+
+fn read_bytes(source: impl Read) -> Result<Vec<u8>, Error> {
     let mut bytes = Vec::new();
     as_utf8(source)?.take(LARGEST_TEXT + 1).read_to_end(&mut bytes).map_err(unreadable)?;
     if bytes.len() as u64 > LARGEST_TEXT {
         return Err(Error::limit("the input is larger than the limit of 1 GiB"));
     }
-    let text = validated(&bytes)?;
-    Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.to_owned() })
+    Ok(bytes)
+}
+
+fn with_plain_line_ends(text: &str) -> String {
+    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.to_owned() }
 }
 
 pub(crate) fn unreadable(error: io::Error) -> Error {
@@ -136,6 +188,14 @@ fn straighten_around(text: &str, comment_length: impl Fn(&str) -> usize) -> Cow<
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_source_keeps_its_bytes() {
+        let bytes = [b"caf\xe9 \xd6\xd0 ", "é\u{10ffe9}\u{10ff41}".as_bytes()].concat();
+        let text = read_source(&bytes[..]).unwrap();
+        assert_eq!(source_bytes(&text), bytes);
+        assert!(shown(&text).starts_with("caf\u{fffd} \u{fffd}\u{fffd} é"));
+    }
 
     #[test]
     fn quotation_marks_in_hoa_comments_do_not_count() {

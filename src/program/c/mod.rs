@@ -9,6 +9,8 @@ mod declarations;
 mod declarators;
 mod expressions;
 mod functions;
+#[allow(dead_code)]
+mod headers;
 mod initializers;
 mod literals;
 mod lowering;
