@@ -23,7 +23,8 @@ impl Verdict {
         let count = self.locations?;
         let mut checked = format!("checked with {count} location{}", if count == 1 { "" } else { "s" });
         if let Some(steps) = self.steps {
-            checked += &format!(", for the first {steps} step{} of each run", if steps == 1 { "" } else { "s" });
+            checked +=
+                &format!(", for the first {steps} step{} of each run", if steps == 1 { "" } else { "s" });
         }
         let name = |cause: &BoundedBy| match cause {
             BoundedBy::Locations => "more locations",

@@ -1,13 +1,12 @@
-//! Pointer programs, and the check of all their runs. Two front ends, `paper` and `c`, write code for one
+//! Pointer programs, and the check of all their runs. The front end, `c`, writes code for a
 //! `machine`, whose states a `search` goes through.
 
 mod c;
 mod machine;
-mod paper;
 mod search;
 mod sources;
 
-use crate::base::error::{Error, ErrorKind};
+use crate::base::error::Error;
 use machine::code::Code;
 use std::path::Path;
 
@@ -19,8 +18,7 @@ const LARGEST_PROGRAM: usize = 16 << 20;
 #[derive(Clone, Debug)]
 pub struct Program {
     code: Code,
-    /// `None` if the paper's front end has read it.
-    environment: Option<c::Environment>,
+    environment: c::Environment,
 }
 
 impl Program {
@@ -38,14 +36,8 @@ impl Program {
         if text.len() > LARGEST_PROGRAM {
             return Err(Error::limit("the program is longer than the limit of 16 MiB"));
         }
-        match paper::read(text) {
-            Ok(code) => Ok(Self { code, environment: None }),
-            Err(error) if error.kind() == ErrorKind::Limit => Err(error),
-            Err(error) => match c::read(text, folder) {
-                Ok((code, environment)) => Ok(Self { code, environment: Some(environment) }),
-                Err(in_c) => Err(if paper::is_spelt_in(text) { error } else { in_c }),
-            },
-        }
+        let (code, environment) = c::read(text, folder)?;
+        Ok(Self { code, environment })
     }
 }
 

@@ -181,7 +181,7 @@ fn quoted(input: &str) -> IResult<&str, &str> {
 }
 
 /// Skips white space and comments, which programs write as formulas do. Stops at an unclosed comment.
-pub(crate) fn skip_blanks(input: &str) -> &str {
+fn skip_blanks(input: &str) -> &str {
     let input = input.trim_start_matches(is_blank);
     if !input.starts_with('/') {
         return input;

@@ -17,7 +17,6 @@ mod tree;
 pub(crate) mod view;
 mod warnings;
 
-pub(crate) use lexer::skip_blanks;
 pub(crate) use printer::print_name;
 pub(crate) use tree::*;
 pub use tree::{Binary, Comparison, Extent, Junction, Quantifier, Relation, Unary};

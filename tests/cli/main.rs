@@ -1,6 +1,7 @@
 //! The binary, as a shell sees it.
 
 mod c;
+mod c_dialects;
 mod claims;
 mod compatibility;
 mod encodings;

@@ -4,7 +4,7 @@ use crate::piped;
 
 /// The violation, or else the result.
 fn outcome(body: &str, flags: &str) -> String {
-    let program = format!("typedef struct Node {{ struct Node *next; }} Node;\nint main() {{ {body} }}");
+    let program = format!("typedef struct Node {{ struct Node *next; }} Node;\nfunction main() {{ {body} }}");
     let ran = piped(&format!("verify - --json {flags}"), program);
     let verdict = &ran.json()[0];
     verdict["violation"]

@@ -3,7 +3,6 @@
 use super::Environment;
 use super::lowering::{Binding, Lowered, Lowering, Names, Refusal};
 use super::parse::{Origins, with_tree};
-use super::preprocess::Preprocessor;
 use super::tokens::{Origin, Token, tokens};
 use crate::base::collections::FxMap;
 use crate::base::error::Error;
@@ -52,18 +51,6 @@ pub(super) fn is_true_for_the_preprocessor(
             Lowering::new(Code { sources: sources.clone(), ..Code::default() }, origins, Names::default());
         lowering.constant(condition).map(|value| value != 0).map_err(|refusal| lowering.error(refusal))
     })
-}
-
-impl Environment {
-    /// For a program that the other front end has read.
-    pub(crate) fn standard() -> Result<Self, Error> {
-        let truths =
-            [("false", 0), ("true", 1)].map(|(name, value)| (name.to_owned(), Binding::Enumerator(value)));
-        Ok(Self {
-            macros: Preprocessor::run("", None)?.macros,
-            names: Names { ordinary: truths.into_iter().collect(), ..Names::default() },
-        })
-    }
 }
 
 /// Adds the code of a quoted condition to `main`, and returns where it starts for each of its scopes. In a scope

@@ -1,5 +1,7 @@
 //! Hands preprocessed tokens to the `lang-c` parser, and leads its places back to the user's file.
 
+use super::dialect::draft::{ANNOTATIONS, is_among};
+use super::dialect::names::{Decode, encoded};
 use super::tokens::{Origin, Token};
 use crate::base::collections::FxSet;
 use crate::base::error::Error;
@@ -20,7 +22,8 @@ const MOST_INCREMENTS: usize = 8;
 
 const ACTIVE_ATTRIBUTES: [&str; 7] =
     ["cleanup", "constructor", "destructor", "packed", "mode", "vector_size", "alias"];
-const TYPE_WORDS: &str = "void char short int long float double signed unsigned _Bool struct union enum const volatile typeof __typeof__";
+const TYPE_WORDS: &str = "void char short int long float double signed unsigned _Bool struct union enum const volatile typeof __typeof__ \
+    _Complex __builtin_va_list __int128 __int128_t __uint128_t _Float16 _Float32 _Float32x _Float64 _Float64x _Float128";
 
 /// The text that the parser reads, with where each of its tokens came from.
 #[derive(Default)]
@@ -59,16 +62,23 @@ pub(super) fn with_tree<T>(
     let type_names = type_names(tokens);
     let depth =
         check_nesting(tokens, &type_names).map_err(|(error, token)| token.origin.point(sources, error))?;
-    let (mut text, mut origins) = (String::new(), Origins::default());
+    let (mut text, mut origins, mut is_encoded) = (String::new(), Origins::default(), false);
     for token in tokens {
         origins.starts.push(text.len());
         origins.origins.push(token.origin);
-        text += &token.text;
+        let name = encoded(token);
+        is_encoded |= name.is_some();
+        text += name.as_deref().unwrap_or(&token.text);
         text.push(' ');
     }
     stacker::grow(STACK_BYTES + depth * STACK_BYTES_FOR_A_LEVEL, || {
         match parse_preprocessed(&Config::with_gcc(), text) {
-            Ok(parsed) => work(&parsed.unit, origins),
+            Ok(mut parsed) => {
+                if is_encoded {
+                    parsed.unit.decode();
+                }
+                work(&parsed.unit, origins)
+            }
             Err(error) => {
                 let found = if error.offset >= error.source.len() {
                     tokens.len()
@@ -104,17 +114,44 @@ fn without_attributes(tokens: &[Token]) -> Result<Vec<Token>, (Error, &Token)> {
     Ok(kept)
 }
 
-/// Every word that starts a type, and a few more: all names in a `typedef` outside its braces.
+/// Every word that starts a type, in whichever block a `typedef` declares it.
 pub(super) fn type_names(tokens: &[Token]) -> FxSet<&str> {
-    let (mut names, mut typedefs, mut depth) = (TYPE_WORDS.split(' ').collect::<FxSet<_>>(), Vec::new(), 0);
+    let mut names: FxSet<&str> = TYPE_WORDS.split(' ').collect();
+    // For each open `typedef`: the depth of its braces and of all its brackets, and whether it awaits a name.
+    let (mut typedefs, mut braces, mut depth) = (Vec::<(i32, i32, bool)>::new(), 0, 0);
+    let mut operand = None;
     for (place, token) in tokens.iter().enumerate() {
-        match &*token.text {
-            "typedef" => typedefs.push(depth),
-            "{" => depth += 1,
-            "}" => depth -= 1,
-            _ if typedefs.last() != Some(&depth) => {}
+        let (word, next) = (&*token.text, tokens.get(place + 1));
+        braces += i32::from(word == "{") - i32::from(word == "}");
+        depth += i32::from(matches!(word, "(" | "[" | "{")) - i32::from(matches!(word, ")" | "]" | "}"));
+        if word == "typedef" {
+            typedefs.push((braces, depth, true));
+        }
+        let Some((_, level, awaits_name)) = typedefs.last_mut().filter(|open| open.0 == braces) else {
+            continue;
+        };
+        if operand.is_some() {
+            operand.take_if(|outside| depth <= *outside);
+            continue;
+        }
+        match word {
             ";" => drop(typedefs.pop()),
-            name if token.is_name() && !tokens[place - 1].is("struct") => drop(names.insert(name)),
+            "," => *awaits_name |= depth == *level,
+            _ if is_among(word, ANNOTATIONS)
+                || word.trim_matches('_').starts_with("typeof") && next.is_some_and(|next| next.is("(")) =>
+            {
+                operand = Some(depth)
+            }
+            _ if *awaits_name && token.is_name() && word != "typedef" && !names.contains(word) => {
+                let is_specifier = is_among(&tokens[place - 1].text, "struct union enum")
+                    || next.is_some_and(|next| {
+                        next.is("*") || (next.is_name() && !is_among(&next.text, ANNOTATIONS))
+                    });
+                if !is_specifier {
+                    names.insert(word);
+                    *awaits_name = false;
+                }
+            }
             _ => {}
         }
     }
@@ -222,7 +259,7 @@ fn explained(
     };
     let mut error = Error::input(message);
     match token {
-        Some(token) if !token.text.is_ascii() => {
+        Some(token) if !token.text.is_ascii() && !token.is_name() => {
             error = error.with_help("outside strings and comments, write C in ASCII")
         }
         Some(token) if token.is_name() && !starts_line => {

@@ -4,7 +4,7 @@ use crate::base::budget::Outcome;
 use crate::base::collections::FxIndexSet;
 use crate::base::error::Error;
 use crate::program::Program;
-use crate::program::c::{Environment, conditions::add_condition};
+use crate::program::c::conditions::add_condition;
 use crate::program::machine::code::{Code, START, Variable};
 use crate::program::machine::memory::{Configuration, Frame};
 use crate::program::machine::renaming::Links;
@@ -141,13 +141,12 @@ impl View {
     }
 
     fn add_condition(&mut self, program: &Program, text: &str) -> Result<(), Error> {
-        let environment = program.environment.clone().map_or_else(Environment::standard, Ok)?;
         let is_a_word = text.chars().all(|c| c == '_' || c.is_alphanumeric());
         let no_label = || {
             Error::input(format!("the program has no label `{text}`"))
                 .with_help(listed(program.code.labels.iter().map(String::as_str), "label"))
         };
-        let entries = add_condition(&mut self.code, &environment, text)
+        let entries = add_condition(&mut self.code, &program.environment, text)
             .map_err(|error| if is_a_word { no_label() } else { error })?;
         self.conditions.push(Condition { text: text.to_owned(), entries });
         Ok(())
