@@ -1,45 +1,46 @@
-//! Which values `nondet()` and its kin are tried with.
-//!
-//! A choice that is only compared with constants, or that has few values, is tried in every way that matters.
-//! Any other takes *telling* values: a few small ones, and those around the constants that the program compares
-//! anything with.
+//! The choices of a program, each with all the values that it can have, and the sample words of its input.
 
 use super::lowering::{Lowering, Value};
-use crate::program::machine::code::{Choice, Instruction, Operand};
-use crate::program::machine::word::{Integer, Operator};
-use std::collections::BTreeSet;
+use crate::base::collections::FxIndexSet;
+use crate::program::machine::code::{Choice, Code, Domain, Instruction, Operand};
+use crate::program::machine::float::Float;
+use crate::program::machine::types::Type;
+use crate::program::machine::word::{Integer, Operator, Region, WORD_BYTES, Word};
 use std::ops::RangeInclusive;
 
-/// A range with at most so many values is tried in full.
-const SMALL_RANGE: i128 = 16;
-/// A choice that is made again and again gets few values, because they multiply.
-const REPEATED: RangeInclusive<i128> = -1..=2;
-const MADE_ONCE: RangeInclusive<i128> = -1..=5;
-/// So many constants are used, the smallest first.
-const MOST_CONSTANTS: usize = 12;
-
-struct Open {
-    range: RangeInclusive<i128>,
-    is_made_once: bool,
-    /// Whether the program has set the range's end, which is then a telling value.
-    is_narrowed: bool,
-    /// One value for each way that its only use can go.
-    decisive: Option<Vec<i128>>,
-}
+const PLAIN_WORDS: [&str; 2] = ["a", "b"];
+const NUMBERS: [&str; 6] = ["1", "2", "0", "-1", "3", "4"];
+/// So many of the program's own words are tried.
+const MOST_WORDS: usize = 10;
 
 #[derive(Default)]
 pub(super) struct Choices {
-    all: Vec<Open>,
-    constants: BTreeSet<i128>,
+    all: Vec<Choice>,
+    reads_numbers: bool,
 }
 
 impl Lowering {
-    pub(super) fn choose(&mut self, integer: Integer, range: RangeInclusive<i128>) -> Value {
+    fn choice(&mut self, domain: Domain) -> (Operand, usize) {
         let choice = self.choices.all.len();
         let is_made_once = self.control.is_main && self.control.continues.is_empty();
-        self.choices.all.push(Open { range, is_made_once, is_narrowed: false, decisive: None });
-        let operand = self.body.compute(|to| Instruction::Choose { to, choice });
-        Value { operand, ty: self.integer_type(integer), choice: Some(choice) }
+        self.choices.all.push(Choice { domain, is_made_once, is_narrowed: false });
+        (self.body.compute(|to| Instruction::Choose { to, choice }), choice)
+    }
+
+    pub(super) fn choose(&mut self, integer: Integer, range: RangeInclusive<i128>) -> Value {
+        let (operand, choice) = self.choice(Domain::Integers(range));
+        Value { choice: Some(choice), ..Value::new(operand, self.integer_type(integer)) }
+    }
+
+    pub(super) fn choose_float(&mut self, float: Float) -> Value {
+        let size = if float == Float::Single { size_of::<f32>() } else { size_of::<f64>() };
+        Value::new(self.choice(Domain::Floats(float)).0, self.code.types.add(Type::Float(size as u32)))
+    }
+
+    /// A pointer to a sample word, or null for the longest that matters.
+    pub(super) fn choose_word(&mut self) -> Value {
+        let character = self.integer_type(Integer::CHAR);
+        Value::new(self.choice(Domain::Words).0, self.pointer_to(character))
     }
 
     /// Null, or an address at which there is no object. It could also have been that of one.
@@ -49,36 +50,20 @@ impl Lowering {
 }
 
 impl Choices {
-    /// Notes that a value, which may be a choice that nothing else sees, is compared with each of the constants.
-    pub(super) fn compared(&mut self, choice: Option<usize>, operator: Operator, constants: &[i128]) {
-        let Some(open) = choice.map(|choice| &mut self.all[choice]) else {
-            self.constants.extend(constants);
-            return;
-        };
-        // The outcomes change only at the constants, so each is had at or beside one, or in the whole range.
-        let near = constants.iter().chain([&0]).flat_map(|&constant| [constant, constant + 1, constant - 1]);
-        let outcome = |value: i128| match constants {
-            [only] => (operator.compare(value, *only) == Some(true)).then_some(0),
-            _ => constants.iter().position(|&case| case == value),
-        };
-        let mut values: Vec<(Option<usize>, i128)> = near
-            .map(|value| value.clamp(*open.range.start(), *open.range.end()))
-            .map(|value| (outcome(value), value))
-            .collect();
-        values.sort_by_key(|&(outcome, _)| outcome.unwrap_or(usize::MAX));
-        values.dedup_by_key(|&mut (outcome, _)| outcome);
-        open.decisive = Some(values.into_iter().map(|(_, value)| value).collect());
+    /// Makes a few numbers sample words.
+    pub(super) fn reads_numbers_from_text(&mut self) {
+        self.reads_numbers = true;
     }
 
     pub(super) fn fits(&self, choice: Option<usize>, integer: Integer) -> bool {
-        choice
-            .map(|choice| &self.all[choice].range)
-            .is_some_and(|range| integer.holds(*range.start()) && integer.holds(*range.end()))
+        choice.is_some_and(|choice| self.all[choice].domain.fits(integer))
     }
 
     /// Makes `choice % constant` or `choice & mask` a choice from the range of its results. Returns whether it did.
     pub(super) fn narrow(&mut self, choice: Option<usize>, operator: Operator, constant: i128) -> bool {
-        let Some(Open { range, is_narrowed, .. }) = choice.map(|choice| &mut self.all[choice]) else {
+        let Some(Choice { domain: Domain::Integers(range), is_narrowed, .. }) =
+            choice.map(|choice| &mut self.all[choice])
+        else {
             return false;
         };
         if !range.contains(&0) || !range.contains(&constant) || constant <= 0 {
@@ -93,36 +78,57 @@ impl Choices {
         true
     }
 
-    pub(super) fn finish(self) -> Vec<Choice> {
-        let mut constants: Vec<i128> = self.constants.into_iter().collect();
-        constants.sort_by_key(|constant| constant.unsigned_abs());
-        constants.truncate(MOST_CONSTANTS);
-        let around: Vec<i128> = constants.iter().flat_map(|&constant| constant - 1..=constant + 1).collect();
-        self.all.into_iter().map(|open| open.close(&around)).collect()
+    /// Adds the choices to code whose functions are all there.
+    pub(super) fn finish(self, code: &mut Code) {
+        if self.all.iter().any(|choice| matches!(choice.domain, Domain::Words)) {
+            let fixed = PLAIN_WORDS.iter().chain(if self.reads_numbers { &NUMBERS[..] } else { &[] });
+            let words: FxIndexSet<Vec<u8>> =
+                fixed.map(|word| word.as_bytes().to_vec()).chain(own_words(code).take(MOST_WORDS)).collect();
+            for mut word in words {
+                word.push(0);
+                code.words.push(Word::pointer(
+                    Region::Literal,
+                    code.literals.len() as u32,
+                    word.len() as u32,
+                ));
+                let packed = |bytes: &[u8]| {
+                    bytes.iter().rev().fold(0, |bits, &byte| bits << u8::BITS | u64::from(byte))
+                };
+                code.literals
+                    .extend(word.chunks(WORD_BYTES as usize).map(|bytes| Word::number(packed(bytes))));
+            }
+            code.words.push(Word::ZERO);
+        }
+        code.choices = self.all;
     }
 }
 
-impl Open {
-    fn close(self, around_constants: &[i128]) -> Choice {
-        let is_small = self.range.end() - self.range.start() < SMALL_RANGE;
-        let is_complete = is_small || self.decisive.is_some();
-        let values = self.decisive.unwrap_or_else(|| {
-            let small = if is_small {
-                self.range.clone()
-            } else if self.is_made_once {
-                MADE_ONCE
-            } else {
-                REPEATED
-            };
-            let mut values: Vec<i128> = small
-                .chain(around_constants.iter().copied())
-                .chain(self.is_narrowed.then_some(*self.range.end()))
-                .filter(|value| self.range.contains(value))
-                .collect();
-            values.sort_by_key(|&value| (value.unsigned_abs(), value < 0));
-            values.dedup();
-            values
-        });
-        Choice { values: values.into_iter().map(|value| value as u64).collect(), is_complete }
+/// The strings that the program hands to a comparison, and then the characters that it compares anything with.
+fn own_words(code: &Code) -> impl Iterator<Item = Vec<u8>> + use<> {
+    let (mut strings, mut characters) = (FxIndexSet::default(), FxIndexSet::default());
+    let own = code.functions.iter().filter(|function| !function.is_library);
+    for instruction in own.flat_map(|function| &function.statements).map(|statement| &statement.instruction) {
+        let is_comparison = match instruction {
+            Instruction::Arithmetic { operator, .. } => operator.is_comparison(),
+            Instruction::Call { callee, .. } => callee.function().is_some_and(|callee| {
+                ["cmp", "strstr"].iter().any(|end| code.function(callee).name.ends_with(end))
+            }),
+            _ => false,
+        };
+        for operand in instruction.operands() {
+            match operand {
+                Operand::Constant(Word { region: Region::Literal, object, .. }) if is_comparison => {
+                    let bytes =
+                        code.literals[object as usize..].iter().flat_map(|word| word.bits.to_le_bytes());
+                    strings.insert(bytes.take_while(|&byte| byte != 0).collect::<Vec<u8>>());
+                }
+                Operand::Constant(Word { region: Region::None, bits: bits @ ..128, .. }) if is_comparison => {
+                    characters.insert(vec![bits as u8]);
+                }
+                _ => {}
+            }
+        }
     }
+    let trimmed = strings.into_iter().map(|string| string.trim_ascii_end().to_vec());
+    trimmed.chain(characters).filter(|word| !word.is_empty() && word.iter().all(u8::is_ascii_graphic))
 }

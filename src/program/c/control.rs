@@ -144,7 +144,7 @@ impl Lowering {
             let value = this.value(&switch.expression)?;
             let (value, integer) = this.promoted(value, switch.expression.span)?;
             this.body.emit(Instruction::Copy { to: subject, from: value.operand });
-            Ok((integer, value.choice))
+            Ok(integer)
         });
         self.body.emit(Instruction::Jump(tests));
         self.control.breaks.push(end);
@@ -154,14 +154,13 @@ impl Lowering {
         self.body.emit(Instruction::Jump(end));
         self.body.land(tests);
         self.body.line = line;
-        if let (Some((integer, choice)), Some(Switch { cases, default })) =
+        if let (Some(integer), Some(Switch { cases, default })) =
             (typed, self.control.switches.pop())
         {
             let (values, to): (Vec<i128>, _) = (
                 cases.iter().map(|case| integer.value(integer.wrap(case.0 as u64))).collect(),
                 self.body.temporary(),
             );
-            self.choices.compared(choice, Operator::Equal, &values);
             for (value, (_, case)) in values.into_iter().zip(cases) {
                 let (left, right) = (Operand::Register(subject), Operand::number(value));
                 self.body.emit(Instruction::Arithmetic {

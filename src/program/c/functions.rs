@@ -114,7 +114,7 @@ impl Lowering {
         self.start.compute(|to| Instruction::Call { to, callee, arguments: Box::default() });
         self.start.emit(Instruction::End);
         self.code.functions[START as usize] = self.start.finish();
-        self.code.choices = self.choices.finish();
+        self.choices.finish(&mut self.code);
         Ok((self.code, self.blocks.swap_remove(0)))
     }
 

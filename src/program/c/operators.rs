@@ -112,12 +112,6 @@ impl Lowering {
                     return Ok(Value::new(Operand::Constant(Word::number(bits)), ty));
                 }
             }
-            (None, Some(constant)) if operator.is_comparison() => {
-                self.choices.compared(left.choice, operator, &[integer.value(constant)])
-            }
-            (Some(constant), None) if operator.is_comparison() => {
-                self.choices.compared(right.choice, mirrored(operator), &[integer.value(constant)])
-            }
             (None, Some(constant)) if self.choices.narrow(left.choice, operator, integer.value(constant)) => {
                 return Ok(left);
             }
@@ -128,16 +122,5 @@ impl Lowering {
             self.body.compute(|to| Instruction::Arithmetic { to, operator, integer, left, right }),
             ty,
         ))
-    }
-}
-
-/// The comparison with its sides exchanged.
-fn mirrored(operator: Operator) -> Operator {
-    match operator {
-        Operator::Less => Operator::Greater,
-        Operator::Greater => Operator::Less,
-        Operator::AtMost => Operator::AtLeast,
-        Operator::AtLeast => Operator::AtMost,
-        symmetric => symmetric,
     }
 }

@@ -64,6 +64,7 @@ impl Lowering {
         let (&Variable { ty, class, .. }, size) = (variable, self.code.types.size(variable.ty));
         let address = match variable.home {
             Home::Register(register) => return Place::Register { register, ty },
+            Home::Indirect(register) => Operand::Register(register),
             Home::Memory(word) if is_global => Operand::Constant(Word::pointer(Region::Variable, word, size)),
             Home::Memory(word) => Operand::Local { word, size },
         };
@@ -119,7 +120,7 @@ impl Lowering {
                 && self.code.types.is_last_field(class);
             if let Some(length) = length.filter(|_| !is_open) {
                 self.body
-                    .emit(Instruction::Within { index, length: length.saturating_add(is_address.into()) });
+                    .emit(Instruction::Within { index, length: Operand::number(i128::from(length) + i128::from(is_address)) });
             }
             let address = self.offset(address, index, self.code.types.size(element).into());
             return Ok(Place::Memory { address, ty: element, class });
@@ -154,7 +155,7 @@ impl Lowering {
             Type::Float(size) => Access {
                 address,
                 integer: Some(Integer { bits: (size * u8::BITS) as u8, signed: false }),
-                class: Class::FLOAT,
+                class,
             },
             _ => Access { address, integer: self.code.types.integer(ty), class },
         }
@@ -189,7 +190,7 @@ impl Lowering {
         self.body.emit(match place {
             Place::Register { register: to, .. } => Instruction::Copy { to, from },
             Place::Memory { address: to, .. } if self.code.types.is_aggregate(ty) => {
-                Instruction::CopyBytes { to, from, size }
+                Instruction::CopyBytes { to, from, size: Operand::number(size.into()) }
             }
             Place::Memory { address, class, .. } => {
                 Instruction::Store { to: self.access(address, ty, class), from }

@@ -1,10 +1,13 @@
 //! What both front ends produce: functions of instructions over registers and memory.
 
+use super::float::{Float, FloatOperation};
 use super::types::{Class, TypeId, Types};
-use super::word::{Integer, Operator, Word};
+use super::word::{Integer, Operator, Region, WORD_BYTES, Word};
 use crate::base::collections::FxIndexSet;
+use crate::model::verdict::{BoundedBy, Violation};
 use crate::program::sources::{Line, Sources};
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 
 /// The function that sets the global variables, which are its own, and then calls `main`.
 pub(crate) const START: u32 = 0;
@@ -30,6 +33,14 @@ impl Operand {
     pub(crate) fn number(value: i128) -> Self {
         Self::Constant(Word::number(value as u64))
     }
+
+    /// The function that it names, if that is known before the program runs.
+    pub(crate) fn function(self) -> Option<u32> {
+        match self {
+            Self::Constant(word) if word.region == Region::Function => Some(word.object),
+            _ => None,
+        }
+    }
 }
 
 /// A scalar in memory.
@@ -45,6 +56,21 @@ impl Access {
     pub(crate) fn pointer(address: Operand) -> Self {
         Self { address, integer: None, class: Class::KEPT }
     }
+
+    pub(crate) fn bytes(self) -> u32 {
+        self.integer.map_or(WORD_BYTES, Integer::bytes)
+    }
+}
+
+/// How a value that the program reads is typed in.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Form {
+    Byte,
+    Signed,
+    Unsigned,
+    Octal,
+    Hexadecimal,
+    Float(Float),
 }
 
 #[derive(Clone, Debug)]
@@ -65,6 +91,16 @@ pub(crate) enum Instruction {
         left: Operand,
         right: Operand,
     },
+    Float {
+        to: Register,
+        operation: FloatOperation,
+        left: Operand,
+        right: Operand,
+    },
+    /// A value that the machine cannot compute. It is an obstacle if anything depends on it.
+    Opaque {
+        to: Register,
+    },
     /// Compares two pointers, or subtracts them in bytes.
     Relate {
         to: Register,
@@ -82,7 +118,7 @@ pub(crate) enum Instruction {
     /// Fails unless the index, a `long`, is from 0 to `length - 1`.
     Within {
         index: Operand,
-        length: u32,
+        length: Operand,
     },
     /// Control passes a declaration without an initialiser. The register keeps its bits, but counts as not set.
     Unset(Register),
@@ -96,14 +132,42 @@ pub(crate) enum Instruction {
         to: Access,
         from: Operand,
     },
+    /// A bit-field is as wide as the access's integer, and starts at bit `shift` from its address. Its class is `KEPT`.
+    LoadBits {
+        to: Register,
+        from: Access,
+        shift: u8,
+    },
+    StoreBits {
+        to: Access,
+        from: Operand,
+        shift: u8,
+    },
+    /// The two ranges may overlap.
     CopyBytes {
         to: Operand,
         from: Operand,
-        size: u32,
+        size: Operand,
     },
-    Clear {
+    Fill {
         to: Operand,
-        size: u32,
+        byte: Operand,
+        size: Operand,
+    },
+    /// The bytes from a pointer to the end of its object.
+    Room {
+        to: Register,
+        pointer: Operand,
+    },
+    /// Memory on the stack. It ends with the call, or with the `Indirect` variable that holds it.
+    Reserve {
+        to: Register,
+        size: Operand,
+    },
+    Reallocate {
+        to: Register,
+        pointer: Operand,
+        size: Operand,
     },
     Allocate {
         to: Register,
@@ -111,7 +175,7 @@ pub(crate) enum Instruction {
         size: Operand,
         is_zeroed: bool,
     },
-    /// A cell takes the type of the first typed pointer to it.
+    /// The program uses what the pointer leads to as this type.
     Shape {
         pointer: Operand,
         ty: TypeId,
@@ -143,6 +207,14 @@ pub(crate) enum Instruction {
     Step,
     /// Like a step, but it only helps to set the first state.
     Prepare,
+    /// Adds a value to the text that the run has read. Nothing depends on that.
+    Echo {
+        value: Operand,
+        form: Form,
+    },
+    Fail(Violation),
+    /// The run is not followed further.
+    Cut(BoundedBy),
     FailAssertion,
     /// It fails an assertion too. SV-COMP, which defines it, also counts it as an end of the program.
     ReachError,
@@ -150,6 +222,96 @@ pub(crate) enum Instruction {
     End,
     /// The value of a quoted condition.
     Answer(Operand),
+}
+
+impl Instruction {
+    /// The register that it sets.
+    pub(crate) fn result(&self) -> Option<Register> {
+        use Instruction::*;
+        match *self {
+            Copy { to, .. }
+            | Convert { to, .. }
+            | Arithmetic { to, .. }
+            | Float { to, .. }
+            | Opaque { to }
+            | Relate { to, .. }
+            | Offset { to, .. }
+            | Load { to, .. }
+            | LoadBits { to, .. }
+            | Room { to, .. }
+            | Reserve { to, .. }
+            | Allocate { to, .. }
+            | Reallocate { to, .. }
+            | Choose { to, .. }
+            | Call { to, .. } => Some(to),
+            _ => None,
+        }
+    }
+
+    /// All that it reads.
+    pub(crate) fn operands(&self) -> impl Iterator<Item = Operand> {
+        use Instruction::*;
+        let fixed = match *self {
+            CopyBytes { to: a, from: b, size: c } | Fill { to: a, byte: b, size: c } => {
+                [Some(a), Some(b), Some(c)]
+            }
+            Arithmetic { left: a, right: b, .. }
+            | Float { left: a, right: b, .. }
+            | Relate { left: a, right: b, .. }
+            | Offset { pointer: a, index: b, .. }
+            | Within { index: a, length: b }
+            | Store { to: Access { address: a, .. }, from: b }
+            | StoreBits { to: Access { address: a, .. }, from: b, .. }
+            | Allocate { count: a, size: b, .. }
+            | Reallocate { pointer: a, size: b, .. } => [Some(a), Some(b), None],
+            Copy { from: a, .. }
+            | Convert { from: a, .. }
+            | Load { from: Access { address: a, .. }, .. }
+            | LoadBits { from: Access { address: a, .. }, .. }
+            | Room { pointer: a, .. }
+            | Reserve { size: a, .. }
+            | Shape { pointer: a, .. }
+            | Free(a)
+            | Call { callee: a, .. }
+            | Return(Some(a))
+            | Branch { condition: a, .. }
+            | Echo { value: a, .. }
+            | Answer(a) => [Some(a), None, None],
+            Read(register) => [Some(Operand::Register(register)), None, None],
+            Opaque { .. }
+            | Unset(_)
+            | Choose { .. }
+            | Return(None)
+            | Jump(_)
+            | Label(_)
+            | Enter
+            | Repeat(_)
+            | Step
+            | Prepare
+            | Fail(_)
+            | Cut(_)
+            | FailAssertion
+            | ReachError
+            | DiscardRun
+            | End => [None; 3],
+        };
+        let arguments = if let Call { arguments, .. } = self { &arguments[..] } else { &[] };
+        fixed.into_iter().flatten().chain(arguments.iter().copied())
+    }
+
+    /// Where control can go on in the same function, if the instruction stands at `place`.
+    pub(crate) fn successors(&self, place: u32) -> impl Iterator<Item = u32> + use<> {
+        use Instruction::*;
+        let places = match *self {
+            Jump(target) => [Some(target), None],
+            Branch { target, .. } => [Some(target), Some(place + 1)],
+            Return(_) | Fail(_) | Cut(_) | FailAssertion | ReachError | DiscardRun | End | Answer(_) => {
+                [None, None]
+            }
+            _ => [Some(place + 1), None],
+        };
+        places.into_iter().flatten()
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -173,6 +335,8 @@ pub(crate) enum Home {
     Register(Register),
     /// From this word of the function's memory on.
     Memory(u32),
+    /// Where this register, whose role is `Pointer`, points.
+    Indirect(Register),
 }
 
 #[derive(Clone, Debug)]
@@ -207,6 +371,8 @@ pub(crate) struct Function {
     pub(crate) registers: Vec<Role>,
     pub(crate) parameters: Vec<Register>,
     pub(crate) returns_pointer: bool,
+    /// A function of C's library takes no steps, and a run shows the line of its call instead.
+    pub(crate) is_library: bool,
     pub(crate) memory_words: u32,
     pub(crate) variables: Vec<Variable>,
     pub(crate) scopes: Vec<Scope>,
@@ -232,12 +398,39 @@ pub(crate) struct Visible {
     pub(crate) variable: usize,
 }
 
-/// The values that a call such as `nondet()` is tried with.
+/// What a choice can be.
+#[derive(Clone, Debug)]
+pub(crate) enum Domain {
+    Integers(RangeInclusive<i128>),
+    Floats(Float),
+    /// Any word of input. The code's `words` stand for them.
+    Words,
+}
+
+impl Domain {
+    /// Whether it has only numbers of this type.
+    pub(crate) fn fits(&self, integer: Integer) -> bool {
+        matches!(self, Self::Integers(range) if integer.holds(*range.start()) && integer.holds(*range.end()))
+    }
+}
+
+/// A call such as `nondet()`.
 #[derive(Clone, Debug)]
 pub(crate) struct Choice {
-    pub(crate) values: Vec<u64>,
-    /// Whether they show every behaviour that any value would.
-    pub(crate) is_complete: bool,
+    pub(crate) domain: Domain,
+    /// Whether it stands in `main`, outside its loops.
+    pub(crate) is_made_once: bool,
+    /// Whether the program has set the end of its range, as in `rand() % 10`.
+    pub(crate) is_narrowed: bool,
+}
+
+/// A register that a formula reads in every state, as a parameter of the function that evaluates a quoted expression.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Watch {
+    pub(crate) function: u32,
+    pub(crate) register: Register,
+    pub(crate) probe: u32,
+    pub(crate) parameter: Register,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -247,6 +440,11 @@ pub(crate) struct Code {
     pub(crate) types: Types,
     pub(crate) literals: Vec<Word>,
     pub(crate) choices: Vec<Choice>,
+    /// The sample words of input, as pointers to literals. Null stands for the longest that matters.
+    pub(crate) words: Vec<Word>,
+    /// For each type, the offset of the link that a formula sees in it.
+    pub(crate) links: Vec<Option<u32>>,
+    pub(crate) watches: Vec<Watch>,
     pub(crate) labels: FxIndexSet<String>,
     /// For each class after the fixed ones, whether its address is taken.
     pub(crate) escapes: Vec<bool>,
@@ -285,6 +483,20 @@ impl Code {
     pub(crate) fn new_class(&mut self) -> Class {
         self.escapes.push(false);
         Class(Class::FIRST_NAMED + self.escapes.len() as u32 - 1)
+    }
+
+    /// Whether a plain pointer can lead to the class.
+    pub(crate) fn escapes(&self, class: Class) -> bool {
+        class.0.checked_sub(Class::FIRST_NAMED).is_none_or(|named| self.escapes[named as usize])
+    }
+
+    /// All numbers of one size that a plain pointer can lead to are one class.
+    pub(crate) fn class_of(&self, access: Access) -> Class {
+        match access.integer {
+            Some(_) if !self.escapes(access.class) => access.class,
+            Some(integer) if access.class != Class::KEPT => Class(Class::PLAIN.0 + integer.bytes().ilog2()),
+            _ => Class::KEPT,
+        }
     }
 
     pub(crate) fn take_address(&mut self, class: Class) {

@@ -16,11 +16,21 @@ const MASKS: u32 = 2;
 /// The masks and the region. The object and the two halves of the bits follow.
 const GENERAL: u32 = 3;
 
-const REGIONS: [Region; 6] =
-    [Region::None, Region::Cell, Region::Variable, Region::Literal, Region::Function, Region::Ended];
+const REGIONS: [Region; 7] = [
+    Region::None,
+    Region::Cell,
+    Region::Variable,
+    Region::Literal,
+    Region::Function,
+    Region::Ended,
+    Region::Unset,
+];
+/// Added to the masks of a word that is 0: the next number says how many such words follow each other.
+const RUN: u32 = 1 << 16;
+const SHORTEST_RUN: usize = 4;
 
-/// Cells of one size and shape that follow each other share a head: the size plus 1, the shape plus 1, and their
-/// count. Free locations have this in place of a size.
+/// Cells of one size and shape that follow each other share a head: the size plus 1, the shape plus 1, the link
+/// plus 1, and their count. Free locations have this in place of a size.
 const FREE: u32 = 0;
 
 struct Writer<'a> {
@@ -30,10 +40,8 @@ struct Writer<'a> {
     origins: &'a mut [u32],
     count: usize,
     /// The last head, and where its count is.
-    head: Option<(u32, u32)>,
+    head: Option<[u32; 3]>,
     head_count: usize,
-    /// Which bits of `unset` are kept.
-    unset_mask: u8,
 }
 
 impl Writer<'_> {
@@ -51,26 +59,44 @@ impl Writer<'_> {
 
     #[inline(always)]
     fn word(&mut self, word: &Word) {
-        let masks = u32::from_le_bytes([word.unset & self.unset_mask, word.forgotten, 0, 0]);
+        let masks = u32::from_le_bytes([word.unset, word.forgotten, word.partly_set, 0]);
         let object = if word.region == Region::Cell { self.location(word.object) } else { word.object };
         match (word.region, word.bits, masks) {
             (Region::Cell, 0, 0) => self.numbers.push(object << TAG_BITS | LOCATION),
             (Region::None, bits, 0) if bits >> (u32::BITS - TAG_BITS) == 0 => {
                 self.numbers.push((bits as u32) << TAG_BITS | SMALL_NUMBER)
             }
-            (Region::None, 0, _) => self.numbers.push(masks << TAG_BITS | MASKS),
+            (Region::None, 0, _) if word.partly_set == 0 => self.numbers.push(masks << TAG_BITS | MASKS),
             (region, bits, _) => {
-                let first = ((region as u32) << u16::BITS | masks) << TAG_BITS | GENERAL;
+                let first = ((region as u32) << (3 * u8::BITS) | masks) << TAG_BITS | GENERAL;
                 self.numbers.extend([first, object, bits as u32, (bits >> u32::BITS) as u32]);
             }
         }
     }
 
+    /// An array that is mostly unused, or holds only dead data, takes a few numbers.
     #[inline(always)]
-    fn head(&mut self, size: Option<u32>, shape: Option<TypeId>) {
-        let head = (size.map_or(FREE, |size| size + 1), shape.map_or(0, |shape| shape.0 + 1));
+    fn words(&mut self, mut words: &[Word]) {
+        while let [word, later @ ..] = words {
+            let is_blank = word.region == Region::None && word.bits == 0 && word.partly_set == 0;
+            let run = if is_blank { 1 + later.iter().take_while(|&next| next == word).count() } else { 1 };
+            if run >= SHORTEST_RUN {
+                let masks = u32::from_le_bytes([word.unset, word.forgotten, 0, 0]);
+                self.numbers.extend([(RUN | masks) << TAG_BITS | MASKS, run as u32]);
+            } else {
+                (0..run).for_each(|_| self.word(word));
+            }
+            words = &words[run..];
+        }
+    }
+
+    #[inline(always)]
+    fn head(&mut self, size: Option<u32>, shape: Option<TypeId>, link: Option<u32>) {
+        let head =
+            [size, shape.map(|shape| shape.0), link].map(|number| number.map_or(FREE, |number| number + 1));
         if self.head.replace(head) != Some(head) {
-            self.numbers.extend([head.0, head.1, 0]);
+            self.numbers.extend(head);
+            self.numbers.push(0);
             self.head_count = self.numbers.len() - 1;
         }
         self.numbers[self.head_count] += 1;
@@ -82,7 +108,7 @@ pub(crate) fn encode(
     old: &mut Configuration,
     renaming: &mut Renaming,
     sight: Sight<'_>,
-    keeps_unset: bool,
+    _keeps_unset: bool,
     numbers: &mut Vec<u32>,
 ) {
     // Without pinned locations or links in garbage, cells are written in the order in which they are met. So one
@@ -94,8 +120,10 @@ pub(crate) fn encode(
         renaming.find(old, sight);
     }
     numbers.clear();
-    numbers.extend([0, old.frames.len() as u32]);
-    old.frames.iter().for_each(|frame| numbers.extend([frame.function, frame.place, frame.scope]));
+    numbers.extend([0, old.frames.len() as u32, old.variables.len() as u32]);
+    old.frames
+        .iter()
+        .for_each(|frame| numbers.extend([frame.function, frame.place, frame.scope, frame.variables]));
     let count = renaming.origins.len();
     renaming.origins.resize(old.cells.len(), 0);
     let mut writer = Writer {
@@ -105,37 +133,33 @@ pub(crate) fn encode(
         count,
         head: None,
         head_count: 0,
-        unset_mask: if keeps_unset { u8::MAX } else { 0 },
     };
-    for word in old.registers.iter().chain(&old.variables) {
-        writer.word(word);
-    }
+    writer.words(&old.registers);
+    writer.words(&old.variables);
     let mut done = 0;
     while done < writer.count {
         let origin = writer.origins[done];
         done += 1;
         let Some(cell) = old.cell(origin) else {
-            writer.head(None, None);
+            writer.head(None, None, None);
             continue;
         };
         let words = &old.contents[cell.words()];
         if !renaming.leaks || renaming.is_reached[origin as usize] {
-            writer.head(Some(cell.size), cell.shape);
-            for word in words {
-                writer.word(word);
-            }
-        } else if let Some(link) = sight.garbage.and_then(|links| links.word(cell.shape, cell.size)) {
-            writer.head(Some((link as u32 + 1) * WORD_BYTES), cell.shape);
-            writer.numbers.extend(std::iter::repeat_n(SMALL_NUMBER, link));
-            writer.word(&words[link]);
+            writer.head(Some(cell.size), cell.shape, cell.link);
+            writer.words(words);
+        } else if let (Some(link), Some(_)) = (cell.link, sight.garbage) {
+            writer.head(Some((link + 1) * WORD_BYTES), cell.shape, cell.link);
+            writer.numbers.extend(std::iter::repeat_n(SMALL_NUMBER, link as usize));
+            writer.word(&words[link as usize]);
         } else {
-            writer.head(Some(0), None);
+            writer.head(Some(0), None, None);
         }
     }
     if is_blind && done < old.cells.len() {
         for (location, _) in old.allocated() {
             if writer.location(location) as usize > done {
-                writer.head(Some(0), None);
+                writer.head(Some(0), None, None);
                 renaming.leaks = true;
             }
         }
@@ -155,19 +179,29 @@ impl Reader<'_> {
     }
 
     #[inline(always)]
-    fn word(&mut self) -> Word {
-        let first = self.number();
-        let rest = first >> TAG_BITS;
-        let [unset, forgotten, region, _] = rest.to_le_bytes();
-        match first & GENERAL {
-            LOCATION => Word::pointer(Region::Cell, rest, 0),
-            SMALL_NUMBER => Word::number(rest.into()),
-            MASKS => Word { unset, forgotten, ..Word::ZERO },
-            _ => {
-                let (object, low, high) = (self.number(), self.number(), self.number());
-                let bits = u64::from(high) << u32::BITS | u64::from(low);
-                Word { bits, object, region: REGIONS[usize::from(region)], unset, forgotten }
-            }
+    fn words(&mut self, into: &mut [Word]) {
+        let mut done = 0;
+        while done < into.len() {
+            let first = self.number();
+            let rest = first >> TAG_BITS;
+            let [unset, forgotten, partly_set, region] = rest.to_le_bytes();
+            into[done] = match first & GENERAL {
+                LOCATION => Word::pointer(Region::Cell, rest, 0),
+                SMALL_NUMBER => Word::number(rest.into()),
+                MASKS if rest & RUN != 0 => {
+                    let run = self.number() as usize;
+                    into[done..done + run].fill(Word { unset, forgotten, ..Word::ZERO });
+                    done += run;
+                    continue;
+                }
+                MASKS => Word { unset, forgotten, ..Word::ZERO },
+                _ => {
+                    let (object, low, high) = (self.number(), self.number(), self.number());
+                    let bits = u64::from(high) << u32::BITS | u64::from(low);
+                    Word { bits, object, region: REGIONS[usize::from(region)], unset, forgotten, partly_set }
+                }
+            };
+            done += 1;
         }
     }
 }
@@ -184,27 +218,25 @@ pub(crate) fn decode(code: &Code, numbers: &[u32], into: &mut Configuration) {
     into.frames.clear();
     into.registers.clear();
     into.variables.clear();
-    for _ in 0..reader.number() {
+    let (frames, variables) = (reader.number(), reader.number());
+    for _ in 0..frames {
         into.push_frame(code, reader.number());
         let frame = into.top_mut();
-        (frame.place, frame.scope) = (reader.number(), reader.number());
+        (frame.place, frame.scope, frame.variables) = (reader.number(), reader.number(), reader.number());
     }
-    for word in into.registers.iter_mut().chain(&mut into.variables) {
-        *word = reader.word();
-    }
+    into.variables.resize(variables as usize, Word::ZERO);
+    reader.words(&mut into.registers);
+    reader.words(&mut into.variables);
     into.cells.clear();
     into.contents.clear();
     while into.cells.len() < locations as usize {
-        let (size, shape, count) =
-            (reader.number(), reader.number().checked_sub(1).map(TypeId), reader.number());
-        let (size, start) = (size.checked_sub(1), into.contents.len() as u32);
+        let [size, shape, link] = [(); 3].map(|()| reader.number().checked_sub(1));
+        let (shape, count, start) = (shape.map(TypeId), reader.number(), into.contents.len() as u32);
         let words = size.map_or(0, |size| size.div_ceil(WORD_BYTES));
         into.cells.extend(
-            (0..count).map(|index| size.map(|size| Cell { start: start + index * words, size, shape })),
+            (0..count).map(|index| size.map(|size| Cell { start: start + index * words, size, shape, link })),
         );
         into.contents.resize((start + count * words) as usize, Word::ZERO);
-        for word in &mut into.contents[start as usize..] {
-            *word = reader.word();
-        }
+        reader.words(&mut into.contents[start as usize..]);
     }
 }

@@ -36,20 +36,40 @@ impl Machine<'_> {
                 if holds_a_cell(configuration.words_of(self.code, &frame, variable)) {
                     dropped_at = Some(function.scopes[left as usize].last_line);
                 }
-                configuration.fill(self.code, variable, Word::ZERO);
-                if let Home::Memory(word) = variable.home {
-                    self.budget.spend(configuration.size() / 8)?;
-                    configuration.end_variables(frame.variables + word..frame.variables + word + 1);
+                match variable.home {
+                    Home::Register(_) => {}
+                    Home::Memory(word) => {
+                        self.budget.spend(configuration.size() / 8)?;
+                        configuration.end_variables(frame.variables + word..frame.variables + word + 1);
+                    }
+                    Home::Indirect(register) => {
+                        let address = configuration.get(Operand::Register(register));
+                        if address.region == Region::Variable {
+                            self.release(configuration, address.object)?;
+                        }
+                    }
                 }
+                configuration.fill(self.code, variable, Word::ZERO);
             }
             left = function.scopes[left as usize].parent;
         }
         configuration.top_mut().scope = scope;
         if let Some(line) = dropped_at
+            && !function.is_library
             && self.leaks(configuration)?
         {
             passage.site.line = line;
             return Err(Violation::Leak.into());
+        }
+        Ok(())
+    }
+
+    /// Ends the stack's memory from this word on.
+    fn release(&self, configuration: &mut Configuration, start: u32) -> Outcome<()> {
+        if configuration.variables.len() > start as usize {
+            configuration.variables.truncate(start as usize);
+            self.budget.spend(configuration.size() / 8)?;
+            configuration.end_variables(start..u32::MAX);
         }
         Ok(())
     }
@@ -64,6 +84,7 @@ impl Machine<'_> {
         let callee = configuration.get(callee);
         let function = match callee.region {
             Region::Function => self.code.function(callee.object),
+            Region::Unset => return Err(Violation::Uninitialized.into()),
             _ if callee.is_true() => return Err(Violation::InvalidAccess.into()),
             _ => return Err(Violation::NullDereference.into()),
         };
@@ -96,7 +117,9 @@ impl Machine<'_> {
             configuration.top_mut().place -= 1;
             return Err(self.end(configuration));
         }
-        let value = value.map_or(Word::UNSET, |value| Word { unset: 0, ..configuration.get(value) });
+        let function = self.code.function(frame.function);
+        let missing = if function.returns_pointer { Word::UNSET_POINTER } else { Word::UNSET };
+        let value = value.map_or(missing, |value| Word { unset: 0, ..configuration.get(value) });
         let (registers, variables) = (frame.registers as usize, frame.variables as usize);
         let drops = holds_a_cell(&configuration.registers[registers..])
             || holds_a_cell(&configuration.variables[variables..]);
@@ -109,12 +132,12 @@ impl Machine<'_> {
         };
         configuration.set(to, value);
         configuration.registers.truncate(registers);
-        if configuration.variables.len() > variables {
-            configuration.variables.truncate(variables);
-            self.budget.spend(configuration.size() / 8)?;
-            configuration.end_variables(frame.variables..u32::MAX);
+        self.release(configuration, frame.variables)?;
+        // What the library loses shows at the next step.
+        if drops && !function.is_library && self.leaks(configuration)? {
+            return Err(Violation::Leak.into());
         }
-        if drops && self.leaks(configuration)? { Err(Violation::Leak.into()) } else { Ok(()) }
+        Ok(())
     }
 
     pub(super) fn end(&self, configuration: &mut Configuration) -> Halt {

@@ -1,5 +1,6 @@
 //! A configuration of the machine, and checked access to its bytes.
 
+use super::bytes;
 use super::code::{Code, Home, OUTERMOST, Operand, Register, START, Variable, Visible};
 use super::types::TypeId;
 use super::word::{Region, WORD_BYTES, Word};
@@ -28,6 +29,8 @@ pub(crate) struct Cell {
     pub(crate) start: u32,
     pub(crate) size: u32,
     pub(crate) shape: Option<TypeId>,
+    /// Which of its words is the link that a formula sees.
+    pub(crate) link: Option<u32>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -40,47 +43,6 @@ pub(crate) struct Configuration {
     /// For each location from 1 up.
     pub(crate) cells: Vec<Option<Cell>>,
     pub(crate) contents: Vec<Word>,
-}
-
-/// The first `bytes` bytes of a word, as a mask of its bytes and as one of its bits.
-fn masks(bytes: u32) -> (u8, u64) {
-    (u8::MAX >> (WORD_BYTES - bytes), u64::MAX >> (u8::BITS * (WORD_BYTES - bytes)))
-}
-
-/// So many bytes from an offset that is a multiple of their number. A part of a pointer has no known value.
-pub(crate) fn read(words: &[Word], offset: u32, bytes: u32) -> Word {
-    let (word, shift) = (words[(offset / WORD_BYTES) as usize], offset % WORD_BYTES);
-    let (byte_mask, bit_mask) = masks(bytes);
-    match word.region {
-        _ if bytes == WORD_BYTES => word,
-        Region::None => Word {
-            unset: word.unset >> shift & byte_mask,
-            forgotten: word.forgotten >> shift & byte_mask,
-            ..Word::number(word.bits >> (u8::BITS * shift) & bit_mask)
-        },
-        _ => Word { forgotten: byte_mask, ..Word::ZERO },
-    }
-}
-
-pub(crate) fn write(words: &mut [Word], offset: u32, bytes: u32, value: Word) {
-    let (word, shift) = (&mut words[(offset / WORD_BYTES) as usize], offset % WORD_BYTES);
-    if bytes == WORD_BYTES {
-        *word = value;
-        return;
-    }
-    if word.region != Region::None {
-        *word = Word { forgotten: u8::MAX, ..Word::ZERO };
-    }
-    let ((byte_mask, bit_mask), bit_shift) = (masks(bytes), u8::BITS * shift);
-    let merged = |old: u8, new: u8| old & !(byte_mask << shift) | (new & byte_mask) << shift;
-    word.bits = word.bits & !(bit_mask << bit_shift) | (value.bits & bit_mask) << bit_shift;
-    word.unset = merged(word.unset, value.unset);
-    word.forgotten = merged(word.forgotten, value.forgotten);
-}
-
-/// The largest piece that can be moved at once, at these offsets and with so many bytes left.
-pub(crate) fn piece(offsets: u32, left: u32) -> u32 {
-    1 << (offsets | WORD_BYTES).trailing_zeros().min(left.ilog2())
 }
 
 impl Cell {
@@ -144,17 +106,22 @@ impl Configuration {
         self.registers[place as usize] = value;
     }
 
-    fn range_of(code: &Code, frame: &Frame, variable: &Variable) -> std::ops::Range<usize> {
-        let (start, words) = match variable.home {
-            Home::Register(register) => (frame.registers + register, 1),
-            Home::Memory(word) => (frame.variables + word, code.types.size(variable.ty).div_ceil(WORD_BYTES)),
+    /// The words of a variable, among the registers if it lives in one and else among the variables.
+    fn range_of(&self, code: &Code, frame: &Frame, variable: &Variable) -> std::ops::Range<usize> {
+        let (start, size) = match variable.home {
+            Home::Register(register) => (frame.registers + register, WORD_BYTES),
+            Home::Memory(word) => (frame.variables + word, code.types.size(variable.ty)),
+            Home::Indirect(register) => match self.registers[(frame.registers + register) as usize] {
+                address @ Word { region: Region::Variable, .. } => (address.object, address.extent()),
+                _ => (0, 0),
+            },
         };
-        start as usize..(start + words) as usize
+        start as usize..(start + size.div_ceil(WORD_BYTES)) as usize
     }
 
     pub(crate) fn words_of(&self, code: &Code, frame: &Frame, variable: &Variable) -> &[Word] {
         let all = if matches!(variable.home, Home::Register(_)) { &self.registers } else { &self.variables };
-        &all[Self::range_of(code, frame, variable)]
+        &all[self.range_of(code, frame, variable)]
     }
 
     /// 0 before `main` has begun.
@@ -171,13 +138,15 @@ impl Configuration {
 
     /// Fills a variable of the top frame.
     pub(crate) fn fill(&mut self, code: &Code, variable: &Variable, value: Word) {
-        let range = Self::range_of(code, self.top(), variable);
-        let all = if matches!(variable.home, Home::Register(_)) {
-            &mut self.registers
-        } else {
-            &mut self.variables
-        };
-        all[range].fill(value);
+        let range = self.range_of(code, self.top(), variable);
+        match variable.home {
+            Home::Register(_) if value.unset != 0 && code.types.pointee(variable.ty).is_some() => {
+                self.registers[range].fill(Word::UNSET_POINTER);
+            }
+            Home::Register(_) => self.registers[range].fill(value),
+            Home::Memory(_) => self.variables[range].fill(value),
+            Home::Indirect(register) => self.set(register, Word::ZERO),
+        }
     }
 
     /// Makes every pointer to a variable that starts in these words dangle.
@@ -198,24 +167,38 @@ impl Configuration {
     }
 
     pub(crate) fn allocate(&mut self, location: u32, size: u32, content: Word) {
-        let cell = Cell { start: self.contents.len() as u32, size, shape: None };
+        let cell = Cell { start: self.contents.len() as u32, size, shape: None, link: None };
         self.contents.resize(cell.words().end, content);
         self.cells.resize(self.cells.len().max(location as usize), None);
         self.cells[location as usize - 1] = Some(cell);
     }
 
-    pub(crate) fn free(&mut self, pointer: Word) -> Result<(), Violation> {
-        match pointer.cell() {
-            None if !pointer.is_true() => Ok(()),
-            Some(location) if pointer.offset() == 0 => {
-                self.cells[location as usize - 1].take().map(drop).ok_or(Violation::DoubleFree)
+    pub(crate) fn link(&self, location: u32) -> Option<Word> {
+        let cell = self.cell(location)?;
+        Some(self.contents[(cell.start + cell.link?) as usize])
+    }
+
+    /// The cell that `free` would end, and `None` for null.
+    pub(crate) fn freeable(&self, pointer: Word) -> Result<Option<Cell>, Violation> {
+        match pointer.region {
+            Region::None if !pointer.is_true() => Ok(None),
+            Region::Cell if pointer.offset() == 0 => {
+                self.cell(pointer.object).map(Some).ok_or(Violation::DoubleFree)
             }
+            Region::Unset => Err(Violation::Uninitialized),
             _ => Err(Violation::InvalidAccess),
         }
     }
 
-    /// The first word of the object that has `size` bytes at the pointer, and their offset in it.
-    fn locate(&self, pointer: Word, size: u32) -> Result<(usize, u32), Violation> {
+    pub(crate) fn free(&mut self, pointer: Word) -> Result<(), Violation> {
+        if self.freeable(pointer)?.is_some() {
+            self.cells[pointer.object as usize - 1] = None;
+        }
+        Ok(())
+    }
+
+    /// The first word of the pointer's object, the pointer's offset in it, and how many bytes follow.
+    fn object(&self, pointer: Word) -> Result<(usize, u32, u32), Violation> {
         let (start, extent) = match pointer.region {
             Region::Cell => {
                 let cell = self.cell(pointer.object).ok_or(Violation::UseAfterFree)?;
@@ -225,10 +208,21 @@ impl Configuration {
             Region::None if pointer.offset().unsigned_abs() < NULL_PAGE => {
                 return Err(Violation::NullDereference);
             }
+            Region::Unset => return Err(Violation::Uninitialized),
             Region::None | Region::Function | Region::Ended => return Err(Violation::InvalidAccess),
         };
-        let offset = u32::try_from(pointer.offset()).ok().filter(|offset| offset + size <= extent);
-        Ok((start as usize, offset.ok_or(Violation::InvalidAccess)?))
+        let offset = u32::try_from(pointer.offset()).map_err(|_| Violation::InvalidAccess)?;
+        Ok((start as usize, offset, extent.checked_sub(offset).ok_or(Violation::InvalidAccess)?))
+    }
+
+    pub(crate) fn room(&self, pointer: Word) -> Result<u32, Violation> {
+        Ok(self.object(pointer)?.2)
+    }
+
+    /// The first word of the object that has `size` bytes at the pointer, and their offset in it.
+    fn locate(&self, pointer: Word, size: u32) -> Result<(usize, u32), Violation> {
+        let (start, offset, room) = self.object(pointer)?;
+        if size <= room { Ok((start, offset)) } else { Err(Violation::InvalidAccess) }
     }
 
     /// The words of the object, and the offset in it.
@@ -256,27 +250,12 @@ impl Configuration {
         }
     }
 
-    /// Copies bytes as they are, set or not.
-    pub(crate) fn copy(&mut self, code: &Code, to: Word, from: Word, size: u32) -> Result<(), Violation> {
+    /// Copies bytes as they are, set or not. Returns false if that has taken a pointer apart.
+    pub(crate) fn copy(&mut self, code: &Code, to: Word, from: Word, size: u32) -> Result<bool, Violation> {
         let (source, from) = self.readable(code, from, size)?;
         let source =
             source[(from / WORD_BYTES) as usize..(from + size).div_ceil(WORD_BYTES) as usize].to_vec();
-        let ((target, to), from, mut done) = (self.writable(to, size)?, from % WORD_BYTES, 0);
-        while done < size {
-            let bytes = piece((to + done) | (from + done), size - done);
-            write(target, to + done, bytes, read(&source, from + done, bytes));
-            done += bytes;
-        }
-        Ok(())
-    }
-
-    pub(crate) fn clear(&mut self, to: Word, size: u32) -> Result<(), Violation> {
-        let ((target, to), mut done) = (self.writable(to, size)?, 0);
-        while done < size {
-            let bytes = piece(to + done, size - done);
-            write(target, to + done, bytes, Word::ZERO);
-            done += bytes;
-        }
-        Ok(())
+        let (target, to) = self.writable(to, size)?;
+        Ok(bytes::copy(target, to, &source, from % WORD_BYTES, size))
     }
 }

@@ -1,24 +1,29 @@
 //! The small machine that both spellings are lowered to. It runs from one step to the next, and halts in between
 //! wherever there is a choice.
 
+mod access;
+mod arithmetic;
 pub(super) mod builder;
+pub(super) mod bytes;
 pub(super) mod code;
 pub(super) mod encoding;
+pub(super) mod float;
 mod frames;
 pub(super) mod memory;
 pub(super) mod needs;
 pub(super) mod renaming;
+mod samples;
 pub(super) mod types;
 pub(super) mod word;
 
 use super::sources::Line;
 use crate::base::budget::{Budget, Outcome, Stop};
 use crate::model::verdict::{BoundedBy, Violation};
-use code::{ANY_SCOPE, Access, Code, Instruction, Operand, Register};
+use arithmetic::{on_addresses, relate};
+use code::{ANY_SCOPE, Code, Domain, Form, Instruction, Operand, Register, Role};
 use memory::Configuration;
 use needs::Needs;
-use types::{Class, LARGEST_OBJECT};
-use word::{Integer, Operator, Region, WORD_BYTES, Word};
+use word::{Integer, Region, WORD_BYTES, Word};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Rules {
@@ -46,7 +51,7 @@ pub(super) enum Pick {
 /// What keeps the machine from telling what a program does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Obstacle {
-    /// It needs bytes that were forgotten, or that are part of a pointer or of a floating-point number.
+    /// It needs bytes that were forgotten, or the address of a pointer, or an opaque value.
     UnknownBytes,
     /// It orders or subtracts pointers into different objects.
     UnrelatedPointers,
@@ -94,6 +99,10 @@ pub(super) struct Passage {
     pub(super) site: Site,
     /// The first read of something that C leaves without a value.
     pub(super) unset_read: Option<Line>,
+    /// Whether something may depend on a number that was read without a value, and taken as 0.
+    pub(super) guesses_unset: bool,
+    /// The text that has been read. Only a machine that forgets nothing notes it.
+    pub(super) input: Vec<u8>,
 }
 
 impl Passage {
@@ -101,7 +110,7 @@ impl Passage {
     pub(super) fn restart(&mut self) {
         self.labels.clear();
         self.picks.clear();
-        (self.used, self.unset_read) = (0, None);
+        (self.used, self.unset_read, self.guesses_unset) = (0, None, false);
         self.configuration.frames.iter_mut().for_each(|frame| frame.idle_since = u32::MAX);
     }
 
@@ -116,7 +125,8 @@ impl Passage {
         self.labels.clone_from(&other.labels);
         self.picks.clone_from(&other.picks);
         self.picks.push(pick);
-        (self.used, self.unset_read) = (other.used, other.unset_read);
+        (self.used, self.unset_read, self.guesses_unset) =
+            (other.used, other.unset_read, other.guesses_unset);
     }
 
     /// Without a pick, control stays at the instruction that asks.
@@ -146,27 +156,45 @@ impl Machine<'_> {
             match self.advance(passage) {
                 Ok(()) => {}
                 Err(Halt::Stopped(stop)) => return Err(stop),
-                Err(halt) => return Ok(halt),
+                Err(halt) => {
+                    passage.site = self.own_site(passage);
+                    return Ok(halt);
+                }
             }
+        }
+    }
+
+    /// The passage's site, or the call that has led from the program's own code into the library.
+    fn own_site(&self, passage: &Passage) -> Site {
+        let is_own = |function: u32| !self.code.function(function).is_library;
+        match passage.configuration.frames.iter().rfind(|frame| is_own(frame.function)) {
+            Some(frame) if !is_own(passage.site.function) => {
+                let call =
+                    &self.code.function(frame.function).statements[frame.place.saturating_sub(1) as usize];
+                Site { function: frame.function, line: call.line }
+            }
+            _ => passage.site,
         }
     }
 
     /// The ways to go on from a [`Halt::Choice`], and the bound that keeps others out.
     pub(super) fn picks(&self, from: &Configuration, picks: &mut Vec<Pick>) -> Option<BoundedBy> {
-        let frame = from.top();
+        let (frame, mut resized) = (from.top(), None);
         picks.clear();
-        if let Instruction::Choose { choice, .. } =
-            self.code.function(frame.function).statements[frame.place as usize].instruction
-        {
-            let choice = &self.code.choices[choice];
-            picks.extend(choice.values.iter().copied().map(Pick::Value));
-            return (!choice.is_complete).then_some(BoundedBy::Choices);
+        match self.code.function(frame.function).statements[frame.place as usize].instruction {
+            Instruction::Choose { choice, .. } => {
+                let samples = &self.needs.samples[choice];
+                picks.extend(samples.values.iter().copied().map(Pick::Value));
+                return (!samples.is_complete).then_some(BoundedBy::Choices);
+            }
+            Instruction::Reallocate { pointer, .. } => resized = from.get(pointer).cell(),
+            _ => {}
         }
         // One location that nothing refers to stands for all such.
         let unused =
             Some(from.cells.len() as u32 + 1).filter(|&unused| u64::from(unused) <= self.rules.locations);
         let freed = (1..).zip(&from.cells).filter(|cell| cell.1.is_none()).map(|cell| cell.0);
-        picks.extend(unused.into_iter().chain(freed).map(Pick::Cell));
+        picks.extend(unused.into_iter().chain(freed).chain(resized).map(Pick::Cell));
         picks.extend(self.rules.malloc_may_fail.then_some(Pick::Value(0)));
         unused.is_none().then_some(BoundedBy::Locations)
     }
@@ -206,72 +234,96 @@ impl Machine<'_> {
             Instruction::Copy { to, from } => {
                 configuration.set(to, Word { unset: 0, ..configuration.get(from) })
             }
-            Instruction::Convert { to, from, integer } => {
-                configuration.set(to, Word::number(integer.wrap(configuration.get(from).bits)));
-            }
+            Instruction::Convert { to, from, integer } => match configuration.get(from) {
+                Word { region: Region::None, bits, .. } => {
+                    configuration.set(to, Word::number(integer.wrap(bits)))
+                }
+                pointer if integer.bytes() == WORD_BYTES => {
+                    configuration.set(to, Word { unset: 0, ..pointer })
+                }
+                _ => self.opaque(configuration, to)?,
+            },
             Instruction::Arithmetic { to, operator, integer, left, right } => {
-                let result =
-                    integer.apply(operator, configuration.get(left).bits, configuration.get(right).bits)?;
+                let (a, b) = (configuration.get(left), configuration.get(right));
+                let result = match (a.region, b.region) {
+                    (Region::None, Region::None) => Word::number(integer.apply(operator, a.bits, b.bits)?),
+                    _ => on_addresses(operator, a, b)?,
+                };
+                configuration.set(to, result);
+            }
+            Instruction::Float { to, operation, left, right } => {
+                let result = operation.apply(number(configuration, left)?, number(configuration, right)?)?;
                 configuration.set(to, Word::number(result));
             }
+            Instruction::Opaque { to } => self.opaque(configuration, to)?,
             Instruction::Relate { to, operator, left, right } => {
                 configuration.set(to, relate(operator, configuration.get(left), configuration.get(right))?);
             }
             Instruction::Offset { to, pointer, index, stride } => {
-                let bytes = Integer::LONG.value(configuration.get(index).bits) * i128::from(stride);
+                let bytes = Integer::LONG.value(number(configuration, index)?) * i128::from(stride);
                 configuration.set(to, configuration.get(pointer).moved(bytes)?);
             }
-            Instruction::Within { index, length } if configuration.get(index).bits >= length.into() => {
-                return Err(Violation::InvalidAccess.into());
+            Instruction::Within { index, length } => {
+                if number(configuration, index)? >= number(configuration, length)? {
+                    return Err(Violation::InvalidAccess.into());
+                }
             }
-            Instruction::Within { .. } => {}
+            Instruction::Unset(_) if self.code.starts_zeroed => {}
             Instruction::Unset(register) => {
-                configuration.set(
-                    register,
-                    Word { unset: self.blank().unset, ..configuration.get(Operand::Register(register)) },
-                );
+                let is_pointer =
+                    self.code.function(frame.function).registers[register as usize] == Role::Pointer;
+                configuration.set(register, if is_pointer { Word::UNSET_POINTER } else { Word::UNSET });
             }
             Instruction::Read(register) => {
                 let word = configuration.get(Operand::Register(register));
-                self.note_read(passage, word)?;
+                if word.unset != 0 {
+                    self.read_unset(passage, (word.region == Region::None).then_some(register))?;
+                }
             }
             Instruction::Load { to, from } => self.load(passage, to, from)?,
             Instruction::Store { to, from } => self.store(configuration, to, configuration.get(from))?,
+            Instruction::LoadBits { to, from, shift } => self.load_bits(passage, to, from, shift)?,
+            Instruction::StoreBits { to, from, shift } => {
+                self.store_bits(configuration, to, shift, configuration.get(from))?;
+            }
             Instruction::CopyBytes { to, from, size } => {
-                self.budget.spend((size / WORD_BYTES) as usize)?;
-                configuration.copy(self.code, configuration.get(to), configuration.get(from), size)?;
-            }
-            Instruction::Clear { to, size } => {
-                self.budget.spend((size / WORD_BYTES) as usize)?;
-                configuration.clear(configuration.get(to), size)?;
-            }
-            Instruction::Allocate { to, count, size, is_zeroed } => {
-                let size = configuration.get(count).bits.saturating_mul(configuration.get(size).bits);
-                self.allocate(passage, to, size, is_zeroed)?;
-            }
-            Instruction::Shape { pointer, ty } => {
-                let pointer = configuration.get(pointer);
-                if let Some(location) = pointer.cell().filter(|_| pointer.offset() == 0)
-                    && let Some(cell) = &mut configuration.cells[location as usize - 1]
-                {
-                    cell.shape.get_or_insert(ty);
+                let size = self.byte_count(configuration, size)?;
+                if !configuration.copy(self.code, configuration.get(to), configuration.get(from), size)? {
+                    return Err(Halt::Stuck(Obstacle::UnknownBytes));
                 }
             }
+            Instruction::Fill { to, byte, size } => {
+                let (size, byte) = (self.byte_count(configuration, size)?, number(configuration, byte)?);
+                let (words, offset) = configuration.writable(configuration.get(to), size)?;
+                bytes::fill(words, offset, byte as u8, size);
+            }
+            Instruction::Room { to, pointer } => {
+                configuration.set(to, Word::number(configuration.room(configuration.get(pointer))?.into()));
+            }
+            Instruction::Reserve { to, size } => {
+                let address = self.reserve(configuration, number(configuration, size)?)?;
+                configuration.set(to, address);
+            }
+            Instruction::Allocate { to, count, size, is_zeroed } => {
+                let size = number(configuration, count)?.saturating_mul(number(configuration, size)?);
+                let cell = self.allocate(passage, size, if is_zeroed { Word::ZERO } else { self.blank() })?;
+                passage.configuration.set(to, cell);
+            }
+            Instruction::Reallocate { to, pointer, size } => {
+                let (old, size) = (configuration.get(pointer), number(configuration, size)?);
+                let cell = self.reallocate(passage, old, size)?;
+                passage.configuration.set(to, cell);
+            }
+            Instruction::Shape { pointer, ty } => self.shape(configuration, configuration.get(pointer), ty),
             Instruction::Free(pointer) => configuration.free(configuration.get(pointer))?,
-            Instruction::Choose { to, choice } if !self.is_needed(configuration, to) => {
-                configuration.set(to, Word::number(self.code.choices[choice].values[0]));
-            }
-            Instruction::Choose { to, .. } => {
-                let Pick::Value(value) = passage.pick()? else { return Err(Stop::Internal.into()) };
-                passage.configuration.set(to, Word::number(value));
-            }
+            Instruction::Choose { to, choice } => self.choose(passage, to, choice)?,
             Instruction::Call { to, callee, ref arguments } => {
                 self.call(configuration, to, callee, arguments)?
             }
             Instruction::Return(value) => self.leave(passage, value)?,
             Instruction::Jump(target) => configuration.top_mut().place = target,
             Instruction::Branch { condition, jumps_if, target } => {
-                if configuration.get(condition).is_true() == jumps_if {
+                if truth(configuration.get(condition))? == jumps_if {
                     configuration.top_mut().place = target;
                 }
             }
@@ -285,82 +337,78 @@ impl Machine<'_> {
             Instruction::Repeat(_) | Instruction::Step => return Err(Halt::Step),
             Instruction::Prepare => return Err(Halt::Prepare),
             Instruction::FailAssertion | Instruction::ReachError => return Err(Violation::Assertion.into()),
+            Instruction::Echo { .. } if self.forgets => {}
+            Instruction::Echo { value, form } => {
+                passage.input.extend(typed(configuration.get(value).bits, form))
+            }
+            Instruction::Fail(violation) => return Err(violation.into()),
+            Instruction::Cut(bound) => return Err(Halt::Cut(bound)),
             Instruction::DiscardRun => return Err(Halt::Discarded),
             Instruction::End => return Err(self.end(configuration)),
-            Instruction::Answer(value) => return Err(Halt::Answer(configuration.get(value).is_true())),
+            Instruction::Answer(value) => return Err(Halt::Answer(truth(configuration.get(value))?)),
         }
         Ok(())
     }
 
-    fn note_read(&self, passage: &mut Passage, word: Word) -> Result<(), Violation> {
-        if word.unset != 0 {
-            if self.rules.check_uninitialized {
-                return Err(Violation::Uninitialized);
-            }
-            passage.unset_read.get_or_insert(passage.site.line);
+    /// Notes a read of what was never set. A `number` is taken as 0, while a pointer fails only when it is used.
+    fn read_unset(&self, passage: &mut Passage, number: Option<Register>) -> Result<(), Violation> {
+        if self.rules.check_uninitialized {
+            return Err(Violation::Uninitialized);
         }
+        passage.unset_read = passage.unset_read.or(Some(self.own_site(passage).line));
+        passage.guesses_unset |=
+            number.is_some_and(|register| self.is_needed(&passage.configuration, register));
         Ok(())
     }
 
-    fn load(&self, passage: &mut Passage, to: Register, from: Access) -> Result<(), Halt> {
-        let (configuration, bytes) =
-            (&passage.configuration, from.integer.map_or(WORD_BYTES, Integer::bytes));
-        let (words, offset) = configuration.readable(self.code, configuration.get(from.address), bytes)?;
-        let word = memory::read(words, aligned(offset, bytes)?, bytes);
-        let is_unknown = word.forgotten != 0 || (from.integer.is_some() && word.region != Region::None);
-        if is_unknown && from.class != Class::FLOAT && self.is_needed(configuration, to) {
+    fn opaque(&self, configuration: &mut Configuration, to: Register) -> Result<(), Halt> {
+        if self.is_needed(configuration, to) {
             return Err(Halt::Stuck(Obstacle::UnknownBytes));
         }
-        self.note_read(passage, word)?;
-        let value = match from.integer {
-            Some(integer) => Word::number(integer.wrap(word.bits)),
-            None => Word { unset: 0, forgotten: 0, ..word },
+        configuration.set(to, Word::ZERO);
+        Ok(())
+    }
+
+    /// The size of a range of memory, whose words are paid for here. No object has room for the largest.
+    fn byte_count(&self, configuration: &Configuration, size: Operand) -> Result<u32, Halt> {
+        let size = number(configuration, size)?.min(u64::from(types::LARGEST_OBJECT) + 1) as u32;
+        self.budget.spend((size / WORD_BYTES) as usize)?;
+        Ok(size)
+    }
+
+    /// A choice that nothing depends on takes its first sample.
+    fn choose(&self, passage: &mut Passage, to: Register, choice: usize) -> Result<(), Halt> {
+        let is_needed = self.is_needed(&passage.configuration, to);
+        let pick =
+            if is_needed { passage.pick()? } else { Pick::Value(self.needs.samples[choice].values[0]) };
+        let value = match (pick, &self.code.choices[choice].domain) {
+            (Pick::Value(word), Domain::Words) => self.code.words[word as usize],
+            (Pick::Value(bits), _) => Word::number(bits),
+            (Pick::Cell(_), _) => return Err(Stop::Internal.into()),
         };
         passage.configuration.set(to, value);
         Ok(())
     }
+}
 
-    fn store(&self, configuration: &mut Configuration, to: Access, value: Word) -> Result<(), Violation> {
-        let bytes = to.integer.map_or(WORD_BYTES, Integer::bytes);
-        let is_kept = self.needs.class(to.class) || (!self.forgets && to.class != Class::FLOAT);
-        let value =
-            if is_kept { Word { unset: 0, ..value } } else { Word { forgotten: u8::MAX, ..Word::ZERO } };
-        let (words, offset) = configuration.writable(configuration.get(to.address), bytes)?;
-        memory::write(words, aligned(offset, bytes)?, bytes, value);
-        Ok(())
-    }
-
-    fn allocate(&self, passage: &mut Passage, to: Register, size: u64, is_zeroed: bool) -> Result<(), Halt> {
-        let size = u32::try_from(size).ok().filter(|&size| size <= LARGEST_OBJECT);
-        let pointer = match passage.pick()? {
-            Pick::Cell(location) => {
-                let size = size.ok_or(Halt::Cut(BoundedBy::CellSize))?;
-                self.budget.afford(size_of::<Word>() * passage.configuration.size() + 2 * size as usize)?;
-                passage.configuration.allocate(
-                    location,
-                    size,
-                    if is_zeroed { Word::ZERO } else { self.blank() },
-                );
-                Word::pointer(Region::Cell, location, 0)
-            }
-            Pick::Value(_) => Word::ZERO,
-        };
-        passage.configuration.set(to, pointer);
-        Ok(())
+fn number(configuration: &Configuration, operand: Operand) -> Result<u64, Halt> {
+    match configuration.get(operand) {
+        Word { region: Region::None, bits, .. } => Ok(bits),
+        _ => Err(Halt::Stuck(Obstacle::UnknownBytes)),
     }
 }
 
-fn aligned(offset: u32, bytes: u32) -> Result<u32, Violation> {
-    if offset & (bytes - 1) == 0 { Ok(offset) } else { Err(Violation::InvalidAccess) }
+fn truth(word: Word) -> Result<bool, Violation> {
+    if word.region == Region::Unset { Err(Violation::Uninitialized) } else { Ok(word.is_true()) }
 }
 
-fn relate(operator: Operator, a: Word, b: Word) -> Result<Word, Halt> {
-    let is_one_object = (a.region, a.object) == (b.region, b.object);
-    let result = match operator {
-        _ if is_one_object => Integer::LONG.apply(operator, a.offset() as u64, b.offset() as u64)?,
-        Operator::Equal => 0,
-        Operator::Unequal => 1,
-        _ => return Err(Halt::Stuck(Obstacle::UnrelatedPointers)),
-    };
-    Ok(Word::number(result))
+fn typed(bits: u64, form: Form) -> Vec<u8> {
+    match form {
+        Form::Byte => vec![bits as u8],
+        Form::Signed => (bits as i64).to_string().into(),
+        Form::Unsigned => bits.to_string().into(),
+        Form::Octal => format!("{bits:o}").into(),
+        Form::Hexadecimal => format!("{bits:x}").into(),
+        Form::Float(float) => float.value(bits).to_string().into(),
+    }
 }

@@ -10,6 +10,7 @@
 
 use super::code::{Code, Function, Instruction, Operand, Register, Role};
 use super::memory::Configuration;
+use super::samples::{Samples, samples};
 use super::types::Class;
 use super::word::{Region, Word};
 use crate::base::budget::{Budget, Outcome};
@@ -20,7 +21,12 @@ type Registers = BitSlice<u64>;
 pub(crate) struct Needs {
     /// For each function, a row of whole words for each statement: the registers needed just before it.
     registers: Vec<Vec<u64>>,
+    /// In the same form, the registers that are read again at all. A pointer in one of those is not lost yet.
+    live: Vec<Vec<u64>>,
     classes: Vec<bool>,
+    pub(crate) keeps_memory: bool,
+    /// For each choice.
+    pub(crate) samples: Vec<Samples>,
     /// For each function, whether some caller needs its result.
     results: Vec<bool>,
     /// Whether a call through a pointer has been seen, which could be a call of any function.
@@ -35,11 +41,19 @@ fn row_words(function: &Function) -> usize {
 impl Needs {
     pub(crate) fn of(code: &Code, keeps_memory: bool, budget: &Budget) -> Outcome<Self> {
         let table = |function: &Function| row_words(function) * function.statements.len();
-        budget.charge(size_of::<u64>() * code.functions.iter().map(table).sum::<usize>())?;
-        let named = code.escapes.iter().map(|&escapes| escapes || keeps_memory);
+        budget.charge(2 * size_of::<u64>() * code.functions.iter().map(table).sum::<usize>())?;
+        let mut classes = vec![keeps_memory; Class::FIRST_NAMED as usize + code.escapes.len()];
+        classes[Class::KEPT.0 as usize] = true;
         let mut needs = Self {
             registers: code.functions.iter().map(|function| vec![0; table(function)]).collect(),
-            classes: [true, false].into_iter().chain(named).collect(),
+            live: code
+                .functions
+                .iter()
+                .map(|function| live_registers(function, budget))
+                .collect::<Outcome<_>>()?,
+            classes,
+            keeps_memory,
+            samples: Vec::new(),
             results: code.functions.iter().map(|function| function.returns_pointer).collect(),
             calls_unknown: false,
             has_grown: true,
@@ -47,6 +61,7 @@ impl Needs {
         while std::mem::take(&mut needs.has_grown) {
             (0..code.functions.len() as u32).try_for_each(|function| needs.sweep(code, function, budget))?;
         }
+        needs.samples = samples(code, &needs, budget)?;
         Ok(needs)
     }
 
@@ -69,13 +84,15 @@ impl Needs {
     pub(crate) fn forget(&self, code: &Code, configuration: &mut Configuration, numbers: bool) {
         for frame in &configuration.frames {
             let needed = Registers::from_slice(self.row(code, frame.function, frame.place));
+            let function = code.function(frame.function);
+            let row = &self.live[frame.function as usize][row_words(function) * frame.place as usize..];
+            let live = Registers::from_slice(&row[..row_words(function)]);
             let words = &mut configuration.registers[frame.registers as usize..];
-            for (register, (role, word)) in
-                code.function(frame.function).registers.iter().zip(words).enumerate()
-            {
+            for (register, (role, word)) in function.registers.iter().zip(words).enumerate() {
+                let is_dead_number = numbers && !needed[register] && word.region == Region::None;
                 match role {
-                    Role::Temporary if !needed[register] => *word = Word::ZERO,
-                    Role::Number if numbers && !needed[register] => word.bits = 0,
+                    Role::Temporary if !live[register] => *word = Word::ZERO,
+                    Role::Temporary | Role::Number if is_dead_number => word.bits = 0,
                     _ => {}
                 }
             }
@@ -92,11 +109,14 @@ impl Needs {
         for &entry in code.conditions.iter().filter(|_| number == code.main) {
             join(&mut watched, self.row(code, number, entry));
         }
+        for watch in code.watches.iter().filter(|watch| watch.function == number) {
+            Registers::from_slice_mut(&mut watched).set(watch.register as usize, true);
+        }
         let mut needed = vec![0; words];
         for (place, statement) in function.statements.iter().enumerate().rev() {
             budget.spend(1 + words / 8)?;
             needed.fill(0);
-            for successor in successors(&statement.instruction, place as u32).into_iter().flatten() {
+            for successor in statement.instruction.successors(place as u32) {
                 join(&mut needed, self.row(code, number, successor));
             }
             self.step_back(code, number, &statement.instruction, Registers::from_slice_mut(&mut needed));
@@ -111,7 +131,8 @@ impl Needs {
     /// Turns what is needed after the instruction into what is needed before it.
     fn step_back(&mut self, code: &Code, function: u32, instruction: &Instruction, needed: &mut Registers) {
         let roles = &code.function(function).registers;
-        let is_wanted = result(instruction)
+        let is_wanted = instruction
+            .result()
             .is_some_and(|to| needed.replace(to as usize, false) || roles[to as usize] == Role::Pointer);
         let mut need = |operand: Operand| {
             if let Operand::Register(register) = operand {
@@ -120,35 +141,19 @@ impl Needs {
         };
         let mut raise = |flag: &mut bool| self.has_grown |= !std::mem::replace(flag, true);
         match *instruction {
-            Instruction::Copy { from, .. } | Instruction::Convert { from, .. } if is_wanted => need(from),
+            Instruction::Read(_) | Instruction::Echo { .. } => {}
+            Instruction::Copy { .. } | Instruction::Convert { .. } if !is_wanted => {}
             Instruction::Arithmetic { operator, integer, .. }
                 if !is_wanted && !integer.can_fail(operator) => {}
-            Instruction::Arithmetic { left: a, right: b, .. }
-            | Instruction::Allocate { count: a, size: b, .. }
-            | Instruction::Relate { left: a, right: b, .. }
-            | Instruction::Offset { pointer: a, index: b, .. }
-            | Instruction::CopyBytes { to: a, from: b, .. } => [a, b].into_iter().for_each(need),
-            Instruction::Within { index: operand, .. }
-            | Instruction::Clear { to: operand, .. }
-            | Instruction::Shape { pointer: operand, .. }
-            | Instruction::Free(operand)
-            | Instruction::Branch { condition: operand, .. }
-            | Instruction::Answer(operand) => need(operand),
-            Instruction::Load { from, .. } => {
+            Instruction::Float { operation, .. } if !is_wanted && !operation.can_fail() => {}
+            Instruction::Load { from, .. } | Instruction::LoadBits { from, .. } => {
                 need(from.address);
-                if is_wanted && from.class != Class::FLOAT {
-                    raise(&mut self.classes[from.class.0 as usize]);
+                if is_wanted {
+                    raise(&mut self.classes[code.class_of(from).0 as usize]);
                 }
             }
-            Instruction::Store { to, from } => {
-                need(to.address);
-                if self.class(to.class) {
-                    need(from);
-                }
-            }
-            Instruction::Return(Some(value)) if self.calls_unknown || self.results[function as usize] => {
-                need(value)
-            }
+            Instruction::Store { to, .. } if !self.classes[code.class_of(to).0 as usize] => need(to.address),
+            Instruction::Return(_) if !self.calls_unknown && !self.results[function as usize] => {}
             Instruction::Call { callee: Operand::Constant(callee), ref arguments, .. }
                 if callee.region == Region::Function =>
             {
@@ -162,40 +167,39 @@ impl Needs {
                     }
                 }
             }
-            Instruction::Call { callee, ref arguments, .. } => {
+            Instruction::Call { .. } => {
                 raise(&mut self.calls_unknown);
-                arguments.iter().copied().chain([callee]).for_each(need);
+                instruction.operands().for_each(need);
             }
-            _ => {}
+            _ => instruction.operands().for_each(need),
         }
     }
 }
 
-fn successors(instruction: &Instruction, place: u32) -> [Option<u32>; 2] {
-    match *instruction {
-        Instruction::Jump(target) => [Some(target), None],
-        Instruction::Branch { target, .. } => [Some(target), Some(place + 1)],
-        Instruction::Return(_)
-        | Instruction::FailAssertion
-        | Instruction::ReachError
-        | Instruction::DiscardRun
-        | Instruction::End
-        | Instruction::Answer(_) => [None, None],
-        _ => [Some(place + 1), None],
+/// Plain liveness, with a row for each statement.
+fn live_registers(function: &Function, budget: &Budget) -> Outcome<Vec<u64>> {
+    let words = row_words(function);
+    let (mut table, mut row, mut has_grown) =
+        (vec![0; words * function.statements.len()], vec![0; words], true);
+    while std::mem::take(&mut has_grown) {
+        for (place, statement) in function.statements.iter().enumerate().rev() {
+            budget.spend(1 + words / 8)?;
+            row.fill(0);
+            for successor in statement.instruction.successors(place as u32) {
+                row.iter_mut()
+                    .zip(&table[words * successor as usize..])
+                    .for_each(|(own, later)| *own |= later);
+            }
+            let live = Registers::from_slice_mut(&mut row);
+            statement.instruction.result().into_iter().for_each(|to| live.set(to as usize, false));
+            for operand in statement.instruction.operands() {
+                if let Operand::Register(register) = operand {
+                    live.set(register as usize, true);
+                }
+            }
+            has_grown |= table[words * place..][..words] != *row;
+            table[words * place..][..words].copy_from_slice(&row);
+        }
     }
-}
-
-fn result(instruction: &Instruction) -> Option<Register> {
-    match *instruction {
-        Instruction::Copy { to, .. }
-        | Instruction::Convert { to, .. }
-        | Instruction::Arithmetic { to, .. }
-        | Instruction::Relate { to, .. }
-        | Instruction::Offset { to, .. }
-        | Instruction::Load { to, .. }
-        | Instruction::Allocate { to, .. }
-        | Instruction::Choose { to, .. }
-        | Instruction::Call { to, .. } => Some(to),
-        _ => None,
-    }
+    Ok(table)
 }

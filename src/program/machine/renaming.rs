@@ -2,24 +2,16 @@
 //! become one \[Iosif01\].
 
 use super::memory::Configuration;
-use super::types::TypeId;
-use super::word::{WORD_BYTES, Word};
+use super::word::Word;
 use std::collections::VecDeque;
 
-/// For each type, the offset of the link that a formula sees in its cells.
+/// The links of cells, as a formula sees them.
 #[derive(Debug, Default)]
-pub(crate) struct Links(pub(crate) Vec<Option<u32>>);
+pub(crate) struct Links;
 
 impl Links {
-    /// Which word of a cell is its link.
-    pub(crate) fn word(&self, shape: Option<TypeId>, size: u32) -> Option<usize> {
-        let offset = (*self.0.get(shape?.0 as usize)?)?;
-        (offset + WORD_BYTES <= size).then_some((offset / WORD_BYTES) as usize)
-    }
-
     pub(crate) fn of(&self, configuration: &Configuration, location: u32) -> Option<Word> {
-        let cell = configuration.cell(location)?;
-        Some(configuration.contents[cell.start as usize + self.word(cell.shape, cell.size)?])
+        configuration.link(location)
     }
 }
 

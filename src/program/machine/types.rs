@@ -11,15 +11,15 @@ pub(crate) const LARGEST_OBJECT: u32 = 1 << 20;
 pub(crate) struct TypeId(pub(crate) u32);
 
 /// The numbers that one field or one variable holds, in all its instances. Dead data is forgotten class by class.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Class(pub(crate) u32);
 
 impl Class {
-    /// Pointers, and whatever a plain pointer leads to. Always kept.
+    /// Pointers, and the members of unions. Always kept.
     pub(crate) const KEPT: Self = Self(0);
-    /// Floating-point numbers, which are only ever copied. Never kept.
-    pub(crate) const FLOAT: Self = Self(1);
-    pub(crate) const FIRST_NAMED: u32 = 2;
+    /// Numbers that are reached through a plain pointer. The next three classes are those of 2, 4 and 8 bytes.
+    pub(crate) const PLAIN: Self = Self(1);
+    pub(crate) const FIRST_NAMED: u32 = 5;
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -19,26 +19,33 @@ pub(crate) enum Region {
     Function,
     /// A variable whose block has been left.
     Ended,
+    /// The word is a pointer that was never set. It is only ever in a register.
+    Unset,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Word {
     /// A number. A pointer has its offset in the low half, and the size of a variable or string in the high half.
     pub(crate) bits: u64,
+    /// In a number in memory, the bits that have no value in bytes that bit-fields have partly set.
     pub(crate) object: u32,
     pub(crate) region: Region,
     /// A bit for each byte that C leaves without a value.
     pub(crate) unset: u8,
     /// A bit for each byte whose value was not kept. Such a byte is 0.
     pub(crate) forgotten: u8,
+    /// A bit for each byte that bit-fields have partly set. Those have a byte of `object` each, in order.
+    pub(crate) partly_set: u8,
 }
 
 impl Word {
     pub(crate) const ZERO: Self = Self::number(0);
     pub(crate) const UNSET: Self = Self { unset: u8::MAX, ..Self::ZERO };
+    pub(crate) const UNSET_POINTER: Self = Self { region: Region::Unset, ..Self::UNSET };
+    pub(crate) const FORGOTTEN: Self = Self { forgotten: u8::MAX, ..Self::ZERO };
 
     pub(crate) const fn number(bits: u64) -> Self {
-        Self { bits, object: 0, region: Region::None, unset: 0, forgotten: 0 }
+        Self { bits, object: 0, region: Region::None, unset: 0, forgotten: 0, partly_set: 0 }
     }
 
     pub(crate) fn pointer(region: Region, object: u32, extent: u32) -> Self {
@@ -80,7 +87,7 @@ pub(crate) struct Integer {
     pub(crate) signed: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Operator {
     Add,
     Subtract,
@@ -112,6 +119,17 @@ impl Operator {
             Self::AtLeast => a >= b,
             _ => return None,
         })
+    }
+
+    /// The comparison with its sides exchanged. Any other operator stays as it is.
+    pub(crate) fn mirrored(self) -> Self {
+        match self {
+            Self::Less => Self::Greater,
+            Self::Greater => Self::Less,
+            Self::AtMost => Self::AtLeast,
+            Self::AtLeast => Self::AtMost,
+            other => other,
+        }
     }
 
     pub(crate) fn is_comparison(self) -> bool {
@@ -177,6 +195,10 @@ impl Integer {
                 return Err(Violation::Overflow);
             }
             Operator::ShiftLeft if a < 0 => return Err(Violation::Overflow),
+            // gcc defines a shift into the sign bit, as in `1 << 31`.
+            Operator::ShiftLeft if (a as u128) << b >> self.bits == 0 => {
+                return Ok(self.wrap((a << b) as u64));
+            }
             Operator::ShiftLeft => a << b,
             Operator::ShiftRight => a >> b,
             Operator::And => a & b,

@@ -4,7 +4,8 @@ use crate::base::budget::deep;
 use crate::base::collections::FxMap;
 use crate::model::snapshot::{Content, Object, Snapshot};
 use crate::program::machine::code::{Code, Home};
-use crate::program::machine::memory::{Configuration, read};
+use crate::program::machine::bytes::read;
+use crate::program::machine::memory::Configuration;
 use crate::program::machine::types::{Type, TypeId};
 use crate::program::machine::word::{Integer, Region, WORD_BYTES, Word};
 use std::sync::Arc;
@@ -181,6 +182,7 @@ impl<'a> Snapshots<'a> {
         let (object, ty) = match pointer.region {
             Region::None if pointer.bits == 0 => return Content::Null,
             Region::None => return Content::Text(format!("{:#x}", pointer.bits)),
+            Region::Unset => return Content::Unset,
             Region::Ended => return Content::Text("(ended)".to_owned()),
             Region::Function => return Content::Text(self.code.function(pointer.object).name.clone()),
             Region::Literal => {

@@ -58,13 +58,13 @@ fn pointer_fields(types: &Types) -> impl Iterator<Item = (&str, bool)> {
 }
 
 /// The offset of a struct's own field of that name, or else of the first in a struct that is part of it.
-fn links(types: &Types, name: &str) -> Links {
+fn links(types: &Types, name: &str) -> Vec<Option<u32>> {
     let own = |id: TypeId| {
         types.field(id, name).filter(|field| types.pointee(field.ty).is_some()).map(|field| field.offset)
     };
     let inner =
         |id: TypeId| types.record(id)?.fields.iter().find_map(|part| Some(part.offset + own(part.ty)?));
-    Links(types.ids().map(|id| own(id).or_else(|| inner(id))).collect())
+    types.ids().map(|id| own(id).or_else(|| inner(id))).collect()
 }
 
 impl View {
@@ -85,7 +85,7 @@ impl View {
                 Error::input(format!("the program has no pointer field `{name}`")).with_help(fields())
             );
         }
-        let (code, links) = (program.code.clone(), links(types, name));
+        let (code, links) = (Code { links: links(types, name), ..program.code.clone() }, Links);
         let is_pointer = |variable: &&Variable| types.pointee(variable.ty).is_some() && variable.is_visible();
         let pointers = variables(&code).filter(is_pointer).map(|variable| variable.name.clone()).collect();
         let mut view = Self {
