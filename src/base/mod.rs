@@ -7,7 +7,6 @@ pub(crate) mod cost;
 pub(crate) mod error;
 pub(crate) mod graph;
 pub(crate) mod options;
-#[allow(dead_code, unused_imports)]
 pub(crate) mod preprocess;
 pub(crate) mod solver;
 mod system;

@@ -4,11 +4,11 @@
 mod c;
 mod machine;
 mod search;
-mod sources;
 
 use crate::base::error::Error;
+use crate::base::preprocess::SourceFile;
 use machine::code::Code;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub(crate) use search::check_runs;
 
@@ -33,10 +33,20 @@ impl Program {
     }
 
     fn read(text: &str, folder: Option<&Path>) -> Result<Self, Error> {
-        if text.len() > LARGEST_PROGRAM {
+        let file = SourceFile { name: None, text: text.to_owned(), folder: folder.map(Path::to_owned) };
+        Self::read_files(&[file], &[], &[])
+    }
+
+    /// Each file is a translation unit. The `definitions` are those of `-D`, and the `folders` those of `-I`.
+    pub(crate) fn read_files(
+        files: &[SourceFile],
+        definitions: &[String],
+        folders: &[PathBuf],
+    ) -> Result<Self, Error> {
+        if files.iter().map(|file| file.text.len()).sum::<usize>() > LARGEST_PROGRAM {
             return Err(Error::limit("the program is longer than the limit of 16 MiB"));
         }
-        let (code, environment) = c::read(text, folder)?;
+        let (code, environment) = c::read(files, definitions, folders)?;
         Ok(Self { code, environment })
     }
 }

@@ -1,106 +1,171 @@
-//! Calls of the program's own functions, and of those that are built in.
+//! Calls of functions that have a body, in the program or in the library.
 
+use super::builtins::{LIBRARY, overrides_a_definition};
 use super::lowering::{Binding, Lowered, Lowering, Refusal, Value};
 use crate::program::machine::code::{Instruction, Operand};
 use crate::program::machine::types::{Class, Type, TypeId};
-use crate::program::machine::word::Integer;
+use crate::program::machine::word::{Region, WORD_BYTES, Word};
 use lang_c::ast::*;
 use lang_c::span::{Node, Span};
 
-const LIBRARY: &str = "a program can call its own functions, and malloc, calloc, free, assert, assume, exit, abort, nondet, rand and those that print";
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum BuiltIn {
-    Malloc,
-    Calloc,
-    Free,
-    Assert,
-    Assume,
-    Fail,
-    Exit,
-    /// It only evaluates its arguments.
-    Print,
-    /// From 0 up, or any value of the type.
-    Choose {
-        integer: Integer,
-        is_natural: bool,
-    },
-    ChoosePointer,
-}
-
-fn built_in(name: &str) -> Option<BuiltIn> {
-    let any =
-        |bits: u8, signed: bool| BuiltIn::Choose { integer: Integer { bits, signed }, is_natural: false };
-    Some(match name {
-        "malloc" => BuiltIn::Malloc,
-        "calloc" => BuiltIn::Calloc,
-        "free" => BuiltIn::Free,
-        "assert" | "__VERIFIER_assert" => BuiltIn::Assert,
-        "assume" | "__VERIFIER_assume" => BuiltIn::Assume,
-        "__VERIFIER_error" | "reach_error" => BuiltIn::Fail,
-        "exit" | "_Exit" | "abort" => BuiltIn::Exit,
-        "printf" | "fprintf" | "puts" | "fputs" | "putchar" | "putc" | "fputc" | "perror" | "fflush"
-        | "srand" => BuiltIn::Print,
-        "nondet" => any(32, true),
-        "rand" => BuiltIn::Choose { integer: Integer::INT, is_natural: true },
-        "time" => BuiltIn::Choose { integer: Integer::LONG, is_natural: true },
-        _ => match name.strip_prefix("__VERIFIER_nondet_")? {
-            "bool" | "_Bool" => any(1, false),
-            "char" => any(8, true),
-            "uchar" | "u8" => any(8, false),
-            "short" => any(16, true),
-            "ushort" | "u16" => any(16, false),
-            "int" => any(32, true),
-            "uint" | "unsigned" | "u32" => any(32, false),
-            "long" | "longlong" => any(64, true),
-            "ulong" | "ulonglong" | "size_t" => any(64, false),
-            "pointer" | "pchar" | "charp" => BuiltIn::ChoosePointer,
-            _ => return None,
-        },
-    })
-}
-
-pub(super) fn is_built_in(name: &str) -> bool {
-    built_in(name).is_some()
-}
-
 impl Lowering {
     pub(super) fn call(&mut self, call: &Node<CallExpression>, is_used: bool) -> Lowered<Value> {
-        let CallExpression { callee, arguments } = &call.node;
+        let (CallExpression { callee, arguments }, span) = (&call.node, call.span);
         if let Expression::Identifier(name) = &callee.node {
             let name = name.node.name.as_str();
-            // A task defines `reach_error` only for the sake of compilers.
-            match (self.lookup(name), built_in(name)) {
-                (_, Some(BuiltIn::Fail)) => return self.built_in(BuiltIn::Fail, &[], call.span),
-                (None | Some(Binding::Function { number: None, .. }), Some(function)) => {
-                    return self.built_in(function, arguments, call.span);
-                }
-                (None | Some(Binding::Function { number: None, .. }), None) => {
-                    let refusal = Refusal::unsupported(
-                        &format!("a call of `{name}`, which has no body here,"),
-                        callee.span,
-                    );
-                    self.report::<()>(Err(refusal.with_help(LIBRARY)));
-                    return self.values(arguments).and(Err(Refusal::new("", call.span)));
-                }
+            match self.lookup(name) {
+                None => return self.call_by_name(name, None, call, is_used),
+                Some(&Binding::Function(ty)) => return self.call_by_name(name, Some(ty), call, is_used),
                 _ => {}
             }
         }
         let callee = self.value(callee)?;
-        let Some(Type::Function { result, parameters, is_variadic }) =
-            self.code.types.pointee(callee.ty).map(|ty| self.kind(ty).clone())
-        else {
-            return Err(self.mismatch("a function", callee.ty, call.span));
+        let values = self.values(arguments)?;
+        self.call_value(callee, values, is_used, span)
+    }
+
+    fn call_by_name(
+        &mut self,
+        name: &str,
+        declared: Option<TypeId>,
+        call: &Node<CallExpression>,
+        is_used: bool,
+    ) -> Lowered<Value> {
+        let (CallExpression { callee, arguments }, span) = (&call.node, call.span);
+        let number = self.links.function(name);
+        let is_users = number.is_some_and(|number| !self.links.is_library(number));
+        if (!is_users || overrides_a_definition(name))
+            && let Some(result) = self
+                .list_call(name, arguments, span)
+                .or_else(|| self.built_in_call(name, arguments, is_used, span))
+        {
+            return result;
+        }
+        let Some(number) = number else {
+            if let Some(&Type::Function { result, .. }) = declared.map(|ty| self.kind(ty))
+                && self.is_unevaluated
+            {
+                return Ok(Value::new(
+                    self.body.compute(|to| Instruction::Copy { to, from: Operand::number(0) }),
+                    result,
+                ));
+            }
+            let what = format!("a call of `{name}`, which has no body here,");
+            self.report::<()>(Err(Refusal::unsupported(&what, callee.span).with_help(LIBRARY)));
+            return self.values(arguments).and(Err(Refusal::new("", span)));
         };
+        let function = self.function_value(number, declared, callee.span)?;
         let mut values = self.values(arguments)?;
-        let parameters = parameters.unwrap_or_else(|| values.iter().map(|value| value.ty).collect());
-        // The function cannot get at further arguments, since `va_arg` is refused.
-        if is_variadic {
+        if !is_users {
+            return self.call_value(function, values, is_used, span);
+        }
+        let Some(Type::Function { result, parameters, is_variadic }) = self.signature_of(function) else {
+            return Err(Refusal::new("", span));
+        };
+        let differs =
+            || Refusal::new(format!("`{name}` is declared otherwise than it is defined"), callee.span);
+        let is_elsewhere = self.links.signatures[&number].unit != self.links.unit;
+        let (promised, prototype) = match declared.map(|ty| self.kind(ty).clone()) {
+            Some(Type::Function { result, parameters, .. }) => (result, parameters),
+            _ if is_elsewhere
+                && is_used
+                && *self.kind(result) != Type::Void
+                && self.code.types.integer(result).is_none_or(|own| own.bits > 32) =>
+            {
+                return Err(Refusal::new(
+                    format!("`{name}` returns no `int`, and this file does not declare it"),
+                    callee.span,
+                )
+                .with_help(
+                    "include its header: without a declaration, a compiler takes the result for an `int`",
+                ));
+            }
+            _ => (result, None),
+        };
+        let parameters = parameters.unwrap_or_default();
+        let alike = |(&a, &b): (&TypeId, &TypeId)| self.is_passed_alike(a, b);
+        if is_used && *self.kind(promised) != Type::Void && !alike((&promised, &result))
+            || prototype
+                .as_ref()
+                .is_some_and(|own| own.len() < parameters.len() || !own.iter().zip(&parameters).all(alike))
+        {
+            return Err(differs());
+        }
+        // A function does not see the arguments that it has no parameters for.
+        let count = prototype.as_ref().map_or(values.len(), Vec::len);
+        if !is_variadic && values.len() == count && (parameters.is_empty() || is_elsewhere) {
             values.truncate(parameters.len());
         }
-        let mut operands = self.converted(values, &parameters, call.span)?;
+        for (value, (&own, &theirs)) in values.iter_mut().zip(prototype.iter().flatten().zip(&parameters)) {
+            if value.ty == own && self.code.types.record(own).is_some() {
+                value.ty = theirs;
+            }
+        }
+        let value = self.call_value(function, values, is_used, span)?;
+        match self.kind(promised) {
+            Type::Record(_) => Ok(Value { ty: promised, ..value }),
+            _ if is_used => self.convert(value, promised, span),
+            _ => Ok(value),
+        }
+    }
+
+    /// Whether one type can stand for the other where two files disagree about a function.
+    fn is_passed_alike(&self, a: TypeId, b: TypeId) -> bool {
+        std::mem::discriminant(self.kind(a)) == std::mem::discriminant(self.kind(b))
+            && self.code.types.size(a) == self.code.types.size(b)
+    }
+
+    /// A pointer to a function, with the type of its definition as soon as that is known.
+    pub(super) fn function_value(
+        &mut self,
+        number: u32,
+        declared: Option<TypeId>,
+        span: Span,
+    ) -> Lowered<Value> {
+        let defined = self.links.signatures.get(&number).and_then(|signature| signature.ty);
+        let ty = defined
+            .or(declared)
+            .ok_or_else(|| Refusal::new("the type of this function is not known here", span))?;
+        Ok(Value::new(Operand::Constant(Word::pointer(Region::Function, number, 0)), self.pointer_to(ty)))
+    }
+
+    /// Calls the library's function, even if the user has defined one of that name. The result need not be set.
+    pub(super) fn call_library(&mut self, name: &str, values: Vec<Value>, span: Span) -> Lowered<Value> {
+        let missing = || Refusal::unsupported(&format!("this, which needs `{name}`,"), span);
+        let number = self.links.library_function(name).ok_or_else(missing)?;
+        let function = self.function_value(number, None, span)?;
+        self.call_value(function, values, false, span)
+    }
+
+    fn signature_of(&self, callee: Value) -> Option<Type> {
+        self.code.types.pointee(callee.ty).map(|ty| self.kind(ty).clone())
+    }
+
+    fn call_value(
+        &mut self,
+        callee: Value,
+        mut values: Vec<Value>,
+        is_used: bool,
+        span: Span,
+    ) -> Lowered<Value> {
+        let Some(Type::Function { result, parameters, is_variadic }) = self.signature_of(callee) else {
+            return Err(self.mismatch("a function", callee.ty, span));
+        };
+        let mut operands = match parameters {
+            Some(parameters) if is_variadic && values.len() >= parameters.len() => {
+                let further = values.split_off(parameters.len());
+                let mut operands = self.converted(values, &parameters, span)?;
+                operands.push(self.pack(further, span)?);
+                operands
+            }
+            Some(parameters) => self.converted(values, &parameters, span)?,
+            None => values
+                .into_iter()
+                .map(|value| Ok(self.as_argument(value, span)?.operand))
+                .collect::<Lowered<_>>()?,
+        };
         if self.code.types.record(result).is_some() {
-            operands.insert(0, self.room_for(result, call.span)?);
+            operands.insert(0, self.room_for(result, span)?);
         }
         let to = self.body.temporary();
         self.body.emit(Instruction::Call { to, callee: callee.operand, arguments: operands.into() });
@@ -110,8 +175,21 @@ impl Lowering {
         Ok(Value::new(Operand::Register(to), result))
     }
 
+    /// The default promotions, for an argument that has no parameter.
+    pub(super) fn as_argument(&mut self, value: Value, span: Span) -> Lowered<Value> {
+        match *self.kind(value.ty) {
+            Type::Bool | Type::Integer(_) => Ok(self.promoted(value, span)?.0),
+            Type::Float(..WORD_BYTES) => {
+                let double = self.code.types.add(Type::Float(WORD_BYTES));
+                self.convert(value, double, span)
+            }
+            Type::Void => Err(self.mismatch("an argument", value.ty, span)),
+            _ => Ok(value),
+        }
+    }
+
     /// Reports each argument that is refused.
-    fn values(&mut self, arguments: &[Node<Expression>]) -> Lowered<Vec<Value>> {
+    pub(super) fn values(&mut self, arguments: &[Node<Expression>]) -> Lowered<Vec<Value>> {
         let mut values = Vec::new();
         for argument in arguments {
             let value = self.value(argument);
@@ -120,7 +198,12 @@ impl Lowering {
         values.into_iter().collect()
     }
 
-    fn converted(&mut self, values: Vec<Value>, parameters: &[TypeId], span: Span) -> Lowered<Vec<Operand>> {
+    pub(super) fn converted(
+        &mut self,
+        values: Vec<Value>,
+        parameters: &[TypeId],
+        span: Span,
+    ) -> Lowered<Vec<Operand>> {
         if values.len() != parameters.len() {
             return Err(Refusal::new(
                 format!("this call needs {} arguments, not {}", parameters.len(), values.len()),
@@ -134,62 +217,12 @@ impl Lowering {
             .collect()
     }
 
-    /// A variable for a struct that is returned, which ends with the full expression.
-    fn room_for(&mut self, ty: TypeId, span: Span) -> Lowered<Operand> {
+    /// The address of a variable that ends with the full expression.
+    pub(super) fn room_for(&mut self, ty: TypeId, span: Span) -> Lowered<Operand> {
         let size = self.size_of(ty, span)?;
         self.body.open_scope(self.body.line);
         let home = self.body.memory(size);
         let variable = self.body.declare("", ty, home, Class::KEPT, self.body.scope);
         Ok(self.read(self.place_of(&variable, false)).operand)
-    }
-
-    fn built_in(&mut self, function: BuiltIn, arguments: &[Node<Expression>], span: Span) -> Lowered<Value> {
-        let (nothing, size) = (self.nothing(), self.integer_type(Integer::SIZE));
-        let pointer = self.pointer_to(nothing.ty);
-        if let (BuiltIn::Assert | BuiltIn::Assume, [condition]) = (function, arguments) {
-            let condition = self.condition(condition)?;
-            self.body.unless(
-                condition,
-                if function == BuiltIn::Assert {
-                    Instruction::FailAssertion
-                } else {
-                    Instruction::DiscardRun
-                },
-            );
-            return Ok(nothing);
-        }
-        let values = self.values(arguments)?;
-        match function {
-            BuiltIn::Assert | BuiltIn::Assume => {
-                return Err(Refusal::new("this call needs one condition", span));
-            }
-            BuiltIn::Malloc | BuiltIn::Calloc => {
-                let is_zeroed = function == BuiltIn::Calloc;
-                let factors = self.converted(values, &[size; 2][..1 + usize::from(is_zeroed)], span)?;
-                let (size, count) = (factors[0], factors.get(1).copied().unwrap_or(Operand::number(1)));
-                return Ok(Value::new(
-                    self.body.compute(|to| Instruction::Allocate { to, count, size, is_zeroed }),
-                    pointer,
-                ));
-            }
-            BuiltIn::Free => {
-                let cell = self.converted(values, &[pointer], span)?[0];
-                self.body.emit(Instruction::Free(cell));
-                self.step();
-            }
-            BuiltIn::Fail => self.body.emit(Instruction::ReachError),
-            BuiltIn::Exit => self.body.emit(Instruction::End),
-            BuiltIn::Print => {}
-            BuiltIn::Choose { .. } if values.iter().any(|value| value.known() != Some(0)) => {
-                return Err(Refusal::unsupported("an argument other than NULL to this function", span));
-            }
-            BuiltIn::Choose { integer, is_natural } => {
-                return Ok(
-                    self.choose(integer, if is_natural { 0 } else { integer.least() }..=integer.most())
-                );
-            }
-            BuiltIn::ChoosePointer => return Ok(Value::new(self.choose_pointer(), pointer)),
-        }
-        Ok(nothing)
     }
 }

@@ -1,14 +1,14 @@
-//! Expressions outside any function: the conditions of `#if`, and those that a formula quotes.
+//! The conditions that a formula quotes.
 
 use super::Environment;
 use super::lowering::{Binding, Lowered, Lowering, Names, Refusal};
 use super::parse::{Origins, with_tree};
-use super::tokens::{Origin, Token, tokens};
 use crate::base::collections::FxMap;
 use crate::base::error::Error;
+use crate::base::preprocess::Sources;
+use crate::base::preprocess::{Origin, Token, tokens};
 use crate::program::machine::builder::Builder;
 use crate::program::machine::code::{ANY_SCOPE, Code, Function, Instruction, OUTERMOST};
-use crate::program::sources::Sources;
 use lang_c::ast::{Expression, ExternalDeclaration, Initializer};
 use lang_c::span::Node;
 
@@ -41,18 +41,6 @@ fn with_expression<T>(
     })
 }
 
-pub(super) fn is_true_for_the_preprocessor(
-    condition: &[Token],
-    directive: &Token,
-    sources: &Sources,
-) -> Result<bool, Error> {
-    with_expression(condition, &[], directive.origin, sources, |condition, origins| {
-        let mut lowering =
-            Lowering::new(Code { sources: sources.clone(), ..Code::default() }, origins, Names::default());
-        lowering.constant(condition).map(|value| value != 0).map_err(|refusal| lowering.error(refusal))
-    })
-}
-
 /// Adds the code of a quoted condition to `main`, and returns where it starts for each of its scopes. In a scope
 /// where its names have types that it does not fit, there is none.
 pub(crate) fn add_condition(
@@ -63,7 +51,7 @@ pub(crate) fn add_condition(
     let file = code.sources.add(Some("<condition>".to_owned()), text);
     let (sources, origin) =
         (code.sources.clone(), Origin { file, start: text.len() as u32, end: text.len() as u32 });
-    let expression = environment.macros.clone().expand(tokens(text, file, &sources)?, &sources)?;
+    let expression = environment.expand(tokens(text, file, &sources)?, &sources)?;
     let names: Vec<&str> =
         expression.iter().filter(|token| token.is_name()).map(|token| &*token.text).collect();
     let meaning_in = |scope: u32| {

@@ -26,6 +26,8 @@ pub(super) struct Control {
     pub(super) result: Option<TypeId>,
     /// The address at which the function leaves a struct that it returns.
     pub(super) destination: Option<Register>,
+    /// The address of the arguments that `...` stands for.
+    pub(super) further_arguments: Option<Register>,
     pub(super) is_main: bool,
     /// What follows an assignment here.
     pub(super) step: Option<Instruction>,
@@ -130,7 +132,10 @@ impl Lowering {
             ));
         }
         self.body.land(mark);
-        self.body.emit(Instruction::Enter);
+        if self.body.function.is_library {
+            return Ok(());
+        }
+        self.body.enter();
         let label = self.code.labels.insert_full(name.node.name.clone()).0;
         self.body.emit(Instruction::Label(label as u32));
         Ok(())
@@ -154,9 +159,7 @@ impl Lowering {
         self.body.emit(Instruction::Jump(end));
         self.body.land(tests);
         self.body.line = line;
-        if let (Some(integer), Some(Switch { cases, default })) =
-            (typed, self.control.switches.pop())
-        {
+        if let (Some(integer), Some(Switch { cases, default })) = (typed, self.control.switches.pop()) {
             let (values, to): (Vec<i128>, _) = (
                 cases.iter().map(|case| integer.value(integer.wrap(case.0 as u64))).collect(),
                 self.body.temporary(),

@@ -1,31 +1,63 @@
 //! Declarations of variables, type names and functions.
 
-use super::declarators::{Declared, name_of};
+use super::declarators::name_of;
 use super::lowering::{Binding, Lowered, Lowering, Refusal};
+use super::outline::has_storage;
+use crate::base::collections::FxSet;
 use crate::program::machine::code::{Home, Instruction, OUTERMOST, Role, Variable};
 use crate::program::machine::types::{LARGEST_OBJECT, Type, TypeId};
 use lang_c::ast::*;
 use lang_c::span::{Node, Span};
 
+/// One variable of a declaration.
+#[derive(Clone, Copy)]
+struct Object<'a> {
+    name: &'a str,
+    span: Span,
+    ty: TypeId,
+    is_constant: bool,
+    initializer: Option<&'a Node<Initializer>>,
+}
+
 impl Lowering {
     pub(super) fn declaration(&mut self, declaration: &Node<Declaration>) {
+        let is_static = has_storage(&declaration.node.specifiers, StorageClassSpecifier::Static);
+        self.each_object(declaration, |this, object| {
+            if is_static { this.define_static(object) } else { this.define_local(object) }
+        });
+    }
+
+    /// Returns the initialisers, which have to wait until all units have declared their variables.
+    pub(super) fn outer_declaration<'a>(
+        &mut self,
+        declaration: &'a Node<Declaration>,
+        statics: &FxSet<&str>,
+    ) -> Vec<(Variable, &'a Node<Initializer>)> {
+        let mut initializers = Vec::new();
+        self.each_object(declaration, |this, object| {
+            let variable = this.define_global(object, statics.contains(object.name))?;
+            initializers.extend(variable.zip(object.initializer));
+            Ok(())
+        });
+        initializers
+    }
+
+    /// Binds the names that need no memory, and lets `define` have the others.
+    fn each_object<'a>(
+        &mut self,
+        declaration: &'a Node<Declaration>,
+        mut define: impl FnMut(&mut Self, Object<'a>) -> Lowered<()>,
+    ) {
         let Declaration { specifiers, declarators } = &declaration.node;
         let base = self.declared_type(specifiers);
         let base = self.report(base);
-        let (mut storage, mut is_constant) = (None, false);
-        for specifier in specifiers {
-            match &specifier.node {
-                DeclarationSpecifier::StorageClass(class) => storage = Some(&class.node),
-                DeclarationSpecifier::TypeQualifier(qualifier) => {
-                    is_constant |= qualifier.node == TypeQualifier::Const
-                }
-                _ => {}
-            }
-        }
         for one in declarators {
             let Some(name) = name_of(&one.node.declarator.node) else { continue };
             let declared = base.and_then(|base| {
-                self.full(one.span, |this| this.declare(base, storage, is_constant, &one.node))
+                self.full(one.span, |this| match this.declare(base, specifiers, name, &one.node)? {
+                    Some(object) => define(this, object),
+                    None => Ok(()),
+                })
             });
             if declared.is_none() && !self.block().ordinary.contains_key(&name.node.name) {
                 self.bind(&name.node.name, Binding::Broken);
@@ -40,110 +72,162 @@ impl Lowering {
         });
     }
 
-    fn declare(
+    fn declare<'a>(
         &mut self,
         base: TypeId,
-        storage: Option<&StorageClassSpecifier>,
-        is_constant: bool,
-        one: &InitDeclarator,
-    ) -> Lowered<()> {
-        let Declared { name: Some(Node { node: Identifier { name }, span }), ty, .. } =
-            self.declarator(base, Some(&one.declarator))?
-        else {
-            return Ok(());
-        };
-        let in_file = self.blocks[0].ordinary.get(name).cloned();
-        let is_defined_here =
-            !self.is_in_a_function() && self.globals.contains(name) && self.code.types.layout(ty).is_some();
-        let binding = match storage {
-            Some(StorageClassSpecifier::Typedef) => Binding::Typedef(ty),
-            _ if matches!(self.kind(ty), Type::Function { .. }) => match in_file {
-                Some(defined @ Binding::Function { number: Some(_), .. }) if self.is_in_a_function() => {
-                    defined
-                }
-                _ => Binding::Function { ty, number: self.defined.get(name).copied() },
+        specifiers: &[Node<DeclarationSpecifier>],
+        name: &'a Node<Identifier>,
+        one: &'a InitDeclarator,
+    ) -> Lowered<Option<Object<'a>>> {
+        let (span, name, initializer) = (name.span, name.node.name.as_str(), one.initializer.as_ref());
+        let mut ty = self.declarator(base, Some(&one.declarator))?.ty;
+        let binding = match *self.kind(ty) {
+            _ if has_storage(specifiers, StorageClassSpecifier::Typedef) => Binding::Typedef(ty),
+            Type::Function { ref parameters, .. } => match self.lookup(name) {
+                // A declaration with `()` says less than an earlier one may have.
+                Some(earlier @ Binding::Function(_)) if parameters.is_none() => earlier.clone(),
+                _ => Binding::Function(ty),
             },
-            Some(StorageClassSpecifier::Extern) if one.initializer.is_none() && !is_defined_here => {
-                in_file.unwrap_or(Binding::Unusable("is declared `extern`, and this file does not define it"))
-            }
-            Some(StorageClassSpecifier::Static) if self.is_in_a_function() => {
-                std::mem::swap(&mut self.body, &mut self.start);
-                let result = self.without_steps(|this| {
-                    this.define(name, *span, ty, true, is_constant, one.initializer.as_ref())
-                });
-                self.body.in_use = 0;
-                std::mem::swap(&mut self.body, &mut self.start);
-                return result;
+            _ if has_storage(specifiers, StorageClassSpecifier::Extern) && initializer.is_none() => {
+                match self.blocks[0].ordinary.get(name) {
+                    Some(defined @ Binding::Variable { .. }) => defined.clone(),
+                    _ => Binding::External(ty),
+                }
             }
             _ => {
-                return self.define(
-                    name,
-                    *span,
-                    ty,
-                    !self.is_in_a_function(),
-                    is_constant,
-                    one.initializer.as_ref(),
-                );
+                if let (&Type::Array(element, None), Some(initializer)) = (self.kind(ty), initializer) {
+                    ty = match self.lookup(name) {
+                        Some(
+                            &(Binding::External(known)
+                            | Binding::Variable { variable: Variable { ty: known, .. }, .. }),
+                        ) if !self.is_in_a_function() && self.code.types.layout(known).is_some() => known,
+                        _ => self.array_for(element, initializer)?,
+                    };
+                }
+                let qualifiers = specifiers.iter().filter_map(|word| match &word.node {
+                    DeclarationSpecifier::TypeQualifier(qualifier) => Some(&qualifier.node),
+                    _ => None,
+                });
+                let is_constant = qualifiers.eq([&TypeQualifier::Const]);
+                return Ok(Some(Object { name, span, ty, is_constant, initializer }));
             }
         };
         self.bind(name, binding);
+        Ok(None)
+    }
+
+    /// `None` for an array whose length a later declaration must give.
+    fn define_global(&mut self, object: Object<'_>, is_static: bool) -> Lowered<Option<Variable>> {
+        let Object { name, span, ty, .. } = object;
+        let is_open = matches!(self.kind(ty), Type::Array(_, None));
+        let variable = match self.links.own_variable(name).cloned() {
+            // A file may declare a variable many times.
+            Some(variable) if (variable.ty == ty || is_open) && object.initializer.is_none() => {
+                return Ok(Some(variable));
+            }
+            Some(variable) if variable.ty == ty && !self.initialized.contains(&variable.class.0) => variable,
+            Some(_) => return Err(Refusal::new(format!("`{name}` is declared already"), span)),
+            None if is_open => {
+                self.bind(name, Binding::External(ty));
+                return Ok(None);
+            }
+            None => {
+                let shown = match self.links.globals.get(name) {
+                    _ if self.links.is_in_the_library() => String::new(),
+                    // A formula must not get one of two variables by chance.
+                    Some(2..) if is_static => {
+                        format!("{}:{name}", self.code.sources.name(self.line(span).file).unwrap_or(""))
+                    }
+                    _ => name.to_owned(),
+                };
+                let variable = self.variable(&shown, ty, true, span)?;
+                if self.links.define_variable(name, &variable) && !is_static {
+                    return Err(Refusal::new(format!("`{name}` is defined already, in another file"), span)
+                        .with_help("declare it `extern` in all files but one"));
+                }
+                variable
+            }
+        };
+        self.initialized.extend(object.initializer.map(|_| variable.class.0));
+        self.bind_object(object, &variable, true)?;
+        Ok(Some(variable))
+    }
+
+    fn check_new(&mut self, Object { name, span, .. }: Object<'_>) -> Lowered<()> {
+        match self.block().ordinary.get(name) {
+            Some(Binding::Variable { .. }) => {
+                Err(Refusal::new(format!("`{name}` is declared already"), span))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn define_static(&mut self, object: Object<'_>) -> Lowered<()> {
+        self.check_new(object)?;
+        // A formula sees the static variables of `main`, unless a global one has the name.
+        let shown = match object.name {
+            _ if self.links.is_in_the_library() => String::new(),
+            name if self.control.is_main && !self.links.globals.contains_key(name) => name.to_owned(),
+            name => format!("{}:{name}", self.body.function.name),
+        };
+        self.start.line = self.body.line;
+        std::mem::swap(&mut self.body, &mut self.start);
+        let start = self.body.here();
+        let result = self.without_steps(|this| {
+            let variable = this.variable(&shown, object.ty, true, object.span)?;
+            this.bind_object(object, &variable, true)?;
+            object.initializer.map_or(Ok(()), |initializer| this.initialize_global(&variable, initializer))
+        });
+        if result.is_err() {
+            self.body.function.statements.truncate(start as usize);
+        }
+        self.body.in_use = 0;
+        std::mem::swap(&mut self.body, &mut self.start);
+        result
+    }
+
+    fn define_local(&mut self, object: Object<'_>) -> Lowered<()> {
+        self.check_new(object)?;
+        let variable = self.variable(object.name, object.ty, false, object.span)?;
+        self.bind_object(object, &variable, false)?;
+        match (object.initializer, variable.home) {
+            (Some(initializer), _) => {
+                self.initialize(self.place_of(&variable, false), initializer)?;
+                self.step();
+            }
+            (None, Home::Register(register)) => self.body.emit(Instruction::Unset(register)),
+            (None, _) => {}
+        }
         Ok(())
     }
 
-    fn define(
-        &mut self,
-        name: &str,
-        span: Span,
-        ty: TypeId,
-        is_global: bool,
-        is_constant: bool,
-        initializer: Option<&Node<Initializer>>,
-    ) -> Lowered<()> {
-        let ty = match (self.kind(ty).clone(), initializer) {
-            (Type::Array(element, None), Some(initializer)) => self.array_for(element, initializer)?,
-            _ => ty,
-        };
-        let is_in_a_function = self.is_in_a_function();
-        // A formula sees the static variables of `main`, unless a global one has the name.
-        let is_hidden =
-            is_global && is_in_a_function && (!self.control.is_main || self.globals.contains(name));
-        let variable = match self.block().ordinary.get(name) {
-            // A file may declare a variable many times.
-            Some(Binding::Variable { variable, .. }) if !is_in_a_function && variable.ty == ty => {
-                variable.clone()
-            }
-            Some(Binding::Variable { .. }) => {
-                return Err(Refusal::new(format!("`{name}` is declared already"), span));
-            }
-            _ if is_hidden => {
-                self.variable(&format!("{}:{name}", self.start.function.name), ty, true, span)?
-            }
-            _ => self.variable(name, ty, is_global, span)?,
-        };
-        self.bind(name, Binding::Variable { variable: variable.clone(), is_global, known: None });
-        let Some(initializer) = initializer else {
-            if let Home::Register(register) = variable.home {
-                self.body.emit(Instruction::Unset(register));
-            }
-            return Ok(());
-        };
-        if let (Initializer::Expression(value), Some(integer), true) =
-            (&initializer.node, self.code.types.integer(ty), is_constant)
-        {
+    fn bind_object(&mut self, object: Object<'_>, variable: &Variable, is_global: bool) -> Lowered<()> {
+        self.bind(object.name, Binding::Variable { variable: variable.clone(), is_global, known: None });
+        if let (Some(Initializer::Expression(value)), Some(integer), true) = (
+            object.initializer.map(|one| &one.node),
+            self.code.types.integer(variable.ty),
+            object.is_constant,
+        ) {
             let known =
                 self.try_constant(value)?.filter(|&value| integer.holds(value)).map(|value| value as u64);
-            self.bind(name, Binding::Variable { variable: variable.clone(), is_global, known });
+            self.bind(object.name, Binding::Variable { variable: variable.clone(), is_global, known });
         }
+        Ok(())
+    }
+
+    pub(super) fn initialize_global(
+        &mut self,
+        variable: &Variable,
+        initializer: &Node<Initializer>,
+    ) -> Lowered<()> {
         let start = self.body.here();
-        let place = self.place_of(&variable, is_global);
-        self.initialize(place, initializer)?;
-        if is_global && self.acts_since(start) {
+        self.initialize(self.place_of(variable, true), initializer)?;
+        if self.acts_since(start) {
             return Err(Refusal::new(
                 "a global or static variable must start with a constant",
                 initializer.span,
             ));
         }
-        self.step();
         Ok(())
     }
 

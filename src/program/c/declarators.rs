@@ -63,7 +63,7 @@ impl Lowering {
                     Some(&Binding::Typedef(ty)) => return Ok(ty),
                     Some(Binding::Broken) => return Err(Refusal::new("", word.span)),
                     // Only the parser's own `__builtin_va_list` has no declaration.
-                    _ => return Ok(self.code.types.new_record(false)),
+                    _ => return Ok(self.list_type()),
                 },
                 TypeSpecifier::TypeOf(Node { node: TypeOf::Type(name), .. }) => return self.type_name(name),
                 TypeSpecifier::TypeOf(Node { node: TypeOf::Expression(operand), .. }) => {
@@ -173,10 +173,7 @@ impl Lowering {
         let known = tag.and_then(|tag| {
             self.blocks.iter().rev().take(searched).find_map(|block| block.tags.get(tag).copied())
         });
-        let ty = known.unwrap_or_else(|| self.code.types.new_record(is_union));
-        if let Some(tag) = tag.filter(|_| known.is_none()) {
-            self.block().tags.insert(tag.clone(), ty);
-        }
+        let ty = known.unwrap_or_else(|| self.new_record(tag, is_union));
         let Some(declarations) = declarations else { return Ok(ty) };
         let mut fields = Vec::new();
         for declaration in declarations {
@@ -185,12 +182,55 @@ impl Lowering {
             }
         }
         let head = identifier.as_ref().map_or(kind.span, |tag| tag.span);
-        if self.code.types.layout(ty).is_some() {
+        let is_complete = self.code.types.layout(ty).is_some();
+        let unit = self.links.unit;
+        if is_complete && self.links.records.insert(ty, unit).is_none_or(|last| last == unit) {
             return Err(Refusal::new("this struct is defined already", head));
         }
+        let own = if is_complete { self.code.types.new_record(is_union) } else { ty };
         let unfit = || Refusal::new("this struct has a field of unknown size, or more than 1 MiB", head);
-        self.code.types.complete(ty, fields).ok_or_else(unfit)?;
+        self.code.types.complete(own, fields).ok_or_else(unfit)?;
+        if is_complete {
+            if !self.code.types.is_alike(own, ty) {
+                self.links.sharing.differing.extend(tag.cloned());
+            }
+            self.code.types.discard(own);
+            return Ok(ty);
+        }
+        if tag.is_none() && !self.is_in_a_function() && unit > 0 {
+            let earlier =
+                self.links.records.iter().filter(|record| *record.1 != unit).map(|record| *record.0);
+            if let Some(twin) =
+                earlier.filter(|&other| self.code.types.is_alike(other, ty)).min_by_key(|ty| ty.0)
+            {
+                self.code.types.discard(ty);
+                return Ok(twin);
+            }
+        }
+        self.links.records.insert(ty, unit);
+        for place in 0..if is_union { 0 } else { self.code.types.fields_mut(ty).len() } {
+            let Field { name, offset, .. } = self.code.types.fields_mut(ty)[place].clone();
+            if !name.is_empty() {
+                let class =
+                    *self.links.classes.entry((name, offset)).or_insert_with(|| self.code.new_class());
+                self.code.types.fields_mut(ty)[place].class = class;
+            }
+        }
         Ok(ty)
+    }
+
+    /// Outside functions, it is the struct that other units have under this tag.
+    fn new_record(&mut self, tag: Option<&String>, is_union: bool) -> TypeId {
+        let Some(tag) = tag else { return self.code.types.new_record(is_union) };
+        let sharing = &self.links.sharing;
+        let ty = if self.is_in_a_function() || sharing.is_off || sharing.differing.contains(tag) {
+            self.code.types.new_record(is_union)
+        } else {
+            let key = format!("{} {tag}", if is_union { "union" } else { "struct" });
+            *self.links.tags.entry(key).or_insert_with(|| self.code.types.new_record(is_union))
+        };
+        self.block().tags.insert(tag.clone(), ty);
+        ty
     }
 
     fn fields(&mut self, declaration: &StructField, is_union: bool, fields: &mut Vec<Field>) -> Lowered<()> {
@@ -216,8 +256,7 @@ impl Lowering {
                 }
                 _ => return Err(Refusal::unsupported("this bit-field", *span)),
             }
-            let class = if is_union { Class::KEPT } else { self.code.new_class() };
-            fields.push(Field { name: name.node.name.clone(), ty, offset: 0, class });
+            fields.push(Field { name: name.node.name.clone(), ty, offset: 0, class: Class::KEPT });
         }
         Ok(())
     }

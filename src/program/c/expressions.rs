@@ -6,12 +6,9 @@ use super::operators::operator_of;
 use super::places::Place;
 use crate::program::machine::code::{Instruction, Operand};
 use crate::program::machine::types::{Type, TypeId};
-use crate::program::machine::word::{Integer, Operator, Region, Word};
+use crate::program::machine::word::{Integer, Operator, Word};
 use lang_c::ast::*;
 use lang_c::span::{Node, Span};
-
-/// The prelude defines it, for calls such as `destroy(list, free)`.
-pub(super) const FREE_AS_A_VALUE: &str = "__free";
 
 impl Lowering {
     pub(super) fn value(&mut self, expression: &Node<Expression>) -> Lowered<Value> {
@@ -51,7 +48,8 @@ impl Lowering {
                 self.value(last)
             }
             Expression::Statement(block) => self.block_value(block),
-            Expression::VaArg(_) => Err(Refusal::unsupported("a variable number of arguments", span)),
+            Expression::OffsetOf(offset) => self.offset_of(&offset.node),
+            Expression::VaArg(argument) => self.next_argument(argument),
             _ => Err(Refusal::unsupported("this kind of expression", span)),
         }
     }
@@ -113,24 +111,51 @@ impl Lowering {
         Ok(self.number(self.size_of(ty, span)?.into(), Integer::SIZE))
     }
 
+    fn offset_of(&mut self, expression: &OffsetOfExpression) -> Lowered<Value> {
+        let (mut ty, mut sum) = (self.type_name(&expression.type_name)?, self.number(0, Integer::SIZE));
+        let first = OffsetMember::Member(expression.designator.node.base.clone());
+        let span = expression.designator.span;
+        for member in
+            [&first].into_iter().chain(expression.designator.node.members.iter().map(|one| &one.node))
+        {
+            let offset = match (member, self.kind(ty).clone()) {
+                (OffsetMember::Member(name), _) => {
+                    let missing =
+                        || Refusal::new(format!("this type has no field `{}`", name.node.name), name.span);
+                    let field = self.code.types.field(ty, &name.node.name).ok_or_else(missing)?;
+                    ty = field.ty;
+                    self.number(field.offset.into(), Integer::SIZE)
+                }
+                (OffsetMember::Index(index), Type::Array(element, _)) => {
+                    ty = element;
+                    let (index, size) = (self.value(index)?, self.size(element, span)?);
+                    self.binary(Operator::Multiply, index, size, span)?
+                }
+                _ => return Err(Refusal::new("there is no such member", span)),
+            };
+            sum = self.binary(Operator::Add, sum, offset, span)?;
+        }
+        Ok(sum)
+    }
+
     /// A name that is no object.
     fn named(&mut self, name: &str, span: Span) -> Lowered<Value> {
-        match self.lookup(name).cloned() {
-            Some(Binding::Enumerator(value)) => Ok(self.number(value, Integer::INT)),
-            None | Some(Binding::Function { number: None, .. }) if name == "free" => {
-                self.named(FREE_AS_A_VALUE, span)
+        let binding = self.lookup(name).cloned();
+        match (&binding, self.links.function(name)) {
+            (&Some(Binding::Function(ty)), Some(number)) => {
+                return self.function_value(number, Some(ty), span);
             }
-            Some(Binding::Function { ty, number: Some(number) }) => Ok(Value::new(
-                Operand::Constant(Word::pointer(Region::Function, number, 0)),
-                self.pointer_to(ty),
-            )),
-            Some(Binding::Unusable(why)) => Err(Refusal::new(format!("`{name}` {why}"), span)),
+            (None, Some(number)) => return self.function_value(number, None, span),
+            _ => {}
+        }
+        match binding {
+            Some(Binding::Enumerator(value)) => Ok(self.number(value, Integer::INT)),
             Some(Binding::Broken) => Err(Refusal::new("", span)),
             None if matches!(name, "null" | "nil" | "nullptr") => {
                 let Value { operand, ty, .. } = self.nothing();
                 Ok(Value::new(operand, self.pointer_to(ty)))
             }
-            None if !super::calls::is_built_in(name) => {
+            None if !super::builtins::is_built_in(name) => {
                 Err(Refusal::new(format!("`{name}` is not declared"), span))
             }
             _ => Err(Refusal::unsupported(&format!("`{name}` as a value"), span)

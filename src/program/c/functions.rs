@@ -1,164 +1,82 @@
-//! The whole file: first everything outside functions, then each function's body.
+//! A function's head, parameters and body.
 
 use super::control::Control;
-use super::declarators::{Declared, name_of};
-use super::expressions::FREE_AS_A_VALUE;
+use super::declarators::Declared;
+use super::linking::{ARGUMENT_COUNT, ARGUMENTS};
 use super::lowering::{Binding, Lowered, Lowering, Names, Refusal, Value};
-use crate::base::collections::FxSet;
-use crate::base::error::Error;
+use super::outline::{Definition, Uses};
 use crate::program::machine::builder::Builder;
-use crate::program::machine::code::{Code, Function, Home, Instruction, Operand, Role, START};
+use crate::program::machine::code::{Home, Instruction, Operand, Register, Role, Variable};
 use crate::program::machine::types::{Type, TypeId};
-use crate::program::machine::word::{Integer, Region, Word};
+use crate::program::machine::word::Integer;
 use lang_c::ast::*;
 use lang_c::span::{Node, Span};
-use lang_c::visit::{self, Visit};
-
-/// The names that a piece of code takes the address of, and those that it calls.
-#[derive(Default)]
-struct Uses<'a> {
-    addressed: FxSet<String>,
-    called: Vec<&'a Expression>,
-}
-
-impl<'a> Visit<'a> for Uses<'a> {
-    fn visit_unary_operator_expression(&mut self, unary: &'a UnaryOperatorExpression, span: &'a Span) {
-        if let (UnaryOperator::Address, Expression::Identifier(name)) =
-            (&unary.operator.node, &unary.operand.node)
-        {
-            self.addressed.insert(name.node.name.clone());
-        }
-        visit::visit_unary_operator_expression(self, unary, span);
-    }
-
-    fn visit_call_expression(&mut self, call: &'a CallExpression, span: &'a Span) {
-        self.called.push(&call.callee.node);
-        visit::visit_call_expression(self, call, span);
-    }
-}
-
-/// The names of all declarations outside functions that are not `extern`.
-fn globals(unit: &TranslationUnit) -> impl Iterator<Item = String> {
-    let is_extern = |specifier: &Node<DeclarationSpecifier>| matches!(&specifier.node, DeclarationSpecifier::StorageClass(class) if class.node == StorageClassSpecifier::Extern);
-    let declarators = unit.0.iter().flat_map(move |item| match &item.node {
-        ExternalDeclaration::Declaration(declaration)
-            if !declaration.node.specifiers.iter().any(is_extern) =>
-        {
-            &declaration.node.declarators[..]
-        }
-        _ => &[],
-    });
-    declarators.filter_map(|one| Some(name_of(&one.node.declarator.node)?.node.name.clone()))
-}
-
-fn definitions(unit: &TranslationUnit) -> impl Iterator<Item = (&Node<Identifier>, &FunctionDefinition)> {
-    unit.0.iter().filter_map(|item| match &item.node {
-        ExternalDeclaration::FunctionDefinition(function) => {
-            Some((name_of(&function.node.declarator.node)?, &function.node))
-        }
-        _ => None,
-    })
-}
+use lang_c::visit::Visit;
 
 impl Lowering {
-    pub(super) fn program(mut self, unit: &TranslationUnit) -> Result<(Code, Names), Error> {
-        for (Node { node: Identifier { name }, span }, _) in definitions(unit) {
-            let number = START + 1 + self.defined.len() as u32;
-            if *self.defined.entry(name.clone()).or_insert(number) != number {
-                self.report::<()>(Err(Refusal::new(format!("`{name}` is defined already"), *span)));
-            }
-        }
-        self.code.functions = vec![Function::default(); 1 + self.defined.len()];
-        let mut own =
-            self.defined.iter().filter(|function| function.0 != FREE_AS_A_VALUE).map(|function| function.1);
-        let only = own.next().filter(|_| own.next().is_none());
-        self.globals = globals(unit).collect();
-        let no_main = || {
-            Error::input("the program has no `main`")
-                .with_help("add `int main(void) { ... }`, which builds some input and calls the functions")
-        };
-        self.code.main = *self.defined.get("main").or(only).ok_or_else(no_main)?;
-
-        let mut bodies = Vec::new();
-        self.without_steps(|this| {
-            for item in &unit.0 {
-                match &item.node {
-                    ExternalDeclaration::Declaration(declaration) => this.declaration(declaration),
-                    ExternalDeclaration::StaticAssert(assertion) => this.static_assertion(assertion),
-                    ExternalDeclaration::FunctionDefinition(function) => {
-                        bodies.extend(
-                            this.full(function.span, |this| this.head(&function.node))
-                                .map(|head| (head, &function.node)),
-                        );
-                    }
-                }
-            }
-        });
-        // A prototype after the definition may have said less than it.
-        for (Declared { name, ty, .. }, _) in &bodies {
-            name.iter().for_each(|name| {
-                self.bind(
-                    &name.node.name,
-                    Binding::Function { ty: *ty, number: self.defined.get(&name.node.name).copied() },
-                )
-            });
-        }
-        self.start = std::mem::take(&mut self.body);
-        for (head, function) in bodies {
-            self.function(&head, &function.statement);
-        }
-        self.take_errors()?;
-
-        let callee = Operand::Constant(Word::pointer(Region::Function, self.code.main, 0));
-        self.start.scope = 0;
-        self.start.compute(|to| Instruction::Call { to, callee, arguments: Box::default() });
-        self.start.emit(Instruction::End);
-        self.code.functions[START as usize] = self.start.finish();
-        self.choices.finish(&mut self.code);
-        Ok((self.code, self.blocks.swap_remove(0)))
-    }
-
-    fn head<'a>(&mut self, function: &'a FunctionDefinition) -> Lowered<Declared<'a>> {
-        let name = name_of(&function.declarator.node).map_or("", |name| &name.node.name);
+    pub(super) fn head<'a>(&mut self, name: &str, function: &'a FunctionDefinition) -> Lowered<Declared<'a>> {
         self.bind(name, Binding::Broken);
         let base = self.declared_type(&function.specifiers)?;
         let mut head = self.declarator(base, Some(&function.declarator))?;
         let Type::Function { result, parameters, is_variadic } = self.kind(head.ty).clone() else {
             return Err(Refusal::new("only a function can have a body", function.declarator.span));
         };
-        head.ty = self.code.types.add(Type::Function {
-            result,
-            parameters: Some(parameters.unwrap_or_default()),
-            is_variadic,
-        });
-        self.bind(name, Binding::Function { ty: head.ty, number: self.defined.get(name).copied() });
+        self.bind(name, Binding::Function(head.ty));
+        let parameters = Some(parameters.unwrap_or_default());
+        head.ty = self.code.types.add(Type::Function { result, parameters, is_variadic });
         Ok(head)
     }
 
-    fn function(&mut self, head: &Declared<'_>, body: &Node<Statement>) {
-        let (Some(name), Type::Function { result, parameters, .. }, Statement::Compound(items)) =
-            (head.name, self.kind(head.ty).clone(), &body.node)
-        else {
-            return;
-        };
-        let (number, mut uses) = (self.defined[&name.node.name], Uses::default());
-        uses.visit_statement(&body.node, &body.span);
-        self.addressed = uses.addressed;
+    /// Without a head, which has been refused, only its labels are of use.
+    pub(super) fn function(&mut self, number: u32, head: Option<&Declared<'_>>, definition: &Definition<'_>) {
+        let (name, body) = (definition.name, &definition.function.statement);
+        let refusals = self.refusals;
+        self.addressed = definition.uses.addressed.iter().map(|&name| name.to_owned()).collect();
         self.body = Builder::new(&name.node.name);
         self.body.line = self.line(name.span);
-        self.body.function.returns_pointer = self.code.types.pointee(result).is_some();
-        self.control = Control::new(result, number == self.code.main);
-        self.blocks.push(Names::default());
-        if self.code.types.record(result).is_some() && !self.control.is_main {
-            let destination = self.body.register(Role::Temporary);
-            self.body.function.parameters.push(destination);
-            self.control.destination = Some(destination);
+        self.body.function.is_library = self.links.is_in_the_library();
+        if let (Some(head), Statement::Compound(items)) = (head, &body.node) {
+            self.blocks.push(Names::default());
+            self.parameters(head, definition, number == self.code.main);
+            let opening = if self.control.is_main { self.opening(items) } else { 0 };
+            items[opening..].iter().for_each(|item| self.item(item));
+            self.check_labels();
+            self.blocks.pop();
         }
+        if head.is_none() || self.refusals > refusals {
+            // Either nothing can call it, or the program is refused.
+            self.body.function.statements.clear();
+            self.code.labels.extend(definition.uses.labels.iter().map(|&label| label.to_owned()));
+        }
+        (self.body.line, self.body.scope) = (self.last_line(body.span), 0);
+        self.body.emit(Instruction::Return(None));
+        self.code.functions[number as usize] = std::mem::take(&mut self.body).finish();
+    }
+
+    fn hidden_parameter(&mut self) -> Register {
+        let register = self.body.register(Role::Temporary);
+        self.body.function.parameters.push(register);
+        register
+    }
+
+    fn parameters(&mut self, head: &Declared<'_>, definition: &Definition<'_>, is_main: bool) {
+        let Type::Function { result, parameters, is_variadic } = self.kind(head.ty).clone() else { return };
+        self.body.function.returns_pointer = self.code.types.pointee(result).is_some();
+        self.control = Control::new(result, is_main);
+        if self.body.function.is_library {
+            self.control.step = None;
+        }
+        if self.code.types.record(result).is_some() && !is_main {
+            self.control.destination = Some(self.hidden_parameter());
+        }
+        let mut count = None;
         for (place, (parameter, ty)) in head.parameters.iter().zip(parameters.unwrap_or_default()).enumerate()
         {
-            let (name, span) = parameter.map_or(("", name.span), |name| (&name.node.name, name.span));
-            let declared = if self.control.is_main {
-                self.parameter_of_main(name, span, ty, place)
+            let (name, span) =
+                parameter.map_or(("", definition.name.span), |name| (&name.node.name, name.span));
+            let declared = if is_main {
+                self.argument_of_main(definition, place, &mut count, span)
+                    .and_then(|value| self.parameter_of_main(name, span, ty, value))
             } else {
                 self.parameter(name, span, ty)
             };
@@ -166,13 +84,9 @@ impl Lowering {
                 self.bind(name, Binding::Broken);
             }
         }
-        let opening = if self.control.is_main { self.opening(items) } else { 0 };
-        items[opening..].iter().for_each(|item| self.item(item));
-        self.body.line = self.last_line(body.span);
-        self.body.emit(Instruction::Return(None));
-        self.check_labels();
-        self.blocks.pop();
-        self.code.functions[number as usize] = std::mem::take(&mut self.body).finish();
+        if is_variadic && !is_main {
+            self.control.further_arguments = Some(self.hidden_parameter());
+        }
     }
 
     fn parameter(&mut self, name: &str, span: Span, ty: TypeId) -> Lowered<()> {
@@ -180,8 +94,7 @@ impl Lowering {
         if let Home::Register(register) = variable.home {
             self.body.function.parameters.push(register);
         } else {
-            let register = self.body.register(Role::Temporary);
-            self.body.function.parameters.push(register);
+            let register = self.hidden_parameter();
             let place = self.place_of(&variable, false);
             self.write(place, Value::new(Operand::Register(register), ty), span)?;
         }
@@ -189,40 +102,70 @@ impl Lowering {
         Ok(())
     }
 
-    /// `argc` is a choice, and nothing is known of `argv`.
-    fn parameter_of_main(&mut self, name: &str, span: Span, ty: TypeId, place: usize) -> Lowered<()> {
+    /// The library makes a command line, and an empty environment, if `main` looks at them.
+    fn argument_of_main(
+        &mut self,
+        main: &Definition<'_>,
+        place: usize,
+        count: &mut Option<Value>,
+        span: Span,
+    ) -> Lowered<Option<Value>> {
         if self.body.function.name != "main" {
-            return Err(Refusal::new(
-                "a program without `main` starts at its only function, which can have no parameters",
-                span,
-            ));
+            let message =
+                "a program without `main` starts at its only function, which can have no parameters";
+            return Err(Refusal::new(message, span));
         }
-        if place > 0 {
-            self.bind(name, Binding::Unusable("holds the command line, which is not supported"));
-            return Ok(());
-        }
+        let length = match place {
+            0 if main.uses_parameter(0) || main.uses_parameter(1) => {
+                *count = Some(self.call_library(ARGUMENT_COUNT, Vec::new(), span)?);
+                return Ok(*count);
+            }
+            0 => return Ok(Some(self.choose(Integer::INT, 1..=Integer::INT.most()))),
+            _ if !main.uses_parameter(place) => return Ok(None),
+            1 => count.ok_or_else(|| Refusal::new("", span))?,
+            2 => self.number(0, Integer::INT),
+            _ => return Err(Refusal::new("`main` has at most three parameters", span)),
+        };
+        self.call_library(ARGUMENTS, vec![length], span).map(Some)
+    }
+
+    fn parameter_of_main(&mut self, name: &str, span: Span, ty: TypeId, value: Option<Value>) -> Lowered<()> {
+        let Some(value) = value else { return Ok(()) };
         let variable = self.variable(name, ty, false, span)?;
-        let (place, count) =
-            (self.place_of(&variable, false), self.choose(Integer::INT, 1..=Integer::INT.most()));
-        self.write(place, count, span)?;
+        self.write(self.place_of(&variable, false), value, span)?;
         self.bind(name, Binding::Variable { variable, is_global: false, known: None });
         Ok(())
     }
 
-    /// Lowers the declarations that open `main` and set the first state, up to the first that calls one of the
-    /// program's functions. Returns their number.
+    /// Lowers the declarations that open `main` and set the first state, up to the first that could take steps in
+    /// a loop or in one of the program's functions. Returns their number.
     fn opening(&mut self, items: &[Node<BlockItem>]) -> usize {
-        let is_plain = |item: &&Node<BlockItem>| {
-            let mut uses = Uses::default();
-            uses.visit_block_item(&item.node, &item.span);
-            let is_library = |callee: &&Expression| matches!(callee, Expression::Identifier(name) if !self.defined.contains_key(&name.node.name));
-            matches!(item.node, BlockItem::Declaration(_)) && uses.called.iter().all(is_library)
-        };
-        let count = items.iter().take_while(is_plain).count();
+        self.body.in_use = 0;
         self.body.emit(Instruction::Prepare);
         self.control.step = Some(Instruction::Prepare);
-        items[..count].iter().for_each(|item| self.item(item));
+        let mut count = 0;
+        while count < items.len() && self.is_plain_declaration(&items[count]) {
+            self.item(&items[count]);
+            count += 1;
+        }
         self.control.step = Some(Instruction::Step);
         count
+    }
+
+    fn is_plain_declaration(&self, item: &Node<BlockItem>) -> bool {
+        let mut uses = Uses::default();
+        uses.visit_block_item(&item.node, &item.span);
+        let is_users = |name: &&str| match self.lookup(name) {
+            Some(Binding::Variable { variable: Variable { ty, .. }, .. } | Binding::External(ty)) => self
+                .code
+                .types
+                .pointee(*ty)
+                .is_some_and(|target| matches!(self.kind(target), Type::Function { .. })),
+            _ => self.links.function(name).is_some_and(|number| !self.links.is_library(number)),
+        };
+        // The library calls a function that it is given.
+        let may_call = !uses.called.is_empty() && uses.mentioned.iter().any(is_users)
+            || uses.called.iter().any(|callee| !matches!(callee, Expression::Identifier(_)));
+        !matches!(item.node, BlockItem::Statement(_)) && !may_call && !uses.can_repeat
     }
 }

@@ -64,14 +64,26 @@ impl Lowering {
                 (Some(value), Place::Memory { address: to, .. }) if self.is_string_for(ty, value) => {
                     let string = self.type_of(value)?;
                     let (from, length) = (self.value(value)?.operand, self.code.types.size(string));
-                    self.body.emit(Instruction::Fill { to, byte: Operand::number(0), size: Operand::number(size.into()) });
-                    self.body.emit(Instruction::CopyBytes { to, from, size: Operand::number(length.min(size).into()) });
+                    self.body.emit(Instruction::Fill {
+                        to,
+                        byte: Operand::number(0),
+                        size: Operand::number(size.into()),
+                    });
+                    self.body.emit(Instruction::CopyBytes {
+                        to,
+                        from,
+                        size: Operand::number(length.min(size).into()),
+                    });
                 }
                 (Some(expression), _) => {
                     let value = self.value(expression)?;
                     self.write(place, value, expression.span)?;
                 }
-                (None, Place::Memory { address: to, .. }) => self.body.emit(Instruction::Fill { to, byte: Operand::number(0), size: Operand::number(size.into()) }),
+                (None, Place::Memory { address: to, .. }) => self.body.emit(Instruction::Fill {
+                    to,
+                    byte: Operand::number(0),
+                    size: Operand::number(size.into()),
+                }),
                 (None, Place::Register { register: to, .. }) => {
                     let from = self.nothing().operand;
                     self.body.emit(Instruction::Copy { to, from });

@@ -2,14 +2,15 @@
 
 use super::choices::Choices;
 use super::control::Control;
+use super::linking::Links;
 use super::parse::Origins;
 use crate::base::collections::{FxMap, FxSet};
 use crate::base::error::Error;
+use crate::base::preprocess::Line;
 use crate::program::machine::builder::Builder;
 use crate::program::machine::code::{Code, Operand, Variable};
 use crate::program::machine::types::{Type, TypeId};
 use crate::program::machine::word::Integer;
-use crate::program::sources::Line;
 use lang_c::span::Span;
 
 /// After so many errors, more would not help.
@@ -42,13 +43,10 @@ pub(super) enum Binding {
     },
     Enumerator(i128),
     Typedef(TypeId),
-    /// With its number if it has a body.
-    Function {
-        ty: TypeId,
-        number: Option<u32>,
-    },
-    /// Using the name is an error with this message.
-    Unusable(&'static str),
+    /// With the type that it is declared with.
+    Function(TypeId),
+    /// A variable that is declared `extern`, with the type that it has there.
+    External(TypeId),
     /// Its declaration has had an error, which is enough.
     Broken,
 }
@@ -66,6 +64,8 @@ pub(super) struct Names {
 pub(super) struct Refusal {
     message: String,
     help: Option<&'static str>,
+    /// Whether a compiler would take it.
+    is_valid_c: bool,
     span: Span,
 }
 
@@ -73,11 +73,11 @@ pub(super) type Lowered<T> = Result<T, Refusal>;
 
 impl Refusal {
     pub(super) fn new(message: impl Into<String>, span: Span) -> Self {
-        Self { message: message.into(), help: None, span }
+        Self { message: message.into(), help: None, is_valid_c: false, span }
     }
 
     pub(super) fn unsupported(what: &str, span: Span) -> Self {
-        Self::new(format!("{what} is not supported"), span)
+        Self { is_valid_c: true, ..Self::new(format!("{what} is not supported"), span) }
     }
 
     pub(super) fn with_help(self, help: &'static str) -> Self {
@@ -94,12 +94,17 @@ pub(super) struct Lowering {
     pub(super) blocks: Vec<Names>,
     pub(super) control: Control,
     pub(super) choices: Choices,
-    /// The number of each function that has a body.
-    pub(super) defined: FxMap<String, u32>,
+    pub(super) links: Links,
     /// The names in this function that stand under `&`. Other scalar variables need no address.
     pub(super) addressed: FxSet<String>,
-    /// The variables that the file defines, perhaps only after an `extern` declaration.
-    pub(super) globals: FxSet<String>,
+    /// The classes of the global variables that have an initialiser.
+    pub(super) initialized: FxSet<u32>,
+    /// In a function that no run can call, what is not supported is no reason to refuse the program.
+    pub(super) is_unreachable: bool,
+    /// In a dry run, a name needs no definition.
+    pub(super) is_unevaluated: bool,
+    /// How many there have been, with those that are not listed.
+    pub(super) refusals: usize,
     pub(super) origins: Origins,
     errors: Vec<Error>,
     expressions: usize,
@@ -114,9 +119,12 @@ impl Lowering {
             blocks: vec![names],
             control: Control::default(),
             choices: Choices::default(),
-            defined: FxMap::default(),
+            links: Links::default(),
             addressed: FxSet::default(),
-            globals: FxSet::default(),
+            initialized: FxSet::default(),
+            is_unreachable: false,
+            is_unevaluated: false,
+            refusals: 0,
             origins,
             errors: Vec::new(),
             expressions: 0,
@@ -132,6 +140,7 @@ impl Lowering {
     pub(super) fn report<T>(&mut self, result: Lowered<T>) -> Option<T> {
         match result {
             Ok(value) => return Some(value),
+            Err(refusal) if refusal.is_valid_c && self.is_unreachable => {}
             Err(refusal) if refusal.message.is_empty() || self.errors.len() == MOST_ERRORS => {}
             Err(refusal) => {
                 let error = self.error(refusal);
@@ -140,6 +149,7 @@ impl Lowering {
                 }
             }
         }
+        self.refusals += 1;
         None
     }
 
@@ -207,7 +217,9 @@ impl Lowering {
     /// Lowers something that is not evaluated. Also says whether it needed any code.
     pub(super) fn dry_run<T>(&mut self, lower: impl FnOnce(&mut Self) -> Lowered<T>) -> Lowered<(T, bool)> {
         let (start, in_use, scope) = (self.body.here(), self.body.in_use, self.body.scope);
+        let was_unevaluated = std::mem::replace(&mut self.is_unevaluated, true);
         let result = lower(self);
+        self.is_unevaluated = was_unevaluated;
         let has_code = self.body.here() > start;
         self.body.function.statements.truncate(start as usize);
         (self.body.in_use, self.body.scope) = (in_use, scope);

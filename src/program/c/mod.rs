@@ -1,5 +1,6 @@
 //! The front end for C: a preprocessor, the `lang-c` parser, and one pass that checks types and writes code.
 
+mod builtins;
 mod calls;
 mod choices;
 pub(super) mod conditions;
@@ -10,26 +11,28 @@ mod declarators;
 mod dialect;
 mod expressions;
 mod functions;
-#[allow(dead_code)]
 mod headers;
 mod initializers;
+mod library;
+mod linking;
 mod literals;
 mod lowering;
-mod macros;
 mod operators;
+mod outline;
 mod paper;
 mod parse;
 mod places;
-mod preprocess;
 mod statements;
-mod tokens;
+mod variadic;
 
 use super::machine::code::Code;
-use crate::base::error::Error;
-use lowering::{Lowering, Names};
-use macros::Macros;
-use preprocess::Preprocessor;
-use std::path::Path;
+use crate::base::error::{Error, ErrorKind};
+use crate::base::preprocess::{Macros, Settings, SourceFile, Sources, Token, preprocess};
+use linking::Sharing;
+use lowering::{Binding, Lowering, Names};
+use outline::Outline;
+use parse::{Origins, Tree};
+use std::path::PathBuf;
 
 /// The names at the end of a program, which a quoted condition may use.
 #[derive(Clone, Debug)]
@@ -38,15 +41,110 @@ pub(super) struct Environment {
     names: Names,
 }
 
-/// Headers in quotes are looked for in the `folder`, if there is one.
-pub(super) fn read(text: &str, folder: Option<&Path>) -> Result<(Code, Environment), Error> {
-    let Preprocessor { sources, macros, output, .. } = Preprocessor::run(text, folder)?;
-    let (tokens, starts_zeroed) = paper::rewrite(output, &sources);
-    let tokens = dialect::rewrite(tokens, &sources)?;
-    let (mut code, names) = parse::with_tree(&tokens, &sources, |unit, origins| {
-        let code = Code { sources: sources.clone(), starts_zeroed, ..Code::default() };
-        Lowering::new(code, origins, Names::default()).program(unit)
-    })?;
-    dialect::labels::restore(&mut code);
-    Ok((code, Environment { macros, names }))
+impl Environment {
+    fn new(macros: Macros, mut names: Names) -> Self {
+        for (name, value) in [("false", 0), ("true", 1)] {
+            names.ordinary.entry(name.to_owned()).or_insert(Binding::Enumerator(value));
+        }
+        Self { macros, names }
+    }
+
+    /// A condition cannot include a header, so it has `NULL` and its kin in any case.
+    fn expand(&self, condition: Vec<Token>, sources: &Sources) -> Result<Vec<Token>, Error> {
+        let implied =
+            preprocess(&mut Sources::default(), &SourceFile::default(), &headers::settings(&[], &[], true))?;
+        let mut expanded = Vec::new();
+        for token in self.macros.expand(condition, sources)? {
+            if self.macros.has(&token.text)
+                || self.names.ordinary.contains_key(&*token.text)
+                || !implied.macros.has(&token.text)
+            {
+                expanded.push(token);
+            } else {
+                expanded.extend(implied.macros.expand(vec![token], sources)?);
+            }
+        }
+        Ok(expanded)
+    }
+}
+
+/// The translation units of a program, before they are linked.
+#[derive(Default)]
+struct Units {
+    sources: Sources,
+    trees: Vec<Tree>,
+    macros: Vec<Macros>,
+    starts_zeroed: bool,
+}
+
+/// Each file is a translation unit. The `definitions` are those of `-D`, and the `folders` those of `-I`.
+pub(super) fn read(
+    files: &[SourceFile],
+    definitions: &[String],
+    folders: &[PathBuf],
+) -> Result<(Code, Environment), Error> {
+    let parsed =
+        |implies_headers| Units::of(files, &headers::settings(definitions, folders, implies_headers));
+    // Only what gcc would not compile gets the names of headers that it has not included.
+    let (error, has_parsed) = match parsed(false).map(Units::link) {
+        Ok(Ok(program)) => return Ok(program),
+        Ok(Err(error)) => (error, true),
+        Err(error) => (error, false),
+    };
+    if error.kind() != ErrorKind::Input {
+        return Err(error);
+    }
+    parsed(true).map_err(|second| if has_parsed { error } else { second })?.link()
+}
+
+impl Units {
+    fn of(files: &[SourceFile], settings: &Settings) -> Result<Self, Error> {
+        let mut units = Self::default();
+        files.iter().try_for_each(|file| units.add(file, settings))?;
+        let text =
+            parse::with_stack_for(&units.trees, || library::source(&linking::undefined(&units.outlines())));
+        let library = SourceFile { name: Some("<library>".to_owned()), text, folder: None };
+        units.add(&library, &headers::settings(&[], &[], false))?;
+        Ok(units)
+    }
+
+    fn add(&mut self, file: &SourceFile, settings: &Settings) -> Result<(), Error> {
+        let unit = preprocess(&mut self.sources, file, settings)?;
+        let (tokens, is_spelt_as_in_the_paper) = paper::rewrite(unit.tokens, &self.sources);
+        self.starts_zeroed |= is_spelt_as_in_the_paper;
+        let tokens = dialect::rewrite(tokens, &self.sources)?;
+        self.trees.push(parse::tree(&tokens, &self.sources)?);
+        self.macros.push(unit.macros);
+        Ok(())
+    }
+
+    fn outlines(&self) -> Vec<Outline<'_>> {
+        self.trees.iter().map(|tree| Outline::of(&tree.unit)).collect()
+    }
+
+    fn link(self) -> Result<(Code, Environment), Error> {
+        parse::with_stack_for(&self.trees, || {
+            let origins: Vec<Origins> = self.trees.iter().map(|tree| tree.origins.clone()).collect();
+            let (outlines, mut sharing) = (self.outlines(), Sharing::default());
+            // That one tag stands for different structs shows only after they have been taken for one.
+            loop {
+                let code = Code {
+                    sources: self.sources.clone(),
+                    starts_zeroed: self.starts_zeroed,
+                    ..Code::default()
+                };
+                let mut lowering = Lowering::new(code, Origins::default(), Names::default());
+                lowering.links.sharing = sharing.clone();
+                let names = lowering.link(&outlines, &origins);
+                let Lowering { mut code, links, .. } = lowering;
+                if links.sharing.differing.len() == sharing.differing.len() {
+                    let names = names?;
+                    dialect::labels::restore(&mut code);
+                    let macros = self.macros[links.signatures[&code.main].unit].clone();
+                    return Ok((code, Environment::new(macros, names)));
+                }
+                sharing = Sharing { is_off: !sharing.differing.is_empty(), ..links.sharing };
+            }
+        })
+    }
 }

@@ -1,9 +1,9 @@
 //! The paper's spelling, as a rewriting into C. Its liberties that no valid C collides with are open to all programs.
 
 use super::dialect::draft::{Draft, is_among};
-use super::tokens::Token;
 use crate::base::collections::{FxIndexSet, FxSet};
-use crate::program::sources::Sources;
+use crate::base::preprocess::Sources;
+use crate::base::preprocess::Token;
 
 /// Returns the program in C, and whether it is in the paper's spelling: whether it has `function f(`, `:=` or
 /// `new T` where C could not.

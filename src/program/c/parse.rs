@@ -2,10 +2,10 @@
 
 use super::dialect::draft::{ANNOTATIONS, is_among};
 use super::dialect::names::{Decode, encoded};
-use super::tokens::{Origin, Token};
 use crate::base::collections::FxSet;
 use crate::base::error::Error;
-use crate::program::sources::Sources;
+use crate::base::preprocess::Sources;
+use crate::base::preprocess::{Origin, Token};
 use lang_c::ast::TranslationUnit;
 use lang_c::driver::{Config, SyntaxError, parse_preprocessed};
 use lang_c::span::Span;
@@ -26,7 +26,7 @@ const TYPE_WORDS: &str = "void char short int long float double signed unsigned 
     _Complex __builtin_va_list __int128 __int128_t __uint128_t _Float16 _Float32 _Float32x _Float64 _Float64x _Float128";
 
 /// The text that the parser reads, with where each of its tokens came from.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Origins {
     starts: Vec<usize>,
     origins: Vec<Origin>,
@@ -58,6 +58,28 @@ pub(super) fn with_tree<T>(
     sources: &Sources,
     work: impl FnOnce(&TranslationUnit, Origins) -> Result<T, Error>,
 ) -> Result<T, Error> {
+    let tree = tree(tokens, sources)?;
+    stacker::grow(tree.stack_bytes, || work(&tree.unit, tree.origins.clone()))
+}
+
+/// Whatever walks it needs [`with_stack_for`].
+pub(super) struct Tree {
+    pub(super) unit: TranslationUnit,
+    pub(super) origins: Origins,
+    stack_bytes: usize,
+}
+
+impl Drop for Tree {
+    fn drop(&mut self) {
+        stacker::grow(self.stack_bytes, || self.unit.0.clear());
+    }
+}
+
+pub(super) fn with_stack_for<T>(trees: &[Tree], work: impl FnOnce() -> T) -> T {
+    stacker::grow(trees.iter().map(|tree| tree.stack_bytes).max().unwrap_or(STACK_BYTES), work)
+}
+
+pub(super) fn tree(tokens: &[Token], sources: &Sources) -> Result<Tree, Error> {
     let tokens = &without_attributes(tokens).map_err(|(error, token)| token.origin.point(sources, error))?;
     let type_names = type_names(tokens);
     let depth =
@@ -71,22 +93,18 @@ pub(super) fn with_tree<T>(
         text += name.as_deref().unwrap_or(&token.text);
         text.push(' ');
     }
-    stacker::grow(STACK_BYTES + depth * STACK_BYTES_FOR_A_LEVEL, || {
-        match parse_preprocessed(&Config::with_gcc(), text) {
-            Ok(mut parsed) => {
-                if is_encoded {
-                    parsed.unit.decode();
-                }
-                work(&parsed.unit, origins)
+    let stack_bytes = STACK_BYTES + depth * STACK_BYTES_FOR_A_LEVEL;
+    stacker::grow(stack_bytes, || match parse_preprocessed(&Config::with_gcc(), text) {
+        Ok(mut parsed) => {
+            if is_encoded {
+                parsed.unit.decode();
             }
-            Err(error) => {
-                let found = if error.offset >= error.source.len() {
-                    tokens.len()
-                } else {
-                    origins.index(error.offset)
-                };
-                Err(explained(&error, tokens, found, &type_names, sources))
-            }
+            Ok(Tree { unit: parsed.unit, origins, stack_bytes })
+        }
+        Err(error) => {
+            let found =
+                if error.offset >= error.source.len() { tokens.len() } else { origins.index(error.offset) };
+            Err(explained(&error, tokens, found, &type_names, sources))
         }
     })
 }

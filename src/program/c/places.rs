@@ -35,6 +35,11 @@ impl Lowering {
         Ok(Some(match &expression.node {
             Expression::Identifier(name) => match self.lookup(&name.node.name).cloned() {
                 Some(Binding::Variable { variable, is_global, .. }) => self.place_of(&variable, is_global),
+                Some(Binding::External(ty)) => self.external(&name.node.name, ty, name.span)?,
+                None => match self.links.variable(&name.node.name) {
+                    Some((variable, true)) => self.place_of(variable, true),
+                    _ => return Ok(None),
+                },
                 _ => return Ok(None),
             },
             Expression::StringLiteral(pieces) => self.string(pieces)?,
@@ -49,6 +54,32 @@ impl Lowering {
             }
             _ => return Ok(None),
         }))
+    }
+
+    /// A variable that is declared `extern`, as this type.
+    fn external(&mut self, name: &str, ty: TypeId, span: Span) -> Lowered<Place> {
+        match self.links.variable(name) {
+            Some((variable, is_library)) if is_library || variable.ty == ty => {
+                Ok(self.place_of(variable, true))
+            }
+            Some((variable, _)) => {
+                let (whole, variable) = (self.place_of(variable, true), variable.clone());
+                if matches!((self.kind(ty), self.kind(variable.ty)), (Type::Array(a, None), Type::Array(b, _)) if a == b)
+                {
+                    return Ok(whole);
+                }
+                self.code.take_address(variable.class);
+                Ok(self.part_of(whole, 0, ty, variable.class))
+            }
+            None if self.is_unevaluated => {
+                let address = self.body.compute(|to| Instruction::Copy { to, from: Operand::number(0) });
+                Ok(Place::Memory { address, ty, class: Class::KEPT })
+            }
+            None => Err(Refusal::unsupported(
+                &format!("`{name}`, which is declared and which no file defines,"),
+                span,
+            )),
+        }
     }
 
     pub(super) fn place(&mut self, expression: &Node<Expression>) -> Lowered<Place> {
@@ -119,8 +150,10 @@ impl Lowering {
                 && length <= Some(1)
                 && self.code.types.is_last_field(class);
             if let Some(length) = length.filter(|_| !is_open) {
-                self.body
-                    .emit(Instruction::Within { index, length: Operand::number(i128::from(length) + i128::from(is_address)) });
+                self.body.emit(Instruction::Within {
+                    index,
+                    length: Operand::number(i128::from(length) + i128::from(is_address)),
+                });
             }
             let address = self.offset(address, index, self.code.types.size(element).into());
             return Ok(Place::Memory { address, ty: element, class });

@@ -101,7 +101,7 @@ impl Lowering {
     ) {
         let (head, next, end, line) = (self.body.mark(), self.body.mark(), self.body.mark(), self.body.line);
         self.body.land(head);
-        self.body.emit(Instruction::Enter);
+        self.body.enter();
         self.control.breaks.push(end);
         self.control.continues.push(next);
         self.jump_unless(before, end);

@@ -5,7 +5,7 @@ use super::code::{
 };
 use super::types::{Class, TypeId};
 use super::word::WORD_BYTES;
-use crate::program::sources::Line;
+use crate::base::preprocess::Line;
 
 /// A place in the code. Jumps hold marks until [`Builder::finish`].
 pub(crate) type Mark = u32;
@@ -114,9 +114,18 @@ impl Builder {
         self.land(over);
     }
 
+    /// Begins an iteration of a loop. Those of the library are no steps.
+    pub(crate) fn enter(&mut self) {
+        if !self.function.is_library {
+            self.emit(Instruction::Enter);
+        }
+    }
+
     /// Ends an iteration of the loop whose `Enter` stands at `head`.
     pub(crate) fn repeat(&mut self, head: Mark) {
-        self.emit(Instruction::Repeat(head));
+        if !self.function.is_library {
+            self.emit(Instruction::Repeat(head));
+        }
         self.emit(Instruction::Jump(head));
     }
 

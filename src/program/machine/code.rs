@@ -4,8 +4,8 @@ use super::float::{Float, FloatOperation};
 use super::types::{Class, TypeId, Types};
 use super::word::{Integer, Operator, Region, WORD_BYTES, Word};
 use crate::base::collections::FxIndexSet;
+use crate::base::preprocess::{Line, Sources};
 use crate::model::verdict::{BoundedBy, Violation};
-use crate::program::sources::{Line, Sources};
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 

@@ -16,8 +16,8 @@ mod samples;
 pub(super) mod types;
 pub(super) mod word;
 
-use super::sources::Line;
 use crate::base::budget::{Budget, Outcome, Stop};
+use crate::base::preprocess::Line;
 use crate::model::verdict::{BoundedBy, Violation};
 use arithmetic::{on_addresses, relate};
 use code::{ANY_SCOPE, Code, Domain, Form, Instruction, Operand, Register, Role};

@@ -41,7 +41,7 @@ pub(crate) enum Type {
     },
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Layout {
     pub(crate) size: u32,
     pub(crate) alignment: u32,
@@ -157,6 +157,26 @@ impl Types {
         self.records[record].fields = fields;
         self.all[id.0 as usize] = Some(Layout { size: size.next_multiple_of(alignment), alignment });
         Some(())
+    }
+
+    pub(crate) fn fields_mut(&mut self, id: TypeId) -> &mut [Field] {
+        if let Type::Record(record) = self[id] { &mut self.records[record].fields } else { &mut [] }
+    }
+
+    /// Whether two records have the same fields in the same places.
+    pub(crate) fn is_alike(&self, a: TypeId, b: TypeId) -> bool {
+        let Some((first, second)) = self.record(a).zip(self.record(b)) else { return false };
+        let is_same = |(a, b): (&Field, &Field)| (&a.name, a.ty, a.offset) == (&b.name, b.ty, b.offset);
+        (self.layout(a), first.is_union, first.fields.len())
+            == (self.layout(b), second.is_union, second.fields.len())
+            && first.fields.iter().zip(&second.fields).all(is_same)
+    }
+
+    /// Empties a record that has turned out to repeat another.
+    pub(crate) fn discard(&mut self, id: TypeId) {
+        if let Type::Record(record) = self[id] {
+            self.records[record].fields.clear();
+        }
     }
 
     /// The places of the fields that lead to the named one, through anonymous members.

@@ -5,6 +5,7 @@ use crate::automaton::emptiness::search::{self as emptiness, Successors};
 use crate::base::bdd::Guard;
 use crate::base::budget::{Outcome, Stop};
 use crate::base::collections::{FxIndexSet, FxMap};
+use crate::base::preprocess::Line;
 use crate::decide::trace::observer::{Observer, Sight};
 use crate::heap::{Heap, Memory};
 use crate::lnfg::context::Context;
@@ -14,7 +15,6 @@ use crate::lnfg::normal_form::{Family, Watch};
 use crate::program::machine::code::Visible;
 use crate::program::machine::memory::Configuration;
 use crate::program::machine::{Halt, Obstacle};
-use crate::program::sources::Line;
 use crate::syntax::Name;
 use crate::temporal::Id;
 

@@ -3,8 +3,8 @@
 use crate::base::budget::deep;
 use crate::base::collections::FxMap;
 use crate::model::snapshot::{Content, Object, Snapshot};
-use crate::program::machine::code::{Code, Home};
 use crate::program::machine::bytes::read;
+use crate::program::machine::code::{Code, Home};
 use crate::program::machine::memory::Configuration;
 use crate::program::machine::types::{Type, TypeId};
 use crate::program::machine::word::{Integer, Region, WORD_BYTES, Word};

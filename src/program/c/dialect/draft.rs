@@ -2,9 +2,9 @@
 
 use crate::base::collections::FxSet;
 use crate::base::error::Error;
+use crate::base::preprocess::Sources;
+use crate::base::preprocess::Token;
 use crate::program::c::parse::type_names;
-use crate::program::c::tokens::Token;
-use crate::program::sources::Sources;
 use std::ops::Range;
 
 /// The words of a declaration that name no type.

@@ -8,9 +8,9 @@ pub(super) mod labels;
 pub(super) mod names;
 mod words;
 
-use super::tokens::Token;
 use crate::base::error::Error;
-use crate::program::sources::Sources;
+use crate::base::preprocess::Sources;
+use crate::base::preprocess::Token;
 use draft::Draft;
 
 /// A form that repeats its operand is rewritten from the outside in, a level in each round.

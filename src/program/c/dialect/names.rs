@@ -1,7 +1,7 @@
 //! The parser knows only names of ASCII letters, digits and `_`. Others pass through it in hexadecimal.
 
+use crate::base::preprocess::Token;
 use crate::base::text::canonical_name;
-use crate::program::c::tokens::Token;
 use lang_c::ast::*;
 use lang_c::span::Node;
 
