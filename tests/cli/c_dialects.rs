@@ -35,6 +35,13 @@ fn forms_mean_what_they_do_for_gcc() {
             "long a[3] = {5}; auto p = a; __auto_type v = *p++; auto int i = 1;",
             "sizeof p == 8 && v == 5 && p == a + i",
         ),
+        ("", "char *s = \"\\e\\%\\ \\u00e9\";", "s[0] == 27 && s[1] == '%' && s[2] == ' ' && s[4] && !s[5]"),
+        ("struct s { int a, b; }; void g(void) {}", "struct s s = {1, 2}; s = (struct s){};", "!s.b"),
+        (
+            "typedef T; int f(a, b); int n = sizeof(n); f(a, b) T a; { return a - b; }",
+            "",
+            "f(3, 1) == 2 && n == 4",
+        ),
         ("", "", "1'000'000 == 1000000 && 0b1'01 == 5"),
         (
             "int n; int f(void) { return n++; }",

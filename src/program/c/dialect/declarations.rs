@@ -9,7 +9,7 @@ fn is_wide(word: &str) -> bool {
     word.starts_with('_')
         && is_among(
             word,
-            "__int128 __int128_t __uint128_t __float80 __float128 _Float16 _Float32 _Float32x _Float64 _Float64x _Float128 _Complex",
+            "__int128 __int128_t __uint128_t __float80 __float128 _Float16 _Float32 _Float32x _Float64 _Float64x _Float128 _Complex __mode__ __vector_size__",
         )
 }
 
@@ -79,7 +79,7 @@ pub(super) fn drop_unused_wide_types(draft: &mut Draft<'_>) -> Result<(), Error>
     Ok(())
 }
 
-/// Turns `f(a, b) char *b; {` into `f(int a, char *b) {`.
+/// Turns `f(a, b) char *b; {` into `f(int a, char *b) {`, and `f(a, b);` into `f();`.
 pub(super) fn write_prototypes(draft: &mut Draft<'_>) -> Result<(), Error> {
     for open in draft.level(0).filter(|&place| draft.word(place) == "(").collect::<Vec<_>>() {
         let (names, close) = (draft.arguments(open), draft.partner(open));
@@ -88,6 +88,12 @@ pub(super) fn write_prototypes(draft: &mut Draft<'_>) -> Result<(), Error> {
         };
         let is_function = draft.is_name(open.wrapping_sub(1)) && !draft.starts_declaration(open - 1);
         if is_function
+            && names.iter().all(is_plain)
+            && is_among(draft.word(close + 1), "; ,")
+            && !is_initializer(draft, open)
+        {
+            draft.replace(open + 1..close, "", &[]);
+        } else if is_function
             && names.iter().all(is_plain)
             && let Some((declarations, body)) = parameters(draft, &names, close + 1)
         {
@@ -101,6 +107,13 @@ pub(super) fn write_prototypes(draft: &mut Draft<'_>) -> Result<(), Error> {
         }
     }
     Ok(())
+}
+
+fn is_initializer(draft: &Draft<'_>, mut place: usize) -> bool {
+    while !matches!(draft.before(place), "" | ";" | "," | "=") {
+        place = draft.partner(place - 1).min(place - 1);
+    }
+    draft.before(place) == "="
 }
 
 /// A name, with its specifiers and its declarator.
@@ -148,6 +161,9 @@ pub(super) fn complete(draft: &mut Draft<'_>) -> Result<(), Error> {
                 ("an enum with a type of its own", "leave out the `:` and the type")
             }
             "__int128" | "__int128_t" | "__uint128_t" => ("an integer of 128 bits", "use `long`"),
+            "__real__" | "__imag__" | "__real" | "__imag" => {
+                ("a complex number", "use a struct of two numbers")
+            }
             "__float80" | "__float128" => ("this floating type", "use `double`"),
             "asm" | "__asm" | "__asm__" if next == "(" && draft.word(place + 2).starts_with('"') => {
                 if draft.enclosing(place).is_none() && draft.starts_item(place) {
@@ -173,8 +189,10 @@ fn implicit_int(draft: &mut Draft<'_>, start: usize) {
         return;
     }
     let end = (start..).find(|&place| !is_among(draft.word(place), MODIFIERS)).unwrap_or(start);
-    let is_name =
-        draft.is_name(end) && !draft.starts_declaration(end) && is_among(draft.word(end + 1), "( ) [ ; , =");
+    let is_new_type = draft.before(end) == "typedef" && draft.word(end + 1) == ";";
+    let is_name = draft.is_name(end)
+        && (is_new_type || !draft.starts_declaration(end))
+        && is_among(draft.word(end + 1), "( ) [ ; , =");
     let has_modifier = end > start;
     if (has_modifier || is_global) && (is_name || draft.word(end) == "*") {
         let is_inferred = (start..end).any(|place| draft.word(place) == "auto")

@@ -220,6 +220,11 @@ impl<'a> Draft<'a> {
         self.replace(place..place + 1, words, &[]);
     }
 
+    /// Unlike [`Self::set`], this makes one token, whatever blanks it has.
+    pub(super) fn respell(&mut self, place: usize, text: String) {
+        self.edits.push((place..place + 1, vec![self.tokens[place].with_text(text)]));
+    }
+
     pub(crate) fn insert(&mut self, place: usize, words: &str) {
         self.replace(place..place, words, &[]);
     }

@@ -27,6 +27,10 @@ fn form(draft: &mut Draft<'_>, place: usize) -> Result<usize, Error> {
     match (word, next) {
         _ if is_computed_goto => return Err(draft.refusal(place, "a computed `goto`", "use a `switch`")),
         ("?", ":") => return Ok(omitted_operand(draft, place)),
+        ("{", "}") if is_compound_literal(draft, place) => {
+            draft.insert(place + 1, "0");
+            return Ok(place);
+        }
         ("__auto_type", _) => return inferred_type(draft, place),
         ("_Static_assert", "(") if draft.arguments(place + 1).len() == 1 => draft.insert(end - 1, ", \"\""),
         ("_Alignof", "(") if !draft.starts_declaration(place + 2) => {
@@ -54,15 +58,26 @@ fn form(draft: &mut Draft<'_>, place: usize) -> Result<usize, Error> {
     Ok(end)
 }
 
+/// Whether this brace follows a type in parentheses, where an operand can start.
+fn is_compound_literal(draft: &Draft<'_>, brace: usize) -> bool {
+    let open = draft.partner(brace.wrapping_sub(1));
+    let follows_operand = match draft.before(open) {
+        "return" | "sizeof" | "else" | "do" => false,
+        ")" => draft.enclosing(open).is_none(),
+        _ => draft.is_name(open.wrapping_sub(1)),
+    };
+    draft.before(brace) == ")"
+        && draft.starts_declaration(open + 1)
+        && !follows_operand
+        && draft.record_opened_at(brace).is_empty()
+}
+
 /// `a ?: b` is `a ? a : b`. If `a` may have an effect, it is saved in a variable, which takes a step.
 fn omitted_operand(draft: &mut Draft<'_>, mark: usize) -> usize {
     let mut start = mark;
     loop {
         let (before, last) = (draft.before(start), start.wrapping_sub(1));
-        let ends_block = before == "}" && {
-            let brace = draft.partner(last);
-            draft.before(brace) != ")" || draft.closes_head(brace - 1)
-        };
+        let ends_block = before == "}" && !is_compound_literal(draft, draft.partner(last));
         if start == 0
             || ends_block
             || draft.closes_head(last)

@@ -1,4 +1,4 @@
-//! Other spellings of keywords and attributes.
+//! Other spellings of keywords, escapes and attributes.
 
 use super::draft::{Draft, is_among};
 use crate::base::collections::FxMap;
@@ -48,11 +48,42 @@ pub(super) fn respell(draft: &mut Draft<'_>) -> Result<(), Error> {
             if is_ordinary && !*is_declared.entry(word).or_insert_with(|| draft.is_declared_at(place)) {
                 draft.set(place, standard);
             }
+        } else if word.ends_with(['"', '\'']) && word.contains('\\') {
+            draft.respell(place, with_plain_escapes(word));
         } else if word == "[" && draft.word(place + 1) == "[" && draft.partner(place) > place {
             attributes(draft, place);
         }
     }
     Ok(())
+}
+
+/// gcc also knows `\e` and `\u00e9`, and takes any other unknown escape for its second character.
+fn with_plain_escapes(literal: &str) -> String {
+    let (mut plain, mut rest) = (String::new(), literal);
+    while let Some((before, escape)) = rest.split_once('\\') {
+        plain += before;
+        let Some(sign) = escape.chars().next() else { return literal.to_owned() };
+        rest = &escape[sign.len_utf8()..];
+        match sign {
+            'e' | 'E' => plain += "\\033",
+            'u' | 'U' => {
+                let length = if sign == 'u' { 4 } else { 8 };
+                let code = rest.get(..length).and_then(|digits| u32::from_str_radix(digits, 16).ok());
+                let Some(letter) = code.and_then(char::from_u32) else { return literal.to_owned() };
+                rest = &rest[length..];
+                if literal.starts_with(['"', '\'']) || literal.starts_with("u8") {
+                    plain.extend(letter.to_string().bytes().map(|byte| format!("\\{byte:03o}")));
+                } else {
+                    plain.push(letter);
+                }
+            }
+            _ if "abfnrtvx01234567\\'\"?".contains(sign) => plain.extend(['\\', sign]),
+            // Written plainly, a digit could lengthen an escape before it.
+            _ if sign.is_ascii() => plain += &format!("\\{:03o}", u32::from(sign)),
+            _ => plain.push(sign),
+        }
+    }
+    plain + rest
 }
 
 /// Only those of GNU can change what a program does: the standard's are hints, and gcc ignores all others.
