@@ -65,6 +65,24 @@ fn macros_expand_as_text() {
 }
 
 #[test]
+fn a_file_is_preprocessed_as_by_gcc() {
+    for (spin, ours) in [
+        ("#ifdef __linux__\n#define K 1\n#else\n#define K 0\n#endif\nltl { [] (n <= K) }", r#"G "n <= 1""#),
+        ("#if -1 > 0u && 'a' == 97 && __STDC_VERSION__ == 199901 ? 1 : 1 / 0\nltl { a }\n#endif", "a"),
+        ("#define all(p, ...) p __VA_OPT__(&& __VA_ARGS__)\nltl { all(a) U all(b, c) }", "a U b & c"),
+        (
+            "#define N 2\nltl { []<>c_expr { now.n > N }<->n--N>0 }",
+            r#"G F "c_expr { now.n > 2 }" <-> "n - -2 > 0""#,
+        ),
+        ("ltl { n == unix }", r#""n == 1""#),
+        ("linux U unix /* no ltl block */", "linux U unix"),
+        ("#define p linux\n[] p", "G linux"),
+    ] {
+        assert_reads(spin, ours);
+    }
+}
+
+#[test]
 fn a_refusal_names_its_cause() {
     for (text, cause) in [
         ("[] n <= 1", "[] (n <= 1)"),

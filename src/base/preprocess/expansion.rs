@@ -6,7 +6,7 @@
 
 use super::Preprocessor;
 use super::macros::Macro;
-use super::tokens::{Token, escaped};
+use super::tokens::{Token, escaped, trimmed};
 use crate::base::budget::deep;
 use crate::base::error::Error;
 use std::mem::{replace, take};
@@ -108,7 +108,7 @@ impl Preprocessor<'_> {
 
     /// With whether a blank is left over at the end.
     pub(super) fn expanded(&mut self, tokens: &[Token]) -> Result<(Vec<Token>, bool), Error> {
-        self.apart(tokens.to_vec(), |this| {
+        self.apart(trimmed(tokens), |this| {
             let tokens = std::iter::from_fn(|| this.next_expanded().transpose()).collect::<Result<_, _>>()?;
             Ok((tokens, this.owes_blank))
         })
@@ -132,7 +132,7 @@ impl Preprocessor<'_> {
         let (mut parts, mut part, mut open) = (Vec::new(), Vec::new(), 0usize);
         loop {
             self.grow(1, name)?;
-            let Some(mut token) = self.next_raw(true)? else {
+            let Some(token) = self.next_raw(true)? else {
                 return Err(self.error(format!("the call of `{}` is never closed", name.text), name));
             };
             match &*token.text {
@@ -145,7 +145,6 @@ impl Preprocessor<'_> {
                 ")" => open -= 1,
                 _ => {}
             }
-            token.follows_blank &= !part.is_empty();
             part.push(token);
         }
         parts.push(part);

@@ -3,7 +3,7 @@
 use super::Preprocessor;
 use super::expansion::Pending;
 use super::macros::Macro;
-use super::tokens::{Token, escaped, token_length};
+use super::tokens::{Token, escaped, token_length, trimmed};
 use crate::base::error::Error;
 use std::mem::take;
 
@@ -70,7 +70,7 @@ impl Preprocessor<'_> {
                 }
                 continue;
             }
-            if token.follows_blank && !is_pasted && start > 0 {
+            if token.follows_blank && !is_pasted && rest.len() + 1 < body.len() {
                 pieces.push(Piece::Blank);
             }
             if let Some(parameter) = call.definition.parameter(token) {
@@ -80,20 +80,16 @@ impl Preprocessor<'_> {
                 {
                     // GNU's `, ## __VA_ARGS__` pastes nothing, and drops the comma if the rest is left out.
                     pieces.truncate(start - if parameter < call.arguments.len() { 1 } else { 2 });
-                }
-                let start = pieces.len();
-                if is_pasted || rest.first().is_some_and(Token::is_paste) {
                     pieces.extend(call.raw(parameter).iter().cloned().map(Piece::Token));
+                } else if is_pasted || rest.first().is_some_and(Token::is_paste) {
+                    pieces.extend(trimmed(call.raw(parameter)).into_iter().map(Piece::Token));
                     pieces.extend(call.raw(parameter).is_empty().then_some(Piece::Nothing));
                 } else {
                     let (tokens, ends_in_blank) = self.argument(parameter, call)?;
                     pieces.extend(tokens.iter().cloned().map(Piece::Token));
                     pieces.extend(ends_in_blank.then_some(Piece::Blank));
                 }
-                self.count_pieces(&pieces[start..], call.name)?;
-                continue;
-            }
-            if call.is_option(token) {
+            } else if call.is_option(token) {
                 pieces.extend(self.option(&mut rest, call)?);
             } else if token.is_hash()
                 && let Some(quoted) = self.operand_of_hash(&mut rest, call)?
@@ -102,7 +98,7 @@ impl Preprocessor<'_> {
             } else {
                 pieces.push(call.own(token.text.clone()));
             }
-            self.count_pieces(&pieces[start..], call.name)?;
+            self.count_pieces(pieces.get(start.saturating_sub(1)..).unwrap_or_default(), call.name)?;
         }
         Ok(pieces)
     }

@@ -189,6 +189,15 @@ pub(crate) fn spelling(tokens: &[Token]) -> String {
     tokens.iter().enumerate().map(spaced).collect()
 }
 
+/// Without the blank before the first.
+pub(super) fn trimmed(tokens: &[Token]) -> Vec<Token> {
+    let mut tokens = tokens.to_vec();
+    if let Some(first) = tokens.first_mut() {
+        first.follows_blank = false;
+    }
+    tokens
+}
+
 /// The text as it is written inside a string literal.
 pub(super) fn escaped(text: &str) -> String {
     text.replace('\\', "\\\\").replace('"', "\\\"")

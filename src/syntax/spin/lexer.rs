@@ -5,17 +5,14 @@ use crate::base::text::is_blank;
 use std::borrow::Cow;
 use std::ops::Range;
 
-const LONG_SYMBOLS: [&str; 16] =
-    ["<->", "->", "<>", "[]", "&&", "||", "/\\", "\\/", "==", "!=", "<=", ">=", "<<", ">>", "??", "##"];
+const LONG_SYMBOLS: [&str; 15] =
+    ["<->", "->", "<>", "[]", "&&", "||", "/\\", "\\/", "==", "!=", "<=", ">=", "<<", ">>", "??"];
 
 #[derive(Clone, Debug)]
 pub(super) struct Token<'a> {
     pub(super) text: Cow<'a, str>,
     /// For a token out of a macro, where the macro was used.
     pub(super) span: Range<usize>,
-    pub(super) starts_line: bool,
-    /// A macro's name inside its own expansion, which stays as it is for good.
-    pub(super) is_final: bool,
 }
 
 impl Token<'_> {
@@ -40,26 +37,25 @@ fn is_word_character(c: char) -> bool {
     c.is_ascii_alphanumeric() || c == '_'
 }
 
-pub(super) fn tokenize(text: &str) -> Result<Vec<Token<'_>>, Error> {
-    let (mut tokens, mut start, mut starts_line) = (Vec::new(), 0, true);
+/// Fails with a message and its place.
+pub(super) fn tokenize(text: &str) -> Result<Vec<Token<'_>>, (&'static str, Range<usize>)> {
+    let (mut tokens, mut start) = (Vec::new(), 0);
     while let Some(first) = text[start..].chars().next() {
         let rest = &text[start..];
         if is_blank(first) {
-            starts_line |= first == '\n';
             start += first.len_utf8();
         } else if let Some(next_line) = rest.strip_prefix("\\\n").or(rest.strip_prefix("\\\r\n")) {
             start = text.len() - next_line.len();
         } else if rest.starts_with("//") {
             start += line_length(rest);
         } else if let Some(comment) = rest.strip_prefix("/*") {
-            let unclosed = || Error::input("this comment is never closed").at(text, start..start + 2);
-            start += comment.find("*/").ok_or_else(unclosed)? + "/**/".len();
+            let unclosed = ("this comment is never closed", start..start + 2);
+            start += comment.find("*/").ok_or(unclosed)? + "/**/".len();
         } else {
-            let unclosed = || Error::input("this C code is never closed").at(text, start..start + 1);
-            let span = start..start + token_length(first, rest).ok_or_else(unclosed)?;
+            let unclosed = ("this C code is never closed", start..start + 1);
+            let span = start..start + token_length(first, rest).ok_or(unclosed)?;
             start = span.end;
-            tokens.push(Token { text: text[span.clone()].into(), span, starts_line, is_final: false });
-            starts_line = false;
+            tokens.push(Token { text: text[span.clone()].into(), span });
         }
     }
     Ok(tokens)

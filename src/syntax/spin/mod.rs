@@ -1,9 +1,8 @@
 //! Spin's syntax: a bare formula, or the `ltl` blocks of a Promela file.
 
-mod conditions;
 mod lexer;
-mod macros;
 mod parser;
+mod preprocess;
 
 use super::{Formula, LARGEST_FORMULA};
 use crate::base::error::{Diagnostic, Error};
@@ -44,7 +43,7 @@ fn preprocessed(text: &str) -> Result<(Vec<Token<'_>>, Vec<Diagnostic>), Error> 
     if text.len() > LARGEST_FORMULA {
         return Err(Error::limit("the text is longer than the limit of 16 MiB"));
     }
-    macros::preprocess(text, &lexer::tokenize(text)?)
+    preprocess::preprocessed(text)
 }
 
 fn blocks(text: &str, tokens: &[Token<'_>], warnings: &[Diagnostic]) -> Result<Vec<LtlBlock>, Error> {

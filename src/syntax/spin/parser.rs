@@ -9,10 +9,10 @@ use crate::base::error::{Error, printable};
 use crate::syntax::{Binary, DEEPEST_NESTING, Formula, Junction, Node, NodeId, Tree, Unary, too_deep};
 use std::ops::Range;
 
-pub(super) const PREFIX: u8 = 13;
+const PREFIX: u8 = 13;
 
 /// How tightly an infix operator binds. All of them group to the left, even `U` and `->`.
-pub(super) fn level(operator: &str) -> Option<u8> {
+fn level(operator: &str) -> Option<u8> {
     Some(match (connective(operator), operator) {
         (Some(Connective::Binary(Binary::Implies | Binary::Iff)), _) => 1,
         (Some(Connective::Junction(Junction::Or)), _) => 2,
