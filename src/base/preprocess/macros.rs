@@ -60,7 +60,11 @@ impl Macro {
             }
             body = &rest[close + 1..];
         }
-        Ok(Self { body: body.to_vec(), ..definition })
+        definition.body = body.to_vec();
+        if let Some(first) = definition.body.first_mut() {
+            first.has_own_blank = false;
+        }
+        Ok(definition)
     }
 
     pub(super) fn parameter(&self, token: &Token) -> Option<usize> {

@@ -36,8 +36,13 @@ impl Call<'_> {
         self.definition.is_variadic && token.is("__VA_OPT__")
     }
 
-    fn own(&self, text: impl Into<std::sync::Arc<str>>) -> Piece {
-        Piece::Token(Token { starts_line: false, follows_blank: false, ..self.name.with_text(text) })
+    fn own(&self, text: impl Into<std::sync::Arc<str>>, has_own_blank: bool) -> Piece {
+        Piece::Token(Token {
+            starts_line: false,
+            follows_blank: false,
+            has_own_blank,
+            ..self.name.with_text(text)
+        })
     }
 }
 
@@ -80,7 +85,9 @@ impl Preprocessor<'_> {
                 {
                     // GNU's `, ## __VA_ARGS__` pastes nothing, and drops the comma if the rest is left out.
                     pieces.truncate(start - if parameter < call.arguments.len() { 1 } else { 2 });
-                    pieces.extend(call.raw(parameter).iter().cloned().map(Piece::Token));
+                    let has_blank = call.raw(parameter).first().is_some_and(|first| first.has_own_blank);
+                    pieces.extend(has_blank.then_some(Piece::Blank));
+                    pieces.extend(trimmed(call.raw(parameter)).into_iter().map(Piece::Token));
                 } else if is_pasted || rest.first().is_some_and(Token::is_paste) {
                     pieces.extend(trimmed(call.raw(parameter)).into_iter().map(Piece::Token));
                     pieces.extend(call.raw(parameter).is_empty().then_some(Piece::Nothing));
@@ -94,9 +101,9 @@ impl Preprocessor<'_> {
             } else if token.is_hash()
                 && let Some(quoted) = self.operand_of_hash(&mut rest, call)?
             {
-                pieces.push(call.own(stringified(&quoted)));
+                pieces.push(call.own(stringified(&quoted), false));
             } else {
-                pieces.push(call.own(token.text.clone()));
+                pieces.push(call.own(token.text.clone(), token.has_own_blank));
             }
             self.count_pieces(pieces.get(start.saturating_sub(1)..).unwrap_or_default(), call.name)?;
         }
@@ -174,7 +181,11 @@ impl Preprocessor<'_> {
                         let text = format!("{}{}", left.text, token.text);
                         self.grow(text.len(), name)?;
                         if token_length(&text) == text.len() {
-                            *left = Token { follows_blank: left.follows_blank, ..name.with_text(text) };
+                            *left = Token {
+                                follows_blank: left.follows_blank,
+                                has_own_blank: false,
+                                ..name.with_text(text)
+                            };
                             continue;
                         }
                         if !self.is_forgiving() {

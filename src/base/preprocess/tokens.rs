@@ -26,6 +26,8 @@ pub(crate) struct Token {
     pub(crate) origin: Origin,
     pub(crate) starts_line: bool,
     pub(crate) follows_blank: bool,
+    /// Whether it was written after a blank, wherever macros have put it since.
+    pub(crate) has_own_blank: bool,
     /// A macro's name inside its own expansion, which stays as it is for good.
     pub(crate) is_final: bool,
     /// The alignment that `#pragma pack` allows here, or 0 for any. A struct has that of its closing brace.
@@ -176,7 +178,15 @@ pub(super) fn split(text: &str, file: u32) -> Result<Vec<Token>, Origin> {
         }
         let length = token_length(rest);
         let (text, origin) = (rest[..length].into(), origin(at, length));
-        tokens.push(Token { text, origin, starts_line, follows_blank, is_final: false, pack: 0 });
+        tokens.push(Token {
+            text,
+            origin,
+            starts_line,
+            follows_blank,
+            has_own_blank: follows_blank,
+            is_final: false,
+            pack: 0,
+        });
         (at, starts_line, follows_blank) = (at + length, false, false);
     }
     Ok(tokens)
