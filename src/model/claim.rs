@@ -32,6 +32,9 @@ pub(crate) enum Evidence<'a> {
     Interval { formula: &'a Formula, truth: bool, usage: Usage },
     /// The first states of a trace decide the formula.
     Prefix { settled: Settled, locations: Option<u64> },
+    /// The first states of a run that was cut decide the formula. With a `doubt`, they might not go on to a run that
+    /// counts, and what lies beyond that bound would tell.
+    CutRun { settled: Settled, locations: u64, doubt: Option<BoundedBy> },
     /// One run of a program has a built-in failure. It stays a run when locations are added.
     Fault { locations: u64 },
     /// Every run of a program passed, but for any that these bounds kept out.
@@ -102,6 +105,10 @@ impl Evidence<'_> {
                 }
                 (locations, Vec::new())
             }
+            Self::CutRun { settled: Settled(state), locations, doubt } => {
+                settled_at = Some(state);
+                (Some(locations), doubt.into_iter().collect())
+            }
             Self::Fault { locations } => (Some(locations), Vec::new()),
             Self::Runs { usage, bounds } => {
                 let mut bounds = [&unless(usage.has_spares()), bounds].concat();
@@ -125,6 +132,16 @@ impl Evidence<'_> {
             statistics: Statistics::default(),
             warnings: Vec::new(),
         }
+    }
+}
+
+impl Verdict {
+    /// For an answer that also rests on a search which these bounds kept runs out of.
+    pub(crate) fn also_bounded_by(mut self, bounds: &[BoundedBy]) -> Self {
+        self.bounded_by.extend(bounds);
+        self.bounded_by.sort();
+        self.bounded_by.dedup();
+        Self { bounded: !self.bounded_by.is_empty(), ..self }
     }
 }
 

@@ -4,6 +4,7 @@ mod c;
 mod c_dialects;
 mod claims;
 mod compatibility;
+mod cut_runs;
 mod encodings;
 mod input;
 mod limits;

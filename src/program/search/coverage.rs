@@ -10,7 +10,7 @@ use crate::model::verdict::{BoundedBy, DEEPEST_CALL};
 pub(super) struct Coverage {
     has_finite_run: bool,
     has_infinite_run: bool,
-    pub(super) bounds: Vec<BoundedBy>,
+    bounds: Vec<BoundedBy>,
     /// The most allocations in one run. `None` if a run can allocate for ever.
     pub(super) most_allocations: Option<u64>,
 }

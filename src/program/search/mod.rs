@@ -1,13 +1,22 @@
 //! The check of all runs of a program: first for built-in failures, and then against a formula.
+//!
+//! The searches take turns, each twice as long as the last, until one finds a failure or all states are known. If the
+//! user has not chosen the locations, they stop after a fixed effort, and the verdict is that of what they finished.
 
 mod coverage;
+mod cuts;
 mod growth;
+mod probes;
 mod product;
 mod property;
+mod reach;
 mod replay;
+mod runaway;
 mod safety;
 mod snapshots;
 mod space;
+#[cfg(test)]
+mod tests;
 mod view;
 
 use super::Program;
@@ -21,14 +30,20 @@ use crate::model::verdict::{Answer, Verdict};
 use crate::syntax::Formula;
 use coverage::Coverage;
 use property::{Property, Safe};
+use reach::{Reach, has_runs_from};
 use safety::{Finding, Safety};
 use std::cell::Cell;
 use std::sync::Arc;
 use view::View;
 
 const DEFAULT_LOCATIONS: u64 = 128;
-/// After so many ticks without an end to the search for built-in failures, the formula is tried on small heaps.
-const FIRST_TURN: u64 = 8_000_000;
+/// The ticks for built-in failures, and again for a formula, unless the user has chosen the locations. They take two or
+/// three seconds.
+const EFFORT: u64 = 150_000_000;
+/// The effort lasts for four turns, of 1, 2, 4 and 8 parts.
+const PARTS_OF_EFFORT: u64 = 15;
+/// A trial of the formula gets one tick for so many of the turn before it.
+const SHARE_OF_TRIALS: u64 = 4;
 
 /// What all searches of one check share.
 struct Subject<'a> {
@@ -36,8 +51,11 @@ struct Subject<'a> {
     needs: Needs,
     options: &'a Options,
     locations: u64,
+    /// The runs that count. Without a formula, all do.
+    models: Models,
+    effort: u64,
     budget: &'a Arc<Budget>,
-    /// The first that any run has met. While there is one, nothing can be said to hold.
+    /// The first that any run has met, or unknown bytes. While there is one, nothing can be said to hold.
     obstacle: Cell<Option<(Obstacle, Line)>>,
     unset_read: Cell<Option<Line>>,
 }
@@ -50,7 +68,19 @@ impl Subject<'_> {
     }
 
     fn meet(&self, obstacle: Obstacle, line: Line) {
-        self.obstacle.set(self.obstacle.get().or(Some((obstacle, line))));
+        // Unknown bytes end a search and may be known on a second try, so no other obstacle must hide them.
+        if self.obstacle.get().is_none() || (obstacle == Obstacle::UnknownBytes && !self.has_met(obstacle)) {
+            self.obstacle.set(Some((obstacle, line)));
+        }
+    }
+
+    fn has_met(&self, obstacle: Obstacle) -> bool {
+        self.obstacle.get().is_some_and(|(met, _)| met == obstacle)
+    }
+
+    /// `None` if the searches go on to their end.
+    fn fixed_effort(&self) -> Option<u64> {
+        self.options.locations.is_none().then_some(self.effort)
     }
 
     fn unset_warning(&self) -> Option<Diagnostic> {
@@ -86,6 +116,15 @@ pub(crate) fn check_runs(
     property: Option<&Formula>,
     options: &Options,
 ) -> Result<Verdict, Error> {
+    check_with_effort(program, property, options, EFFORT)
+}
+
+fn check_with_effort(
+    program: &Program,
+    property: Option<&Formula>,
+    options: &Options,
+    effort: u64,
+) -> Result<Verdict, Error> {
     let locations = options.locations.unwrap_or(DEFAULT_LOCATIONS);
     let view = View::new(program, property, options.link.as_deref(), locations)?;
     within_limits(options, |budget| {
@@ -97,6 +136,8 @@ pub(crate) fn check_runs(
                 needs,
                 options,
                 locations,
+                models: if property.is_some() { options.models } else { Models::All },
+                effort,
                 budget,
                 obstacle: Cell::default(),
                 unset_read: Cell::default(),
@@ -118,44 +159,89 @@ pub(crate) fn check_runs(
     })
 }
 
+/// How the turns of the searches end.
+enum Ending {
+    Failure(Box<Verdict>),
+    /// There is no built-in failure: within this part of the runs, or else in any.
+    Safe(Option<Reach>),
+}
+
 fn check(subject: &Subject<'_>, formula: Option<&Formula>) -> Result<Verdict, Failure> {
+    let mut property = formula.map(|formula| Property::new(subject, formula)).transpose()?;
     let (budget, before) = (subject.budget, subject.budget.charged());
-    let mut property = formula.map(|formula| Property::new(subject, formula));
     let mut safety = Safety::new(subject)?;
-    let mut turn = FIRST_TURN;
-    loop {
-        let finding = safety.run(budget.ticks().saturating_add(turn));
-        let is_unfinished = matches!(finding, Ok(Finding::Unfinished) | Err(Stop::States));
-        if let (Some(property), Some(held), true) = (&mut property, safety.held_up_to(), is_unfinished)
-            && let Ok(Some(verdict)) = property.fails_within(held, turn)
-        {
-            return Ok(verdict);
+    let part = match take_turns(subject, &mut safety, &mut property) {
+        Ok(Ending::Failure(verdict)) => return Ok(*verdict),
+        Ok(Ending::Safe(part)) => part,
+        Err(failure) => {
+            let held = property.map_or(safety.finished_locations(), |property| property.held_up_to);
+            let held = held.filter(|&held| has_runs_from(&safety.space, held).is_some());
+            return Err(growth::explained(budget.error(failure), held, &safety.space).into());
         }
-        match finding {
-            Ok(Finding::Unfinished) => turn = turn.saturating_mul(2),
-            Ok(Finding::Failure(verdict)) => return Ok(*verdict),
-            Ok(Finding::Safe) => break,
-            Err(stop) => {
-                let held = property.map_or(safety.held_up_to(), |property| property.held_up_to);
-                return Err(growth::explained(budget.error(stop.into()), held, &safety.space).into());
+    };
+    let coverage = if part.is_none() { Some(Coverage::of(&safety.space)?) } else { None };
+    let mut verdict = safety.verdict(part);
+    if let Some(mut property) = property {
+        let reach = part.unwrap_or(Reach::of(subject.locations));
+        let fewest = has_runs_from(&safety.space, reach.locations);
+        let most_allocations = coverage.as_ref().and_then(|coverage| coverage.most_allocations);
+        let (space, bytes) = (safety.space, budget.charged().saturating_sub(before));
+        let decided =
+            property.decide(Safe { space, bytes, reach, fewest, most_allocations }, subject.fixed_effort());
+        let mut decided = decided.map_err(|failure| {
+            let held = property.held_up_to.filter(|&held| fewest.is_some_and(|fewest| fewest <= held));
+            growth::with_held(budget.error(failure), held, &verdict.bounded_by)
+        })?;
+        decided.statistics.explored += verdict.statistics.explored;
+        if decided.answer == Answer::Fails {
+            return Ok(decided);
+        }
+        verdict = Verdict {
+            steps: decided.steps.or(verdict.steps),
+            ..decided.also_bounded_by(&verdict.bounded_by)
+        };
+    }
+    if let Some(coverage) = coverage {
+        verdict.warnings.extend(coverage.require_a_run(subject.models, subject.locations)?);
+    }
+    Ok(verdict)
+}
+
+fn take_turns(
+    subject: &Subject<'_>,
+    safety: &mut Safety<'_>,
+    property: &mut Option<Property<'_>>,
+) -> Result<Ending, Failure> {
+    let (mut turn, mut spent) = (subject.effort / PARTS_OF_EFFORT, 0_u64);
+    loop {
+        let limit = match safety.run(turn) {
+            Ok(Finding::Failure(verdict)) => return Ok(Ending::Failure(verdict)),
+            Ok(Finding::Safe) => return Ok(Ending::Safe(None)),
+            Ok(Finding::Unfinished) => None,
+            // A formula may still fail on a small heap, which needs fewer states.
+            Err(Stop::States) => Some(Stop::States),
+            Err(stop) => return Err(stop.into()),
+        };
+        if let (Some(property), Some(finished)) = (property.as_mut(), safety.finished_locations()) {
+            match property.fails_within(finished, turn / SHARE_OF_TRIALS) {
+                Ok(Some(verdict)) => return Ok(Ending::Failure(Box::new(verdict))),
+                // What stops only the formula leaves a built-in failure to be found. Without one, it comes up again.
+                Ok(None) | Err(Failure::Stopped(Stop::States | Stop::Memory)) => {}
+                Err(Failure::Stopped(Stop::Internal))
+                    if subject.obstacle.get().is_some() && !subject.has_met(Obstacle::UnknownBytes) => {}
+                Err(failure) => return Err(failure),
+            }
+        }
+        limit.map_or(Ok(()), Err)?;
+        spent = spent.saturating_add(turn);
+        turn = turn.saturating_mul(2);
+        if subject.fixed_effort().is_some_and(|effort| spent >= effort) {
+            if let Some((obstacle, line)) = subject.obstacle.get() {
+                return Err(subject.obstacle_error(obstacle, line).into());
+            }
+            if let Some(reach) = safety.reach() {
+                return Ok(Ending::Safe(Some(reach)));
             }
         }
     }
-    let coverage = Coverage::of(&safety.space)?;
-    let warning = coverage.require_a_run(
-        if property.is_some() { subject.options.models } else { Models::All },
-        subject.locations,
-    )?;
-    let mut verdict = safety.verdict();
-    if let Some(mut property) = property {
-        let bounds = coverage.bounds.clone();
-        let safe = Safe { space: safety.space, bytes: budget.charged() - before, coverage };
-        let explored = verdict.statistics.explored;
-        verdict = property
-            .decide(safe)
-            .map_err(|failure| growth::with_held(budget.error(failure), property.held_up_to, &bounds))?;
-        verdict.statistics.explored += explored;
-    }
-    verdict.warnings.extend(warning);
-    Ok(verdict)
 }

@@ -18,6 +18,9 @@ use crate::program::machine::{Halt, Obstacle};
 use crate::syntax::Name;
 use crate::temporal::Id;
 
+/// What it costs the search to look a step's target up, and to keep both.
+const TICKS_FOR_A_STEP: usize = 12;
+
 pub(super) struct Product<'a> {
     pub(super) space: Space<'a>,
     observer: Observer,
@@ -103,7 +106,16 @@ impl<'a> Product<'a> {
         Ok(memory)
     }
 
-    fn letter(&mut self, state: u32, step: u32) -> Outcome<usize> {
+    pub(super) fn has_steps(&self) -> bool {
+        self.observer.has_steps
+    }
+
+    /// The program's labels that the formula speaks of.
+    pub(super) fn named_labels(&self) -> impl Iterator<Item = u32> {
+        self.labels.iter().map(|&(_, label)| label)
+    }
+
+    pub(super) fn letter(&mut self, state: u32, step: u32) -> Outcome<usize> {
         if let Some(&known) = self.letter_of_move.get(&step) {
             return Ok(known);
         }
@@ -113,6 +125,7 @@ impl<'a> Product<'a> {
             other => {
                 let mut configuration = other.map(|loaded| loaded.1).unwrap_or_default();
                 self.space.load(state, &mut configuration);
+                self.space.machine.budget.spend(8 + configuration.size() / 2)?;
                 let memory = self.memory(&configuration, line)?;
                 (configuration, memory)
             }
@@ -172,7 +185,7 @@ impl<'a> Product<'a> {
         }
     }
 
-    fn expansion(&mut self, node: u32, letter: usize) -> Outcome<&Expansion> {
+    pub(super) fn expansion(&mut self, node: u32, letter: usize) -> Outcome<&Expansion> {
         if !self.expansions.contains_key(&(node, letter)) {
             let expansion = self.expand(node, self.letters[letter].clone())?;
             self.expansions.insert((node, letter), expansion);
@@ -195,7 +208,7 @@ impl emptiness::Space for Product<'_> {
                 successors.steps.push(((target, node), 0, step));
                 continue;
             }
-            if matches!(destination, Destination::Fault(_)) {
+            if matches!(destination, Destination::Fault(_) | Destination::Cut(_)) {
                 continue;
             }
             let letter = self.letter(state, step)?;
@@ -208,6 +221,7 @@ impl emptiness::Space for Product<'_> {
                 _ => {}
             }
         }
+        self.space.machine.budget.spend(TICKS_FOR_A_STEP * (1 + successors.steps.len()))?;
         Ok(successors)
     }
 

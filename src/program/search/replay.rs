@@ -80,7 +80,7 @@ impl Replay<'_> {
     }
 
     fn advance(&mut self, step: &Move) -> Outcome<()> {
-        if self.space.is_leaked(self.state) {
+        if self.space.is_leaked(self.state) || matches!(step.destination, Destination::Cut(_)) {
             return Ok(());
         }
         self.real.restart();

@@ -3,22 +3,27 @@
 //! Two walks take turns on one space, so each state is expanded once. One goes breadth first, and the first
 //! failure that it finds has a shortest run. The other finishes all runs with k locations before any with k + 1,
 //! so it finds a failure that needs a long run on a small heap, and knows up to which size there is none.
+//! Between their turns, probes go deep into the same space.
 
 use super::Subject;
+use super::probes::Probes;
+use super::reach::{Reach, finished_steps, has_runs_from};
 use super::replay::replay;
 use super::space::{Destination, Space};
 use crate::automaton::emptiness::explored::Run;
 use crate::base::budget::{Outcome, Stop};
 use crate::model::claim::{Evidence, Usage};
-use crate::model::verdict::{Answer, LaterFailure, Statistics, Verdict, Violation};
+use crate::model::verdict::{Answer, BoundedBy, LaterFailure, Statistics, Verdict, Violation};
 use crate::program::machine::memory::Configuration;
 use crate::program::machine::renaming::Sight;
-use crate::program::machine::{Halt, Machine, Passage, Rules};
+use crate::program::machine::{Halt, Machine, Obstacle, Passage, Rules};
 use std::collections::VecDeque;
 
 /// Once a failure is known, the ticks for finding a shorter run, and for seeing what a leak leads to.
-const TICKS_FOR_SHORTER: u64 = 6_000_000;
-const TICKS_FOR_WORSE: u64 = 500_000;
+const TICKS_FOR_SHORTER: u64 = 12_000_000;
+const TICKS_FOR_WORSE: u64 = 1_000_000;
+/// The probes get one in so many ticks of a turn.
+const SHARE_OF_PROBES: u64 = 8;
 
 pub(super) enum Finding {
     Safe,
@@ -47,21 +52,13 @@ struct Walk {
     /// The states to expand, by the locations that the run to them needs.
     queues: Vec<VecDeque<u32>>,
     level: usize,
-    /// The level at which a run first ended or met a known state, as an infinite one must.
-    has_runs_from: Option<usize>,
     /// The state before each, and the move from it.
     found_by: Vec<Option<(u32, u32)>>,
 }
 
 impl Walk {
     fn new(order: Order) -> Self {
-        Self {
-            order,
-            queues: vec![VecDeque::from([0])],
-            level: 0,
-            has_runs_from: None,
-            found_by: vec![Some((0, 0))],
-        }
+        Self { order, queues: vec![VecDeque::from([0])], level: 0, found_by: vec![Some((0, 0))] }
     }
 
     fn is_done(&self) -> bool {
@@ -90,9 +87,7 @@ impl Walk {
                     self.queues.resize(self.queues.len().max(size + 1), VecDeque::new());
                     self.queues[self.level.max(size)].push_back(target);
                 }
-                Destination::State(_) | Destination::End => {
-                    self.has_runs_from = self.has_runs_from.or(Some(self.level));
-                }
+                _ => {}
             }
         }
         while self.queues.get(self.level).is_some_and(VecDeque::is_empty) {
@@ -102,13 +97,14 @@ impl Walk {
         Ok(None)
     }
 
-    /// A limit only ends the walk, since this is for when there is a failure to report anyway.
+    /// A limit or unknown bytes only end the walk, since this is for when there is a failure to report anyway.
     fn try_for(&mut self, space: &mut Space<'_>, ticks: u64) -> Outcome<Option<Fault>> {
         let end = space.machine.budget.ticks().saturating_add(ticks);
         while !self.is_done() && space.machine.budget.ticks() < end {
             match self.advance(space) {
                 Ok(None) => {}
-                Err(Stop::States | Stop::Memory | Stop::Internal) => break,
+                Err(Stop::States | Stop::Memory) => break,
+                Err(Stop::Internal) if space.subject.has_met(Obstacle::UnknownBytes) => break,
                 other => return other,
             }
         }
@@ -128,6 +124,7 @@ pub(super) struct Safety<'a> {
     pub(super) space: Space<'a>,
     breadth: Walk,
     small: Walk,
+    probes: Probes,
 }
 
 impl<'a> Safety<'a> {
@@ -135,52 +132,74 @@ impl<'a> Safety<'a> {
         let machine = subject.machine(subject.locations);
         let mut space = Space::new(subject, machine, Sight::BLIND, Configuration::first(machine.code))?;
         space.keeps_unset = true;
-        Ok(Self { space, breadth: Walk::new(Order::Breadth), small: Walk::new(Order::SmallHeapsFirst) })
+        let (breadth, small) = (Walk::new(Order::Breadth), Walk::new(Order::SmallHeapsFirst));
+        Ok(Self { space, breadth, small, probes: Probes::default() })
     }
 
     /// No run that needs at most so many locations has a built-in failure.
-    pub(super) fn held_up_to(&self) -> Option<u64> {
-        let held = self
-            .small
-            .level
-            .checked_sub(1)
-            .filter(|&held| self.small.has_runs_from.is_some_and(|first| first <= held))?;
-        self.space.subject.obstacle.get().is_none().then_some(held as u64)
+    pub(super) fn finished_locations(&self) -> Option<u64> {
+        if self.space.subject.obstacle.get().is_some() {
+            return None;
+        }
+        (self.small.level as u64).checked_sub(1)
     }
 
-    /// Goes on until the budget has counted so many ticks.
-    pub(super) fn run(&mut self, until: u64) -> Outcome<Finding> {
+    /// The largest bound within which an unfinished search has found the program safe, if it knows a whole run.
+    pub(super) fn reach(&self) -> Option<Reach> {
+        let locations = self.space.subject.locations;
+        let fewest = has_runs_from(&self.space, locations)?;
+        match self.finished_locations() {
+            Some(finished) if finished >= fewest.max(1) => Some(Reach::of(finished)),
+            _ => Some(Reach {
+                locations,
+                steps: Some(finished_steps(&self.space).filter(|&steps| steps > 0)?),
+            }),
+        }
+    }
+
+    /// Goes on for about so many ticks.
+    pub(super) fn run(&mut self, ticks: u64) -> Outcome<Finding> {
+        let budget = self.space.machine.budget;
+        let end = budget.ticks().saturating_add(ticks);
         while !self.breadth.is_done() && !self.small.is_done() {
-            if self.space.machine.budget.ticks() >= until {
-                return Ok(Finding::Unfinished);
+            if budget.ticks() >= end - ticks / SHARE_OF_PROBES {
+                let has_fault = self.probes.find_fault(&mut self.space, end)?;
+                return if has_fault { self.nearest_failure() } else { Ok(Finding::Unfinished) };
             }
             if let Some(fault) = self.breadth.advance(&mut self.space)? {
                 return self.failure(fault, self.breadth.run_to(fault));
             }
-            if let Some(found) = self.small.advance(&mut self.space)? {
-                let mut known = Walk::new(Order::Known);
-                let (fault, walk) = match self.breadth.try_for(&mut self.space, TICKS_FOR_SHORTER)? {
-                    Some(shortest) => (shortest, &self.breadth),
-                    None => known
-                        .try_for(&mut self.space, u64::MAX)?
-                        .map_or((found, &self.small), |shorter| (shorter, &known)),
-                };
-                return self.failure(fault, walk.run_to(fault));
+            if self.small.advance(&mut self.space)?.is_some() {
+                return self.nearest_failure();
             }
         }
         Ok(Finding::Safe)
+    }
+
+    /// For when some state has a failing move: the shortest failing run that is known, or is found soon.
+    fn nearest_failure(&mut self) -> Outcome<Finding> {
+        if let Some(shortest) = self.breadth.try_for(&mut self.space, TICKS_FOR_SHORTER)? {
+            return self.failure(shortest, self.breadth.run_to(shortest));
+        }
+        let mut known = Walk::new(Order::Known);
+        let fault = known.try_for(&mut self.space, u64::MAX)?.ok_or(Stop::Internal)?;
+        self.failure(fault, known.run_to(fault))
     }
 
     fn statistics(&self) -> Statistics {
         Statistics { explored: self.space.len(), ..Statistics::default() }
     }
 
-    /// For a search that has found the program safe.
-    pub(super) fn verdict(&self) -> Verdict {
-        let usage = Usage { locations: self.space.subject.locations, used: None, quantifier_depth: 0 };
+    /// For a search that has found the program safe: within a `part` of its runs, or else in all.
+    pub(super) fn verdict(&self, part: Option<Reach>) -> Verdict {
+        let Reach { locations, steps } = part.unwrap_or(Reach::of(self.space.subject.locations));
+        let usage = Usage { locations, used: None, quantifier_depth: 0 };
+        let unfinished = part.map(|_| if steps.is_some() { BoundedBy::Steps } else { BoundedBy::Locations });
+        let bounds = [&self.space.bounds, unfinished.as_slice()].concat();
         Verdict {
             statistics: self.statistics(),
-            ..Evidence::Runs { usage, bounds: &self.space.bounds }.verdict(Answer::Holds)
+            steps,
+            ..Evidence::Runs { usage, bounds: &bounds }.verdict(Answer::Holds)
         }
     }
 

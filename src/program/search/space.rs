@@ -13,6 +13,8 @@ use std::ops::Range;
 
 /// Beside its numbers: its entry in the table, its moves' range, and what two searches note about it.
 const STATE_BYTES: usize = 128;
+/// Keeping so many bytes of states costs a tick, so that a fixed effort also fixes the memory.
+const BYTES_IN_A_TICK: usize = 4;
 /// After so many choices between two steps, equal passages are merged, so that a row of choices is not exponential.
 const FEW_CHOICES: usize = 8;
 
@@ -21,6 +23,8 @@ pub(super) enum Destination {
     State(u32),
     End,
     Fault(Violation),
+    /// The run goes on beyond a bound. The move has the labels and picks up to there.
+    Cut(BoundedBy),
 }
 
 #[derive(Debug)]
@@ -30,7 +34,7 @@ pub(super) struct Move {
     picks: u32,
     /// Where the step, the end or the failure is.
     pub(super) site: Site,
-    /// Whether it only helps to set the first state.
+    /// Whether it shows no state, as when it only helps to set the first.
     pub(super) is_silent: bool,
     pub(super) destination: Destination,
 }
@@ -122,6 +126,12 @@ impl<'a> Space<'a> {
         self.picks(step).iter().filter(|pick| matches!(pick, Pick::Cell(_))).count()
     }
 
+    /// The largest location that the move allocates, or 0.
+    pub(super) fn last_location(&self, step: &Move) -> u64 {
+        let location = |pick: &Pick| if let Pick::Cell(cell) = *pick { cell.into() } else { 0 };
+        self.picks(step).iter().map(location).max().unwrap_or(0)
+    }
+
     pub(super) fn configuration(&self, state: u32) -> Configuration {
         let mut configuration = Configuration::default();
         self.load(state, &mut configuration);
@@ -143,6 +153,46 @@ impl<'a> Space<'a> {
     /// Empty until [`Self::moves_from`] has been asked.
     pub(super) fn known_moves(&self, state: u32) -> Range<u32> {
         self.moves_of.get(state as usize).cloned().flatten().unwrap_or_default()
+    }
+
+    pub(super) fn has_cuts(&self) -> bool {
+        self.moves.iter().any(|step| matches!(step.destination, Destination::Cut(_)))
+    }
+
+    pub(super) fn is_expanded(&self, state: u32) -> bool {
+        self.moves_of.get(state as usize).is_some_and(Option::is_some)
+    }
+
+    /// Like [`Self::moves_from`], and counts the new states against the limit.
+    pub(super) fn admitted_moves_from(&mut self, state: u32) -> Outcome<Range<u32>> {
+        let known = self.len();
+        let steps = self.moves_from(state)?;
+        (known + 1..=self.len()).try_for_each(|count| self.machine.budget.admit_state(count))?;
+        Ok(steps)
+    }
+
+    /// Becomes the space of a machine with at most so many locations.
+    pub(super) fn cut_beyond(&mut self, locations: u64) {
+        if locations >= self.machine.rules.locations {
+            return;
+        }
+        self.machine.rules.locations = locations;
+        for step in 0..self.moves.len() {
+            if self.last_location(&self.moves[step]) > locations {
+                self.moves[step].destination = Destination::Cut(BoundedBy::Locations);
+                self.bound(BoundedBy::Locations);
+            }
+        }
+    }
+
+    /// Cuts every run as it comes to the state, for having taken too many steps.
+    pub(super) fn cut_at(&mut self, state: u32) -> Outcome<()> {
+        let (step, destination) = (self.moves.len() as u32, Destination::Cut(BoundedBy::Steps));
+        self.moves.push(Move { labels: 0, picks: 0, site: Site::default(), is_silent: true, destination });
+        self.moves_of.resize(self.states.len(), None);
+        self.moves_of[state as usize] = Some(step..step + 1);
+        self.bound(BoundedBy::Steps);
+        self.machine.budget.charge(size_of::<Move>())
     }
 
     /// Places in [`Self::moves`].
@@ -187,10 +237,12 @@ impl<'a> Space<'a> {
                 if choices <= FEW_CHOICES
                     || seen.insert((passage.configuration.clone(), passage.labels.clone()))
                 {
-                    self.machine
-                        .picks(&passage.configuration, &mut picks)
-                        .into_iter()
-                        .for_each(|bound| self.bound(bound));
+                    if let Some(bound) = self.machine.picks(&passage.configuration, &mut picks) {
+                        match bound {
+                            BoundedBy::Locations => self.arrive(&mut passage, Halt::Cut(bound))?,
+                            _ => self.bound(bound),
+                        }
+                    }
                 }
                 let bytes = size_of::<Passage>()
                     + size_of::<Word>() * (size + passage.picks.len() + passage.labels.len());
@@ -226,7 +278,7 @@ impl<'a> Space<'a> {
             Halt::Choice | Halt::Discarded => return Ok(()),
             Halt::Cut(bound) => {
                 self.bound(bound);
-                return Ok(());
+                Destination::Cut(bound)
             }
             // Another run may still fail. But what was forgotten may be known on a second try, so that comes first.
             Halt::Stuck(obstacle) => {
@@ -255,7 +307,9 @@ impl<'a> Space<'a> {
         let (state, is_new) = self.states.insert_full(self.encoded.as_slice().into());
         if is_new {
             self.leaked.extend(has_leaked.then_some((state as u32, site)));
-            self.machine.budget.reserve(STATE_BYTES + size_of_val(&self.encoded[..]))?;
+            let bytes = STATE_BYTES + size_of_val(&self.encoded[..]);
+            self.machine.budget.reserve(bytes)?;
+            self.machine.budget.spend_on_credit(bytes / BYTES_IN_A_TICK)?;
         }
         Ok(state as u32)
     }
