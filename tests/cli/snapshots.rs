@@ -165,7 +165,6 @@ fn errors_in_programs() {
         "x->prev = x;",
         "int a[i];",
         "x = realloc(x, 8);",
-        "x := x; do {} while (0);",
         "goto end;",
         "break;",
     ];

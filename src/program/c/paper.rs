@@ -13,7 +13,8 @@ pub(super) fn rewrite(tokens: Vec<Token>, sources: &Sources) -> (Vec<Token>, boo
     let respelt = draft.finish();
     let is_spelt_in = respelt.is_some();
     let mut tokens = respelt.unwrap_or(tokens);
-    for pass in [declare_tags, add_punctuation] {
+    let passes = [keep_ints_narrow, declare_tags, add_punctuation];
+    for pass in &passes[usize::from(!is_spelt_in)..] {
         let mut draft = Draft::new(&tokens, sources);
         pass(&mut draft);
         tokens = draft.finish().unwrap_or(tokens);
@@ -62,6 +63,17 @@ fn allocation(draft: &mut Draft<'_>, place: usize, tags: &FxSet<&str>) {
     if is_type && (!is_enclosed || draft.word(end) == ")") {
         let pattern = "( @ * ) calloc ( 1 , sizeof ( @ ) )";
         draft.replace(place..end + usize::from(is_enclosed), pattern, &[ty.clone(), ty]);
+    }
+}
+
+/// The least `int` is an `int` for the paper. For C, its digits are too large for one.
+fn keep_ints_narrow(draft: &mut Draft<'_>) {
+    for place in 1..draft.tokens.len() {
+        let is_unary = draft.before(place) == "-"
+            && !draft.before(place - 1).ends_with(|c: char| c.is_alphanumeric() || "_)]".contains(c));
+        if is_unary && is_among(draft.word(place), "2147483648 0x80000000 0X80000000 020000000000") {
+            draft.replace(place - 1..place + 1, "( - 2147483647 - 1 )", &[]);
+        }
     }
 }
 
