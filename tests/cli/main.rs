@@ -2,6 +2,7 @@
 
 mod c;
 mod c_dialects;
+mod c_library;
 mod claims;
 mod compatibility;
 mod cut_runs;

@@ -1,11 +1,10 @@
 """`verify` beside the C compiler's sanitizers, on random programs without choices."""
 
-import json
 import os
 import random
-import subprocess
 
 import pytest
+from sanitizers import compiled, verify
 
 PROGRAMS = 60
 INTEGERS = [
@@ -26,11 +25,21 @@ SHARED = """
 #include <assert.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
+#include <stddef.h>
+#define GLUE(a, b) a##b
+#define LARGER(a, b) ((a) > (b) ? (a) : (b))
+#define APPLY(f, ...) f(__VA_ARGS__)
+#define SPELL(...) #__VA_ARGS__
+#define OWNER(p, type, field) ((type *)((char *)(p) - offsetof(type, field)))
 #define MIX(value) (sum = sum * 31 + (unsigned long)(value))
 #define EACH(p, list) for (struct node *p = (list); p; p = p->next)
 struct pair { short low; int high; };
 struct node { int key; struct node *next; unsigned char bytes[3]; struct pair pair; };
+struct flags { unsigned low : 3; int middle : 7; unsigned : 0; unsigned high : 20; };
+union view { long whole; int halves[2]; unsigned char bytes[8]; struct flags flags; };
 static unsigned long sum;
+static void drop(struct node *n) { if (n) { drop(n->next); free(n); } }
 static struct node *make(int key, struct node *next) {
   struct node *n = malloc(sizeof *n);
   *n = (struct node){key, next, {1, 2}, .pair.high = 4};
@@ -66,7 +75,9 @@ class Writer:
     def number(self):
         plain = f"v{self.rng.randrange(4)}"
         field = f"({self.pointer()})->" + self.pick("key", "pair.low", "pair.high", "bytes[1]")
-        return self.pick(plain, plain, plain, plain, "*ip", "pair.low", "array[v0 & 3]", field)
+        part = "view." + self.pick("halves[1]", "bytes[v1 & 7]", "flags.low", "flags.middle", "flags.high")
+        other = self.pick(f"GLUE(v, {self.rng.randrange(4)})", "((unsigned char *)array)[5]")
+        return self.pick(plain, plain, plain, plain, "*ip", "pair.low", "array[v0 & 3]", field, part, other)
 
     def condition(self):
         return self.pick(
@@ -81,6 +92,8 @@ class Writer:
             f"assert({self.condition()});",
             f"{{ int inner = {number()}; ip = &inner; }}",
             f"{pick('a', 'b')} = ({pointer()})->next;",
+            f"wide = {number()} & 31; memset(array, 1, wide);",
+            f"MIX(((struct pair *)array)[{number()} & 3].high);",
         ]
         return pick(
             *[
@@ -92,10 +105,14 @@ class Writer:
             f"v{self.rng.randrange(4)} {pick('&=', '|=', '^=')} {number()};",
             f"push({pick('&a', '&b', 'pp')}, {number()});",
             f"if (*pp) pop(pp); pp = {pick('&a', '&b')};",
-            "a = reversed(a); b = make(count(), NULL);",
+            f"a = reversed(a); b = make(count(), {pick('b', 'NULL')});",
             f"MIX(length({pointer()})); EACH(p, {pointer()}) MIX(p->key);",
             f"pair = swapped({pick('pair', 'a->pair')}); b->pair = pair;",
             f"ip = {pick('array + 2', '&pair.high', '&a->key')};",
+            f"wide = ({pick(*INTEGERS)}){number()}; MIX(wide); view.whole ^= wide;",
+            f"MIX(APPLY(LARGER, {number()}, {number()})); MIX(sizeof SPELL({number()},  'a'));",
+            "if (a) { void *part = &a->pair; MIX(OWNER(part, struct node, pair)->key); }",
+            "if (b) { struct node *copy = malloc(sizeof *b); memcpy(copy, b, sizeof *b); free(b); b = copy; }",
             pick(*risky),
             pick(*risky),
         )
@@ -120,11 +137,12 @@ class Writer:
     def function(self, name):
         variables = "".join(f"{self.pick(*INTEGERS)} v{i} = {self.pick(*NUMBERS[1:8])};\n" for i in range(4))
         return f"""static void {name}(void) {{
-            {variables} long wide;
+            {variables} long wide; union view view = {{0x1234567890abcdef}};
             int array[4] = {{4, [2] = 6}}, *ip = array; struct pair pair = {{1, 2}};
             struct node *a = make(1, make(2, make(3, NULL))), *b = make(4, NULL), **pp = &a;
             {" ".join(self.statement(2) for _ in range(4))}
-            MIX(v0); MIX(v1); MIX(v2); MIX(v3); MIX(pair.low); MIX(array[2]);
+            MIX(v0); MIX(v1); MIX(v2); MIX(v3); MIX(pair.low); MIX(array[2]); MIX(view.whole);
+            drop(a); drop(b);
         }}
         """
 
@@ -133,30 +151,15 @@ class Writer:
 def test_verify_agrees_with_the_sanitizers(binary, tmp_path, batch):
     seed = os.environ.get("PPTL_SEED", "0")
     functions = [Writer(f"{seed} {batch} {number}").function(f"f{number}") for number in range(PROGRAMS)]
-    table = ", ".join(f"f{number}" for number in range(PROGRAMS))
-    driver = f"""void (*all[])(void) = {{{table}}};
-        int main(int n, char **v) {{ all[atoi(v[1])](); printf("%lu", sum); }}"""
-    (tmp_path / "all.c").write_text(SHARED + "".join(functions) + driver)
-    flags = ["-w", "-O0", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
-    subprocess.run(["cc", *flags, "all.c", "-o", "all"], cwd=tmp_path, check=True)
-
-    def verify(function, number, claim):
-        source = f"{SHARED}{function}int main(void) {{ f{number}(); assert({claim}); }}"
-        done = subprocess.run(
-            [binary, "verify", "-", "--allow-leaks", "--json"], input=source, capture_output=True, text=True
-        )
-        return json.loads(done.stdout), source
-
-    passed = 0
+    run, seen = compiled(tmp_path, SHARED, functions), set()
     for number, function in enumerate(functions):
-        environment = {"ASAN_OPTIONS": "detect_leaks=0:symbolize=0", "UBSAN_OPTIONS": "symbolize=0"}
-        ran = subprocess.run([tmp_path / "all", str(number)], capture_output=True, text=True, env=environment)
-        if ran.returncode != 0:
-            verdict, source = verify(function, number, "1")
-            assert verdict["result"] == "fails", source + ran.stderr
+        ran, source = run(number), SHARED + function
+        seen.add(ran.outcome)
+        if ran.outcome == "fault":
+            assert verify(binary, source, number, "1", "--allow-leaks")["result"] == "fails", source + ran.log
             continue
-        passed += 1
-        verdict, source = verify(function, number, f"sum == {ran.stdout}ul")
-        assert verdict["result"] == "holds", f"{source}\n{verdict.get('violation')}"
-        assert verify(function, number, f"sum != {ran.stdout}ul")[0]["violation"] == "assertion", source
-    assert PROGRAMS / 10 < passed < PROGRAMS * 9 / 10
+        verdict = verify(binary, source, number, f"sum == {ran.sum}ul")
+        assert verdict.get("violation", verdict["result"]) == ran.outcome, source
+        verdict = verify(binary, source, number, f"sum != {ran.sum}ul", "--allow-leaks")
+        assert verdict["violation"] == "assertion", source
+    assert seen == {"fault", "leak", "holds"}

@@ -102,7 +102,7 @@ impl Links {
     }
 }
 
-/// The names that the user's units mention and that are left for the library. Some are those of local variables.
+/// The names that the user's units leave for the library. Some are those of local variables.
 pub(super) fn undefined<'a>(units: &[Outline<'a>]) -> BTreeSet<&'a str> {
     let exported = |unit: &Outline<'a>| -> Vec<&'a str> {
         unit.defined().filter(|name| !unit.statics.contains(name)).collect()
@@ -110,8 +110,8 @@ pub(super) fn undefined<'a>(units: &[Outline<'a>]) -> BTreeSet<&'a str> {
     let external: FxSet<&str> = units.iter().flat_map(exported).collect();
     let mut names = BTreeSet::new();
     for unit in units {
-        names
-            .extend(unit.mentioned().filter(|name| !unit.statics.contains(name) && !external.contains(name)));
+        let open = unit.mentioned().filter(|name| !unit.statics.contains(name) && !external.contains(name));
+        names.extend(super::library::needed_by(unit.items, &open.collect()));
         for main in unit.functions.iter().filter(|function| function.name.node.name == "main") {
             names.extend((0..2).any(|place| main.uses_parameter(place)).then_some(ARGUMENT_COUNT));
             names.extend((1..3).any(|place| main.uses_parameter(place)).then_some(ARGUMENTS));

@@ -9,7 +9,7 @@ use lang_c::ast::{Constant, FloatFormat, IntegerBase, IntegerSize, StringLiteral
 use lang_c::span::Node;
 
 /// The bytes between the quotation marks. `None` for a wide literal or an escape that is no byte.
-fn bytes_of(literal: &str) -> Option<Vec<u8>> {
+pub(super) fn bytes_of(literal: &str) -> Option<Vec<u8>> {
     let mut rest = literal.strip_prefix(['"', '\''])?.strip_suffix(['"', '\''])?;
     let mut bytes = Vec::new();
     while let Some((plain, escape)) = rest.split_once('\\') {

@@ -17,11 +17,15 @@ mod library;
 mod linking;
 mod literals;
 mod lowering;
+mod mathematics;
 mod operators;
 mod outline;
 mod paper;
 mod parse;
 mod places;
+mod printing;
+mod scan_formats;
+mod scanning;
 mod statements;
 mod variadic;
 

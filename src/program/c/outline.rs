@@ -21,7 +21,12 @@ impl<'a> Visit<'a> for Uses<'a> {
     fn visit_expression(&mut self, expression: &'a Expression, span: &'a Span) {
         match expression {
             Expression::Identifier(name) => drop(self.mentioned.insert(&name.node.name)),
-            Expression::Call(call) => self.called.push(&call.node.callee.node),
+            Expression::Call(call) => {
+                self.called.push(&call.node.callee.node);
+                if let Some(parts) = super::scanning::without_addresses(&call.node) {
+                    return parts.for_each(|part| self.visit_expression(&part.node, &part.span));
+                }
+            }
             Expression::UnaryOperator(unary) if unary.node.operator.node == UnaryOperator::Address => {
                 if let Expression::Identifier(name) = &unary.node.operand.node {
                     self.addressed.insert(&name.node.name);

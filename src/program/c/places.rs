@@ -111,7 +111,7 @@ impl Lowering {
         }
     }
 
-    fn target_of(&self, pointer: Value, span: Span) -> Lowered<Place> {
+    pub(super) fn target_of(&self, pointer: Value, span: Span) -> Lowered<Place> {
         let ty = self
             .code
             .types
