@@ -36,6 +36,9 @@ pub struct State {
     /// The text of that line.
     #[serde(skip)]
     pub(crate) source: String,
+    /// The input that the next step reads.
+    #[serde(skip)]
+    pub(crate) input: Vec<u8>,
     #[serde(skip)]
     pub(crate) snapshot: Option<Snapshot>,
 }
@@ -75,6 +78,13 @@ pub struct Trace {
 }
 
 impl Trace {
+    /// The text that a program's run reads, with one round of its loop. `None` if it reads none, or bytes that are no text.
+    pub(crate) fn input(&self) -> Option<String> {
+        let text =
+            String::from_utf8(self.states.iter().flat_map(|state| &state.input).copied().collect()).ok()?;
+        (!text.is_empty()).then_some(text)
+    }
+
     /// The same interval with the earliest and shortest loop.
     pub(crate) fn shortened(mut self) -> Self {
         let Some(mut start) = self.loop_start else { return self };

@@ -3,7 +3,6 @@
 mod builtins;
 mod calls;
 mod choices;
-pub(super) mod conditions;
 mod control;
 mod conversions;
 mod declarations;
@@ -24,6 +23,7 @@ mod paper;
 mod parse;
 mod places;
 mod printing;
+pub(super) mod quoted;
 mod scan_formats;
 mod scanning;
 mod statements;

@@ -6,15 +6,12 @@ use super::word::{Integer, Operator, Region, WORD_BYTES, Word};
 use crate::base::collections::FxIndexSet;
 use crate::base::preprocess::{Line, Sources};
 use crate::model::verdict::{BoundedBy, Violation};
-use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
 /// The function that sets the global variables, which are its own, and then calls `main`.
 pub(crate) const START: u32 = 0;
 /// The scope of a function's parameters, around all its others.
 pub(crate) const OUTERMOST: u32 = 0;
-/// Stands for whatever scope is open, in the code of a quoted condition.
-pub(crate) const ANY_SCOPE: u32 = u32::MAX;
 
 pub(crate) type Register = u32;
 
@@ -220,7 +217,7 @@ pub(crate) enum Instruction {
     ReachError,
     DiscardRun,
     End,
-    /// The value of a quoted condition.
+    /// The value of a quoted expression.
     Answer(Operand),
 }
 
@@ -348,13 +345,6 @@ pub(crate) struct Variable {
     pub(crate) class: Class,
 }
 
-impl Variable {
-    /// Whether a formula can name it. A static variable has its function's name before its own.
-    pub(crate) fn is_visible(&self) -> bool {
-        !self.name.is_empty() && !self.name.contains(':')
-    }
-}
-
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Scope {
     /// It has a smaller number, but for the outermost scope.
@@ -389,13 +379,6 @@ impl Function {
     pub(crate) fn variables_of(&self, scope: u32) -> impl Iterator<Item = &Variable> {
         self.scopes[scope as usize].variables.iter().map(|&variable| &self.variables[variable])
     }
-}
-
-/// A variable of `main` or a global one, by its place among those.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Visible {
-    pub(crate) is_global: bool,
-    pub(crate) variable: usize,
 }
 
 /// What a choice can be.
@@ -450,34 +433,12 @@ pub(crate) struct Code {
     pub(crate) escapes: Vec<bool>,
     /// The paper's spelling defines that variables start as 0, where C leaves them without a value.
     pub(crate) starts_zeroed: bool,
-    /// Where the code of each quoted condition starts in `main`.
-    pub(crate) conditions: Vec<u32>,
     pub(crate) sources: Sources,
 }
 
 impl Code {
     pub(crate) fn function(&self, number: u32) -> &Function {
         &self.functions[number as usize]
-    }
-
-    /// What each name means to a formula while `main` is in this scope: the innermost variable, or else a global
-    /// one, or else one whose block is not open and which therefore holds 0.
-    pub(crate) fn visible_in(&self, scope: u32) -> BTreeMap<&str, Visible> {
-        let (main, start) = (self.function(self.main), self.function(START));
-        let local = |variable| Visible { is_global: false, variable };
-        let open =
-            main.scopes_around(scope).flat_map(|scope| &main.scopes[scope as usize].variables).copied();
-        let globals = (0..start.variables.len()).map(|variable| Visible { is_global: true, variable });
-        let mut visible = BTreeMap::new();
-        for one in open.map(local).chain(globals).chain((0..main.variables.len()).map(local)) {
-            visible.entry(self.variable(one).name.as_str()).or_insert(one);
-        }
-        visible.retain(|_, one| self.variable(*one).is_visible());
-        visible
-    }
-
-    pub(crate) fn variable(&self, visible: Visible) -> &Variable {
-        &self.function(if visible.is_global { START } else { self.main }).variables[visible.variable]
     }
 
     pub(crate) fn new_class(&mut self) -> Class {

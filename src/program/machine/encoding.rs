@@ -104,16 +104,10 @@ impl Writer<'_> {
 }
 
 /// Finds the renaming, and replaces `numbers`. Of a leaked cell only the link is kept, and only if the sight has one.
-pub(crate) fn encode(
-    old: &mut Configuration,
-    renaming: &mut Renaming,
-    sight: Sight<'_>,
-    _keeps_unset: bool,
-    numbers: &mut Vec<u32>,
-) {
+pub(crate) fn encode(old: &mut Configuration, renaming: &mut Renaming, sight: Sight, numbers: &mut Vec<u32>) {
     // Without pinned locations or links in garbage, cells are written in the order in which they are met. So one
     // pass does both, which is most of the time of a search.
-    let is_blind = sight.pinned == Some(0) && sight.garbage.is_none();
+    let is_blind = sight.pinned == Some(0) && !sight.sees_garbage;
     if is_blind {
         renaming.reset(old);
     } else {
@@ -148,7 +142,7 @@ pub(crate) fn encode(
         if !renaming.leaks || renaming.is_reached[origin as usize] {
             writer.head(Some(cell.size), cell.shape, cell.link);
             writer.words(words);
-        } else if let (Some(link), Some(_)) = (cell.link, sight.garbage) {
+        } else if let (Some(link), true) = (cell.link, sight.sees_garbage) {
             writer.head(Some((link + 1) * WORD_BYTES), cell.shape, cell.link);
             writer.numbers.extend(std::iter::repeat_n(SMALL_NUMBER, link as usize));
             writer.word(&words[link as usize]);

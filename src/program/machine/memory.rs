@@ -1,7 +1,7 @@
 //! A configuration of the machine, and checked access to its bytes.
 
 use super::bytes;
-use super::code::{Code, Home, OUTERMOST, Operand, Register, START, Variable, Visible};
+use super::code::{Code, Home, OUTERMOST, Operand, Register, START, Variable};
 use super::types::TypeId;
 use super::word::{Region, WORD_BYTES, Word};
 use crate::model::verdict::Violation;
@@ -122,18 +122,6 @@ impl Configuration {
     pub(crate) fn words_of(&self, code: &Code, frame: &Frame, variable: &Variable) -> &[Word] {
         let all = if matches!(variable.home, Home::Register(_)) { &self.registers } else { &self.variables };
         &all[self.range_of(code, frame, variable)]
-    }
-
-    /// 0 before `main` has begun.
-    pub(crate) fn visible(&self, code: &Code, visible: Visible) -> Word {
-        let frame = self.frames.get(usize::from(!visible.is_global));
-        frame
-            .and_then(|frame| self.words_of(code, frame, code.variable(visible)).first().copied())
-            .unwrap_or_default()
-    }
-
-    pub(crate) fn scope_of_main(&self) -> u32 {
-        self.frames.get(1).map_or(OUTERMOST, |main| main.scope)
     }
 
     /// Fills a variable of the top frame.

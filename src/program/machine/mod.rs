@@ -10,7 +10,9 @@ pub(super) mod encoding;
 pub(super) mod float;
 mod frames;
 pub(super) mod memory;
+pub(super) mod names;
 pub(super) mod needs;
+pub(super) mod probe;
 pub(super) mod renaming;
 mod samples;
 pub(super) mod types;
@@ -20,7 +22,7 @@ use crate::base::budget::{Budget, Outcome, Stop};
 use crate::base::preprocess::Line;
 use crate::model::verdict::{BoundedBy, Violation};
 use arithmetic::{on_addresses, relate};
-use code::{ANY_SCOPE, Code, Domain, Form, Instruction, Operand, Register, Role};
+use code::{Code, Domain, Form, Instruction, Operand, Register, Role};
 use memory::Configuration;
 use needs::Needs;
 use word::{Integer, Region, WORD_BYTES, Word};
@@ -70,7 +72,7 @@ pub(super) enum Halt {
     Fault(Violation),
     Cut(BoundedBy),
     Stuck(Obstacle),
-    Answer(bool),
+    Answer(Word),
     Stopped(Stop),
 }
 
@@ -225,7 +227,7 @@ impl Machine<'_> {
         let frame = *passage.configuration.top();
         let statement = &self.code.function(frame.function).statements[frame.place as usize];
         passage.site = Site { function: frame.function, line: statement.line };
-        if statement.scope != frame.scope && statement.scope != ANY_SCOPE {
+        if statement.scope != frame.scope {
             self.change_scope(passage, statement.scope)?;
         }
         let configuration = &mut passage.configuration;
@@ -345,7 +347,7 @@ impl Machine<'_> {
             Instruction::Cut(bound) => return Err(Halt::Cut(bound)),
             Instruction::DiscardRun => return Err(Halt::Discarded),
             Instruction::End => return Err(self.end(configuration)),
-            Instruction::Answer(value) => return Err(Halt::Answer(truth(configuration.get(value))?)),
+            Instruction::Answer(value) => return Err(Halt::Answer(configuration.get(value))),
         }
         Ok(())
     }

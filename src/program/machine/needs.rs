@@ -104,11 +104,8 @@ impl Needs {
         let function = code.function(number);
         let words = row_words(function);
         let join = |into: &mut [u64], from: &[u64]| into.iter_mut().zip(from).for_each(|(a, b)| *a |= b);
-        // A formula reads its conditions in every state.
+        // A formula reads its variables in every state.
         let mut watched = vec![0; words];
-        for &entry in code.conditions.iter().filter(|_| number == code.main) {
-            join(&mut watched, self.row(code, number, entry));
-        }
         for watch in code.watches.iter().filter(|watch| watch.function == number) {
             Registers::from_slice_mut(&mut watched).set(watch.register as usize, true);
         }

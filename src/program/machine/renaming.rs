@@ -2,30 +2,19 @@
 //! become one \[Iosif01\].
 
 use super::memory::Configuration;
-use super::word::Word;
 use std::collections::VecDeque;
-
-/// The links of cells, as a formula sees them.
-#[derive(Debug, Default)]
-pub(crate) struct Links;
-
-impl Links {
-    pub(crate) fn of(&self, configuration: &Configuration, location: u32) -> Option<Word> {
-        configuration.link(location)
-    }
-}
 
 /// What a formula can tell apart.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Sight<'a> {
+pub(crate) struct Sight {
     /// So many of the first locations keep their numbers. With `None`, all do.
     pub(crate) pinned: Option<u32>,
-    /// The links that matter even in leaked cells.
-    pub(crate) garbage: Option<&'a Links>,
+    /// Whether the links of leaked cells matter.
+    pub(crate) sees_garbage: bool,
 }
 
-impl Sight<'_> {
-    pub(crate) const BLIND: Self = Self { pinned: Some(0), garbage: None };
+impl Sight {
+    pub(crate) const BLIND: Self = Self { pinned: Some(0), sees_garbage: false };
 }
 
 /// Keeps its lists from one configuration to the next.
@@ -78,7 +67,7 @@ impl Renaming {
     }
 
     /// The configuration must have forgotten its dead temporaries, and gets a place for each pinned location.
-    pub(crate) fn find(&mut self, old: &mut Configuration, sight: Sight<'_>) {
+    pub(crate) fn find(&mut self, old: &mut Configuration, sight: Sight) {
         let pinned = sight.pinned.unwrap_or(old.cells.len() as u32);
         old.cells.resize(old.cells.len().max(pinned as usize), None);
         self.leaks = self.reach(old, pinned) < old.cells.iter().flatten().count();
@@ -90,9 +79,10 @@ impl Renaming {
                 .extend(old.allocated().map(|cell| cell.0).filter(|&cell| !self.is_reached[cell as usize]));
         }
         (1..=pinned).for_each(|location| self.numbers[location as usize] = location);
-        match sight.garbage {
-            Some(links) if self.leaks => self.number_garbage(&garbage, |cell| links.of(old, cell)?.cell()),
-            _ => garbage.into_iter().for_each(|cell| self.number(cell)),
+        if sight.sees_garbage && self.leaks {
+            self.number_garbage(&garbage, |cell| old.link(cell)?.cell());
+        } else {
+            garbage.into_iter().for_each(|cell| self.number(cell));
         }
     }
 

@@ -6,6 +6,7 @@
 mod coverage;
 mod cuts;
 mod growth;
+mod links;
 mod probes;
 mod product;
 mod property;
@@ -26,6 +27,7 @@ use crate::base::budget::{Budget, Failure, Stop, within_limits};
 use crate::base::error::{Diagnostic, Error};
 use crate::base::options::{Models, Options};
 use crate::base::preprocess::Line;
+use crate::model::trace::Trace;
 use crate::model::verdict::{Answer, Verdict};
 use crate::syntax::Formula;
 use coverage::Coverage;
@@ -97,7 +99,7 @@ impl Subject<'_> {
         };
         match obstacle {
             Obstacle::UnknownBytes => Error::limit(format!(
-                "{place} a run reads the bytes of a pointer or a floating-point number as something else"
+                "{place} a run depends on the address in a pointer, or on a value that cannot be computed, such as a `long double`"
             )),
             Obstacle::UnrelatedPointers => {
                 Error::limit(format!("{place} a run orders or subtracts pointers into different objects"))
@@ -151,6 +153,7 @@ fn check_with_effort(
                 Some((obstacle, line)) => return Err(subject.obstacle_error(obstacle, line).into()),
                 None => {
                     let mut verdict = result?;
+                    verdict.input = verdict.witness.as_ref().and_then(Trace::input);
                     verdict.warnings.extend(subject.unset_warning());
                     return Ok(verdict);
                 }

@@ -1,6 +1,7 @@
 //! The product of a program's runs with the labelled graph of a formula, one letter at a time.
 
 use super::space::{Destination, Space};
+use super::view::{Pointer, Seen, truth};
 use crate::automaton::emptiness::search::{self as emptiness, Successors};
 use crate::base::bdd::Guard;
 use crate::base::budget::{Outcome, Stop};
@@ -12,14 +13,17 @@ use crate::lnfg::context::Context;
 use crate::lnfg::finite::Letter;
 use crate::lnfg::graph::{Expansion, Lnfg};
 use crate::lnfg::normal_form::{Family, Watch};
-use crate::program::machine::code::Visible;
+use crate::model::verdict::BoundedBy;
 use crate::program::machine::memory::Configuration;
-use crate::program::machine::{Halt, Obstacle};
+use crate::program::machine::probe::Probe;
 use crate::syntax::Name;
 use crate::temporal::Id;
 
 /// What it costs the search to look a step's target up, and to keep both.
 const TICKS_FOR_A_STEP: usize = 12;
+
+/// With more conditions that read unset numbers in one state, the verdict is bounded whether they matter or not.
+const MOST_GUESSES: usize = 4;
 
 pub(super) struct Product<'a> {
     pub(super) space: Space<'a>,
@@ -27,13 +31,14 @@ pub(super) struct Product<'a> {
     cx: Context,
     lnfg: Lnfg,
     locations: u64,
-    /// For each scope of `main` that has been met, the formula's variables that are pointers there.
-    pointers: FxMap<u32, Vec<(Name, Visible)>>,
+    pointers: Vec<(Name, &'a Pointer)>,
     /// The formula's propositions, each with its number in the program.
     labels: Vec<(Name, u32)>,
-    conditions: Vec<(Name, usize)>,
+    conditions: Vec<(Name, &'a Probe)>,
     letters: FxIndexSet<Letter>,
     letter_of_move: FxMap<u32, usize>,
+    /// The other letters that a move might show, since conditions have read numbers that were never set.
+    rivals_of_move: FxMap<u32, Vec<usize>>,
     expansions: FxMap<(u32, usize), Expansion>,
     /// The state whose letters were asked for last, since it mostly has several moves.
     loaded: Option<(u32, Configuration, Memory)>,
@@ -51,12 +56,11 @@ impl<'a> Product<'a> {
         let propositions =
             || observer.names.propositions.iter().map(|&name| (name, observer.tree.text(name)));
         let label = |(name, text)| Some((name, view.code.labels.get_index_of::<str>(text)? as u32));
-        let condition = |(name, text): (Name, &str)| {
-            Some((name, view.conditions.iter().position(|condition| condition.text == text)?))
-        };
+        let condition = |(name, text): (Name, &str)| Some((name, view.conditions.get(text)?));
+        let pointer = |&name: &Name| Some((name, view.pointers.get(observer.tree.text(name))?));
         Ok(Self {
             lnfg: Lnfg::new(&mut cx, formula, Guard::TRUE, Watch::All)?,
-            pointers: FxMap::default(),
+            pointers: observer.names.variables.iter().filter_map(pointer).collect(),
             labels: propositions().filter_map(label).collect(),
             conditions: propositions().filter_map(condition).collect(),
             space,
@@ -65,43 +69,32 @@ impl<'a> Product<'a> {
             locations,
             letters: FxIndexSet::default(),
             letter_of_move: FxMap::default(),
+            rivals_of_move: FxMap::default(),
             expansions: FxMap::default(),
             loaded: None,
         })
     }
 
-    /// The `line` is for a message.
-    fn memory(&mut self, configuration: &Configuration, line: Line) -> Outcome<Memory> {
-        let (subject, scope, mut memory) =
-            (self.space.subject, configuration.scope_of_main(), Memory::default());
-        let (view, code) = (subject.view, &subject.view.code);
-        let seen = |location: Option<u64>| {
-            location.ok_or(Stop::Internal).inspect_err(|_| subject.meet(Obstacle::PointerToNoCell, line))
-        };
+    /// An obstacle ends the search. The `line` is for its message.
+    fn seen<T>(&self, seen: Seen<T>, line: Line) -> Outcome<T> {
+        seen.map_err(|obstacle| {
+            self.space.subject.meet(obstacle, line);
+            Stop::Internal
+        })
+    }
+
+    fn memory(&mut self, configuration: &mut Configuration, line: Line) -> Outcome<Memory> {
+        let (view, mut memory, mut is_guessed) = (self.space.subject.view, Memory::default(), false);
         if self.observer.reads_heap() {
-            let mut cells = Vec::with_capacity(configuration.cells.len());
-            for cell in 1..=configuration.cells.len() as u32 {
-                if let Some(link) = view.links.of(configuration, cell) {
-                    cells.push((cell.into(), seen(view.location(link))?));
-                }
-            }
-            memory.heap = Heap::new(cells);
+            memory.heap = Heap::new(self.seen(view.heap(configuration).collect(), line)?);
         }
-        let pointers = self.pointers.entry(scope).or_insert_with(|| {
-            let visible = code.visible_in(scope);
-            let variables = self
-                .observer
-                .names
-                .variables
-                .iter()
-                .filter_map(|&name| Some((name, *visible.get(self.observer.tree.text(name))?)));
-            variables
-                .filter(|&(_, variable)| code.types.pointee(code.variable(variable).ty).is_some())
-                .collect()
-        });
-        self.observer.names.variables.iter().for_each(|&name| memory.set(name, 0));
-        for &(name, pointer) in &*pointers {
-            memory.set(name, seen(view.location(configuration.visible(code, pointer)))?);
+        for &(name, pointer) in &self.pointers {
+            let (value, guessed) = view.value(pointer, self.space.machine, configuration)?;
+            memory.set(name, self.seen(value, line)?);
+            is_guessed |= guessed;
+        }
+        if is_guessed {
+            self.space.bound(BoundedBy::Unset);
         }
         Ok(memory)
     }
@@ -120,41 +113,74 @@ impl<'a> Product<'a> {
             return Ok(known);
         }
         let line = self.space.moves[step as usize].site.line;
-        let (configuration, mut now) = match self.loaded.take() {
+        let (mut configuration, mut now) = match self.loaded.take() {
             Some((loaded, configuration, memory)) if loaded == state => (configuration, memory),
             other => {
                 let mut configuration = other.map(|loaded| loaded.1).unwrap_or_default();
                 self.space.load(state, &mut configuration);
                 self.space.machine.budget.spend(8 + configuration.size() / 2)?;
-                let memory = self.memory(&configuration, line)?;
+                let memory = self.memory(&mut configuration, line)?;
                 (configuration, memory)
             }
         };
-        let (subject, taken) = (self.space.subject, &self.space.moves[step as usize]);
+        let (taken, mut guessed) = (&self.space.moves[step as usize], Vec::new());
         self.labels
             .iter()
             .for_each(|(name, label)| now.set_truth(*name, self.space.labels(taken).contains(label)));
         for &(name, condition) in &self.conditions {
-            let halt = subject.view.conditions[condition].halt(self.space.machine, &configuration)?;
-            if let Halt::Stuck(obstacle) = halt {
-                subject.meet(obstacle, line);
-                return Err(Stop::Internal);
-            }
-            now.set_truth(name, halt == Halt::Answer(true));
+            let truth = self.seen(truth(condition, self.space.machine, &mut configuration)?, line)?;
+            now.set_truth(name, truth.holds);
+            guessed.extend(truth.is_guessed.then_some((name, truth.holds)));
         }
         // The target's locations are renamed, so a step is taken anew.
         let later = match taken.destination {
             Destination::State(_) if self.observer.has_steps => {
-                Some(self.memory(&self.space.retake(configuration.clone(), taken)?, line)?)
+                Some(self.memory(&mut self.space.retake(configuration.clone(), taken)?, line)?)
             }
             _ => None,
         };
-        let sight = Sight { now: &now, step: later.as_ref().map(|later| (&now, later)) };
-        let (letter, is_new) = self.letters.insert_full(self.observer.letter(sight, self.locations)?);
-        self.space.machine.budget.charge(if is_new { 96 + self.observer.letters.len() / 8 } else { 32 })?;
+        let letter = self.interned(&now, later.as_ref())?;
+        if guessed.len() > MOST_GUESSES {
+            self.space.bound(BoundedBy::Unset);
+            guessed.clear();
+        }
+        for flipped in 1..1 << guessed.len() {
+            for (place, &(name, holds)) in guessed.iter().enumerate() {
+                now.set_truth(name, holds != (flipped >> place & 1 == 1));
+            }
+            let rival = self.interned(&now, later.as_ref())?;
+            self.rivals_of_move.entry(step).or_default().push(rival);
+        }
         self.letter_of_move.insert(step, letter);
         self.loaded = Some((state, configuration, now));
         Ok(letter)
+    }
+
+    fn interned(&mut self, now: &Memory, later: Option<&Memory>) -> Outcome<usize> {
+        let sight = Sight { now, step: later.map(|later| (now, later)) };
+        let (letter, is_new) = self.letters.insert_full(self.observer.letter(sight, self.locations)?);
+        self.space.machine.budget.charge(if is_new { 96 + self.observer.letters.len() / 8 } else { 32 })?;
+        Ok(letter)
+    }
+
+    /// Bounds the verdict if the node would go on otherwise with other values for what was never set.
+    fn compare_with_rivals(&mut self, node: u32, letter: usize, step: u32) -> Outcome<()> {
+        let mut outcomes = FxIndexSet::default();
+        for letter in self
+            .rivals_of_move
+            .get(&step)
+            .cloned()
+            .into_iter()
+            .flat_map(|rivals| [rivals, vec![letter]])
+            .flatten()
+        {
+            let Expansion { ends, edges } = self.expansion(node, letter)?;
+            outcomes.insert((*ends, edges.iter().map(|edge| (edge.target, edge.label)).collect::<Vec<_>>()));
+        }
+        if outcomes.len() > 1 {
+            self.space.bound(BoundedBy::Unset);
+        }
+        Ok(())
     }
 
     /// The program does not show the letters of the past. The node fixes most of them, and the rest are guessed.
@@ -212,6 +238,7 @@ impl emptiness::Space for Product<'_> {
                 continue;
             }
             let letter = self.letter(state, step)?;
+            self.compare_with_rivals(node, letter, step)?;
             let Expansion { ends, edges } = self.expansion(node, letter)?;
             match destination {
                 Destination::State(target) => successors

@@ -198,15 +198,14 @@ impl<'a> Property<'a> {
         };
         let most_allocations = safe.as_ref().and_then(|safe| safe.most_allocations);
         let known = safe.map(|safe| (safe.space, safe.bytes));
-        let garbage =
-            (observer.reads_heap() && (options.allow_leaks || known.is_none())).then_some(&view.links);
+        let sees_garbage = observer.reads_heap() && (options.allow_leaks || known.is_none());
         let mut space = match known {
             // The formula tells no more states apart than the search for built-in failures did.
-            Some((space, _)) if pinned == Some(0) && garbage.is_none() => space,
+            Some((space, _)) if pinned == Some(0) && !sees_garbage => space,
             known => {
                 budget.refund(known.map_or(0, |(_, bytes)| bytes));
                 let (machine, first) = (self.subject.machine(locations), Configuration::first(&view.code));
-                Space::new(self.subject, machine, Sight { pinned, garbage }, first)?
+                Space::new(self.subject, machine, Sight { pinned, sees_garbage }, first)?
             }
         };
         restrict(&mut space, reach)?;

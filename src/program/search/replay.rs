@@ -2,16 +2,15 @@
 
 use super::snapshots::Snapshots;
 use super::space::{Destination, Move, Space};
+use super::view::truth;
 use crate::automaton::emptiness::explored::Run;
 use crate::base::budget::{Outcome, Stop};
 use crate::base::collections::{FxMap, FxSet};
 use crate::model::trace::{State, Trace};
-use crate::program::machine::code::Visible;
 use crate::program::machine::encoding::encode;
 
 use crate::program::machine::renaming::{Renaming, Sight};
 use crate::program::machine::{Halt, Machine, Passage, Pick};
-use std::collections::BTreeMap;
 
 /// So much of a source line is shown.
 const LONGEST_SOURCE: usize = 120;
@@ -28,7 +27,6 @@ struct Replay<'a> {
     locations: Vec<u32>,
     renaming: Renaming,
     snapshots: Snapshots<'a>,
-    visible: FxMap<u32, BTreeMap<&'a str, Visible>>,
 }
 
 pub(super) fn replay(space: &Space<'_>, run: &Run) -> Outcome<Trace> {
@@ -40,7 +38,6 @@ pub(super) fn replay(space: &Space<'_>, run: &Run) -> Outcome<Trace> {
         locations: (1..=space.locations(0)).collect(),
         renaming: Renaming::default(),
         snapshots: Snapshots::new(space.machine.code),
-        visible: FxMap::default(),
     };
     let (mut trace, mut moves, mut rounds) = (Trace::default(), &run.stem, FxMap::default());
     let mut before = replay.snapshots.of(&replay.real.configuration);
@@ -50,11 +47,14 @@ pub(super) fn replay(space: &Space<'_>, run: &Run) -> Outcome<Trace> {
             let mut state = replay.state(step)?;
             replay.advance(step)?;
             let after = replay.snapshots.of(&replay.real.configuration);
+            state.input = std::mem::take(&mut replay.real.input);
             state.changes = before.changes_to(&after, &space.machine.code.function(step.site.function).name);
             // The failure may be in a function that was entered since the last step.
             let has_failed = matches!(step.destination, Destination::Fault(_));
             state.snapshot = Some(if has_failed { after } else { std::mem::replace(&mut before, after) });
-            if !step.is_silent {
+            if step.is_silent {
+                replay.real.input = state.input;
+            } else {
                 space.machine.budget.charge(state.bytes())?;
                 trace.states.push(state);
             }
@@ -73,9 +73,8 @@ pub(super) fn replay(space: &Space<'_>, run: &Run) -> Outcome<Trace> {
 
 impl Replay<'_> {
     fn data(&mut self) -> Vec<u32> {
-        let (sight, mut encoded) =
-            (Sight { pinned: None, garbage: Some(&self.space.subject.view.links) }, Vec::new());
-        encode(&mut self.real.configuration, &mut self.renaming, sight, true, &mut encoded);
+        let (sight, mut encoded) = (Sight { pinned: None, sees_garbage: true }, Vec::new());
+        encode(&mut self.real.configuration, &mut self.renaming, sight, &mut encoded);
         encoded
     }
 
@@ -104,7 +103,7 @@ impl Replay<'_> {
                 self.machine.settle(&mut self.real.configuration);
                 let mut renamed = self.space.retake(self.space.configuration(self.state), step)?;
                 self.space.machine.settle(&mut renamed);
-                encode(&mut renamed, &mut self.renaming, self.space.sight, false, &mut Vec::new());
+                encode(&mut renamed, &mut self.renaming, self.space.sight, &mut Vec::new());
                 self.locations =
                     self.renaming.origins.iter().map(|&origin| self.locations[origin as usize - 1]).collect();
                 self.state = target;
@@ -116,36 +115,37 @@ impl Replay<'_> {
 
     /// The state that the move starts in.
     fn state(&mut self, step: &Move) -> Outcome<State> {
-        let (view, code, real) = (self.space.subject.view, self.machine.code, &self.real.configuration);
+        let (view, code, real) = (self.space.subject.view, self.machine.code, &mut self.real.configuration);
         let mut state = State {
             props: self.space.labels(step).iter().map(|&label| code.labels[label as usize].clone()).collect(),
-            heap: view.heap(real).filter_map(|(cell, link)| Some((cell, link?))).collect(),
+            heap: view.heap(real).flatten().collect(),
             line: Some(step.site.line.number as usize),
             file: code.sources.name(step.site.line.file).map(str::to_owned),
             function: Some(code.function(step.site.function).name.clone()).filter(|name| !name.is_empty()),
             source: code.sources.text(step.site.line).chars().take(LONGEST_SOURCE).collect(),
             ..State::default()
         };
-        for condition in &view.conditions {
-            if condition.halt(self.machine, real)? == Halt::Answer(true) {
-                state.props.insert(condition.text.clone());
+        for (text, condition) in &view.conditions {
+            if truth(condition, self.machine, real)?.is_ok_and(|truth| truth.holds) {
+                state.props.insert(text.clone());
             }
         }
-        let scope = real.scope_of_main();
-        for (&name, &variable) in &*self.visible.entry(scope).or_insert_with(|| code.visible_in(scope)) {
-            let (ty, word) = (code.variable(variable).ty, real.visible(code, variable));
+        for (name, namesakes) in &view.shown {
+            let found = namesakes.find(code, real);
+            let ty = code.variable(found.map_or(namesakes.0[0], |(_, id)| id)).ty;
             if code.types.pointee(ty).is_some() {
-                state.stack.extend(view.location(word).map(|location| (name.to_owned(), location)));
-                continue;
-            }
-            state.stack.extend(view.pointers.get(name).map(|name| (name.clone(), 0)));
-            if let Some(integer) = code.types.integer(ty) {
+                state.stack.extend(view.variable(namesakes, real).map(|location| (name.clone(), location)));
+            } else if let Some(integer) = code.types.integer(ty) {
+                let bits = found.map_or(0, |(depth, id)| real.value_of(code, depth, id).bits);
                 state.ints.extend(
-                    i32::try_from(integer.value(integer.wrap(word.bits)))
-                        .ok()
-                        .map(|value| (name.to_owned(), value)),
+                    i32::try_from(integer.value(integer.wrap(bits))).map(|value| (name.clone(), value)),
                 );
             }
+        }
+        for (text, pointer) in &view.pointers {
+            state
+                .stack
+                .extend(view.value(pointer, self.machine, real)?.0.map(|location| (text.clone(), location)));
         }
         Ok(state)
     }

@@ -130,8 +130,7 @@ pub(super) struct Safety<'a> {
 impl<'a> Safety<'a> {
     pub(super) fn new(subject: &'a Subject<'a>) -> Outcome<Self> {
         let machine = subject.machine(subject.locations);
-        let mut space = Space::new(subject, machine, Sight::BLIND, Configuration::first(machine.code))?;
-        space.keeps_unset = true;
+        let space = Space::new(subject, machine, Sight::BLIND, Configuration::first(machine.code))?;
         let (breadth, small) = (Walk::new(Order::Breadth), Walk::new(Order::SmallHeapsFirst));
         Ok(Self { space, breadth, small, probes: Probes::default() })
     }

@@ -42,9 +42,7 @@ pub(super) struct Move {
 pub(super) struct Space<'a> {
     pub(super) subject: &'a Subject<'a>,
     pub(super) machine: Machine<'a>,
-    pub(super) sight: Sight<'a>,
-    /// Whether reads of what was never set are still looked for.
-    pub(super) keeps_unset: bool,
+    pub(super) sight: Sight,
     states: FxIndexSet<Box<[u32]>>,
     /// The states that a leaking step leads to, with that step. Their only move is the failure.
     leaked: FxMap<u32, Site>,
@@ -79,14 +77,13 @@ impl<'a> Space<'a> {
     pub(super) fn new(
         subject: &'a Subject<'a>,
         machine: Machine<'a>,
-        sight: Sight<'a>,
+        sight: Sight,
         mut first: Configuration,
     ) -> Outcome<Self> {
         let mut space = Self {
             subject,
             machine,
             sight,
-            keeps_unset: machine.rules.check_uninitialized,
             states: FxIndexSet::default(),
             leaked: FxMap::default(),
             moves: Vec::new(),
@@ -215,7 +212,7 @@ impl<'a> Space<'a> {
         Ok(self.moves_of[state as usize].insert(start..self.moves.len() as u32).clone())
     }
 
-    fn bound(&mut self, bound: BoundedBy) {
+    pub(super) fn bound(&mut self, bound: BoundedBy) {
         if !self.bounds.contains(&bound) {
             self.bounds.push(bound);
         }
@@ -229,6 +226,9 @@ impl<'a> Space<'a> {
         let (mut pending, mut picks, mut choices, mut seen) = (Vec::new(), Vec::new(), 0, FxSet::default());
         loop {
             let halt = self.machine.run(&mut passage)?;
+            if passage.guesses_unset {
+                self.bound(BoundedBy::Unset);
+            }
             let size = passage.configuration.size();
             self.machine.budget.spend(size / 4)?;
             if halt == Halt::Choice {
@@ -267,7 +267,6 @@ impl<'a> Space<'a> {
     fn arrive(&mut self, passage: &mut Passage, halt: Halt) -> Outcome<()> {
         if passage.unset_read.is_some() && self.subject.unset_read.get().is_none() {
             self.subject.unset_read.set(passage.unset_read);
-            self.keeps_unset = self.machine.rules.check_uninitialized;
         }
         let destination = match halt {
             Halt::Step | Halt::Prepare => {
@@ -299,7 +298,7 @@ impl<'a> Space<'a> {
 
     fn state_of(&mut self, configuration: &mut Configuration, site: Site) -> Outcome<u32> {
         self.machine.settle(configuration);
-        encode(configuration, &mut self.renaming, self.sight, self.keeps_unset, &mut self.encoded);
+        encode(configuration, &mut self.renaming, self.sight, &mut self.encoded);
         let has_leaked = self.renaming.leaks && !self.machine.rules.allow_leaks;
         if has_leaked {
             self.encoded.extend([site.function, site.line.file, site.line.number]);

@@ -1,35 +1,45 @@
-//! What a formula sees of a program: its pointer variables, the heap of one link, labels and quoted conditions.
+//! What a formula sees of a program: its pointers, the heap of one link, labels and quoted conditions.
 
+use super::links::{default_link, link_offsets, pointer_fields};
 use crate::base::budget::Outcome;
-use crate::base::collections::FxIndexSet;
+use crate::base::collections::{FxIndexMap, FxIndexSet};
 use crate::base::error::Error;
 use crate::program::Program;
-use crate::program::c::conditions::add_condition;
-use crate::program::machine::code::{Code, START, Variable};
-use crate::program::machine::memory::{Configuration, Frame};
-use crate::program::machine::renaming::Links;
-use crate::program::machine::types::{Type, TypeId, Types};
+use crate::program::c::quoted::{Quote, add_probe};
+use crate::program::machine::code::{Code, START};
+use crate::program::machine::memory::Configuration;
+use crate::program::machine::names::Namesakes;
+use crate::program::machine::probe::Probe;
 use crate::program::machine::word::{Region, Word};
-use crate::program::machine::{Halt, Machine, Passage, Rules};
+use crate::program::machine::{Halt, Machine, Obstacle};
 use crate::syntax::Formula;
 use std::cell::RefCell;
-use std::collections::BTreeSet;
 
-const USUAL_LINK: &str = "next";
-
-pub(super) struct Condition {
-    pub(super) text: String,
-    /// Where its code starts, for each scope of `main`.
-    entries: Vec<Option<u32>>,
+/// What a variable of a formula stands for.
+pub(super) enum Pointer {
+    Variable(Namesakes),
+    Expression(Probe),
 }
 
+/// The value of a quoted condition.
+#[derive(Clone, Copy)]
+pub(super) struct Truth {
+    pub(super) holds: bool,
+    /// Whether it may depend on a number that was never set.
+    pub(super) is_guessed: bool,
+}
+
+/// What is seen, or what keeps it from being seen.
+pub(super) type Seen<T> = Result<T, Obstacle>;
+
 pub(super) struct View {
-    /// The program's code, with that of the conditions.
+    /// The program's code, with that of the quoted expressions.
     pub(super) code: Code,
-    pub(super) links: Links,
-    pub(super) conditions: Vec<Condition>,
-    /// The names that are pointers in some block of `main`, or outside functions.
-    pub(super) pointers: FxIndexSet<String>,
+    /// The formula's variables and conditions, by their text.
+    pub(super) pointers: FxIndexMap<String, Pointer>,
+    pub(super) conditions: FxIndexMap<String, Probe>,
+    /// The variables of `main` and the global ones, which a failing run shows.
+    pub(super) shown: FxIndexMap<String, Namesakes>,
     has_quantifier: bool,
     locations: u64,
     /// The pointers to something other than a cell that have been seen. They get numbers after the locations.
@@ -43,28 +53,8 @@ fn listed<'a>(names: impl IntoIterator<Item = &'a str>, kind: &str) -> String {
     }
 }
 
-fn variables(code: &Code) -> impl Iterator<Item = &Variable> {
-    [code.main, START].into_iter().flat_map(|function| &code.function(function).variables)
-}
-
-/// The pointer fields of all structs, each with whether it points to its own struct.
-fn pointer_fields(types: &Types) -> impl Iterator<Item = (&str, bool)> {
-    types.ids().filter_map(|id| Some((id, types.record(id)?))).flat_map(move |(id, record)| {
-        record
-            .fields
-            .iter()
-            .filter_map(move |field| Some((field.name.as_str(), types.pointee(field.ty)? == id)))
-    })
-}
-
-/// The offset of a struct's own field of that name, or else of the first in a struct that is part of it.
-fn links(types: &Types, name: &str) -> Vec<Option<u32>> {
-    let own = |id: TypeId| {
-        types.field(id, name).filter(|field| types.pointee(field.ty).is_some()).map(|field| field.offset)
-    };
-    let inner =
-        |id: TypeId| types.record(id)?.fields.iter().find_map(|part| Some(part.offset + own(part.ty)?));
-    types.ids().map(|id| own(id).or_else(|| inner(id))).collect()
+fn is_a_name(text: &str) -> bool {
+    text.chars().all(|c| c == '_' || c == '$' || c.is_alphanumeric())
 }
 
 impl View {
@@ -76,23 +66,22 @@ impl View {
     ) -> Result<Self, Error> {
         let types = &program.code.types;
         let fields = || listed(pointer_fields(types).map(|field| field.0), "pointer field");
-        let recursive: BTreeSet<&str> =
-            pointer_fields(types).filter(|field| field.1).map(|field| field.0).collect();
-        let name = link.or(recursive.first().copied().filter(|_| recursive.len() == 1)).unwrap_or(USUAL_LINK);
+        let name = link.unwrap_or_else(|| default_link(types));
         let has_link = pointer_fields(types).any(|field| field.0 == name);
         if !has_link && link.is_some() {
             return Err(
                 Error::input(format!("the program has no pointer field `{name}`")).with_help(fields())
             );
         }
-        let (code, links) = (Code { links: links(types, name), ..program.code.clone() }, Links);
-        let is_pointer = |variable: &&Variable| types.pointee(variable.ty).is_some() && variable.is_visible();
-        let pointers = variables(&code).filter(is_pointer).map(|variable| variable.name.clone()).collect();
+        let code = Code { links: link_offsets(types, name), ..program.code.clone() };
+        let outer = [code.main, START].into_iter().flat_map(|function| code.variables(function));
+        let names =
+            outer.map(|(_, variable)| &variable.name).filter(|name| !name.is_empty() && is_a_name(name));
         let mut view = Self {
+            shown: names.map(|name| (name.clone(), code.outer_namesakes(name))).collect(),
             code,
-            links,
-            pointers,
-            conditions: Vec::new(),
+            pointers: FxIndexMap::default(),
+            conditions: FxIndexMap::default(),
             has_quantifier: false,
             locations,
             others: RefCell::default(),
@@ -111,86 +100,127 @@ impl View {
                 Error::input("the formula speaks of the heap, but it is not clear which field is the link");
             return Err(error.with_help(format!("name one with `options.link`; {}", fields())));
         }
-        names.variables.iter().try_for_each(|&name| view.require_pointer(formula.tree.text(name)))?;
-        for text in names
-            .propositions
-            .iter()
-            .map(|&name| formula.tree.text(name))
-            .filter(|&text| !program.code.labels.contains(text))
-        {
-            view.add_condition(program, text)?;
+        for text in names.variables.iter().map(|&name| formula.tree.text(name)) {
+            let pointer = view.pointer(program, text)?;
+            view.pointers.insert(text.to_owned(), pointer);
+        }
+        for text in names.propositions.iter().map(|&name| formula.tree.text(name)) {
+            if !program.code.labels.contains(text) {
+                let condition = view.condition(program, text)?;
+                view.conditions.insert(text.to_owned(), condition);
+            }
         }
         Ok(view)
     }
 
-    fn require_pointer(&self, name: &str) -> Result<(), Error> {
-        if self.pointers.contains(name) {
-            return Ok(());
+    fn pointer(&mut self, program: &Program, text: &str) -> Result<Pointer, Error> {
+        let code = &mut self.code;
+        if !text.splitn(2, ':').all(is_a_name) {
+            return add_probe(code, &program.environment, text, Quote::Pointer).map(Pointer::Expression);
         }
-        let help = match variables(&self.code)
-            .find(|variable| variable.name == name)
-            .map(|variable| &self.code.types[variable.ty])
-        {
-            Some(Type::Integer(_) | Type::Bool) => {
-                format!("a formula sees a number only in a quoted condition, such as \"{name} == 0\"")
+        let namesakes = code.namesakes(text)?;
+        let types: Vec<_> = namesakes.0.iter().map(|&id| code.variable(id).ty).collect();
+        let help = match types.first() {
+            _ if types.iter().any(|&ty| code.types.pointee(ty).is_some()) => {
+                return Ok(Pointer::Variable(namesakes));
             }
-            Some(_) => format!("a formula sees the parts of `{name}` only in a quoted condition"),
-            None => listed(self.pointers.iter().map(String::as_str), "pointer variable"),
+            Some(&ty) if code.types.is_aggregate(ty) => {
+                format!(
+                    "name a pointer in it by a C expression in quotes, such as \"{text}.head\" or \"{text}[0]\""
+                )
+            }
+            Some(_) => format!("a formula sees a number only in a quoted condition, such as \"{text} == 0\""),
+            None => match add_probe(code, &program.environment, text, Quote::Pointer) {
+                Ok(of_a_macro) => return Ok(Pointer::Expression(of_a_macro)),
+                Err(_) => {
+                    let own = (0..code.functions.len() as u32).filter(|&function| code.is_own(function));
+                    let variables = [code.main, START]
+                        .into_iter()
+                        .chain(own)
+                        .flat_map(|function| code.variables(function));
+                    let pointers = variables
+                        .filter(|(_, one)| code.types.pointee(one.ty).is_some() && !one.name.is_empty());
+                    listed(pointers.map(|(_, one)| one.name.as_str()), "pointer variable")
+                }
+            },
         };
-        Err(Error::input(format!("the program has no pointer variable `{name}`")).with_help(help))
+        Err(Error::input(format!("the program has no pointer variable `{text}`")).with_help(help))
     }
 
-    fn add_condition(&mut self, program: &Program, text: &str) -> Result<(), Error> {
-        let is_a_word = text.chars().all(|c| c == '_' || c.is_alphanumeric());
-        let no_label = || {
+    fn condition(&mut self, program: &Program, text: &str) -> Result<Probe, Error> {
+        add_probe(&mut self.code, &program.environment, text, Quote::Condition).map_err(|error| {
+            if !is_a_name(text) || program.code.namesakes(text).is_err() {
+                return error;
+            }
             Error::input(format!("the program has no label `{text}`"))
                 .with_help(listed(program.code.labels.iter().map(String::as_str), "label"))
-        };
-        let entries = add_condition(&mut self.code, &program.environment, text)
-            .map_err(|error| if is_a_word { no_label() } else { error })?;
-        self.conditions.push(Condition { text: text.to_owned(), entries });
-        Ok(())
+        })
     }
 
-    /// A pointer into a cell counts as that cell's location. `None` for one that a quantifier could not reach.
+    /// A pointer into a cell counts as that cell's location, and one that was never set as null.
     #[inline]
-    pub(super) fn location(&self, pointer: Word) -> Option<u64> {
+    pub(super) fn location(&self, pointer: Word) -> Seen<u64> {
         match pointer.region {
-            Region::Cell => Some(pointer.object.into()),
-            Region::None if pointer.bits == 0 => Some(0),
-            _ => self.other(pointer),
+            Region::Cell => Ok(pointer.object.into()),
+            _ if pointer.forgotten != 0 => Err(Obstacle::UnknownBytes),
+            Region::None if pointer.bits == 0 => Ok(0),
+            Region::Unset => Ok(0),
+            _ if self.has_quantifier => Err(Obstacle::PointerToNoCell),
+            _ => {
+                Ok(self.locations.saturating_add(1 + self.others.borrow_mut().insert_full(pointer).0 as u64))
+            }
         }
-    }
-
-    #[cold]
-    fn other(&self, pointer: Word) -> Option<u64> {
-        let number = || 1 + self.others.borrow_mut().insert_full(pointer).0 as u64;
-        (!self.has_quantifier).then(|| self.locations.saturating_add(number()))
     }
 
     /// Each cell that has the link, with where that leads.
-    pub(super) fn heap<'a>(
-        &'a self,
-        configuration: &'a Configuration,
-    ) -> impl Iterator<Item = (u64, Option<u64>)> {
-        let link =
-            |(cell, _): (u32, _)| Some((cell.into(), self.location(self.links.of(configuration, cell)?)));
-        configuration.allocated().filter_map(link)
+    pub(super) fn heap(&self, configuration: &Configuration) -> impl Iterator<Item = Seen<(u64, u64)>> {
+        let links = configuration.allocated().filter_map(|(cell, _)| Some((cell, configuration.link(cell)?)));
+        links.map(|(cell, link)| Ok((cell.into(), self.location(link)?)))
+    }
+
+    /// The value of a name. It is 0 while no block with that name is open, or if it is no pointer there.
+    pub(super) fn variable(&self, namesakes: &Namesakes, configuration: &Configuration) -> Seen<u64> {
+        let code = &self.code;
+        match namesakes.find(code, configuration) {
+            Some((depth, id)) if code.types.pointee(code.variable(id).ty).is_some() => {
+                self.location(configuration.value_of(code, depth, id))
+            }
+            _ => Ok(0),
+        }
+    }
+
+    /// The value of a formula's variable, and whether that may depend on a number that was never set.
+    pub(super) fn value(
+        &self,
+        pointer: &Pointer,
+        machine: Machine<'_>,
+        configuration: &mut Configuration,
+    ) -> Outcome<(Seen<u64>, bool)> {
+        let probe = match pointer {
+            Pointer::Variable(namesakes) => return Ok((self.variable(namesakes, configuration), false)),
+            Pointer::Expression(probe) => probe,
+        };
+        let reading = machine.read(probe, configuration)?;
+        let value = match reading.halt {
+            Halt::Answer(pointer) => self.location(pointer),
+            Halt::Stuck(obstacle) => Err(obstacle),
+            _ => Ok(0),
+        };
+        Ok((value, reading.is_guessed))
     }
 }
 
-impl Condition {
-    /// How its code halts on a copy of the configuration. It is true only if that is `Answer(true)`.
-    pub(super) fn halt(&self, machine: Machine<'_>, configuration: &Configuration) -> Outcome<Halt> {
-        let (Some(&main), Some(place)) =
-            (configuration.frames.get(1), self.entries[configuration.scope_of_main() as usize])
-        else {
-            return Ok(Halt::Answer(false));
-        };
-        machine.budget.spend(configuration.size() / 8)?;
-        let mut passage = Passage { configuration: configuration.clone(), ..Passage::default() };
-        passage.configuration.frames.push(Frame { place, ..main });
-        let rules = Rules { check_uninitialized: false, ..machine.rules };
-        Machine { rules, ..machine }.run(&mut passage)
-    }
+/// A condition is false where it would fault.
+pub(super) fn truth(
+    condition: &Probe,
+    machine: Machine<'_>,
+    configuration: &mut Configuration,
+) -> Outcome<Seen<Truth>> {
+    let reading = machine.read(condition, configuration)?;
+    let holds = match reading.halt {
+        Halt::Answer(value) => value.is_true() && value.region != Region::Unset,
+        Halt::Stuck(obstacle) => return Ok(Err(obstacle)),
+        _ => false,
+    };
+    Ok(Ok(Truth { holds, is_guessed: reading.is_guessed }))
 }
