@@ -32,6 +32,9 @@ impl<'a> Parser<'a> {
             Token::Name("in") if self.open_lets > 0 => return Err(self.expected("a formula")),
             Token::Name(_) | Token::Number(_) | Token::Null => return self.term_or_relation(),
             Token::Prefix(_) => return self.term_or_relation(),
+            Token::Quoted(_) if matches!(self.peek(1), Token::Relation(_) | Token::Unequal) => {
+                return self.term_or_relation();
+            }
             Token::Quantifier(_) => return self.quantified(),
             Token::Let => self.abbreviation()?,
             Token::Sharp | Token::Junction(Junction::Separate) => {
@@ -140,14 +143,20 @@ impl<'a> Parser<'a> {
                 self.advance();
                 self.advance();
                 let span = self.span();
-                let name = Phrase::Name(self.name("a variable, which is all that `next` takes as a term")?);
+                let name = self.variable("a variable, which is all that `next` takes as a term")?;
                 let variable = self.finish(name, span.start);
                 self.require(CLOSE, "`)`")?;
                 Phrase::Unary(Unary::Next(1), variable)
             }
-            _ => Phrase::Name(self.name("a term: a variable, a number or `nil`")?),
+            _ => self.variable("a term: a variable, a number or `nil`")?,
         };
         Ok(self.finish(phrase, start))
+    }
+
+    fn variable(&mut self, what: &str) -> Result<Phrase<'a>, Error> {
+        let Token::Quoted(text) = self.peek(0) else { return self.name(what).map(Phrase::Name) };
+        self.advance();
+        Ok(Phrase::Quoted(text))
     }
 
     fn name(&mut self, what: &str) -> Result<&'a str, Error> {

@@ -23,6 +23,11 @@ pub(crate) fn print_name(text: &str) -> Cow<'_, str> {
     }
 }
 
+/// A variable as a formula writes it. Where a term stands, fewer words are operators.
+fn print_variable(text: &str) -> Cow<'_, str> {
+    if is_plain_name(text) { text.into() } else { print_name(text) }
+}
+
 impl Tree {
     pub(crate) fn print(&self, id: NodeId) -> String {
         let mut printer = Printer { tree: self, out: String::new() };
@@ -74,9 +79,9 @@ impl Printer<'_> {
         self.out.push_str(before);
         match term {
             Term::Variable(name) if name.is_next() => {
-                self.out.push_str(&format!("next({})", self.tree.text(name)))
+                self.out.push_str(&format!("next({})", print_variable(self.tree.text(name))))
             }
-            Term::Variable(name) => self.out.push_str(self.tree.text(name)),
+            Term::Variable(name) => self.out.push_str(&print_variable(self.tree.text(name))),
             Term::Number(number) => self.out.push_str(&number.to_string()),
         }
     }
@@ -169,8 +174,8 @@ impl Printer<'_> {
         if operator == Unary::Keep
             && let Some(kept) = self.tree.as_stable(operand)
         {
-            let names: Vec<&str> =
-                kept.into_iter().map(|kept| kept.map_or("heap", |name| self.tree.text(name))).collect();
+            let shown = |name| print_variable(self.tree.text(name));
+            let names: Vec<_> = kept.into_iter().map(|kept| kept.map_or("heap".into(), shown)).collect();
             return self.out.push_str(&format!("stable({})", names.join(", ")));
         }
         let prefixed = match self.tree[operand] {

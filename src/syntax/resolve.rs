@@ -292,10 +292,11 @@ impl<'a> Resolver<'a> {
     }
 
     fn term(&mut self, id: PhraseId, scope: Scope) -> Result<Term, Error> {
-        let text = match self.parsed.phrases[id].0 {
+        let (text, is_quoted) = match self.parsed.phrases[id].0 {
             Phrase::Number(number) => return Ok(Term::Number(number)),
             Phrase::Null => return Ok(Term::Number(0)),
-            Phrase::Name(text) => text,
+            Phrase::Name(text) => (text, false),
+            Phrase::Quoted(text) => (text, true),
             Phrase::Unary(Unary::Next(1), variable)
                 if self.text[self.parsed.phrases[id].1.clone()].starts_with("next") =>
             {
@@ -308,7 +309,7 @@ impl<'a> Resolver<'a> {
                 );
             }
         };
-        let name = self.name(text);
+        let name = if is_quoted { self.tree.name(&canonical_name(&unescape(text))) } else { self.name(text) };
         let (name, first_inside) = match self.meaning(name, scope) {
             Some(Meaning::Abbreviation { parameters: [], definition, scope }) => {
                 return self.nested(id, |resolver| resolver.term(definition, scope));

@@ -36,3 +36,12 @@ fn alive_can_be_renamed() {
     piped("translate", "F alive").refuses(2, "--alive");
     assert!(piped("translate --alive running", "F alive").out.contains(r#"AP: 2 "running" "alive""#));
 }
+
+#[test]
+fn a_variable_may_be_quoted_and_is_printed_so() {
+    let formula = r#"stable("q.front") & ls("q.front", 0) & "q->back" |-> - # true & next("a b") = "x""#;
+    let printed = crate::pptl(&format!("explain --stage parsed -f '{formula}'")).out;
+    assert!(printed.contains(r#"stable("q.front")"#) && printed.contains(r#"next("a b") = x"#), "{printed}");
+    assert_eq!(crate::piped(&format!("equiv --locations 2 -f '{formula}' -"), printed).status, 0);
+    crate::pptl(r#"sat -f '"a b" & "a b" = 0'"#).refuses(2, "a b");
+}
