@@ -234,14 +234,12 @@ impl<'a> Space<'a> {
             if halt == Halt::Choice {
                 choices += 1;
                 picks.clear();
-                if choices <= FEW_CHOICES
-                    || seen.insert((passage.configuration.clone(), passage.labels.clone()))
-                {
-                    if let Some(bound) = self.machine.picks(&passage.configuration, &mut picks) {
-                        match bound {
-                            BoundedBy::Locations => self.arrive(&mut passage, Halt::Cut(bound))?,
-                            _ => self.bound(bound),
-                        }
+                let is_new = choices <= FEW_CHOICES
+                    || seen.insert((passage.configuration.clone(), passage.labels.clone()));
+                if is_new && let Some(bound) = self.machine.picks(&passage.configuration, &mut picks) {
+                    match bound {
+                        BoundedBy::Locations => self.arrive(&mut passage, Halt::Cut(bound))?,
+                        _ => self.bound(bound),
                     }
                 }
                 let bytes = size_of::<Passage>()
