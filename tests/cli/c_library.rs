@@ -116,7 +116,7 @@ fn input_behaves_as_a_stream() {
         ("char s[4]; fgets(s, 5, stdin);", "invalid-access"),
         ("char s[4]; gets(s);", "invalid-access"),
         ("char *s = 0; size_t n; while (getline(&s, &n, stdin) > 0) puts(s); free(s);", "bounded"),
-        ("char *s = 0; size_t n; if (getline(&s, &n, stdin) > 0) free(s);", "leak"),
+        ("char *s = 0; size_t n; if (getline(&s, &n, stdin) > 0) free(s); s = 0;", "leak"),
         (r#"char *f = "%d"; int x; scanf(f, &x);"#, "no literal"),
     ]);
 }

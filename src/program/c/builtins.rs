@@ -61,6 +61,7 @@ enum BuiltIn {
     Expect,
     /// From 0 to `RAND_MAX`.
     Random(Integer),
+    Time,
     Nondet,
     Constant(Float, f64),
     Math(MathFunction),
@@ -91,6 +92,7 @@ fn built_in(name: &str) -> Option<BuiltIn> {
         ("__builtin_trap", _) | (_, "exit" | "_Exit" | "_exit" | "quick_exit" | "abort") => BuiltIn::Exit,
         ("srand" | "srandom" | "__builtin_prefetch", _) => BuiltIn::Seed,
         ("__builtin_expect", _) => BuiltIn::Expect,
+        ("time", _) => BuiltIn::Time,
         ("rand", _) => BuiltIn::Random(Integer::INT),
         ("random", _) => BuiltIn::Random(Integer::LONG),
         ("__builtin_inf" | "__builtin_huge_val", _) => BuiltIn::Constant(Float::Double, f64::INFINITY),
@@ -245,6 +247,7 @@ impl Lowering {
                 self.converted(values, &[], span)?;
                 return Ok(self.choose(integer, 0..=Integer::INT.most()));
             }
+            BuiltIn::Time => return self.time(values, span),
             BuiltIn::Nondet => return self.nondet(name, span),
             BuiltIn::Constant(float, value) => {
                 let size = if float == Float::Single { size_of::<f32>() } else { size_of::<f64>() };
@@ -256,6 +259,21 @@ impl Lowering {
             BuiltIn::Math(function) => return self.math_call(function, values, span),
         }
         Ok(nothing)
+    }
+
+    fn time(&mut self, values: Vec<Value>, span: Span) -> Lowered<Value> {
+        let now = self.choose(Integer::LONG, 0..=Integer::LONG.most());
+        let pointer = self.pointer_to(now.ty);
+        let to = Value::new(self.converted(values, &[pointer], span)?[0], pointer);
+        if to.known() == Some(0) {
+            return Ok(now);
+        }
+        let (end, now) = (self.body.mark(), Value::new(now.operand, now.ty));
+        self.body.jump_if(to.operand, false, end);
+        self.write(self.target_of(to, span)?, now, span)?;
+        self.step();
+        self.body.land(end);
+        Ok(now)
     }
 
     /// SV-COMP's names say the type. CBMC's mean the declared one, and the name helps if there is none.

@@ -15,6 +15,9 @@ use crate::program::machine::word::{Integer, Operator};
 use lang_c::ast::*;
 use lang_c::span::{Node, Span};
 
+/// Far from null, and in no object.
+const WILD_ADDRESS: i128 = 1 << 60;
+
 #[derive(Clone, Copy)]
 pub(super) enum Scanner {
     Format {
@@ -301,13 +304,13 @@ impl Lowering {
         match target {
             None => {}
             Some(Target::Place(place)) if self.is_stored_alike(place.ty(), value.ty) => {
-                drop(self.write(place, value, span)?)
+                self.write(place, value, span)?;
             }
-            Some(target) => drop(self.through_address(target, span, |this, to| {
+            Some(target) => { self.through_address(target, span, |this, to| {
                 let pointer = Value::new(to.operand, this.pointer_to(value.ty));
                 let place = this.target_of(pointer, span)?;
                 this.write(place, value, span)
-            })?),
+            })?; }
         }
         Ok(None)
     }
@@ -329,7 +332,8 @@ impl Lowering {
         let address = match target {
             Target::Place(place @ Place::Register { register, ty }) => {
                 let scope = self.body.scope;
-                let address = self.room_for(ty, span)?;
+                let single = self.code.types.add(Type::Array(ty, Some(1)));
+                let address = self.room_for(single, span)?;
                 let room = Place::Memory { address, ty, class: Class::KEPT };
                 self.write(room, Value::new(Operand::Register(register), ty), span)?;
                 let (result, stored) = (store(self, Value::new(address, pointer))?, self.read(room));
@@ -344,8 +348,8 @@ impl Lowering {
             Target::Address(value) if matches!(self.kind(value.ty), Type::Pointer(_) | Type::Integer(_)) => {
                 value.operand
             }
-            // What the function then takes for an address is as good as any number.
-            _ => Operand::number(-1),
+            // The function takes whatever a register holds for the address.
+            _ => Operand::number(WILD_ADDRESS),
         };
         store(self, Value::new(address, pointer))
     }

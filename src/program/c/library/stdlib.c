@@ -185,12 +185,6 @@ char *setlocale(int category, const char *name) {
   return *name ? 0 : "C";
 }
 
-long time(long *to) {
-  long now = __choose(0, 0x7fffffffffffffff);
-  if (to) *to = now;
-  return now;
-}
-
 /* A second passes between two calls. */
 long clock(void) {
   static long seconds;
