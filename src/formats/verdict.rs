@@ -8,7 +8,7 @@ use std::fmt;
 impl Verdict {
     /// A picture of the witness under the [`Self::summary`], in the language of Graphviz.
     pub fn to_dot(&self) -> String {
-        trace_dot(self.witness.as_ref().unwrap_or(&Trace::default()), &self.summary())
+        trace_dot(self.witness.as_ref().unwrap_or(&Trace::default()), &self.summary(), self.violation)
     }
 
     /// The first line of the text.

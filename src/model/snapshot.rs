@@ -22,6 +22,8 @@ pub(crate) struct Object {
     /// `#3` for a cell, `head` for a variable of `main` or a global one, and `push:p` for one of another function.
     pub(crate) name: String,
     pub(crate) is_cell: bool,
+    /// The depth of a variable's call. It is 0 for a global variable and for a cell.
+    pub(crate) depth: usize,
     /// Each with its path, such as `.next` or `[2].key`. That of a scalar variable is empty.
     pub(crate) parts: Vec<(String, Content)>,
 }
@@ -47,7 +49,18 @@ impl fmt::Display for Content {
     }
 }
 
+impl Content {
+    /// The name of the object that it points into.
+    pub(crate) fn target(&self) -> Option<&str> {
+        if let Self::Pointer { object, .. } = self { Some(object) } else { None }
+    }
+}
+
 impl Object {
+    pub(crate) fn targets(&self) -> impl Iterator<Item = &str> {
+        self.parts.iter().filter_map(|(_, content)| content.target())
+    }
+
     /// A field without a value is worth seeing. A variable or an element without one is most often just not in use.
     pub(crate) fn shown_parts(&self) -> impl Iterator<Item = &(String, Content)> {
         self.parts
@@ -65,6 +78,21 @@ impl Object {
 }
 
 impl Snapshot {
+    /// Without the variables of the calls at this depth and deeper.
+    pub(crate) fn outside(mut self, depth: usize) -> Self {
+        self.objects.retain(|object| object.depth < depth);
+        self
+    }
+
+    /// The names of what is pointed to and is gone.
+    pub(crate) fn dangling(&self) -> FxSet<&str> {
+        let mut targets: FxSet<&str> = self.objects.iter().flat_map(|object| object.targets()).collect();
+        for object in &self.objects {
+            targets.remove(object.name.as_str());
+        }
+        targets
+    }
+
     /// What a step in this function has changed, as `new #2`, `p=#2`, `#2.next=NULL` and `freed #1`.
     pub(crate) fn changes_to(&self, later: &Self, function: &str) -> Vec<String> {
         let (mut old, new) = self.differing(later);

@@ -15,6 +15,7 @@ mod names;
 mod neighbours;
 mod output;
 mod past;
+mod pictures;
 mod programs;
 mod snapshots;
 mod spin;

@@ -2,6 +2,8 @@
 
 mod automaton;
 pub(crate) mod legend;
+mod run;
+mod scene;
 mod snapshot;
 mod trace;
 
@@ -12,6 +14,8 @@ use crate::base::error::printable;
 
 /// Graphviz refuses a longer string, and a wider label, so long text goes over several of both.
 const LINE_CHARACTERS: usize = 100;
+
+const FAULT_COLOUR: &str = "#d01010";
 
 pub(crate) const DOT_STYLE: &str = concat!(
     "  graph [fontname=Helvetica];\n",

@@ -1,41 +1,55 @@
 //! A trace as a picture: a row for each state, with cells as boxes and links as arrows.
 
-use super::snapshot::objects;
+use super::run::run_rows;
 use super::{DOT_STYLE, dot_text};
 use crate::model::trace::{State, Trace};
+use crate::model::verdict::Violation;
 use std::collections::BTreeSet;
 
-pub(crate) fn trace_dot(trace: &Trace, title: &str) -> String {
+/// The `violation` is how the trace fails, if it is a program's run.
+pub(crate) fn trace_dot(trace: &Trace, title: &str, violation: Option<Violation>) -> String {
     let mut dot = format!("digraph trace {{\n  rankdir=LR;\n  nodesep=0.12;\n  ranksep=0.35;\n{DOT_STYLE}");
     dot += &format!("  labelloc=t;\n  label={};\n", dot_text([title]));
+    let rows = if trace.states.iter().any(|state| state.snapshot.is_some()) {
+        run_rows(trace, violation)
+    } else {
+        (0..trace.states.len()).map(|index| plain_row(trace, index)).collect()
+    };
     // Graphviz stacks the clusters of a graph that runs from left to right upwards.
-    for (index, state) in trace.states.iter().enumerate().rev() {
-        let mut title = vec![format!(
-            "state {index}{}",
-            if trace.loop_start == Some(index) { ", start of the loop" } else { "" }
-        )];
-        let function = state.function.as_ref().map_or(String::new(), |function| format!("{function}, "));
-        title.extend(state.line.map(|line| format!("{function}line {line}: {}", state.source)));
-        let ints = state.ints_text().filter(|_| state.snapshot.is_none()).collect::<Vec<_>>().join(" ");
-        title.extend([state.props_text(), ints].into_iter().filter(|text| !text.is_empty()));
-        title.extend(
-            trace
-                .loop_start
-                .filter(|_| index + 1 == trace.states.len())
-                .map(|start| format!("then back to state {start}")),
-        );
-        let colour = if trace.loop_start.is_some_and(|start| index >= start) { "#1f6fb2" } else { "#b0b0b0" };
-        dot += &format!(
-            "  subgraph cluster_{index} {{\n    label=\"\";\n    style=rounded;\n    color=\"{colour}\";\n"
-        );
-        dot += &format!("    s{index} [shape=plaintext, style=\"\", label={}];\n", dot_text(title));
-        dot += &state
-            .snapshot
-            .as_ref()
-            .map_or_else(|| memory(index, state), |snapshot| objects(index, snapshot));
-        dot += "  }\n";
-    }
+    dot.extend(rows.into_iter().rev());
     dot + "}\n"
+}
+
+/// The lines that name a state, with those of the `details` that are not empty.
+pub(super) fn caption(trace: &Trace, index: usize, details: [String; 2]) -> Vec<String> {
+    let state = &trace.states[index];
+    let mut lines = vec![format!(
+        "state {index}{}",
+        if trace.loop_start == Some(index) { ", start of the loop" } else { "" }
+    )];
+    let function = state.function.as_ref().map_or(String::new(), |function| format!("{function}, "));
+    lines.extend(state.place().map(|place| format!("{function}{place}: {}", state.source)));
+    lines.extend(details.into_iter().filter(|text| !text.is_empty()));
+    if index + 1 == trace.states.len() {
+        lines.extend(trace.loop_start.map(|start| format!("then back to state {start}")));
+    }
+    lines
+}
+
+/// The frame of a row, which is blue in the loop.
+pub(super) fn row(trace: &Trace, index: usize, body: &str) -> String {
+    let colour = if trace.loop_start.is_some_and(|start| index >= start) { "#1f6fb2" } else { "#b0b0b0" };
+    format!(
+        "  subgraph cluster_{index} {{\n    label=\"\";\n    style=rounded;\n    color=\"{colour}\";\n{body}  }}\n"
+    )
+}
+
+fn plain_row(trace: &Trace, index: usize) -> String {
+    let state = &trace.states[index];
+    let ints = state.ints_text().collect::<Vec<_>>().join(" ");
+    let label = dot_text(caption(trace, index, [state.props_text(), ints]));
+    let title = format!("    s{index} [shape=plaintext, style=\"\", label={label}];\n");
+    row(trace, index, &(title + &memory(index, state)))
 }
 
 fn memory(index: usize, state: &State) -> String {

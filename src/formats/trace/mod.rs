@@ -30,6 +30,6 @@ impl Trace {
 
     /// A picture of each state's stack and heap, in the language of Graphviz.
     pub fn to_dot(&self) -> String {
-        trace_dot(self, "")
+        trace_dot(self, "", None)
     }
 }

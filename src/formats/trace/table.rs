@@ -42,6 +42,12 @@ impl State {
         self.line.map_or(String::new(), |line| format!("{file}{line}"))
     }
 
+    /// As in `line 7` or `line 7 of list.c`.
+    pub(crate) fn place(&self) -> Option<String> {
+        let file = self.file.as_ref().map_or(String::new(), |file| format!(" of {file}"));
+        self.line.map(|line| format!("line {line}{file}"))
+    }
+
     pub(crate) fn props_text(&self) -> String {
         spaced(self.props.iter().map(|name| print_name(name).into_owned()))
     }

@@ -1,6 +1,6 @@
 //! Turns a run through renamed configurations into one in which each cell keeps its location and all its data.
 
-use super::snapshots::Snapshots;
+use super::snapshots::{Snapshots, lasting_calls};
 use super::space::{Destination, Move, Space};
 use super::view::truth;
 use crate::automaton::emptiness::explored::Run;
@@ -45,13 +45,16 @@ pub(super) fn replay(space: &Space<'_>, run: &Run) -> Outcome<Trace> {
     loop {
         for step in moves.iter().map(|&step| &space.moves[step as usize]) {
             let mut state = replay.state(step)?;
+            let frames = replay.real.configuration.frames.clone();
             replay.advance(step)?;
+            let lasting = lasting_calls(&frames, &replay.real.configuration.frames);
             let after = replay.snapshots.of(&replay.real.configuration);
             state.input = std::mem::take(&mut replay.real.input);
             state.changes = before.changes_to(&after, &space.machine.code.function(step.site.function).name);
             // The failure may be in a function that was entered since the last step.
             let has_failed = matches!(step.destination, Destination::Fault(_));
-            state.snapshot = Some(if has_failed { after } else { std::mem::replace(&mut before, after) });
+            state.snapshot =
+                Some(if has_failed { after } else { std::mem::replace(&mut before, after).outside(lasting) });
             if step.is_silent {
                 replay.real.input = state.input;
             } else {

@@ -5,7 +5,7 @@ use crate::base::collections::FxMap;
 use crate::model::snapshot::{Content, Object, Snapshot};
 use crate::program::machine::bytes::read;
 use crate::program::machine::code::{Code, Home};
-use crate::program::machine::memory::Configuration;
+use crate::program::machine::memory::{Configuration, Frame};
 use crate::program::machine::types::{Type, TypeId};
 use crate::program::machine::word::{Integer, Region, WORD_BYTES, Word};
 use std::sync::Arc;
@@ -22,6 +22,15 @@ fn shared(last: &mut Last, words: &[Word], make: impl FnOnce() -> Object) -> Arc
         Some((known, object)) if known == words => object.clone(),
         _ => last.insert((words.to_vec(), Arc::new(make()))).1.clone(),
     }
+}
+
+/// How many of the frames `before` a move are still the same calls `after` it.
+///
+/// A call is open for as long as its caller has not run. A caller that has run is at another place, or has come back
+/// to it through the head of a loop or a label, which it notes in `idle_since`.
+pub(super) fn lasting_calls(before: &[Frame], after: &[Frame]) -> usize {
+    let has_waited = |(old, new): &(&Frame, &Frame)| Frame { idle_since: u32::MAX, ..**old } == **new;
+    before.iter().zip(after).take_while(has_waited).count() + 1
 }
 
 /// A scalar or a string inside an object.
@@ -70,6 +79,7 @@ impl<'a> Snapshots<'a> {
                     || Object {
                         name: self.variable_name(configuration, depth, &variable.name),
                         is_cell: false,
+                        depth,
                         parts: self.contents(configuration, words, self.parts(variable.ty, 1)),
                     },
                 ));
@@ -92,6 +102,7 @@ impl<'a> Snapshots<'a> {
                 Object {
                     name: format!("#{location}"),
                     is_cell: true,
+                    depth: 0,
                     parts: self.contents(configuration, words, fitting),
                 }
             }));
