@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from . import _native
 from ._automaton import Automaton
-from ._inputs import as_json, as_source
+from ._inputs import Source, as_definitions, as_json, as_source
 from ._native import Formula
 from ._options import Options, Settings
 from ._verdict import Explanation, Verdict
@@ -89,9 +89,11 @@ def emptiness(automaton: Automaton | str | PathLike[str] | Any, **options: Unpac
 
 
 def verify(
-    program: str | PathLike[str],
+    program: Source | Iterable[Source],
     formula: str | Formula | None = None,
     *,
+    defines: str | Iterable[str] | Mapping[str, str | int] = (),
+    include_folders: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
     link: str | None = None,
     allow_leaks: bool = False,
     check_cleanup: bool = False,
@@ -101,7 +103,9 @@ def verify(
 ) -> Verdict:
     """Checks every run of a C program for memory errors, and against the formula if there is one.
 
-    The program is its text or the name of its file. `link` names the field that the formula sees as the heap.
+    The program is its text, its bytes in any code page, the name of its file, or a list of those.
+    `defines` and `include_folders` are a compiler's `-D` and `-I`.
+    `link` names the field that the formula sees as the heap.
     """
     checks = {
         "link": link,
@@ -110,7 +114,10 @@ def verify(
         "check_uninitialized": check_uninitialized,
         "malloc_may_fail": malloc_may_fail,
     }
-    return Verdict(_native.verify(as_source(program), formula, {**checks, **options}))
+    files = [program] if isinstance(program, (str, bytes, PathLike)) else program
+    folders = [include_folders] if isinstance(include_folders, (str, PathLike)) else list(include_folders)
+    sources = [as_source(file) for file in files]
+    return Verdict(_native.verify(sources, as_definitions(defines), folders, formula, {**checks, **options}))
 
 
 def explain(

@@ -73,6 +73,11 @@ class Verdict:
         return list(self._fields.get("bounded_by", []))
 
     @property
+    def steps(self) -> int | None:
+        """If the answer might change with longer runs, the number of first steps that were judged in each."""
+        return self._fields.get("steps")
+
+    @property
     def satisfies(self) -> int | None:
         """For formulas that are different, which one the witness satisfies: 1 or 2."""
         return self._fields.get("satisfies")
@@ -91,6 +96,11 @@ class Verdict:
     def then(self) -> dict[str, Any] | None:
         """For a leak, the `violation` and the `line` of a worse failure that the run can go on to."""
         return self._fields.get("then")
+
+    @property
+    def input(self) -> str | None:
+        """For a failing program, the text that its run reads."""
+        return self._fields.get("input")
 
     @cached_property
     def witness(self) -> Trace | None:

@@ -9,6 +9,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use std::path::PathBuf;
 
+const PROGRAM: &str = "<program>";
 const NOTE_ON_MODELS: &str =
     "finite intervals count here, and decide this verdict; for LTL's verdict, give `models=\"infinite\"`";
 
@@ -117,19 +118,42 @@ pub fn emptiness(py: Python<'_>, automata: Source, keywords: &Bound<'_, PyDict>)
     })
 }
 
+/// With the name of its first file.
+fn read_program(
+    files: &[Source],
+    definitions: &[String],
+    folders: &[PathBuf],
+) -> PyResult<(pptl::Program, String)> {
+    let (mut reader, mut first) = (pptl::ProgramReader::new(), None);
+    for definition in definitions {
+        reader.define(definition);
+    }
+    for folder in folders {
+        reader.include_folder(folder);
+    }
+    for (number, file) in (1..).zip(files) {
+        let unnamed = if number == 1 { PROGRAM.to_owned() } else { format!("<program {number}>") };
+        let (bytes, origin) = file.open(&unnamed)?;
+        let path = if let Source::File(path) = file { path.as_path() } else { origin.as_ref() };
+        reader.source(path, bytes).map_err(|error| raised(&error, &origin))?;
+        first.get_or_insert(origin);
+    }
+    let origin = first.unwrap_or_else(|| PROGRAM.to_owned());
+    Ok((reader.read().map_err(|error| raised(&error, &origin))?, origin))
+}
+
 #[pyfunction]
 pub fn verify(
     py: Python<'_>,
-    program: Source,
+    files: Vec<Source>,
+    definitions: Vec<String>,
+    folders: Vec<PathBuf>,
     formula: Option<Argument>,
     keywords: &Bound<'_, PyDict>,
 ) -> PyResult<Verdict> {
     let settings = Settings::new("verify", keywords)?;
     detached(py, |warnings| {
-        let (text, origin) = program.text("<program>")?;
-        let folder = if let Source::File(path) = &program { path.parent() } else { None };
-        let folder = folder.unwrap_or(".".as_ref());
-        let program = pptl::Program::parse_in(&text, folder).map_err(|error| raised(&error, &origin))?;
+        let (program, origin) = read_program(&files, &definitions, &folders)?;
         let formula = formula.as_ref().map(|formula| formula.read(&settings, warnings)).transpose()?;
         Verdict::new(pptl::verify(&program, formula.as_deref(), &settings.options), &origin, warnings)
     })

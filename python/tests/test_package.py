@@ -115,6 +115,26 @@ def test_errors_are_those_of_the_command():
         pptl.verify("no such file.c")
 
 
+def test_a_program_has_several_files_and_the_flags_of_a_compiler(tmp_path):
+    (tmp_path / "include").mkdir()
+    (tmp_path / "include/share.h").write_text("int share(int parts);")
+    main = tmp_path / "main.c"
+    main.write_text("#include <share.h>\nint main(void) { return share(PARTS); }")
+    share = b"// caf\xe9\nint share(int parts) { return 12 / parts; }"
+    for defines in ("PARTS", ["PARTS=3"], {"PARTS": "1 + 2"}, {"PARTS": True}):
+        assert pptl.verify([main, share], defines=defines, include_folders=tmp_path / "include")
+    run = pptl.verify((str(main), share), defines={"PARTS": 0}, include_folders=[tmp_path / "include"])
+    assert (run.violation, run.witness["states"][-1]["file"]) == ("division-by-zero", "<program 2>")
+    assert (run.input, run.steps) == (None, None)
+    with pytest.raises(pptl.InputError, match="no file"):
+        pptl.verify([])
+
+
+def test_a_failing_run_has_its_input():
+    run = pptl.verify('#include <stdio.h>\nint main(void) { int n; scanf("%d", &n); return 1 / n; }')
+    assert run.input.split() == ["0"]
+
+
 def test_warnings_point_at_the_caller():
     with pytest.warns(pptl.InputWarning, match="check_uninitialized") as caught:
         verdict = pptl.verify("int main(void) { int x; return x; }")

@@ -3,6 +3,7 @@
 
 mod c;
 mod machine;
+mod reader;
 mod search;
 
 use crate::base::error::Error;
@@ -10,6 +11,7 @@ use crate::base::preprocess::SourceFile;
 use machine::code::Code;
 use std::path::{Path, PathBuf};
 
+pub use reader::ProgramReader;
 pub(crate) use search::check_runs;
 
 const LARGEST_PROGRAM: usize = 16 << 20;

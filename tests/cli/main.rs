@@ -16,6 +16,7 @@ mod neighbours;
 mod output;
 mod past;
 mod pictures;
+mod program_files;
 mod programs;
 mod snapshots;
 mod spin;

@@ -95,11 +95,17 @@ Examples:
     #[command(after_help = "\
 Examples:
   pptl verify reverse.c
-  pptl verify reverse.c -f 'F ls(x, 0) ; F ls(y, 0)'")]
+  pptl verify reverse.c -f 'F ls(x, 0) ; F ls(y, 0)'
+  pptl verify main.c list.c -I include -D COUNT=3 spec.pptl")]
+    #[command(mut_arg("file", |file| file.help(
+        "More of the program if the name ends in .c or .i, or else a file with one formula"
+    )))]
     Verify {
-        /// The program; - is standard input
+        /// The program, or its first file; - is standard input
         #[arg(value_hint = ValueHint::FilePath)]
         program: PathBuf,
+        #[command(flatten)]
+        compiler: Compiler,
         #[command(flatten)]
         checks: Checks,
         #[command(flatten)]
@@ -138,7 +144,7 @@ pub struct Question {
     pub common: Common,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct Formulas {
     /// A formula; may be repeated
     #[arg(short = 'f', long, value_name = "FORMULA")]
@@ -152,6 +158,9 @@ pub struct Formulas {
     /// With --syntax spin, take only the ltl block of this name
     #[arg(long, value_name = "NAME")]
     pub claim: Option<String>,
+    /// Whether the files come after a program, so that those of C are no formulas.
+    #[arg(skip)]
+    pub follow_a_program: bool,
 }
 
 #[derive(Args)]
@@ -304,6 +313,17 @@ pub fn size(text: &str) -> Result<usize, &'static str> {
         .filter(|&bytes| bytes >= 1.0)
         .map(|bytes| bytes as usize)
         .ok_or("expected a size, such as 500M or 2G")
+}
+
+/// What a compiler would be told about a program.
+#[derive(Args)]
+pub struct Compiler {
+    /// Define a macro, as 1 if no text is given; may be repeated
+    #[arg(short = 'D', value_name = "NAME[=TEXT]")]
+    pub definitions: Vec<String>,
+    /// Look for headers in this folder too; may be repeated
+    #[arg(short = 'I', value_name = "FOLDER", value_hint = ValueHint::DirPath)]
+    pub include_folders: Vec<PathBuf>,
 }
 
 /// What counts as a failure of a program, and what a formula sees of it.

@@ -1,13 +1,13 @@
 //! What each command asks of the library.
 
-use super::arguments::{Checks, Common, Format, Formulas, Question, Shape, View};
+use super::arguments::{Checks, Common, Compiler, Format, Formulas, Question, Shape, View};
 use super::batch::Batch;
 use super::graphviz;
 use super::input::{self, Input};
 use super::report::{Problem, Report, Status};
 use super::tee::Tee;
 use clap::ArgMatches;
-use pptl::{Error, Formula, Options, Program, Stage, Syntax, Verdict};
+use pptl::{Error, Formula, Options, Stage, Syntax, Verdict};
 use serde_json::json;
 
 use std::path::{Path, PathBuf};
@@ -167,18 +167,22 @@ pub fn emptiness(files: &[PathBuf], view: View, common: &Common) -> Finished {
     })
 }
 
-pub fn verify(path: &Path, checks: &Checks, question: &Question, matches: &ArgMatches) -> Finished {
+pub fn verify(
+    path: &Path,
+    compiler: &Compiler,
+    checks: &Checks,
+    question: &Question,
+    matches: &ArgMatches,
+) -> Finished {
     let Question { formulas, display, common } = question;
+    let formulas = Formulas { follow_a_program: true, ..formulas.clone() };
     formulas.check_standard_input(Some(path))?;
     let mut batch = verdicts(common, display.format)?;
     // The runs that end count too, whatever the syntax.
     batch.options.models = common.models.unwrap_or_default();
     checks.apply_to(&mut batch.options);
-    let folder = path.parent().unwrap_or(Path::new("."));
     let origin = input::origin(path);
-    let program = input::read(path).and_then(|source| {
-        Program::parse_in(&source.text, folder).map_err(|error| Problem::of(&error, &origin, 1))
-    });
+    let program = input::read_program(path, &formulas, compiler);
     let properties = match program {
         Ok(_) if !formulas.is_empty() => {
             formulas.read(matches).into_iter().map(|input| input.map(Some)).collect()

@@ -1,9 +1,9 @@
 //! Finds the texts that the command line names.
 
-use super::arguments::Formulas;
+use super::arguments::{Compiler, Formulas};
 use super::report::Problem;
 use clap::ArgMatches;
-use pptl::{LtlBlock, Syntax};
+use pptl::{LtlBlock, Program, ProgramReader, Syntax};
 use std::fs::File;
 use std::io::{self, IsTerminal, Read};
 use std::path::Path;
@@ -49,6 +49,22 @@ pub fn read(path: &Path) -> Result<Input, Problem> {
     Ok(Input { origin, first_line: 1, text, block: None })
 }
 
+/// The program that starts with the `first` file, and goes on with the files of C among the `others`.
+pub fn read_program(first: &Path, others: &Formulas, compiler: &Compiler) -> Result<Program, Problem> {
+    let mut reader = ProgramReader::new();
+    for definition in &compiler.definitions {
+        reader.define(definition);
+    }
+    for folder in &compiler.include_folders {
+        reader.include_folder(folder);
+    }
+    let more = others.file.iter().map(|path| path.as_path()).filter(|path| others.is_program(path));
+    for path in std::iter::once(first).chain(more) {
+        reader.source(path, open(path)?).map_err(|error| Problem::of(&error, &origin(path), 1))?;
+    }
+    reader.read().map_err(|error| Problem::of(&error, &origin(first), 1))
+}
+
 /// Standard input, for a command that was given nothing else.
 pub fn implied(what: &str, how: &str) -> Result<Input, Problem> {
     if io::stdin().is_terminal() {
@@ -60,7 +76,14 @@ pub fn implied(what: &str, how: &str) -> Result<Input, Problem> {
 
 impl Formulas {
     pub fn is_empty(&self) -> bool {
-        self.formula.is_empty() && self.formulas.is_empty() && self.file.is_empty()
+        self.formula.is_empty()
+            && self.formulas.is_empty()
+            && self.file.iter().all(|path| self.is_program(path))
+    }
+
+    fn is_program(&self, path: &Path) -> bool {
+        self.follow_a_program
+            && path.extension().is_some_and(|extension| extension == "c" || extension == "i")
     }
 
     /// Standard input can be read once. `other` is a further file that the command reads.
@@ -103,7 +126,8 @@ impl Formulas {
                 .push((place, (Ok(Input { origin, first_line: 1, text: text.clone(), block: None }), false)));
         }
         inputs.extend(places("formulas").zip(self.formulas.iter().map(|path| (read_formulas(path), true))));
-        inputs.extend(places("file").zip(self.file.iter().map(|path| (read_formulas(path), false))));
+        let files = places("file").zip(&self.file).filter(|(_, path)| !self.is_program(path));
+        inputs.extend(files.map(|(place, path)| (place, (read_formulas(path), false))));
         inputs.sort_by_key(|input| input.0);
         inputs.into_iter().map(|input| input.1).collect()
     }

@@ -34,7 +34,9 @@ pub fn run(words: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Equiv(question) => commands::equiv(question, matches),
         Command::Check { trace, formulas, common } => commands::check(trace, formulas, common, matches),
         Command::Emptiness { files, display, common } => commands::emptiness(files, display.format, common),
-        Command::Verify { program, checks, question } => commands::verify(program, checks, question, matches),
+        Command::Verify { program, compiler, checks, question } => {
+            commands::verify(program, compiler, checks, question, matches)
+        }
         Command::Explain { stage, question } => commands::explain(*stage, question, matches),
         Command::Completions { shell } => documents::completions(*shell),
         Command::Man => documents::manual(),
