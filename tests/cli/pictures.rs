@@ -113,3 +113,11 @@ fn deep_calls_and_large_arrays_are_folded() {
     assert!(dot.contains(r"90 more\nvariables") && dot.contains(">490 more<"), "{dot}");
     assert!(dot.contains("down/101:n = 0"), "{dot}");
 }
+
+#[test]
+fn the_variables_of_the_library_are_left_out() {
+    let dot =
+        picture("#include <string.h>\nint main(void) { char *p = malloc(3); strcpy(p, \"hello\"); }", "");
+    assert!(dot.contains("invalid-access on line 10:") && dot.contains(">p<"), "{dot}");
+    assert!(!dot.contains("strcpy:"), "{dot}");
+}

@@ -61,6 +61,10 @@ impl<'a> Snapshots<'a> {
         cells.resize(cells.len().max(configuration.cells.len() + 1), Default::default());
         for (depth, frame) in configuration.frames.iter().enumerate() {
             let function = code.function(frame.function);
+            // How the library is written is no part of the program.
+            if function.is_library {
+                continue;
+            }
             let mut places: Vec<usize> = function
                 .scopes_around(frame.scope)
                 .flat_map(|scope| &function.scopes[scope as usize].variables)
@@ -225,6 +229,9 @@ impl<'a> Snapshots<'a> {
                     .iter()
                     .find(|variable| variable.home == home && !variable.name.is_empty())
                 {
+                    Some(_) if self.code.function(frame.function).is_library => {
+                        return Content::Text("(in the library)".to_owned());
+                    }
                     Some(variable) => {
                         (self.variable_name(configuration, depth, &variable.name), Some(variable.ty))
                     }

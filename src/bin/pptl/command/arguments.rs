@@ -96,7 +96,7 @@ Examples:
 Examples:
   pptl verify reverse.c
   pptl verify reverse.c -f 'F ls(x, 0) ; F ls(y, 0)'
-  pptl verify main.c list.c -I include -D COUNT=3 spec.pptl")]
+  pptl verify reverse.c -I include -D COUNT=3")]
     #[command(mut_arg("file", |file| file.help(
         "More of the program if the name ends in .c or .i, or else a file with one formula"
     )))]
