@@ -5,4 +5,4 @@
 typedef unsigned long size_t;
 typedef long ptrdiff_t;
 typedef int wchar_t;
-typedef struct { long long __integer; long double __real; } max_align_t;
+typedef struct { long long __integer; long double __floating; } max_align_t;

@@ -31,21 +31,23 @@ struct __stream *__source(void *file) {
   return file;
 }
 
+/* The text of a file that has been opened before is not free, so to read it cuts the run. */
 void *fopen(const char *name, const char *mode) {
   static struct __stream files[8];
   static unsigned long names;
   unsigned hash = 0;
   while (*name) hash = hash * 31 + *name++;
-  int is_readable = *mode == 'r' && !__find(mode, '+'), is_known = names >> hash % 61 & 1;
+  int is_readable = *mode == 'r' && !__find(mode, '+');
   __sampled();
-  if (!(is_known && is_readable) && __choose(0, 1)) {
+  if (is_readable && names >> hash % 61 & 1) __cut();
+  if (__choose(0, 1)) {
     __error_number = is_readable ? 2 : 13;
     return 0;
   }
   names |= 1ul << hash % 61;
   for (int i = 0; i < 8; i++)
     if (!files[i].is_open) {
-      files[i] = (struct __stream){1, 1, is_readable && !is_known};
+      files[i] = (struct __stream){1, 1, is_readable};
       return files + i;
     }
   __cut();
@@ -56,6 +58,11 @@ int fclose(void *file) {
   __check_open(file);
   if (!__is_standard(file)) *(struct __stream *)file = (struct __stream){0};
   return 0;
+}
+
+int remove(const char *name) {
+  __length(name, -1);
+  return __choose(-1, 0);
 }
 
 /* As on a pipe, no input is dropped. */

@@ -167,6 +167,7 @@ char *getenv(const char *name) {
   static int is_chosen;
   static char *value;
   __length(name, -1);
+  __sampled();
   if (!is_chosen && __choose(0, 1)) value = __word();
   is_chosen = 1;
   return value;
@@ -175,7 +176,7 @@ char *getenv(const char *name) {
 int system(const char *command) {
   if (!command) return 1;
   __length(command, -1);
-  return __choose(0, 255) << 8;
+  return __choose(-1, 0xff00);
 }
 
 /* The locale stays "C", as where no other is installed. */
@@ -207,8 +208,9 @@ int __argument_count(void) {
 /* The words can be written to, and each is an object of its own. */
 char **__arguments(int count) {
   static char name[8] = "./a.out", first[81], second[81], third[81];
-  static char *all[5];
+  static char *all[5], *none[1];
   char *rooms[3] = {first, second, third};
+  if (!count) return none;
   all[0] = name;
   for (int i = 1; i < count; i++) {
     char *word = __word();
