@@ -6,7 +6,7 @@ from collections import namedtuple
 
 Run = namedtuple("Run", "outcome sum log")
 
-# LeakSanitizer needs ptrace, and misses a cell whose address lingers on the stack. So bytes are counted instead.
+# LeakSanitizer needs ptrace, and misses a cell whose address lingers on the stack. So bytes are counted.
 DRIVER = """
 size_t __sanitizer_get_current_allocated_bytes(void);
 int main(int count, char **arguments) {

@@ -112,7 +112,7 @@ class Writer:
             f"wide = ({pick(*INTEGERS)}){number()}; MIX(wide); view.whole ^= wide;",
             f"MIX(APPLY(LARGER, {number()}, {number()})); MIX(sizeof SPELL({number()},  'a'));",
             "if (a) { void *part = &a->pair; MIX(OWNER(part, struct node, pair)->key); }",
-            "if (b) { struct node *copy = malloc(sizeof *b); memcpy(copy, b, sizeof *b); free(b); b = copy; }",
+            "if (b) { void *copy = malloc(sizeof *b); memcpy(copy, b, sizeof *b); free(b); b = copy; }",
             pick(*risky),
             pick(*risky),
         )

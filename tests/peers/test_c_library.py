@@ -1,4 +1,4 @@
-"""The library of `verify` beside glibc, and the `input` of a failing run replayed into the compiled program."""
+"""The library of `verify` beside glibc, and a failing run's `input` piped into the compiled program."""
 
 import os
 import random
@@ -45,23 +45,24 @@ def library_call(rng):
         f"mix({pick('strncpy', 'strncat')}(room, {text}, {size}));",
         f"memmove(room + {size}, room + 2, 6); memset(cell, 'x', {size});",
         f"memcpy(room, room + {size + 1}, 4);",
-        f"MIX(sign({pick('strcmp', 'strcasecmp')}(room, {text}))); MIX(sign(strncmp({text}, {other}, {size})));",
+        f"MIX(sign({pick('strcmp', 'strcasecmp')}(room, {text})));",
+        f"MIX(sign(strncmp({text}, {other}, {size})));",
         f"MIX({pick('strspn', 'strcspn')}({text}, {other})); MIX(strnlen(cell, {size}));",
         f"mix({pick('strstr', 'strpbrk')}({text}, {other})); mix({pick('strchr', 'strrchr')}({text}, ','));",
         'for (char *word = strtok(room, " ,"); word; word = strtok(NULL, " ,")) mix(word);',
         f"free(cell); cell = {pick(f'strdup({text})', f'strndup({text}, {size})')};",
         f"cell = realloc(cell, {size + 1}); cell[{size}] = 0; memset(cell, 'y', {size});",
-        f"errno = 0; MIX({pick('strtol', 'strtoul')}({text}, &end, {pick(0, 8, 10, 16)})); mix(end); MIX(errno);",
-        f"MIX(atoi({text})); MIX(abs({number})); MIX(div({number}, 7).rem); MIX((long)(atof(\"-1.7e2\") * 8));",
+        f"MIX({pick('strtol', 'strtoul')}({text}, &end, {pick(0, 8, 10, 16)})); mix(end); MIX(errno);",
+        f'MIX(atoi({text})); MIX(abs({number})); MIX(div({number}, 7).rem); MIX((long)(atof("-1.7e2") * 8));',
         f"MIX(is{test}({number} % 128)); MIX(toupper({number} % 128)); MIX((tolower)(room[1]));",
         f'MIX(snprintf(wide, {pick(size, 60)}, "<{field}{integer}>", {number})); mix(wide);',
         f'MIX(sprintf(wide, "{field}f %ld%%", {floating}, {number}L)); mix(wide);',
         f'MIX(sprintf({pick("wide", "cell")}, "%*.*s%c", {size - 4}, {size}, {text}, 65)); mix(wide);',
         f'MIX(sscanf({text}, "{scan}", &x, &y)); MIX(x); MIX(y);',
         f'MIX(sscanf({text}, "{pick("%s", "%3s", "%[a-c ]", "%[^,]", "%c")}", wide)); mix(wide);',
-        "qsort(room, strlen(room), 1, by_half); mix(bsearch(\"b\", room, strlen(room), 1, by_half));",
+        'qsort(room, strlen(room), 1, by_half); mix(bsearch("b", room, strlen(room), 1, by_half));',
         f'printf("%s %d\\n", cell, x); MIX(printf("%5s", {text}));',
-        f"MIX((long)(sqrt(fabs({floating})) * 1000)); MIX((long)floor({floating})); MIX((long)pow(2, {size}));",
+        f"MIX((long)(sqrt(fabs({floating})) * 1000)); MIX((long)floor({floating} * pow(2, {size})));",
     )
 
 
@@ -70,7 +71,7 @@ def test_the_library_agrees_with_glibc(binary, tmp_path, batch):
     rng = random.Random(f"{SEED} {batch}")
     functions = [
         f"""static void f{number}(void) {{
-            char room[16] = "ca,b Cb", wide[64] = "", *cell = calloc(6, 1), *end; int x = 0, y = 0;
+            errno = 0; char room[16] = "ca,b Cb", wide[64] = "", *cell = calloc(6, 1), *end; int x = 0, y = 0;
             {" ".join(library_call(rng) for _ in range(6))}
             mix(room); mix(cell); free(cell);
         }}
@@ -107,7 +108,17 @@ READS = [
     "got = feof(stdin); getchar();",
 ]
 TESTS = [
-    *["x == 7", "x < y", "y == -1", "got == 1", "got == EOF", "got == 0", "c == ' '", "c == '\\n'", "c == 'q'"],
+    *[
+        "x == 7",
+        "x < y",
+        "y == -1",
+        "got == 1",
+        "got == EOF",
+        "got == 0",
+        "c == ' '",
+        "c == '\\n'",
+        "c == 'q'",
+    ],
     *['!strcmp(text, "stop")', "text[0] == '\\n'", "strlen(text) == 7", "text[0] == 'a'"],
 ]
 FAULTS = {
@@ -130,7 +141,8 @@ def test_the_input_of_a_failure_makes_the_compiled_program_fail(binary, tmp_path
         f"""static void f{number}(void) {{
             int x = 0, y = 0, got = 5; char c = 0, text[8] = "", *cell = calloc(4, 1);
             {" ".join(rng.choices(READS, k=3))}
-            if ({rng.choice(TESTS)} {rng.choice(["&&", "||", "||"])} {rng.choice(TESTS)}) {{ {FAULTS[fault]} }}
+            if ({rng.choice(TESTS)} {rng.choice(["&&", "||", "||"])} {rng.choice(TESTS)})
+                {{ {FAULTS[fault]} }}
             free(cell);
         }}
         """
@@ -143,7 +155,9 @@ def test_the_input_of_a_failure_makes_the_compiled_program_fail(binary, tmp_path
         if verdict["result"] == "fails":
             ran = run(number, verdict.get("input", ""))
             assert verdict["violation"] == fault, function
-            assert ran.outcome == ("leak" if fault == "leak" else "fault"), f"{function}{verdict.get('input')!r}"
+            assert ran.outcome == ("leak" if fault == "leak" else "fault"), (
+                f"{function}{verdict.get('input')!r}"
+            )
         elif not verdict.get("bounded"):
             for text in ["7\n-1\n7\n7\n7\n7\n", "1 2 3 4 5 6\n"]:
                 assert run(number, text).outcome == "holds" or "%d," in function, f"{function}{text!r}"

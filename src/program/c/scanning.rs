@@ -306,11 +306,13 @@ impl Lowering {
             Some(Target::Place(place)) if self.is_stored_alike(place.ty(), value.ty) => {
                 self.write(place, value, span)?;
             }
-            Some(target) => { self.through_address(target, span, |this, to| {
-                let pointer = Value::new(to.operand, this.pointer_to(value.ty));
-                let place = this.target_of(pointer, span)?;
-                this.write(place, value, span)
-            })?; }
+            Some(target) => {
+                self.through_address(target, span, |this, to| {
+                    let pointer = Value::new(to.operand, this.pointer_to(value.ty));
+                    let place = this.target_of(pointer, span)?;
+                    this.write(place, value, span)
+                })?;
+            }
         }
         Ok(None)
     }
