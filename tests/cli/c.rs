@@ -329,7 +329,7 @@ fn a_failing_run_is_a_trace_that_fails_the_formula() {
 fn all_that_is_not_supported_is_listed_at_once() {
     let ran = piped(
         "verify -",
-        "int main(void) {\n char a[9]; strcpy(a, \"x\");\n double d = 1; d = d * 2;\n int n = 3, v[n]; v[0] = 1;\n __asm__(\"nop\"); }",
+        "int main(void) {\n fork();\n _Complex double d;\n int n = 3; struct { int v[n]; } s;\n __asm__(\"nop\"); }",
     );
     assert_eq!(ran.status, 2);
     let lines: Vec<&str> =
@@ -379,8 +379,8 @@ fn hostile_programs_get_a_refusal_or_a_limit() {
         (String::new(), "int a, b; return &a < &b;".to_owned(), "different objects"),
         (
             String::new(),
-            "union { float f; int i; } u; u.f = 1.0; assert(u.i == 0);".to_owned(),
-            "reads the bytes",
+            "long double third = 1; third /= 3; assert(third < 1);".to_owned(),
+            "cannot be computed",
         ),
     ] {
         let found = outcome(&outside, &body, "");

@@ -3,6 +3,7 @@
 mod c;
 mod c_dialects;
 mod c_library;
+mod c_meaning;
 mod c_views;
 mod claims;
 mod compatibility;

@@ -33,6 +33,10 @@ impl Sources {
         self.0.len() as u32 - 1
     }
 
+    pub(crate) fn count(&self) -> u32 {
+        self.0.len() as u32
+    }
+
     pub(crate) fn name(&self, file: u32) -> Option<&str> {
         self.0[file as usize].name.as_deref()
     }

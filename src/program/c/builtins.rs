@@ -270,7 +270,8 @@ impl Lowering {
         }
         let (end, now) = (self.body.mark(), Value::new(now.operand, now.ty));
         self.body.jump_if(to.operand, false, end);
-        self.write(self.target_of(to, span)?, now, span)?;
+        let place = self.target_of(to, span)?;
+        self.write(place, now, span)?;
         self.step();
         self.body.land(end);
         Ok(now)

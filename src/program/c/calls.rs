@@ -2,9 +2,10 @@
 
 use super::builtins::{LIBRARY, overrides_a_definition};
 use super::lowering::{Binding, Lowered, Lowering, Refusal, Value};
+use super::outline::Uses;
 use crate::program::machine::code::{Instruction, Operand};
 use crate::program::machine::types::{Class, Type, TypeId};
-use crate::program::machine::word::{Region, WORD_BYTES, Word};
+use crate::program::machine::word::{Integer, Region, WORD_BYTES, Word};
 use lang_c::ast::*;
 use lang_c::span::{Node, Span};
 
@@ -32,6 +33,16 @@ impl Lowering {
         is_used: bool,
     ) -> Lowered<Value> {
         let (CallExpression { callee, arguments }, span) = (&call.node, call.span);
+        if let ("__builtin_constant_p", [operand]) = (name, &arguments[..]) {
+            let (value, has_code) = self.dry_run(|this| this.value(operand))?;
+            // Without optimisation, gcc does not look into a `const` variable.
+            let is_variable =
+                |name: &&str| matches!(self.lookup(name), Some(Binding::Variable { known: Some(_), .. }));
+            let is_number =
+                value.known().is_some() && !has_code && !Uses::of(operand).mentioned.iter().any(is_variable);
+            let is_constant = is_number || matches!(operand.node, Expression::StringLiteral(_));
+            return Ok(self.number(is_constant.into(), Integer::INT));
+        }
         let number = self.links.function(name);
         let is_users = number.is_some_and(|number| !self.links.is_library(number));
         if (!is_users || overrides_a_definition(name))
@@ -126,6 +137,12 @@ impl Lowering {
         let ty = defined
             .or(declared)
             .ok_or_else(|| Refusal::new("the type of this function is not known here", span))?;
+        if number == self.code.main
+            && let Type::Function { parameters: Some(parameters), .. } = self.kind(ty)
+            && !parameters.is_empty()
+        {
+            return Err(Refusal::unsupported("a call of a `main` that has parameters", span));
+        }
         Ok(Value::new(Operand::Constant(Word::pointer(Region::Function, number, 0)), self.pointer_to(ty)))
     }
 
@@ -188,11 +205,11 @@ impl Lowering {
         }
     }
 
-    /// Reports each argument that is refused.
+    /// Evaluates them from the last to the first, as gcc does, and reports each that is refused.
     pub(super) fn values(&mut self, arguments: &[Node<Expression>]) -> Lowered<Vec<Value>> {
+        let results: Vec<_> = arguments.iter().rev().map(|argument| self.value(argument)).collect();
         let mut values = Vec::new();
-        for argument in arguments {
-            let value = self.value(argument);
+        for (argument, value) in arguments.iter().zip(results.into_iter().rev()) {
             values.push(self.report(value).ok_or_else(|| Refusal::new("", argument.span)));
         }
         values.into_iter().collect()

@@ -17,12 +17,16 @@ struct Target {
 
 #[derive(Default)]
 struct Switch {
-    cases: Vec<(i128, Mark)>,
+    /// Each with its lowest and its highest value.
+    cases: Vec<([i128; 2], Mark)>,
     default: Option<Mark>,
 }
 
 #[derive(Default)]
 pub(super) struct Control {
+    /// `None` outside functions.
+    pub(super) function: Option<u32>,
+    pub(super) has_compound_literal: bool,
     pub(super) result: Option<TypeId>,
     /// The address at which the function leaves a struct that it returns.
     pub(super) destination: Option<Register>,
@@ -104,9 +108,11 @@ impl Lowering {
     pub(super) fn label(&mut self, label: &Node<Label>) -> Lowered<()> {
         let value = match &label.node {
             Label::Identifier(name) => return self.named_label(name),
-            Label::Case(value) => Some(self.constant(value)?),
+            Label::Case(value) => Some([self.constant(value)?; 2]),
             Label::Default => None,
-            Label::CaseRange(_) => return Err(Refusal::unsupported("a range of cases", label.span)),
+            Label::CaseRange(range) => {
+                Some([self.constant(&range.node.low)?, self.constant(&range.node.high)?])
+            }
         };
         let mark = self.body.mark();
         self.body.land(mark);
@@ -123,6 +129,9 @@ impl Lowering {
     }
 
     fn named_label(&mut self, name: &Node<Identifier>) -> Lowered<()> {
+        if self.is_unevaluated {
+            return Ok(());
+        }
         let target = self.target(name);
         let mark = target.mark;
         if std::mem::replace(&mut target.is_placed, true) {
@@ -154,26 +163,24 @@ impl Lowering {
         self.body.emit(Instruction::Jump(tests));
         self.control.breaks.push(end);
         self.control.switches.push(Switch::default());
-        self.statement(&switch.statement);
+        self.substatement(&switch.statement);
         self.control.breaks.pop();
         self.body.emit(Instruction::Jump(end));
         self.body.land(tests);
         self.body.line = line;
         if let (Some(integer), Some(Switch { cases, default })) = (typed, self.control.switches.pop()) {
-            let (values, to): (Vec<i128>, _) = (
-                cases.iter().map(|case| integer.value(integer.wrap(case.0 as u64))).collect(),
-                self.body.temporary(),
-            );
-            for (value, (_, case)) in values.into_iter().zip(cases) {
-                let (left, right) = (Operand::Register(subject), Operand::number(value));
-                self.body.emit(Instruction::Arithmetic {
-                    to,
-                    operator: Operator::Equal,
-                    integer,
-                    left,
-                    right,
-                });
-                self.body.jump_if(Operand::Register(to), true, case);
+            let to = self.body.temporary();
+            for (range, case) in cases {
+                let [low, high] = range.map(|end| integer.value(integer.wrap(end as u64)));
+                let next = self.body.mark();
+                let tests = [(Operator::Less, low, next), (Operator::AtMost, high, case)];
+                let single = [(Operator::Equal, low, case)];
+                for &(operator, value, target) in if low == high { &single[..] } else { &tests } {
+                    let (left, right) = (Operand::Register(subject), Operand::number(value));
+                    self.body.emit(Instruction::Arithmetic { to, operator, integer, left, right });
+                    self.body.jump_if(Operand::Register(to), true, target);
+                }
+                self.body.land(next);
             }
             self.body.emit(Instruction::Jump(default.unwrap_or(end)));
         }

@@ -6,11 +6,6 @@ use crate::program::machine::types::{Type, TypeId};
 use crate::program::machine::word::{Integer, Operator, Region, Word};
 use lang_c::span::Span;
 
-pub(super) fn floating_point(span: Span) -> Refusal {
-    Refusal::unsupported("computing with floating-point numbers", span)
-        .with_help("they can only be stored, copied and printed")
-}
-
 impl Value {
     /// Its bits, if it is a number or an address that is known before the program runs.
     pub(super) fn known(self) -> Option<u64> {
@@ -24,10 +19,12 @@ impl Value {
 impl Lowering {
     pub(super) fn mismatch(&self, wanted: &str, found: TypeId, span: Span) -> Refusal {
         let found = match self.kind(found) {
-            Type::Float(_) => return floating_point(span),
+            Type::Float(_) => "a floating-point number",
             Type::Void => "no value",
             Type::Bool | Type::Integer(_) => "an integer",
-            Type::Pointer(_) | Type::Array(..) | Type::Function { .. } => "a pointer",
+            Type::Pointer(_) | Type::Array(..) | Type::VariableArray(..) | Type::Function { .. } => {
+                "a pointer"
+            }
             Type::Record(_) => "a struct",
         };
         Refusal::new(format!("expected {wanted}, found {found}"), span)
@@ -35,7 +32,9 @@ impl Lowering {
 
     pub(super) fn convert(&mut self, value: Value, ty: TypeId, span: Span) -> Lowered<Value> {
         let operand = match (self.kind(value.ty).clone(), self.kind(ty).clone()) {
-            (_, Type::Array(..)) => return Err(Refusal::new("an array cannot be assigned to", span)),
+            (_, Type::Array(..) | Type::VariableArray(..)) => {
+                return Err(Refusal::new("an array cannot be assigned to", span));
+            }
             (_, Type::Void) => value.operand,
             _ if value.ty == ty => return Ok(value),
             (_, Type::Bool) => self.truth(value, span)?.operand,
@@ -46,31 +45,33 @@ impl Lowering {
             (Type::Integer(_), Type::Integer(new)) if self.choices.fits(value.choice, new) => {
                 return Ok(Value { ty, ..value });
             }
-            (Type::Bool | Type::Integer(_), Type::Integer(integer)) => match value.known() {
+            // A 64-bit integer holds a pointer as it is.
+            (Type::Pointer(_), Type::Integer(Integer { bits: 64, .. })) => value.operand,
+            (Type::Bool | Type::Integer(_) | Type::Pointer(_), Type::Integer(integer)) => match value.known()
+            {
                 Some(bits) => Operand::Constant(Word::number(integer.wrap(bits))),
                 None => self.body.compute(|to| Instruction::Convert { to, from: value.operand, integer }),
             },
-            (Type::Bool | Type::Integer(_) | Type::Float(_), Type::Float(_)) => Operand::number(0),
-            (Type::Pointer(own), Type::Pointer(new)) => {
-                if *self.kind(own) == Type::Void && value.known().is_none() && self.code.types.size(new) > 0 {
-                    self.body.emit(Instruction::Shape { pointer: value.operand, ty: new });
-                }
-                value.operand
+            (Type::Bool | Type::Integer(_) | Type::Float(_), Type::Float(_))
+            | (Type::Float(_), Type::Integer(_)) => {
+                return Ok(self.convert_floating(value, ty));
             }
-            // Null, and the offsets that `offsetof` finds by way of null.
-            (Type::Pointer(_), Type::Integer(integer)) => match value.known() {
-                Some(bits) => Operand::Constant(Word::number(integer.wrap(bits))),
-                None => return Err(Refusal::unsupported("turning a pointer into an integer", span)),
-            },
-            (Type::Bool | Type::Integer(_), Type::Pointer(_)) if value.known().is_some() => value.operand,
-            (Type::Bool | Type::Integer(_), Type::Pointer(_)) => {
-                return Err(Refusal::unsupported("turning an integer into a pointer", span));
+            (Type::Bool | Type::Integer(_) | Type::Pointer(_), Type::Pointer(target)) => {
+                self.shape(value.operand, target);
+                value.operand
             }
             (_, Type::Record(_)) => return Err(self.mismatch("a struct of the same type", value.ty, span)),
             (_, Type::Pointer(_)) => return Err(self.mismatch("a pointer", value.ty, span)),
             _ => return Err(self.mismatch("a number", value.ty, span)),
         };
         Ok(Value::new(operand, ty))
+    }
+
+    /// Tells the machine that what the pointer leads to, which may be a cell, is used as this type.
+    pub(super) fn shape(&mut self, pointer: Operand, ty: TypeId) {
+        if matches!(pointer, Operand::Register(_)) && self.code.types.size(ty) > 0 {
+            self.body.emit(Instruction::Shape { pointer, ty });
+        }
     }
 
     /// 1 or 0, as an `int`.
@@ -83,11 +84,8 @@ impl Lowering {
     pub(super) fn promoted(&mut self, value: Value, span: Span) -> Lowered<(Value, Integer)> {
         let own =
             self.code.types.integer(value.ty).ok_or_else(|| self.mismatch("an integer", value.ty, span))?;
-        let integer = match own.bits {
-            ..32 => Integer::INT,
-            32 => own,
-            _ => Integer { bits: 64, ..own },
-        };
+        // gcc computes with a wide bit-field in its own width.
+        let integer = if own.bits < Integer::INT.bits { Integer::INT } else { own };
         Ok((Value { ty: self.integer_type(integer), ..value }, integer))
     }
 

@@ -1,7 +1,7 @@
 //! Declarations of variables, type names and functions.
 
-use super::declarators::name_of;
-use super::lowering::{Binding, Lowered, Lowering, Refusal};
+use super::declarators::{Base, name_of};
+use super::lowering::{Binding, Lowered, Lowering, Names, Refusal};
 use super::outline::has_storage;
 use crate::base::collections::FxSet;
 use crate::program::machine::code::{Home, Instruction, OUTERMOST, Role, Variable};
@@ -49,16 +49,43 @@ impl Lowering {
         mut define: impl FnMut(&mut Self, Object<'a>) -> Lowered<()>,
     ) {
         let Declaration { specifiers, declarators } = &declaration.node;
-        let base = self.declared_type(specifiers);
-        let base = self.report(base);
+        if let ([Node { node: DeclarationSpecifier::TypeSpecifier(word), .. }], []) =
+            (&specifiers[..], &declarators[..])
+            && let TypeSpecifier::Struct(record) = &word.node
+        {
+            self.full(declaration.span, |this| this.record(&record.node, true));
+            return;
+        }
+        // A header declares much that a program does not use.
+        let can_wait = !self.is_in_a_function()
+            && declarators.iter().all(|one| one.node.initializer.is_none())
+            && [StorageClassSpecifier::Typedef, StorageClassSpecifier::Extern]
+                .into_iter()
+                .any(|class| has_storage(specifiers, class));
+        let base = self.full(declaration.span, |this| match this.declared_type(specifiers) {
+            Err(refusal) if refusal.is_valid_c && can_wait && !declarators.is_empty() => Ok(Err(refusal)),
+            base => base.map(Ok),
+        });
         for one in declarators {
             let Some(name) = name_of(&one.node.declarator.node) else { continue };
-            let declared = base.and_then(|base| {
-                self.full(one.span, |this| match this.declare(base, specifiers, name, &one.node)? {
-                    Some(object) => define(this, object),
-                    None => Ok(()),
+            let block = self.block().scope;
+            let declared = base.clone().and_then(|base| {
+                self.full(one.span, |this| {
+                    match base.and_then(|base| this.declare(base, specifiers, name, &one.node)) {
+                        Ok(Some(object)) => return define(this, object),
+                        Ok(None) => {}
+                        Err(cause) if cause.is_valid_c && can_wait => {
+                            this.bind(&name.node.name, Binding::Refused(cause))
+                        }
+                        Err(cause) => return Err(cause),
+                    }
+                    Ok(())
                 })
             });
+            // An array of variable length has opened a scope.
+            if self.block().scope != block {
+                self.body.scope = self.block().scope;
+            }
             if declared.is_none() && !self.block().ordinary.contains_key(&name.node.name) {
                 self.bind(&name.node.name, Binding::Broken);
             }
@@ -74,15 +101,18 @@ impl Lowering {
 
     fn declare<'a>(
         &mut self,
-        base: TypeId,
+        base: Base,
         specifiers: &[Node<DeclarationSpecifier>],
         name: &'a Node<Identifier>,
         one: &'a InitDeclarator,
     ) -> Lowered<Option<Object<'a>>> {
         let (span, name, initializer) = (name.span, name.node.name.as_str(), one.initializer.as_ref());
-        let mut ty = self.declarator(base, Some(&one.declarator))?.ty;
+        let declared = self.declarator(base, Some(&one.declarator))?;
+        let mut ty = declared.ty;
         let binding = match *self.kind(ty) {
-            _ if has_storage(specifiers, StorageClassSpecifier::Typedef) => Binding::Typedef(ty),
+            _ if has_storage(specifiers, StorageClassSpecifier::Typedef) => {
+                Binding::Typedef(self.own_alignment(&declared, span)?)
+            }
             Type::Function { ref parameters, .. } => match self.lookup(name) {
                 // A declaration with `()` says less than an earlier one may have.
                 Some(earlier @ Binding::Function(_)) if parameters.is_none() => earlier.clone(),
@@ -187,8 +217,17 @@ impl Lowering {
     }
 
     fn define_local(&mut self, object: Object<'_>) -> Lowered<()> {
-        self.check_new(object)?;
-        let variable = self.variable(object.name, object.ty, false, object.span)?;
+        let Object { name, ty, span, .. } = object;
+        if self.has_variable_size(ty) && object.initializer.is_none() {
+            self.check_new(object)?;
+            return self.define_variable_array(name, ty, span);
+        }
+        let variable = if self.code.starts_zeroed && !self.links.is_in_the_library() {
+            self.lasting_variable(object)?
+        } else {
+            self.check_new(object)?;
+            self.variable(name, ty, false, span)?
+        };
         self.bind_object(object, &variable, false)?;
         match (object.initializer, variable.home) {
             (Some(initializer), _) => {
@@ -199,6 +238,27 @@ impl Lowering {
             (None, _) => {}
         }
         Ok(())
+    }
+
+    /// In the paper's spelling, a variable belongs to the whole function, whichever blocks declare it.
+    fn lasting_variable(&mut self, Object { name, ty, span, .. }: Object<'_>) -> Lowered<Variable> {
+        let variable = match self.blocks[1].ordinary.get(name) {
+            Some(Binding::Variable { variable, is_global: false, .. }) if variable.ty == ty => {
+                variable.clone()
+            }
+            Some(Binding::Variable { .. }) => {
+                return Err(Refusal::new(format!("`{name}` is declared already, in another way"), span));
+            }
+            _ => {
+                self.blocks.push(Names { scope: OUTERMOST, ..Names::default() });
+                let variable = self.variable(name, ty, false, span);
+                self.blocks.pop();
+                variable?
+            }
+        };
+        let binding = Binding::Variable { variable: variable.clone(), is_global: false, known: None };
+        self.blocks[1].ordinary.insert(name.to_owned(), binding);
+        Ok(variable)
     }
 
     fn bind_object(&mut self, object: Object<'_>, variable: &Variable, is_global: bool) -> Lowered<()> {

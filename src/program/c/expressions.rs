@@ -1,12 +1,13 @@
 //! The value of an expression, with its side effects in order.
 
-use super::conversions::floating_point;
+use super::floats::spelt_double;
 use super::lowering::{Binding, Lowered, Lowering, Refusal, Value};
 use super::operators::operator_of;
+use super::outline::Uses;
 use super::places::Place;
 use crate::program::machine::code::{Instruction, Operand};
 use crate::program::machine::types::{Type, TypeId};
-use crate::program::machine::word::{Integer, Operator, Word};
+use crate::program::machine::word::{Integer, Operator, WORD_BYTES, Word};
 use lang_c::ast::*;
 use lang_c::span::{Node, Span};
 
@@ -29,8 +30,12 @@ impl Lowering {
             Expression::SizeOfTy(operand) => {
                 self.type_name(&operand.node.0).and_then(|ty| self.size(ty, span))
             }
-            Expression::SizeOfVal(operand) => {
-                self.type_of(&operand.node.0).and_then(|ty| self.size(ty, span))
+            Expression::SizeOfVal(operand) => self
+                .evaluated_type_of(&operand.node.0, Self::has_variable_size)
+                .and_then(|ty| self.size(ty, span)),
+            Expression::AlignOf(operand) => self.alignment_of(&operand.node.0),
+            Expression::GenericSelection(selection) => {
+                self.selected(&selection.node).and_then(|selected| self.value(selected))
             }
             Expression::UnaryOperator(unary) => self.unary(&unary.node, span),
             Expression::BinaryOperator(binary) => self.infix(&binary.node, span),
@@ -39,6 +44,13 @@ impl Lowering {
                 let ty = self.type_name(&cast.node.type_name)?;
                 if *self.kind(ty) == Type::Void {
                     return self.effect(&cast.node.expression).map(|()| self.nothing());
+                }
+                if let Expression::Constant(constant) = &cast.node.expression.node
+                    && let Constant::Float(literal) = &constant.node
+                    && let Some(value) = spelt_double(literal)
+                {
+                    let value = self.floating(value.to_bits(), WORD_BYTES);
+                    return self.convert(value, ty, span);
                 }
                 self.value(&cast.node.expression).and_then(|value| self.convert(value, ty, span))
             }
@@ -84,11 +96,20 @@ impl Lowering {
 
     /// An array keeps its type here.
     pub(super) fn type_of(&mut self, expression: &Node<Expression>) -> Lowered<TypeId> {
-        let typed = self.dry_run(|this| match this.try_place(expression, false)? {
-            Some(place) => Ok(place.ty()),
-            None => Ok(this.value(expression)?.ty),
-        });
-        Ok(typed?.0)
+        Ok(self.dry_run(|this| this.unconverted_type(expression))?.0)
+    }
+
+    /// Evaluates the expression, but reads no object that it names.
+    pub(super) fn unconverted_type(&mut self, expression: &Node<Expression>) -> Lowered<TypeId> {
+        if let Some(place) = self.try_place(expression, false)? {
+            return Ok(place.ty());
+        }
+        if let Expression::Identifier(name) = &expression.node
+            && let Some(&Binding::Function(ty)) = self.lookup(&name.node.name)
+        {
+            return Ok(ty);
+        }
+        Ok(self.value(expression)?.ty)
     }
 
     pub(super) fn try_constant(&mut self, expression: &Node<Expression>) -> Lowered<Option<i128>> {
@@ -107,37 +128,6 @@ impl Lowering {
             .ok_or_else(|| Refusal::new("expected an integer constant", expression.span))
     }
 
-    fn size(&mut self, ty: TypeId, span: Span) -> Lowered<Value> {
-        Ok(self.number(self.size_of(ty, span)?.into(), Integer::SIZE))
-    }
-
-    fn offset_of(&mut self, expression: &OffsetOfExpression) -> Lowered<Value> {
-        let (mut ty, mut sum) = (self.type_name(&expression.type_name)?, self.number(0, Integer::SIZE));
-        let first = OffsetMember::Member(expression.designator.node.base.clone());
-        let span = expression.designator.span;
-        for member in
-            [&first].into_iter().chain(expression.designator.node.members.iter().map(|one| &one.node))
-        {
-            let offset = match (member, self.kind(ty).clone()) {
-                (OffsetMember::Member(name), _) => {
-                    let missing =
-                        || Refusal::new(format!("this type has no field `{}`", name.node.name), name.span);
-                    let field = self.code.types.field(ty, &name.node.name).ok_or_else(missing)?;
-                    ty = field.ty;
-                    self.number(field.offset.into(), Integer::SIZE)
-                }
-                (OffsetMember::Index(index), Type::Array(element, _)) => {
-                    ty = element;
-                    let (index, size) = (self.value(index)?, self.size(element, span)?);
-                    self.binary(Operator::Multiply, index, size, span)?
-                }
-                _ => return Err(Refusal::new("there is no such member", span)),
-            };
-            sum = self.binary(Operator::Add, sum, offset, span)?;
-        }
-        Ok(sum)
-    }
-
     /// A name that is no object.
     fn named(&mut self, name: &str, span: Span) -> Lowered<Value> {
         let binding = self.lookup(name).cloned();
@@ -150,6 +140,8 @@ impl Lowering {
         }
         match binding {
             Some(Binding::Enumerator(value)) => Ok(self.number(value, Integer::INT)),
+            Some(Binding::Wide(value, ty)) => Ok(Value::new(Operand::number(value), ty)),
+            Some(Binding::Refused(cause)) => Err(cause.at(span)),
             Some(Binding::Broken) => Err(Refusal::new("", span)),
             None if matches!(name, "null" | "nil" | "nullptr") => {
                 let Value { operand, ty, .. } = self.nothing();
@@ -182,8 +174,11 @@ impl Lowering {
         }
         let value = self.value(&unary.operand)?;
         let (operator, constant) = match sign {
-            // The sign of a floating-point number is as unknown as the rest of it.
-            Plus | Minus if matches!(self.kind(value.ty), Type::Float(_)) => return Ok(value),
+            Plus if self.is_floating(value.ty) => return Ok(value),
+            Minus if self.is_floating(value.ty) => return Ok(self.negate_floating(value)),
+            Minus if self.code.types.integer(value.ty).is_none() => {
+                return Err(self.mismatch("a number", value.ty, span));
+            }
             Plus => return Ok(self.promoted(value, span)?.0),
             Minus => (Operator::Subtract, 0),
             Complement => (Operator::Xor, -1),
@@ -221,7 +216,12 @@ impl Lowering {
                 self.logical(lhs, rhs, sign.node == BinaryOperator::LogicalOr)
             }
             (update, _) => {
-                let (value, place) = (self.value(rhs), self.place(lhs));
+                let (place, value) = if update.is_none() && self.is_stored_by_the_call(lhs, rhs) {
+                    (self.place(lhs), self.value(rhs))
+                } else {
+                    let value = self.value(rhs);
+                    (self.place(lhs), value)
+                };
                 let (place, value) = self.both(place, value)?;
                 if let Some((operator, _)) = update {
                     return Ok(self.update(place, operator, value, span)?.1);
@@ -233,6 +233,18 @@ impl Lowering {
         }
     }
 
+    /// In `a[n++] = f(x)`, gcc finds the place before the call, unless the result has to be converted.
+    fn is_stored_by_the_call(&mut self, place: &Node<Expression>, value: &Node<Expression>) -> bool {
+        let Expression::Call(call) = &value.node else { return false };
+        let Expression::Identifier(name) = &call.node.callee.node else { return false };
+        let Some(&Binding::Function(ty)) = self.lookup(&name.node.name) else { return false };
+        let Type::Function { result, .. } = *self.kind(ty) else { return false };
+        !matches!(place.node, Expression::Identifier(_))
+            && self.links.function(&name.node.name).is_some_and(|number| !self.links.is_library(number))
+            && !call.node.arguments.iter().any(|argument| Uses::of(argument).may_act())
+            && self.type_of(place).is_ok_and(|own| own == result)
+    }
+
     /// If both are refused, both are reported.
     fn both<A, B>(&mut self, first: Lowered<A>, second: Lowered<B>) -> Lowered<(A, B)> {
         match (first, second) {
@@ -242,93 +254,5 @@ impl Lowering {
             }
             (first, second) => Ok((first?, second?)),
         }
-    }
-
-    /// `left || right` if `decisive` is true, and `left && right` if not.
-    fn logical(
-        &mut self,
-        left: &Node<Expression>,
-        right: &Node<Expression>,
-        decisive: bool,
-    ) -> Lowered<Value> {
-        let first = self.value(left).and_then(|value| self.truth(value, left.span))?;
-        match first.known() {
-            Some(bits) if (bits != 0) == decisive => return self.type_of(right).map(|_| first),
-            Some(_) => return self.value(right).and_then(|value| self.truth(value, right.span)),
-            None => {}
-        }
-        let (to, end) = (self.body.temporary(), self.body.mark());
-        self.body.emit(Instruction::Copy { to, from: first.operand });
-        self.body.jump_if(first.operand, decisive, end);
-        let second = self.value(right).and_then(|value| self.truth(value, right.span))?;
-        self.body.emit(Instruction::Copy { to, from: second.operand });
-        self.body.land(end);
-        Ok(Value::new(Operand::Register(to), first.ty))
-    }
-
-    fn either(&mut self, conditional: &ConditionalExpression, span: Span) -> Lowered<Value> {
-        let ConditionalExpression { condition, then_expression, else_expression } = conditional;
-        let condition = self.condition(condition)?;
-        if let Operand::Constant(word) = condition {
-            let (taken, other) = if word.is_true() {
-                (then_expression, else_expression)
-            } else {
-                (else_expression, then_expression)
-            };
-            let (value, (other, _)) = (self.value(taken)?, self.dry_run(|this| this.value(other))?);
-            let ty = self.common_type(value, other, span)?;
-            return self.convert(value, ty, span);
-        }
-        // The first value is converted last, when the type of the second is known.
-        let (otherwise, conversion, end, to) =
-            (self.body.mark(), self.body.mark(), self.body.mark(), self.body.temporary());
-        self.body.jump_if(condition, false, otherwise);
-        let first = self.value(then_expression)?;
-        self.body.emit(Instruction::Jump(conversion));
-        self.body.land(otherwise);
-        let second = self.value(else_expression)?;
-        let ty = self.common_type(first, second, span)?;
-        let from = self.convert(second, ty, span)?.operand;
-        self.body.emit(Instruction::Copy { to, from });
-        self.body.emit(Instruction::Jump(end));
-        self.body.land(conversion);
-        let from = self.convert(first, ty, span)?.operand;
-        self.body.emit(Instruction::Copy { to, from });
-        self.body.land(end);
-        Ok(Value::new(Operand::Register(to), ty))
-    }
-
-    fn common_type(&mut self, a: Value, b: Value, span: Span) -> Lowered<TypeId> {
-        Ok(match (self.kind(a.ty), self.kind(b.ty)) {
-            (Type::Void | Type::Record(_), _) => a.ty,
-            (_, Type::Void) => b.ty,
-            (Type::Pointer(_), Type::Pointer(_)) if a.known().is_some() => b.ty,
-            (Type::Pointer(_), _) => a.ty,
-            (_, Type::Pointer(_)) => b.ty,
-            (Type::Float(_), _) | (_, Type::Float(_)) => return Err(floating_point(span)),
-            _ => self.common_integer(a, b, span).map(|integer| self.integer_type(integer))?,
-        })
-    }
-
-    /// GNU C's `({ ...; value; })`.
-    fn block_value(&mut self, block: &Node<Statement>) -> Lowered<Value> {
-        let (Statement::Compound(items), true) = (&block.node, self.is_in_a_function()) else {
-            return Err(Refusal::unsupported("a block here", block.span));
-        };
-        let to = self.body.temporary();
-        self.in_a_block(block.span, |this| {
-            let last = items.last().and_then(|last| match &last.node {
-                BlockItem::Statement(Node { node: Statement::Expression(value), .. }) => value.as_ref(),
-                _ => None,
-            });
-            items[..items.len() - usize::from(last.is_some())].iter().for_each(|item| this.item(item));
-            let Some(last) = last else { return Ok(this.nothing()) };
-            let value = this.value(last)?;
-            if this.code.types.is_aggregate(value.ty) {
-                return Err(Refusal::unsupported("a block whose value is a struct", last.span));
-            }
-            this.body.emit(Instruction::Copy { to, from: value.operand });
-            Ok(Value::new(Operand::Register(to), value.ty))
-        })
     }
 }

@@ -37,7 +37,8 @@ impl Lowering {
         self.body.function.is_library = self.links.is_in_the_library();
         if let (Some(head), Statement::Compound(items)) = (head, &body.node) {
             self.blocks.push(Names::default());
-            self.parameters(head, definition, number == self.code.main);
+            self.body.function.scopes[0].last_line = self.last_line(body.span);
+            self.parameters(head, definition, number);
             let opening = if self.control.is_main { self.opening(items) } else { 0 };
             items[opening..].iter().for_each(|item| self.item(item));
             self.check_labels();
@@ -48,7 +49,7 @@ impl Lowering {
             self.body.function.statements.clear();
             self.code.labels.extend(definition.uses.labels.iter().map(|&label| label.to_owned()));
         }
-        (self.body.line, self.body.scope) = (self.last_line(body.span), 0);
+        self.body.line = self.last_line(body.span);
         self.body.emit(Instruction::Return(None));
         self.code.functions[number as usize] = std::mem::take(&mut self.body).finish();
     }
@@ -59,10 +60,13 @@ impl Lowering {
         register
     }
 
-    fn parameters(&mut self, head: &Declared<'_>, definition: &Definition<'_>, is_main: bool) {
+    fn parameters(&mut self, head: &Declared<'_>, definition: &Definition<'_>, number: u32) {
+        let is_main = number == self.code.main;
         let Type::Function { result, parameters, is_variadic } = self.kind(head.ty).clone() else { return };
         self.body.function.returns_pointer = self.code.types.pointee(result).is_some();
         self.control = Control::new(result, is_main);
+        (self.control.function, self.control.has_compound_literal) =
+            (Some(number), definition.uses.has_compound_literal);
         if self.body.function.is_library {
             self.control.step = None;
         }
@@ -73,10 +77,12 @@ impl Lowering {
         for (place, (parameter, ty)) in head.parameters.iter().zip(parameters.unwrap_or_default()).enumerate()
         {
             let (name, span) =
-                parameter.map_or(("", definition.name.span), |name| (&name.node.name, name.span));
+                parameter.name().map_or(("", definition.name.span), |name| (&name.node.name, name.span));
             let declared = if is_main {
                 self.argument_of_main(definition, place, &mut count, span)
                     .and_then(|value| self.parameter_of_main(name, span, ty, value))
+            } else if self.is_variably_modified(ty) {
+                self.parameter_type(*parameter).and_then(|ty| self.parameter(name, span, ty))
             } else {
                 self.parameter(name, span, ty)
             };

@@ -1,17 +1,21 @@
 //! Initialisers, with designators and with braces left out (C11 6.7.9).
 
-use super::lowering::{Lowered, Lowering, Refusal};
+use super::lowering::{Lowered, Lowering, Refusal, Value};
+use super::outline::Uses;
 use super::places::Place;
+use crate::base::collections::FxMap;
 use crate::program::machine::code::{Instruction, Operand};
 use crate::program::machine::types::{Class, LARGEST_OBJECT, Type, TypeId};
 use lang_c::ast::*;
 use lang_c::span::{Node, Span};
+use lang_c::visit::Visit;
 
 /// A part of the object that is initialised.
 #[derive(Clone, Copy)]
 struct Part {
     ty: TypeId,
     offset: u32,
+    shift: Option<u8>,
     class: Class,
 }
 
@@ -24,12 +28,17 @@ type Plan<'a> = Vec<(Part, Option<&'a Node<Expression>>)>;
 impl Lowering {
     pub(super) fn initialize(&mut self, place: Place, initializer: &Node<Initializer>) -> Lowered<()> {
         let mut plan = Vec::new();
-        self.plan(Part { ty: place.ty(), offset: 0, class: place.class() }, initializer, &mut plan)?;
+        self.plan(
+            Part { ty: place.ty(), offset: 0, shift: None, class: place.class() },
+            initializer,
+            &mut plan,
+        )?;
         self.carry_out(place, plan)
     }
 
     pub(super) fn compound_literal(&mut self, literal: &Node<CompoundLiteral>) -> Lowered<Place> {
-        let whole = Part { ty: self.type_name(&literal.node.type_name)?, offset: 0, class: Class::KEPT };
+        let whole =
+            Part { ty: self.type_name(&literal.node.type_name)?, offset: 0, shift: None, class: Class::KEPT };
         let mut plan = Vec::new();
         let length = self.plan_list(whole, &literal.node.initializer_list, &mut plan)?;
         if let Type::Array(element, None) = *self.kind(whole.ty) {
@@ -45,21 +54,31 @@ impl Lowering {
 
     /// The type of an array whose length its initialiser gives.
     pub(super) fn array_for(&mut self, element: TypeId, initializer: &Node<Initializer>) -> Lowered<TypeId> {
-        let whole =
-            Part { ty: self.code.types.add(Type::Array(element, None)), offset: 0, class: Class::KEPT };
+        let whole = Part {
+            ty: self.code.types.add(Type::Array(element, None)),
+            offset: 0,
+            shift: None,
+            class: Class::KEPT,
+        };
         let length = match &initializer.node {
             Initializer::List(items) => self.plan_list(whole, items, &mut Vec::new())?,
-            Initializer::Expression(string) => {
-                self.type_of(string).and_then(|ty| self.size_of(ty, string.span))?
-            }
+            Initializer::Expression(string) => self.length_of_string(string)?,
         };
         Ok(self.code.types.add(Type::Array(element, Some(length))))
     }
 
+    fn length_of_string(&mut self, string: &Node<Expression>) -> Lowered<u32> {
+        let ty = self.type_of(string)?;
+        match *self.kind(ty) {
+            Type::Array(_, Some(length)) => Ok(length),
+            _ => Err(self.mismatch("a string or a list in braces", ty, string.span)),
+        }
+    }
+
     fn carry_out(&mut self, whole: Place, plan: Plan<'_>) -> Lowered<()> {
-        for (Part { ty, offset, class }, value) in plan {
+        for (Part { ty, offset, shift, class }, value) in plan {
             let (in_use, size) = (self.body.in_use, self.code.types.size(ty));
-            let place = self.part_of(whole, offset, ty, class);
+            let place = self.field_of(whole, offset, shift, ty, class);
             match (value, place) {
                 (Some(value), Place::Memory { address: to, .. }) if self.is_string_for(ty, value) => {
                     let string = self.type_of(value)?;
@@ -85,8 +104,11 @@ impl Lowering {
                     size: Operand::number(size.into()),
                 }),
                 (None, Place::Register { register: to, .. }) => {
-                    let from = self.nothing().operand;
-                    self.body.emit(Instruction::Copy { to, from });
+                    self.body.emit(Instruction::Copy { to, from: Operand::number(0) })
+                }
+                (None, Place::Bits { .. }) => {
+                    let zero = Value::new(Operand::number(0), ty);
+                    self.write(place, zero, Span::none())?;
                 }
             }
             self.body.in_use = in_use;
@@ -94,9 +116,13 @@ impl Lowering {
         Ok(())
     }
 
-    fn is_string_for(&self, ty: TypeId, value: &Node<Expression>) -> bool {
-        matches!(*self.kind(ty), Type::Array(element, _) if self.code.types.size(element) == 1 && !self.code.types.is_aggregate(element))
-            && matches!(value.node, Expression::StringLiteral(_))
+    fn is_string_for(&mut self, ty: TypeId, value: &Node<Expression>) -> bool {
+        let (&Type::Array(element, _), Expression::StringLiteral(_)) = (self.kind(ty), &value.node) else {
+            return false;
+        };
+        let (own, types) = (self.type_of(value), &self.code.types);
+        matches!(own.map(|own| &types[own]), Ok(&Type::Array(character, _))
+            if types.integer(element).is_some() && types.size(element) == types.size(character))
     }
 
     fn plan<'a>(
@@ -120,33 +146,83 @@ impl Lowering {
         plan: &mut Plan<'a>,
     ) -> Lowered<u32> {
         plan.push((whole, None));
-        if let [only] = items
+        if let [only, more @ ..] = items
+            && only.node.designation.is_empty()
+            && (more.is_empty() || !self.code.types.is_aggregate(whole.ty))
             && let Initializer::Expression(value) = &only.node.initializer.node
             && (!self.code.types.is_aggregate(whole.ty) || self.is_string_for(whole.ty, value))
         {
             plan.push((whole, Some(value)));
-            let ty = self.type_of(value)?;
-            return Ok(self.code.types.size(ty));
+            return if self.code.types.is_aggregate(whole.ty) { self.length_of_string(value) } else { Ok(1) };
+        }
+        if let (false, [first, ..]) = (self.code.types.is_aggregate(whole.ty), items) {
+            return self.plan(whole, &first.node.initializer, plan).map(|()| 1);
         }
         let (mut path, mut length): (Vec<Position>, _) = (vec![(whole, 0)], 0);
+        let mut unions = FxMap::default();
         for Node { node: InitializerListItem { designation, initializer }, span } in items {
-            if !designation.is_empty() {
-                path = self.designated(whole, designation)?;
+            let starts = if designation.is_empty() {
+                vec![path.clone()]
+            } else {
+                self.designated(whole, designation)?
+            };
+            let mut uses = Uses::default();
+            if starts.len() > 1 {
+                uses.visit_initializer(&initializer.node, &initializer.span);
             }
-            let mut part = self.current(&path, *span)?;
-            while let Initializer::Expression(value) = &initializer.node
-                && self.code.types.is_aggregate(part.ty)
-                && !self.is_string_for(part.ty, value)
-                && (self.code.types.record(part.ty).is_none() || !self.has_type(value, part.ty))
-            {
-                path.push((part, 0));
-                part = self.current(&path, *span)?;
+            if uses.may_act() || uses.has_compound_literal {
+                return Err(Refusal::unsupported("a range whose value has an effect", *span));
             }
-            self.plan(part, initializer, plan)?;
-            length = length.max(path[0].1 as u32 + 1);
-            self.move_on(&mut path);
+            for start in starts {
+                self.count_work(*span)?;
+                path = start;
+                // gcc drops an initialiser that there is no room for.
+                if let Some(part) = self.part_for(&mut path, initializer, *span)? {
+                    for &(union, place) in path.iter().filter(|outer| self.is_union(outer.0.ty)) {
+                        if unions.insert((union.ty, union.offset), place).is_some_and(|last| last != place) {
+                            plan.push((union, None));
+                        }
+                    }
+                    self.plan(part, initializer, plan)?;
+                    length = length.max(path[0].1 as u32 + 1);
+                }
+                self.move_on(&mut path);
+            }
         }
         Ok(length)
+    }
+
+    /// Goes into the members whose braces are left out.
+    fn part_for(
+        &mut self,
+        path: &mut Vec<Position>,
+        initializer: &Node<Initializer>,
+        span: Span,
+    ) -> Lowered<Option<Part>> {
+        while let Some(&position) = path.last() {
+            let Some(part) = self.member(position) else {
+                if matches!(self.kind(position.0.ty), Type::Array(_, None)) {
+                    return Err(Refusal::unsupported("an array of more than 1 MiB", span));
+                }
+                break;
+            };
+            if matches!(self.kind(part.ty), Type::Array(_, None)) {
+                return Err(Refusal::unsupported("an initialiser for a flexible array member", span));
+            }
+            let Initializer::Expression(value) = &initializer.node else { return Ok(Some(part)) };
+            if !self.code.types.is_aggregate(part.ty)
+                || self.is_string_for(part.ty, value)
+                || (self.code.types.record(part.ty).is_some() && self.has_type(value, part.ty))
+            {
+                return Ok(Some(part));
+            }
+            path.push((part, 0));
+        }
+        Ok(None)
+    }
+
+    fn is_union(&self, ty: TypeId) -> bool {
+        self.code.types.record(ty).is_some_and(|record| record.is_union)
     }
 
     /// An error in the expression is found again when it is lowered.
@@ -169,19 +245,18 @@ impl Lowering {
             return Some(Part { ty: element, offset: aggregate.offset + offset, ..aggregate });
         }
         let field = self.code.types.record(aggregate.ty)?.fields.get(place)?;
-        Some(Part { ty: field.ty, offset: aggregate.offset + field.offset, class: field.class })
-    }
-
-    fn current(&self, path: &[Position], span: Span) -> Lowered<Part> {
-        path.last()
-            .and_then(|&position| self.member(position))
-            .ok_or_else(|| Refusal::new("there is no room for this initialiser", span))
+        Some(Part {
+            ty: field.ty,
+            offset: aggregate.offset + field.offset,
+            shift: field.shift,
+            class: field.class,
+        })
     }
 
     fn move_on(&self, path: &mut Vec<Position>) {
         while let Some((aggregate, place)) = path.pop() {
-            let is_union = self.code.types.record(aggregate.ty).is_some_and(|record| record.is_union);
-            let next = (aggregate, if is_union { usize::MAX } else { place + 1 });
+            let next =
+                (aggregate, if self.is_union(aggregate.ty) { usize::MAX } else { place.saturating_add(1) });
             if path.is_empty() || self.member(next).is_some() {
                 path.push(next);
                 return;
@@ -189,21 +264,47 @@ impl Lowering {
         }
     }
 
-    fn designated(&mut self, whole: Part, designation: &[Node<Designator>]) -> Lowered<Vec<Position>> {
-        let (mut path, mut part) = (Vec::new(), whole);
-        for designator in designation {
-            let places = match &designator.node {
-                Designator::Member(name) => self.code.types.path_to(part.ty, &name.node.name),
-                Designator::Index(index) if matches!(self.kind(part.ty), Type::Array(..)) => {
-                    usize::try_from(self.constant(index)?).ok().map(|place| vec![place])
+    /// The path to each member that is designated. Only a range has several.
+    fn designated(&mut self, whole: Part, designation: &[Node<Designator>]) -> Lowered<Vec<Vec<Position>>> {
+        let mut paths = vec![(Vec::new(), whole)];
+        for Node { node: designator, span } in designation {
+            let missing = || Refusal::new("there is no such member", *span);
+            let mut longer = Vec::new();
+            for (path, part) in paths {
+                let (low, high) = match designator {
+                    Designator::Member(name) => {
+                        let places = self.code.types.path_to(part.ty, &name.node.name).ok_or_else(missing)?;
+                        longer.push(self.extended(path, part, &places).ok_or_else(missing)?);
+                        continue;
+                    }
+                    _ if !matches!(self.kind(part.ty), Type::Array(..)) => return Err(missing()),
+                    Designator::Index(index) => (index, index),
+                    Designator::Range(range) => (&range.node.from, &range.node.to),
+                };
+                for index in self.constant(low)?..=self.constant(high)? {
+                    self.count_work(*span)?;
+                    let place = usize::try_from(index).map_err(|_| missing())?;
+                    longer.push(self.extended(path.clone(), part, &[place]).ok_or_else(missing)?);
                 }
-                _ => return Err(Refusal::unsupported("this designator", designator.span)),
-            };
-            for place in places.ok_or_else(|| Refusal::new("there is no such member", designator.span))? {
-                path.push((part, place));
-                part = self.current(&path, designator.span)?;
             }
+            if longer.is_empty() {
+                return Err(missing());
+            }
+            paths = longer;
         }
-        Ok(path)
+        Ok(paths.into_iter().map(|(path, _)| path).collect())
+    }
+
+    fn extended(
+        &self,
+        mut path: Vec<Position>,
+        mut part: Part,
+        places: &[usize],
+    ) -> Option<(Vec<Position>, Part)> {
+        for &place in places {
+            path.push((part, place));
+            part = self.member((part, place))?;
+        }
+        Some((path, part))
     }
 }

@@ -48,8 +48,15 @@ pub(super) struct Links {
     pub(super) globals: FxMap<String, usize>,
     pub(super) signatures: FxMap<u32, Signature>,
     pub(super) sharing: Sharing,
-    pub(super) tags: FxMap<String, TypeId>,
-    /// The unit that first defined each struct outside functions.
+    /// By whether it is a union, and its tag.
+    pub(super) tags: FxMap<(bool, String), TypeId>,
+    /// Where each unit first declares a tag outside functions.
+    pub(super) tag_starts: FxMap<(usize, String), usize>,
+    /// Whether a function may use a tag that is declared only after it, which gcc does not allow.
+    pub(super) is_forgiving: bool,
+    /// A unit has each string once.
+    pub(super) strings: FxMap<(usize, Vec<u8>), Word>,
+    /// The last unit that has defined each struct.
     pub(super) records: FxMap<TypeId, usize>,
     /// By a field's name and offset.
     pub(super) classes: FxMap<(String, u32), Class>,

@@ -2,58 +2,86 @@
 
 use super::lowering::{Lowered, Lowering, Refusal, Value};
 use super::places::Place;
+use crate::base::text::{raw_byte, source_bytes};
 use crate::program::machine::code::Operand;
 use crate::program::machine::types::{Class, Type};
 use crate::program::machine::word::{Integer, Region, WORD_BYTES, Word};
-use lang_c::ast::{Constant, FloatFormat, IntegerBase, IntegerSize, StringLiteral};
-use lang_c::span::Node;
+use lang_c::ast::{Constant, IntegerBase, IntegerSize, StringLiteral};
+use lang_c::span::{Node, Span};
 
-/// The bytes between the quotation marks. `None` for a wide literal or an escape that is no byte.
-pub(super) fn bytes_of(literal: &str) -> Option<Vec<u8>> {
-    let mut rest = literal.strip_prefix(['"', '\''])?.strip_suffix(['"', '\''])?;
-    let mut bytes = Vec::new();
-    while let Some((plain, escape)) = rest.split_once('\\') {
-        bytes.extend(plain.bytes());
+/// The type of the characters of a literal with this prefix.
+fn character_type(literal: &str) -> Integer {
+    match literal.split(['"', '\'']).next() {
+        Some("L") => Integer::INT,
+        Some("U") => Integer::UNSIGNED,
+        Some("u") => Integer { bits: 16, signed: false },
+        _ => Integer::CHAR,
+    }
+}
+
+/// What stands between the quotation marks, in characters of this type. An escape that is too large for one is cut.
+fn characters(literal: &str, integer: Integer) -> Option<Vec<u64>> {
+    let mut rest = literal.split_once(['"', '\''])?.1.strip_suffix(['"', '\''])?;
+    let mut all = Vec::new();
+    loop {
+        let (plain, escape) =
+            rest.split_once('\\').map_or((rest, None), |(plain, escape)| (plain, Some(escape)));
+        match integer.bits {
+            8 => all.extend(source_bytes(plain).into_iter().map(u64::from)),
+            _ if plain.chars().any(|c| raw_byte(c).is_some()) => return None,
+            16 => all.extend(plain.encode_utf16().map(u64::from)),
+            _ => all.extend(plain.chars().map(u64::from)),
+        }
+        let Some(escape) = escape else { return Some(all) };
         let digits = |text: &str, radix: u32, most: usize| {
-            text.chars().take(most).take_while(|c| c.is_digit(radix)).count()
+            let digits = text.chars().take(most).map_while(|c| c.to_digit(radix));
+            digits.fold((0u64, 0), |(value, count), digit| {
+                (value.wrapping_mul(radix.into()) + u64::from(digit), count + 1)
+            })
         };
-        let (byte, length) = match escape.bytes().next()? {
+        let (value, length) = match escape.bytes().next()? {
             b'x' => {
-                let length = digits(&escape[1..], 16, usize::MAX);
-                (u8::from_str_radix(&escape[1..=length], 16).ok()?, 1 + length)
+                let (value, length) = digits(&escape[1..], 16, usize::MAX);
+                (value, 1 + length)
             }
-            b'0'..=b'7' => {
-                let length = digits(escape, 8, 3);
-                (u8::from_str_radix(&escape[..length], 8).ok()?, length)
+            b'0'..=b'7' => digits(escape, 8, 3),
+            sign => {
+                let known = b"abfnrtv\\'\"?".iter().position(|&known| known == sign)?;
+                (b"\x07\x08\x0c\n\r\t\x0b\\'\"?"[known].into(), 1)
             }
-            sign => (
-                b"\x07\x08\x1b\x0c\n\r\t\x0b\\'\"?"
-                    [b"abefnrtv\\'\"?".iter().position(|&known| known == sign)?],
-                1,
-            ),
         };
-        bytes.push(byte);
+        all.push(Integer { signed: false, ..integer }.wrap(value));
         rest = &escape[length..];
     }
-    bytes.extend(rest.bytes());
-    Some(bytes)
+}
+
+/// `None` for a wide literal.
+pub(super) fn bytes_of(literal: &str) -> Option<Vec<u8>> {
+    if character_type(literal) != Integer::CHAR {
+        return None;
+    }
+    Some(characters(literal, Integer::CHAR)?.into_iter().map(|byte| byte as u8).collect())
 }
 
 impl Lowering {
     pub(super) fn literal(&mut self, constant: &Node<Constant>) -> Lowered<Value> {
         match &constant.node {
-            Constant::Float(float) => {
-                let size = if float.suffix.format == FloatFormat::Float {
-                    size_of::<f32>()
-                } else {
-                    size_of::<f64>()
+            Constant::Float(literal) => self.floating_literal(literal, constant.span),
+            Constant::Character(written) => {
+                let integer = character_type(written);
+                let (bits, ty) = match (characters(written, integer).as_deref(), integer) {
+                    (Some(&[byte]), Integer::CHAR) => (integer.wrap(byte), Integer::INT),
+                    (Some(bytes @ [_, ..]), Integer::CHAR) => {
+                        (bytes.iter().fold(0, |bits, byte| bits << u8::BITS | byte), Integer::INT)
+                    }
+                    (Some(&[.., last]), _) => (last, integer),
+                    _ => return Err(Refusal::unsupported("this character", constant.span)),
                 };
-                Ok(Value::new(Operand::number(0), self.code.types.add(Type::Float(size as u32))))
+                Ok(self.number(ty.value(ty.wrap(bits)), ty))
             }
-            Constant::Character(written) => match bytes_of(written).as_deref() {
-                Some(&[byte]) => Ok(self.number((byte as i8).into(), Integer::INT)),
-                _ => Err(Refusal::unsupported("a character of more than one byte", constant.span)),
-            },
+            Constant::Integer(written) if written.suffix.imaginary => {
+                Err(Refusal::unsupported("an imaginary number", constant.span))
+            }
             Constant::Integer(written) => {
                 let radix = match written.base {
                     IntegerBase::Binary => 2,
@@ -80,18 +108,42 @@ impl Lowering {
     }
 
     pub(super) fn string(&mut self, pieces: &Node<StringLiteral>) -> Lowered<Place> {
-        let bytes: Option<Vec<Vec<u8>>> = pieces.node.iter().map(|piece| bytes_of(piece)).collect();
-        let mut bytes =
-            bytes.ok_or_else(|| Refusal::unsupported("an escape in this string", pieces.span))?.concat();
-        bytes.push(0);
-        let character = self.integer_type(Integer::CHAR);
-        let ty = self.code.types.add(Type::Array(character, Some(bytes.len() as u32)));
-        let start =
-            Word::pointer(Region::Literal, self.code.literals.len() as u32, self.size_of(ty, pieces.span)?);
+        let integer = pieces
+            .node
+            .iter()
+            .map(|piece| character_type(piece))
+            .max_by_key(|integer| integer.bits)
+            .unwrap_or(Integer::CHAR);
+        let all: Option<Vec<_>> = pieces.node.iter().map(|piece| characters(piece, integer)).collect();
+        let all =
+            all.ok_or_else(|| Refusal::unsupported("a character in this string", pieces.span))?.concat();
+        let bytes = all
+            .iter()
+            .flat_map(|character| character.to_le_bytes().into_iter().take(integer.bytes() as usize));
+        self.stored_string(bytes.collect(), integer, pieces.span)
+    }
+
+    /// `__func__`.
+    pub(super) fn function_name(&mut self, span: Span) -> Lowered<Place> {
+        // The initialiser of a static variable is lowered while its function is set aside.
+        let name = self.body.function.name.clone() + &self.start.function.name;
+        self.stored_string(name.into_bytes(), Integer::CHAR, span)
+    }
+
+    /// Adds the closing zero.
+    fn stored_string(&mut self, mut bytes: Vec<u8>, integer: Integer, span: Span) -> Lowered<Place> {
+        bytes.resize(bytes.len() + integer.bytes() as usize, 0);
+        let character = self.integer_type(integer);
+        let ty = self.code.types.add(Type::Array(character, Some(bytes.len() as u32 / integer.bytes())));
+        let (size, literals) = (self.size_of(ty, span)?, &mut self.code.literals);
         let word = |bytes: &[u8]| {
             Word::number(bytes.iter().rev().fold(0, |bits, &byte| bits << u8::BITS | u64::from(byte)))
         };
-        self.code.literals.extend(bytes.chunks(WORD_BYTES as usize).map(word));
+        let start = *self.links.strings.entry((self.links.unit, bytes)).or_insert_with_key(|(_, bytes)| {
+            let start = Word::pointer(Region::Literal, literals.len() as u32, size);
+            literals.extend(bytes.chunks(WORD_BYTES as usize).map(word));
+            start
+        });
         Ok(Place::Memory { address: Operand::Constant(start), ty, class: Class::KEPT })
     }
 }

@@ -42,11 +42,15 @@ pub(super) enum Binding {
         known: Option<u64>,
     },
     Enumerator(i128),
+    /// An enumerator that is no `int`.
+    Wide(i128, TypeId),
     Typedef(TypeId),
     /// With the type that it is declared with.
     Function(TypeId),
     /// A variable that is declared `extern`, with the type that it has there.
     External(TypeId),
+    /// Its declaration is not supported, which matters only if the name is used.
+    Refused(Refusal),
     /// Its declaration has had an error, which is enough.
     Broken,
 }
@@ -61,11 +65,12 @@ pub(super) struct Names {
 }
 
 /// Why a construct is not lowered. Without a message, the cause has been reported already.
+#[derive(Clone, Debug)]
 pub(super) struct Refusal {
     message: String,
     help: Option<&'static str>,
     /// Whether a compiler would take it.
-    is_valid_c: bool,
+    pub(super) is_valid_c: bool,
     span: Span,
 }
 
@@ -78,6 +83,10 @@ impl Refusal {
 
     pub(super) fn unsupported(what: &str, span: Span) -> Self {
         Self { is_valid_c: true, ..Self::new(format!("{what} is not supported"), span) }
+    }
+
+    pub(super) fn at(self, span: Span) -> Self {
+        Self { span, ..self }
     }
 
     pub(super) fn with_help(self, help: &'static str) -> Self {
@@ -103,6 +112,8 @@ pub(super) struct Lowering {
     pub(super) is_unreachable: bool,
     /// In a dry run, a name needs no definition.
     pub(super) is_unevaluated: bool,
+    /// In a list of parameters, the names of the earlier ones.
+    pub(super) prototype: Option<Vec<String>>,
     /// How many there have been, with those that are not listed.
     pub(super) refusals: usize,
     pub(super) origins: Origins,
@@ -124,6 +135,7 @@ impl Lowering {
             initialized: FxSet::default(),
             is_unreachable: false,
             is_unevaluated: false,
+            prototype: None,
             refusals: 0,
             origins,
             errors: Vec::new(),
@@ -205,6 +217,17 @@ impl Lowering {
         result
     }
 
+    /// A part of a conditional or of a loop is a block, braced or not. Only a compound literal can be its variable.
+    pub(super) fn in_an_implied_block(&mut self, span: Span, lower: impl FnOnce(&mut Self)) {
+        if self.control.has_compound_literal {
+            return self.in_a_block(span, lower);
+        }
+        let scope = self.block().scope;
+        self.blocks.push(Names { scope, ..Names::default() });
+        lower(self);
+        self.blocks.pop();
+    }
+
     /// Lowers an expression that is part of no other, and then lets go of its temporaries.
     pub(super) fn full<T>(&mut self, span: Span, lower: impl FnOnce(&mut Self) -> Lowered<T>) -> Option<T> {
         let (in_use, scope) = (self.body.in_use, self.body.scope);
@@ -244,13 +267,5 @@ impl Lowering {
 
     pub(super) fn nothing(&mut self) -> Value {
         Value::new(Operand::number(0), self.code.types.add(Type::Void))
-    }
-
-    pub(super) fn size_of(&self, ty: TypeId, span: Span) -> Lowered<u32> {
-        match (self.code.types.layout(ty), self.kind(ty)) {
-            (Some(layout), _) => Ok(layout.size),
-            (None, Type::Array(_, Some(_))) => Err(Refusal::unsupported("an array of more than 1 MiB", span)),
-            (None, _) => Err(Refusal::new("the size of this type is not known here", span)),
-        }
     }
 }

@@ -1,5 +1,7 @@
 //! The front end for C: a preprocessor, the `lang-c` parser, and one pass that checks types and writes code.
 
+mod attributes;
+mod branches;
 mod builtins;
 mod calls;
 mod choices;
@@ -9,9 +11,12 @@ mod declarations;
 mod declarators;
 mod dialect;
 mod expressions;
+mod floats;
 mod functions;
+mod generic;
 mod headers;
 mod initializers;
+mod layout;
 mod library;
 mod linking;
 mod literals;
@@ -24,13 +29,16 @@ mod parse;
 mod places;
 mod printing;
 pub(super) mod quoted;
+mod records;
 mod scan_formats;
 mod scanning;
+mod sizes;
 mod statements;
+mod unknown_headers;
 mod variadic;
 
 use super::machine::code::Code;
-use crate::base::error::{Error, ErrorKind};
+use crate::base::error::{Diagnostic, Error, ErrorKind};
 use crate::base::preprocess::{Macros, Settings, SourceFile, Sources, Token, preprocess};
 use linking::Sharing;
 use lowering::{Binding, Lowering, Names};
@@ -43,14 +51,16 @@ use std::path::PathBuf;
 pub(super) struct Environment {
     macros: Macros,
     names: Names,
+    /// What was doubtful in reading it.
+    pub(super) warnings: Vec<Diagnostic>,
 }
 
 impl Environment {
-    fn new(macros: Macros, mut names: Names) -> Self {
+    fn new(macros: Macros, mut names: Names, warnings: Vec<Diagnostic>) -> Self {
         for (name, value) in [("false", 0), ("true", 1)] {
             names.ordinary.entry(name.to_owned()).or_insert(Binding::Enumerator(value));
         }
-        Self { macros, names }
+        Self { macros, names, warnings }
     }
 
     /// A condition cannot include a header, so it has `NULL` and its kin in any case.
@@ -79,6 +89,8 @@ struct Units {
     trees: Vec<Tree>,
     macros: Vec<Macros>,
     starts_zeroed: bool,
+    implies_headers: bool,
+    warnings: Vec<Diagnostic>,
 }
 
 /// Each file is a translation unit. The `definitions` are those of `-D`, and the `folders` those of `-I`.
@@ -103,7 +115,7 @@ pub(super) fn read(
 
 impl Units {
     fn of(files: &[SourceFile], settings: &Settings) -> Result<Self, Error> {
-        let mut units = Self::default();
+        let mut units = Self { implies_headers: settings.implies_headers, ..Self::default() };
         files.iter().try_for_each(|file| units.add(file, settings))?;
         let text =
             parse::with_stack_for(&units.trees, || library::source(&linking::undefined(&units.outlines())));
@@ -113,7 +125,9 @@ impl Units {
     }
 
     fn add(&mut self, file: &SourceFile, settings: &Settings) -> Result<(), Error> {
+        let number = self.sources.count();
         let unit = preprocess(&mut self.sources, file, settings)?;
+        self.warnings.extend(unknown_headers::warning(&unit, &file.text, number, &self.sources));
         let (tokens, is_spelt_as_in_the_paper) = paper::rewrite(unit.tokens, &self.sources);
         self.starts_zeroed |= is_spelt_as_in_the_paper;
         let tokens = dialect::rewrite(tokens, &self.sources)?;
@@ -138,14 +152,15 @@ impl Units {
                     ..Code::default()
                 };
                 let mut lowering = Lowering::new(code, Origins::default(), Names::default());
-                lowering.links.sharing = sharing.clone();
+                (lowering.links.sharing, lowering.links.is_forgiving) =
+                    (sharing.clone(), self.implies_headers);
                 let names = lowering.link(&outlines, &origins);
                 let Lowering { mut code, links, .. } = lowering;
                 if links.sharing.differing.len() == sharing.differing.len() {
                     let names = names?;
                     dialect::labels::restore(&mut code);
                     let macros = self.macros[links.signatures[&code.main].unit].clone();
-                    return Ok((code, Environment::new(macros, names)));
+                    return Ok((code, Environment::new(macros, names, self.warnings.clone())));
                 }
                 sharing = Sharing { is_off: !sharing.differing.is_empty(), ..links.sharing };
             }

@@ -2,7 +2,7 @@
 
 use super::lowering::{Lowered, Lowering, Value};
 use crate::program::machine::code::{Instruction, Operand};
-use crate::program::machine::types::{Type, TypeId};
+use crate::program::machine::types::TypeId;
 use crate::program::machine::word::{Integer, Operator, Word};
 use lang_c::ast::BinaryOperator;
 use lang_c::span::Span;
@@ -40,24 +40,19 @@ impl Lowering {
         span: Span,
     ) -> Lowered<Value> {
         match (self.code.types.pointee(left.ty), self.code.types.pointee(right.ty), operator) {
-            (None, None, _) => self.arithmetic(operator, left, right, span),
+            (None, None, _) => match self.common_floating(left.ty, right.ty) {
+                Some(ty) => self.floating_arithmetic(operator, [left, right], ty, span),
+                None => self.arithmetic(operator, left, right, span),
+            },
             (Some(target), None, Operator::Add | Operator::Subtract) => {
-                let (long, stride) = (self.integer_type(Integer::LONG), self.stride(target, span)?);
-                let index = self.convert(right, long, span)?.operand;
-                Ok(Value::new(
-                    self.offset(
-                        left.operand,
-                        index,
-                        if operator == Operator::Add { stride } else { -stride },
-                    ),
-                    left.ty,
-                ))
+                let sign = if operator == Operator::Add { 1 } else { -1 };
+                let index = self.index(right, span)?;
+                Ok(Value::new(self.move_by(left.operand, index, sign, target, span)?, left.ty))
             }
             (None, Some(_), Operator::Add) => self.binary(operator, right, left, span),
             (Some(target), Some(_), Operator::Subtract) => {
-                let (left, right, stride) = (left.operand, right.operand, self.stride(target, span)?);
+                let (left, right, stride) = (left.operand, right.operand, self.bytes_in(target, span)?);
                 let bytes = self.body.compute(|to| Instruction::Relate { to, operator, left, right });
-                let stride = self.number(stride.into(), Integer::LONG);
                 self.arithmetic(Operator::Divide, Value::new(bytes, stride.ty), stride, span)
             }
             (own, ..) if operator.is_comparison() => {
@@ -65,8 +60,7 @@ impl Lowering {
                     (if own.is_some() { left.ty } else { right.ty }, self.integer_type(Integer::INT));
                 let [left, right] = [left, right].map(|side| match self.code.types.pointee(side.ty) {
                     Some(_) => Ok(side.operand),
-                    None if side.known().is_some() => self.convert(side, ty, span).map(|null| null.operand),
-                    None => Err(self.mismatch("a pointer", side.ty, span)),
+                    None => self.convert(side, ty, span).map(|address| address.operand),
                 });
                 let (left, right) = (left?, right?);
                 Ok(Value::new(self.body.compute(|to| Instruction::Relate { to, operator, left, right }), int))
@@ -77,9 +71,29 @@ impl Lowering {
         }
     }
 
-    /// GNU C moves a `void *` by bytes.
-    fn stride(&self, target: TypeId, span: Span) -> Lowered<i64> {
-        if *self.kind(target) == Type::Void { Ok(1) } else { self.size_of(target, span).map(i64::from) }
+    /// As a `long`.
+    pub(super) fn index(&mut self, value: Value, span: Span) -> Lowered<Value> {
+        let (value, long) = (self.promoted(value, span)?.0, self.integer_type(Integer::LONG));
+        self.convert(value, long, span)
+    }
+
+    /// Moves a pointer by so many elements, backwards if the `sign` is -1.
+    pub(super) fn move_by(
+        &mut self,
+        pointer: Operand,
+        index: Value,
+        sign: i64,
+        element: TypeId,
+        span: Span,
+    ) -> Lowered<Operand> {
+        let size = self.bytes_in(element, span)?;
+        let (index, stride) = match size.known() {
+            Some(size) => (index, size as i64),
+            None => {
+                (self.arithmetic(Operator::Multiply, Value::new(index.operand, index.ty), size, span)?, 1)
+            }
+        };
+        Ok(self.offset(pointer, index.operand, sign * stride))
     }
 
     pub(super) fn offset(&mut self, pointer: Operand, index: Operand, stride: i64) -> Operand {

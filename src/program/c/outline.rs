@@ -1,6 +1,7 @@
 //! What a translation unit defines and mentions, as far as its tree tells without any types.
 
 use super::declarators::name_of;
+use super::operators::operator_of;
 use crate::base::collections::{FxIndexSet, FxSet};
 use lang_c::ast::*;
 use lang_c::span::{Node, Span};
@@ -12,9 +13,23 @@ pub(super) struct Uses<'a> {
     pub(super) mentioned: FxSet<&'a str>,
     pub(super) addressed: FxSet<&'a str>,
     pub(super) called: Vec<&'a Expression>,
+    pub(super) assigns: bool,
+    pub(super) has_compound_literal: bool,
     pub(super) labels: Vec<&'a str>,
     /// Whether it has a loop or a label, whose iterations are steps.
     pub(super) can_repeat: bool,
+}
+
+impl<'a> Uses<'a> {
+    pub(super) fn of(expression: &'a Node<Expression>) -> Self {
+        let mut uses = Self::default();
+        uses.visit_expression(&expression.node, &expression.span);
+        uses
+    }
+
+    pub(super) fn may_act(&self) -> bool {
+        self.assigns || !self.called.is_empty()
+    }
 }
 
 impl<'a> Visit<'a> for Uses<'a> {
@@ -32,6 +47,19 @@ impl<'a> Visit<'a> for Uses<'a> {
                     self.addressed.insert(&name.node.name);
                 }
             }
+            Expression::UnaryOperator(unary) => {
+                use UnaryOperator::*;
+                self.assigns |= matches!(
+                    unary.node.operator.node,
+                    PreIncrement | PreDecrement | PostIncrement | PostDecrement
+                );
+            }
+            Expression::BinaryOperator(binary) => {
+                let sign = &binary.node.operator.node;
+                self.assigns |=
+                    operator_of(sign).map_or(*sign == BinaryOperator::Assign, |(_, assigns)| assigns);
+            }
+            Expression::CompoundLiteral(_) => self.has_compound_literal = true,
             _ => {}
         }
         visit::visit_expression(self, expression, span);

@@ -1,5 +1,6 @@
 //! Hands preprocessed tokens to the `lang-c` parser, and leads its places back to the user's file.
 
+use super::attributes::prepare;
 use super::dialect::draft::{ANNOTATIONS, is_among};
 use super::dialect::names::{Decode, encoded};
 use crate::base::collections::FxSet;
@@ -20,8 +21,6 @@ const LONGEST_CHAIN: usize = 4000;
 /// After an error in the operand, the parser tries each `--` before it again as two signs.
 const MOST_INCREMENTS: usize = 8;
 
-const ACTIVE_ATTRIBUTES: [&str; 7] =
-    ["cleanup", "constructor", "destructor", "packed", "mode", "vector_size", "alias"];
 const TYPE_WORDS: &str = "void char short int long float double signed unsigned _Bool struct union enum const volatile typeof __typeof__ \
     _Complex __builtin_va_list __int128 __int128_t __uint128_t _Float16 _Float32 _Float32x _Float64 _Float64x _Float128";
 
@@ -80,8 +79,9 @@ pub(super) fn with_stack_for<T>(trees: &[Tree], work: impl FnOnce() -> T) -> T {
 }
 
 pub(super) fn tree(tokens: &[Token], sources: &Sources) -> Result<Tree, Error> {
-    let tokens = &without_attributes(tokens).map_err(|(error, token)| token.origin.point(sources, error))?;
     let type_names = type_names(tokens);
+    let tokens =
+        &prepare(tokens, &type_names).map_err(|(error, token)| token.origin.point(sources, error))?;
     let depth =
         check_nesting(tokens, &type_names).map_err(|(error, token)| token.origin.point(sources, error))?;
     let (mut text, mut origins, mut is_encoded) = (String::new(), Origins::default(), false);
@@ -107,29 +107,6 @@ pub(super) fn tree(tokens: &[Token], sources: &Sources) -> Result<Tree, Error> {
             Err(explained(&error, tokens, found, &type_names, sources))
         }
     })
-}
-
-/// GNU C's attributes may stand in more places than the parser knows. Those that change what a program does are
-/// refused.
-fn without_attributes(tokens: &[Token]) -> Result<Vec<Token>, (Error, &Token)> {
-    let (mut kept, mut open) = (Vec::with_capacity(tokens.len()), None);
-    for token in tokens {
-        open = match (open, &*token.text) {
-            (None, "__attribute__" | "__attribute") => Some(0),
-            (None, "__extension__") | (Some(..=1), ")") => None,
-            (None, _) => {
-                kept.push(token.clone());
-                None
-            }
-            (Some(depth), "(") => Some(depth + 1),
-            (Some(depth), ")") => Some(depth - 1),
-            (Some(_), name) if ACTIVE_ATTRIBUTES.contains(&name.trim_matches('_')) => {
-                return Err((Error::input(format!("the attribute `{name}` is not supported")), token));
-            }
-            (open, _) => open,
-        };
-    }
-    Ok(kept)
 }
 
 /// Every word that starts a type, in whichever block a `typedef` declares it.

@@ -29,14 +29,16 @@ impl Lowering {
                 self.in_a_block(span, |this| items.iter().for_each(|item| this.item(item)))
             }
             Statement::Expression(expression) => self.evaluate(expression.as_deref()),
-            Statement::If(conditional) => self.conditional(&conditional.node),
-            Statement::Switch(switch) => self.switch(&switch.node),
-            Statement::While(Node { node: repetition, .. }) => {
-                self.repetition(Some(&repetition.expression), &repetition.statement, None, None)
+            Statement::If(conditional) => {
+                self.in_an_implied_block(span, |this| this.conditional(&conditional.node))
             }
-            Statement::DoWhile(Node { node: repetition, .. }) => {
-                self.repetition(None, &repetition.statement, None, Some(&repetition.expression))
-            }
+            Statement::Switch(switch) => self.in_an_implied_block(span, |this| this.switch(&switch.node)),
+            Statement::While(Node { node: repetition, .. }) => self.in_an_implied_block(span, |this| {
+                this.repetition(Some(&repetition.expression), &repetition.statement, None, None)
+            }),
+            Statement::DoWhile(Node { node: repetition, .. }) => self.in_an_implied_block(span, |this| {
+                this.repetition(None, &repetition.statement, None, Some(&repetition.expression))
+            }),
             Statement::For(Node { node: repetition, .. }) => self.in_a_block(span, |this| {
                 match &repetition.initializer.node {
                     ForInitializer::Empty => {}
@@ -67,6 +69,13 @@ impl Lowering {
         }
     }
 
+    pub(super) fn substatement(&mut self, statement: &Node<Statement>) {
+        match statement.node {
+            Statement::Compound(_) => self.statement(statement),
+            _ => self.in_an_implied_block(statement.span, |this| this.statement(statement)),
+        }
+    }
+
     fn evaluate(&mut self, expression: Option<&Node<Expression>>) {
         if let Some(expression) = expression {
             self.full(expression.span, |this| this.effect(expression));
@@ -84,10 +93,10 @@ impl Lowering {
     fn conditional(&mut self, conditional: &IfStatement) {
         let (otherwise, end) = (self.body.mark(), self.body.mark());
         self.jump_unless(Some(&conditional.condition), otherwise);
-        self.statement(&conditional.then_statement);
+        self.substatement(&conditional.then_statement);
         self.body.emit(Instruction::Jump(end));
         self.body.land(otherwise);
-        conditional.else_statement.iter().for_each(|statement| self.statement(statement));
+        conditional.else_statement.iter().for_each(|statement| self.substatement(statement));
         self.body.land(end);
     }
 
@@ -105,7 +114,7 @@ impl Lowering {
         self.control.breaks.push(end);
         self.control.continues.push(next);
         self.jump_unless(before, end);
-        self.statement(body);
+        self.substatement(body);
         self.body.land(next);
         self.evaluate(step);
         self.jump_unless(after, end);

@@ -40,7 +40,7 @@ impl Lowering {
         let ty = self.code.types.add(Type::Array(byte, Some(size)));
         let address = self.room_for(ty, span)?;
         for (offset, value) in slots {
-            let class = Class::KEPT;
+            let class = self.class_for("...", 0);
             let slot = self.part_of(Place::Memory { address, ty, class }, offset, value.ty, class);
             self.write(slot, value, span)?;
         }
@@ -62,7 +62,8 @@ impl Lowering {
         let (slot, size) = (self.read(cursor), self.slot_size(ty, span)?);
         let next = self.offset(slot.operand, Operand::number(size.into()), 1);
         self.write(cursor, Value::new(next, slot.ty), span)?;
-        Ok(self.read(Place::Memory { address: slot.operand, ty, class: Class::KEPT }))
+        let class = self.class_for("...", 0);
+        Ok(self.read(Place::Memory { address: slot.operand, ty, class }))
     }
 
     /// `va_start`, `va_end` and `va_copy`. `None` for any other name.

@@ -22,6 +22,13 @@ impl Class {
     pub(crate) const FIRST_NAMED: u32 = 5;
 }
 
+/// Where the length of an array is kept while the program runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Length {
+    pub(crate) function: u32,
+    pub(crate) register: u32,
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Type {
     Void,
@@ -31,6 +38,8 @@ pub(crate) enum Type {
     Float(u32),
     Pointer(TypeId),
     Array(TypeId, Option<u32>),
+    /// A prototype does not compute the length.
+    VariableArray(TypeId, Option<Length>),
     /// A struct or a union, by its place among the records.
     Record(usize),
     /// A declaration with `()` gives no parameters.
@@ -47,12 +56,14 @@ pub(crate) struct Layout {
     pub(crate) alignment: u32,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Field {
     /// Empty for an anonymous struct or union.
     pub(crate) name: String,
     pub(crate) ty: TypeId,
     pub(crate) offset: u32,
+    /// A bit-field starts at this bit of the byte at its offset, and is as wide as its type.
+    pub(crate) shift: Option<u8>,
     pub(crate) class: Class,
 }
 
@@ -127,12 +138,8 @@ impl Types {
         if let Type::Record(record) = self[id] { Some(&self.records[record]) } else { None }
     }
 
-    pub(crate) fn is_last_field(&self, class: Class) -> bool {
-        self.records.iter().any(|record| record.fields.last().is_some_and(|field| field.class == class))
-    }
-
     pub(crate) fn is_aggregate(&self, id: TypeId) -> bool {
-        matches!(self[id], Type::Record(_) | Type::Array(..))
+        matches!(self[id], Type::Record(_) | Type::Array(..) | Type::VariableArray(..))
     }
 
     pub(crate) fn new_record(&mut self, is_union: bool) -> TypeId {
@@ -140,43 +147,25 @@ impl Types {
         self.add(Type::Record(self.records.len() - 1))
     }
 
-    /// Lays the fields out, and sets their offsets. `None` if one is incomplete, or the whole is too large.
-    pub(crate) fn complete(&mut self, id: TypeId, mut fields: Vec<Field>) -> Option<()> {
-        let Type::Record(record) = self[id] else { return None };
-        let (mut size, mut alignment) = (0u32, 1);
-        for field in &mut fields {
-            let layout = match self[field.ty] {
-                Type::Array(element, None) => Layout { size: 0, ..self.layout(element)? },
-                _ => self.layout(field.ty)?,
-            };
-            field.offset =
-                if self.records[record].is_union { 0 } else { size.next_multiple_of(layout.alignment) };
-            size = Some(size.max(field.offset + layout.size)).filter(|&size| size <= LARGEST_OBJECT)?;
-            alignment = alignment.max(layout.alignment);
-        }
-        self.records[record].fields = fields;
-        self.all[id.0 as usize] = Some(Layout { size: size.next_multiple_of(alignment), alignment });
-        Some(())
-    }
-
-    pub(crate) fn fields_mut(&mut self, id: TypeId) -> &mut [Field] {
-        if let Type::Record(record) = self[id] { &mut self.records[record].fields } else { &mut [] }
-    }
-
-    /// Whether two records have the same fields in the same places.
-    pub(crate) fn is_alike(&self, a: TypeId, b: TypeId) -> bool {
-        let Some((first, second)) = self.record(a).zip(self.record(b)) else { return false };
-        let is_same = |(a, b): (&Field, &Field)| (&a.name, a.ty, a.offset) == (&b.name, b.ty, b.offset);
-        (self.layout(a), first.is_union, first.fields.len())
-            == (self.layout(b), second.is_union, second.fields.len())
-            && first.fields.iter().zip(&second.fields).all(is_same)
-    }
-
-    /// Empties a record that has turned out to repeat another.
-    pub(crate) fn discard(&mut self, id: TypeId) {
+    pub(crate) fn complete(&mut self, id: TypeId, fields: Vec<Field>, layout: Layout) {
         if let Type::Record(record) = self[id] {
-            self.records[record].fields.clear();
+            self.records[record].fields = fields;
+            self.all[id.0 as usize] = Some(layout);
         }
+    }
+
+    pub(crate) fn has_body(&self, id: TypeId, fields: &[Field], layout: Layout) -> bool {
+        self.layout(id) == Some(layout) && self.record(id).is_some_and(|record| record.fields == fields)
+    }
+
+    /// Whether nothing follows the named field in the struct or union that declares it.
+    pub(crate) fn is_last_field(&self, mut id: TypeId, name: &str) -> bool {
+        let mut is_last = false;
+        for place in self.path_to(id, name).unwrap_or_default() {
+            let Some(record) = self.record(id) else { break };
+            (is_last, id) = (record.is_union || place + 1 == record.fields.len(), record.fields[place].ty);
+        }
+        is_last
     }
 
     /// The places of the fields that lead to the named one, through anonymous members.
@@ -194,7 +183,7 @@ impl Types {
 
     /// With its offset from the start of the whole record.
     pub(crate) fn field(&self, id: TypeId, name: &str) -> Option<Field> {
-        let whole = Field { name: String::new(), ty: id, offset: 0, class: Class::KEPT };
+        let whole = Field { name: String::new(), ty: id, offset: 0, shift: None, class: Class::KEPT };
         self.path_to(id, name)?.into_iter().try_fold(whole, |outer, place| {
             let inner = &self.record(outer.ty)?.fields[place];
             Some(Field { offset: outer.offset + inner.offset, ..inner.clone() })

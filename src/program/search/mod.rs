@@ -118,7 +118,9 @@ pub(crate) fn check_runs(
     property: Option<&Formula>,
     options: &Options,
 ) -> Result<Verdict, Error> {
-    check_with_effort(program, property, options, EFFORT)
+    let mut verdict = check_with_effort(program, property, options, EFFORT)?;
+    verdict.warnings.extend_from_slice(&program.environment.warnings);
+    Ok(verdict)
 }
 
 fn check_with_effort(

@@ -36,6 +36,8 @@ pub(super) fn lasting_calls(before: &[Frame], after: &[Frame]) -> usize {
 /// A scalar or a string inside an object.
 struct Part {
     path: String,
+    /// For a bit-field.
+    shift: Option<u8>,
     ty: TypeId,
     offset: u32,
 }
@@ -131,7 +133,7 @@ impl<'a> Snapshots<'a> {
         for index in 0..count.min(MOST_PARTS as u32) {
             let path = if count > 1 { format!("[{index}]") } else { String::new() };
             self.add_parts(
-                Part { path, ty, offset: index * self.code.types.size(ty) },
+                Part { path, ty, shift: None, offset: index * self.code.types.size(ty) },
                 &mut parts,
                 &mut fuel,
             );
@@ -142,10 +144,10 @@ impl<'a> Snapshots<'a> {
     fn add_parts(&self, whole: Part, parts: &mut Vec<Part>, fuel: &mut usize) {
         let (types, Some(left)) = (&self.code.types, fuel.checked_sub(1)) else { return };
         *fuel = left;
-        let mut add = |step: &str, ty: TypeId, offset: u32| {
+        let mut add = |step: &str, ty: TypeId, offset: u32, shift: Option<u8>| {
             deep(|| {
                 self.add_parts(
-                    Part { path: whole.path.clone() + step, ty, offset: whole.offset + offset },
+                    Part { path: whole.path.clone() + step, ty, shift, offset: whole.offset + offset },
                     parts,
                     fuel,
                 )
@@ -154,7 +156,7 @@ impl<'a> Snapshots<'a> {
         match (&types[whole.ty], types.record(whole.ty)) {
             (&Type::Array(element, length), _) if types.integer(element) != Some(Integer::CHAR) => {
                 (0..length.unwrap_or(0).min(left as u32))
-                    .for_each(|index| add(&format!("[{index}]"), element, index * types.size(element)));
+                    .for_each(|index| add(&format!("[{index}]"), element, index * types.size(element), None));
             }
             (_, Some(record)) => {
                 for field in &record.fields {
@@ -162,6 +164,7 @@ impl<'a> Snapshots<'a> {
                         &if field.name.is_empty() { String::new() } else { format!(".{}", field.name) },
                         field.ty,
                         field.offset,
+                        field.shift,
                     );
                 }
             }
@@ -176,14 +179,19 @@ impl<'a> Snapshots<'a> {
         words: &[Word],
         parts: Vec<Part>,
     ) -> Vec<(String, Content)> {
-        let content = |Part { path, ty, offset }: Part| {
+        let content = |Part { path, ty, shift, offset }: Part| {
             let (types, size) = (&self.code.types, self.code.types.size(ty));
-            let word = read(words, offset, if types.is_aggregate(ty) { 1 } else { size });
+            let bytes = match shift.zip(types.integer(ty)) {
+                Some((shift, integer)) => u32::from(shift + integer.bits).div_ceil(u8::BITS),
+                None if types.is_aggregate(ty) => 1,
+                None => size,
+            };
+            let word = read(words, offset, bytes.min(WORD_BYTES));
             let content = match types.integer(ty) {
                 _ if word.unset != 0 => Content::Unset,
                 _ if types.is_aggregate(ty) => Content::Text(string(words, offset, size)),
                 Some(integer) if word.forgotten == 0 => {
-                    Content::Number(integer.value(integer.wrap(word.bits)))
+                    Content::Number(integer.value(integer.wrap(word.bits >> shift.unwrap_or(0))))
                 }
                 None if types.pointee(ty).is_some() => self.pointer(configuration, word),
                 _ => Content::Text("...".to_owned()),
