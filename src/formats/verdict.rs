@@ -56,7 +56,12 @@ impl Verdict {
                     .and_then(|state| state.file.as_ref())
                     .map_or(String::new(), |file| format!(" of {file}"));
                 let then = self.then.map_or(String::new(), |then| {
-                    format!(", and the run can go on to {} on line {}", then.violation, then.line)
+                    let file = match &self.then_file {
+                        Some(other) => format!(" of {other}"),
+                        None if file.is_empty() => String::new(),
+                        None => " of the first file".to_owned(),
+                    };
+                    format!(", and the run can go on to {} on line {}{file}", then.violation, then.line)
                 });
                 format!("{violation} on line {at}{file}{then}")
             }

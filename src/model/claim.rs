@@ -128,6 +128,7 @@ impl Evidence<'_> {
             settled_at,
             violation: None,
             then: None,
+            then_file: None,
             witness: None,
             statistics: Statistics::default(),
             warnings: Vec::new(),

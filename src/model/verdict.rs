@@ -81,7 +81,7 @@ pub enum Violation {
     Property,
     /// It leaves an array or a cell, uses a variable that has ended, or frees what `malloc` did not give.
     InvalidAccess,
-    /// It reads what C leaves without a value.
+    /// It uses a pointer that was never set, or, if that is checked, reads anything that C leaves without a value.
     Uninitialized,
     /// It divides by 0.
     DivisionByZero,
@@ -186,6 +186,9 @@ pub struct Verdict {
     /// For a leak, a worse failure that the run can go on to.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub then: Option<LaterFailure>,
+    /// The file of that failure's line, if it is not the program's first.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub then_file: Option<String>,
     /// For a failing program, the text that its run reads.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub input: Option<String>,

@@ -35,7 +35,7 @@ impl Program {
     }
 
     fn read(text: &str, folder: Option<&Path>) -> Result<Self, Error> {
-        let file = SourceFile { name: None, text: text.to_owned(), folder: folder.map(Path::to_owned) };
+        let file = SourceFile { text: text.to_owned(), folder: folder.map(Path::to_owned), ..SourceFile::default() };
         Self::read_files(&[file], &[], &[])
     }
 

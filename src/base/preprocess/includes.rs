@@ -48,11 +48,11 @@ impl OpenFile {
 impl Preprocessor<'_> {
     /// Opens the file, and on top of it what is read before it.
     pub(super) fn start(&mut self, file: &SourceFile) -> Result<(), Error> {
-        let identity = match (&file.folder, file.name.as_ref().and_then(|name| Path::new(name).file_name())) {
+        let identity = match (&file.folder, file.path.as_ref().and_then(|name| Path::new(name).file_name())) {
             (Some(folder), Some(name)) => folder.join(name).canonicalize().ok(),
             _ => None,
         };
-        let presumed_name = escaped(file.name.as_deref().unwrap_or(UNNAMED));
+        let presumed_name = escaped(file.path.as_deref().unwrap_or(UNNAMED));
         let own = OpenFile { presumed_name, identity, folder: file.folder.clone(), ..OpenFile::default() };
         self.open(file.name.clone(), &file.text, own)?;
         // The last is on top, so they are opened in reverse. Each has a text of its own, which a comment or a

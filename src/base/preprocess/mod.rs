@@ -32,8 +32,10 @@ pub(crate) const IMPLIED_HEADER: &str = "pptl/implied.h";
 /// The text that a translation unit starts from.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct SourceFile {
-    /// For messages and `__FILE__`.
+    /// For messages. The caller of the library names the first file there itself.
     pub(crate) name: Option<String>,
+    /// For `__FILE__`.
+    pub(crate) path: Option<String>,
     pub(crate) text: String,
     /// Where its headers in quotes are looked for first.
     pub(crate) folder: Option<PathBuf>,

@@ -256,7 +256,7 @@ fn headers_are_found_in_the_order_of_gcc() {
     };
     let text =
         "#include \"a.h\"\n#define H <a.h>\n#include H\n#include \"b.h\"\n#include <conio.h>".to_owned();
-    let file = SourceFile { name: None, text, folder: Some(folders[0].clone()) };
+    let file = SourceFile { name: None, path: None, text, folder: Some(folders[0].clone()) };
     let unit = preprocess(&mut Sources::default(), &file, &settings).unwrap();
     assert_eq!(words(unit.tokens), "own first 1 2 + 2 first built_in");
     assert!(matches!(&unit.unknown_headers[..], [(name, _)] if name == "conio.h"));

@@ -119,7 +119,7 @@ impl Units {
         files.iter().try_for_each(|file| units.add(file, settings))?;
         let text =
             parse::with_stack_for(&units.trees, || library::source(&linking::undefined(&units.outlines())));
-        let library = SourceFile { name: Some("<library>".to_owned()), text, folder: None };
+        let library = SourceFile { name: Some("<library>".to_owned()), text, ..SourceFile::default() };
         units.add(&library, &headers::settings(&[], &[], false))?;
         Ok(units)
     }

@@ -12,6 +12,7 @@ use super::replay::replay;
 use super::space::{Destination, Space};
 use crate::automaton::emptiness::explored::Run;
 use crate::base::budget::{Outcome, Stop};
+use crate::base::preprocess::Line;
 use crate::model::claim::{Evidence, Usage};
 use crate::model::verdict::{Answer, BoundedBy, LaterFailure, Statistics, Verdict, Violation};
 use crate::program::machine::memory::Configuration;
@@ -211,13 +212,14 @@ impl<'a> Safety<'a> {
             && space.machine.has_ended_unclean(&space.retake(space.configuration(fault.state), step)?)
         {
             (violation, then) =
-                (Violation::Leak, Some(LaterFailure { violation, line: step.site.line.number as usize }));
+                (Violation::Leak, Some((violation, step.site.line)));
         }
         let verdict = Evidence::Fault { locations: space.subject.locations }.verdict(Answer::Fails);
         let (violation, witness) = (Some(violation), Some(replay(space, &run)?));
         Ok(Finding::Failure(Box::new(Verdict {
             violation,
-            then,
+            then: then.map(|(violation, line)| LaterFailure { violation, line: line.number as usize }),
+            then_file: then.and_then(|(_, line)| space.machine.code.sources.name(line.file)).map(str::to_owned),
             witness,
             statistics: self.statistics(),
             ..verdict
@@ -225,7 +227,7 @@ impl<'a> Safety<'a> {
     }
 
     /// The nearest other failure that the leaking run can go on to, if one is found soon.
-    fn after_leak(&self, leak: Fault) -> Outcome<Option<LaterFailure>> {
+    fn after_leak(&self, leak: Fault) -> Outcome<Option<(Violation, Line)>> {
         let strict = self.space.machine;
         let machine =
             Machine { rules: Rules { allow_leaks: true, check_cleanup: false, ..strict.rules }, ..strict };
@@ -235,15 +237,12 @@ impl<'a> Safety<'a> {
         match machine.run(&mut passage)? {
             Halt::Step | Halt::Prepare | Halt::Choice => {}
             Halt::Fault(violation) => {
-                return Ok(Some(LaterFailure { violation, line: passage.site.line.number as usize }));
+                return Ok(Some((violation, passage.site.line)));
             }
             _ => return Ok(None),
         }
         let mut space = Space::new(self.space.subject, machine, Sight::BLIND, passage.configuration)?;
         let fault = Walk::new(Order::Breadth).try_for(&mut space, TICKS_FOR_WORSE)?;
-        Ok(fault.map(|Fault { step, violation, .. }| LaterFailure {
-            violation,
-            line: space.moves[step as usize].site.line.number as usize,
-        }))
+        Ok(fault.map(|Fault { step, violation, .. }| (violation, space.moves[step as usize].site.line)))
     }
 }
