@@ -2,6 +2,7 @@
 
 mod c;
 mod c_dialects;
+mod c_everyday;
 mod c_library;
 mod c_meaning;
 mod c_views;

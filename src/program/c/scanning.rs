@@ -35,6 +35,7 @@ pub(super) fn scanner(name: &str) -> Option<Scanner> {
         "scanf" | "fscanf" => Scanner::Format { has_stream: name == "fscanf" },
         "getchar" | "getc" | "fgetc" | "_IO_getc" => Scanner::Character { has_stream: name != "getchar" },
         "fgets" => Scanner::Line("__fgets"),
+        "fread" => Scanner::Line("__fread"),
         "gets" => Scanner::Line("__gets"),
         "getline" => Scanner::Line("__getline"),
         _ => return None,

@@ -195,7 +195,9 @@ pub fn verify(
             report.name("program", origin.as_str());
             report.name("formula", None::<&str>);
             let program = program.as_ref().map_err(Problem::clone)?;
-            let formula = input.as_ref().map(|input| report.parse("formula", input)).transpose()?;
+            let formula = input.as_ref().map(|input| report.parse("formula", input)).transpose();
+            let formula = formula
+                .map_err(|problem| input.as_ref().and_then(input::misplaced_source).unwrap_or(problem))?;
             let blame = |error: Error| {
                 input
                     .as_ref()

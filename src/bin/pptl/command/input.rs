@@ -65,6 +65,19 @@ pub fn read_program(first: &Path, others: &Formulas, compiler: &Compiler) -> Res
     reader.read().map_err(|error| Problem::of(&error, &origin(first), 1))
 }
 
+/// Says what to do about a file of C or C++ that was taken for a formula, and is none.
+pub fn misplaced_source(input: &Input) -> Option<Problem> {
+    let help = match Path::new(&input.origin).extension()?.to_str()? {
+        "h" | "hpp" => {
+            "leave out headers, which `#include` finds; if one is in another folder, name that with -I"
+        }
+        "C" | "cc" | "cpp" | "cxx" => "if it is C, give it a name that ends in .c",
+        _ => return None,
+    };
+    let cause = "is no formula, and only a name that ends in .c or .i is more of the program";
+    Some(Problem::new(format!("`{}` {cause}", input.origin)).with_help(help))
+}
+
 /// Standard input, for a command that was given nothing else.
 pub fn implied(what: &str, how: &str) -> Result<Input, Problem> {
     if io::stdin().is_terminal() {

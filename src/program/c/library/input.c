@@ -11,11 +11,12 @@ struct __stream __standard_input;
 
 struct __stream *__input(void) { return &__standard_input; }
 
-void *stdin = (void *)1;
+/* These have the type that glibc gives them, whose inline functions look inside. */
+struct _IO_FILE *stdin = (void *)1;
 
-void *stdout = (void *)2;
+struct _IO_FILE *stdout = (void *)2;
 
-void *stderr = (void *)3;
+struct _IO_FILE *stderr = (void *)3;
 
 int __is_standard(void *file) { return file == (void *)1 || file == (void *)2 || file == (void *)3; }
 
@@ -63,6 +64,41 @@ int fclose(void *file) {
 int remove(const char *name) {
   __length(name, -1);
   return __choose(-1, 0);
+}
+
+int rename(const char *old, const char *new) {
+  __length(old, -1);
+  __length(new, -1);
+  return __choose(-1, 0);
+}
+
+/* The text of a file is not kept, so to read it after a move cuts the run. The standard streams are pipes. */
+int __seek(void *file) {
+  __check_open(file);
+  __sampled();
+  if (!__is_standard(file)) {
+    ((struct __stream *)file)->is_readable = 0;
+    return 0;
+  }
+  if (file == (void *)1 && (__standard_input.held || __standard_input.ahead == __ENDED)) __cut();
+  __error_number = 29;
+  return -1;
+}
+
+void rewind(void *file) { __seek(file); }
+
+/* Whether a move backwards succeeds depends on the length of the file. */
+int fseek(void *file, long offset, int origin) {
+  __check_open(file);
+  if (offset < 0 || origin < 0 || origin > 2) __cut();
+  return __seek(file);
+}
+
+/* After this, a terminal may go on where its text had ended. */
+void clearerr(void *file) {
+  __check_open(file);
+  struct __stream *stream = file == (void *)1 ? &__standard_input : __is_standard(file) ? 0 : file;
+  if (stream && stream->ahead == __ENDED) __cut();
 }
 
 /* As on a pipe, no input is dropped. */
@@ -255,6 +291,21 @@ char *__gets(char *to, int may_end) {
   if (text.bytes[text.length - 1] == '\n') text.length--;
   __deliver(&text);
   return to;
+}
+
+/* It gives all of the items or none. Text is read byte by byte, and larger items are records of zeros. */
+size_t __fread(void *to, size_t size, size_t count, void *file, int may_end) {
+  struct __stream *stream = __source(file);
+  size_t total = size * count;
+  if (!total) return 0;
+  __sampled();
+  if (stream->held || __is_after_token(stream)) __cut();
+  if (__has_ended(stream, may_end)) return 0;
+  int filler = size == 1 ? 'a' : 0;
+  for (size_t i = 0; !stream->is_file && i < total && i <= __room(to); i++) __echo_character(filler);
+  stream->ahead = __ANYTHING;
+  __fill(to, filler, total);
+  return count;
 }
 
 /* As in glibc, there is a buffer even at the end of the input, and it starts with 120 bytes. */

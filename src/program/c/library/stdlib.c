@@ -194,6 +194,11 @@ long clock(void) {
   return ++seconds * 1000000;
 }
 
+int getpid(void) {
+  __sampled();
+  return 1000;
+}
+
 unsigned sleep(unsigned seconds) { return 0; }
 
 int usleep(unsigned microseconds) { return 0; }

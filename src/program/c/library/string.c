@@ -156,6 +156,13 @@ char *strstr(const char *text, const char *part) {
   return (char *)text;
 }
 
+char *strcasestr(const char *text, const char *part) {
+  size_t length = __length(part, -1);
+  for (; __compare_folded(text, part, length); text++)
+    if (!*text) return 0;
+  return (char *)text;
+}
+
 size_t __span(const char *text, const char *set, int is_inside) {
   size_t length = 0;
   __length(set, -1);
@@ -208,6 +215,7 @@ char *strerror(int number) {
   case 13: return "Permission denied";
   case 17: return "File exists";
   case 22: return "Invalid argument";
+  case 29: return "Illegal seek";
   case 33: return "Numerical argument out of domain";
   case 34: return "Numerical result out of range";
   }
