@@ -302,7 +302,7 @@ size_t __fread(void *to, size_t size, size_t count, void *file, int may_end) {
   if (stream->held || __is_after_token(stream)) __cut();
   if (__has_ended(stream, may_end)) return 0;
   int filler = size == 1 ? 'a' : 0;
-  for (size_t i = 0; !stream->is_file && i < total && i <= __room(to); i++) __echo_character(filler);
+  for (size_t i = 0; !stream->is_file && i < total && i < __room(to) + size; i++) __echo_character(filler);
   stream->ahead = __ANYTHING;
   __fill(to, filler, total);
   return count;
