@@ -134,7 +134,7 @@ pub enum BoundedBy {
     Cells,
     /// Calls that nest more than 1,000 deep.
     CallDepth,
-    /// Cells of more than 1 MiB.
+    /// Cells of more than 1 MiB, or a stack of more than 8 MiB.
     CellSize,
     /// Other values for a program's choices of numbers.
     Choices,

@@ -4,6 +4,7 @@ mod c;
 mod c_dialects;
 mod c_everyday;
 mod c_library;
+mod c_machine;
 mod c_meaning;
 mod c_views;
 mod claims;

@@ -188,7 +188,10 @@ impl Lowering {
         }
         self.blocks.push(names);
         let answer = match quote {
-            Quote::Condition => self.condition(expression),
+            // The answer is 0 or 1, so a choice that is only tested here is not taken for a pointer.
+            Quote::Condition => {
+                self.value(expression).and_then(|value| Ok(self.truth(value, expression.span)?.operand))
+            }
             Quote::Pointer => {
                 self.value(expression).and_then(|value| match self.code.types.pointee(value.ty) {
                     Some(_) => Ok(value.operand),

@@ -1,5 +1,6 @@
 //! The instructions that read, write and make memory.
 
+use super::arithmetic::SPARE_BITS;
 use super::bytes;
 use super::code::{Access, Register};
 use super::memory::Configuration;
@@ -8,9 +9,6 @@ use super::word::{Integer, Region, WORD_BYTES, Word};
 use super::{Halt, Machine, Obstacle, Passage, Pick};
 use crate::base::budget::Stop;
 use crate::model::verdict::{BoundedBy, Violation};
-
-/// The stack of a Linux process has 8 MiB.
-const LARGEST_STACK_WORDS: usize = 1 << 20;
 
 impl Machine<'_> {
     pub(super) fn load(&self, passage: &mut Passage, to: Register, from: Access) -> Result<(), Halt> {
@@ -56,11 +54,31 @@ impl Machine<'_> {
             Region::None if self.forgets && !self.needs.class(self.code.class_of(to)) => Word::FORGOTTEN,
             _ => Word { unset: 0, ..value },
         };
+        self.refuse_tag(configuration, to, to.bytes(), u64::MAX >> (u64::BITS - u8::BITS * to.bytes()))?;
         let (words, offset) = configuration.writable(configuration.get(to.address), to.bytes())?;
         if value.region != Region::None && (to.bytes() < WORD_BYTES || offset % WORD_BYTES != 0) {
             return Err(Halt::Stuck(Obstacle::UnknownBytes));
         }
         bytes::write(words, offset, to.bytes(), value);
+        Ok(())
+    }
+
+    /// A write to a part of a pointer destroys it. One to its spare bits alone does not, so its cell is not lost.
+    fn refuse_tag(
+        &self,
+        configuration: &Configuration,
+        to: Access,
+        bytes: u32,
+        field: u64,
+    ) -> Result<(), Halt> {
+        if field.count_ones() > SPARE_BITS.count_ones() {
+            return Ok(());
+        }
+        let (words, offset) = configuration.readable(self.code, configuration.get(to.address), bytes)?;
+        let cell = words[(offset / WORD_BYTES) as usize].cell().and_then(|cell| configuration.cell(cell));
+        if cell.is_some() && field << (u8::BITS * (offset % WORD_BYTES)) & !SPARE_BITS == 0 {
+            return Err(Halt::Stuck(Obstacle::UnknownBytes));
+        }
         Ok(())
     }
 
@@ -92,6 +110,7 @@ impl Machine<'_> {
         value: Word,
     ) -> Result<(), Halt> {
         let (field, bytes) = bit_field(to, shift)?;
+        self.refuse_tag(configuration, to, bytes, field)?;
         let (words, offset) = configuration.writable(configuration.get(to.address), bytes)?;
         if value.region != Region::None {
             return Err(Halt::Stuck(Obstacle::UnknownBytes));
@@ -165,7 +184,9 @@ impl Machine<'_> {
         if (size as i64) < 0 {
             return Err(Violation::InvalidAccess.into());
         }
-        if size > LARGEST_OBJECT.into() || start > LARGEST_STACK_WORDS {
+        if size > LARGEST_OBJECT.into()
+            || !configuration.has_stack_for(size.div_ceil(WORD_BYTES.into()) as usize)
+        {
             return Err(Halt::Cut(BoundedBy::CellSize));
         }
         let words = (size as u32).div_ceil(WORD_BYTES).max(1) as usize;

@@ -7,6 +7,8 @@ use crate::model::verdict::Violation;
 
 /// `malloc` leaves these bits of an address 0, so a program may keep tags in them.
 const ALIGNMENT_MASK: u64 = 15;
+/// All the bits that are 0 in the address of every cell.
+pub(super) const SPARE_BITS: u64 = 0xffff << 48 | ALIGNMENT_MASK;
 
 /// Compares two pointers, or subtracts them in bytes.
 pub(super) fn relate(operator: Operator, a: Word, b: Word) -> Result<Word, Halt> {
@@ -14,6 +16,10 @@ pub(super) fn relate(operator: Operator, a: Word, b: Word) -> Result<Word, Halt>
         return Err(Violation::Uninitialized.into());
     }
     let result = match operator {
+        // Addresses that are made of numbers have no sign.
+        _ if (a.region, b.region) == (Region::None, Region::None) => {
+            Integer::SIZE.apply(operator, a.bits, b.bits)?
+        }
         _ if (a.region, a.object) == (b.region, b.object) => {
             Integer::LONG.apply(operator, a.offset() as u64, b.offset() as u64)?
         }

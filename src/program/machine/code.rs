@@ -31,6 +31,14 @@ impl Operand {
         Self::Constant(Word::number(value as u64))
     }
 
+    /// Its bits, if it is a constant that is no pointer.
+    pub(crate) fn as_number(self) -> Option<u64> {
+        match self {
+            Self::Constant(word) if word.region == Region::None => Some(word.bits),
+            _ => None,
+        }
+    }
+
     /// The function that it names, if that is known before the program runs.
     pub(crate) fn function(self) -> Option<u32> {
         match self {

@@ -94,6 +94,9 @@ impl Machine<'_> {
         if configuration.frames.len() > DEEPEST_CALL {
             return Err(Halt::Cut(BoundedBy::CallDepth));
         }
+        if !configuration.has_stack_for(function.memory_words as usize) {
+            return Err(Halt::Cut(BoundedBy::CellSize));
+        }
         let words = function.registers.len() + function.memory_words as usize;
         self.budget.afford(size_of::<Word>() * (configuration.size() + words))?;
         self.budget.spend(words / 8)?;

@@ -8,6 +8,8 @@ use crate::model::verdict::Violation;
 
 /// An access at a smaller address goes through null, to a field or an element.
 const NULL_PAGE: u64 = 1 << 20;
+/// The stack of a Linux process has 8 MiB.
+const LARGEST_STACK_WORDS: usize = 1 << 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Frame {
@@ -65,6 +67,12 @@ impl Configuration {
             + self.variables.len()
             + self.cells.len()
             + self.contents.len()
+    }
+
+    /// Whether so many more words of variables fit on the stack. The global ones are not on it.
+    pub(crate) fn has_stack_for(&self, words: usize) -> bool {
+        let used = self.frames.get(1).map_or(0, |main| self.variables.len() - main.variables as usize);
+        used + words < LARGEST_STACK_WORDS
     }
 
     pub(crate) fn top(&self) -> &Frame {

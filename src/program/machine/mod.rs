@@ -23,7 +23,7 @@ use crate::base::preprocess::Line;
 use crate::model::verdict::{BoundedBy, Violation};
 use arithmetic::{on_addresses, relate};
 use code::{Code, Domain, Form, Instruction, Operand, Register, Role};
-use memory::Configuration;
+use memory::{Configuration, Frame};
 use needs::Needs;
 use word::{Integer, Region, WORD_BYTES, Word};
 
@@ -222,6 +222,12 @@ impl Machine<'_> {
         self.needs.register(self.code, frame.function, frame.place, register)
     }
 
+    /// Whether an operand of the frame's next instruction is a number that the search may have forgotten.
+    fn is_dead(&self, frame: Frame, operand: Operand, value: Word) -> bool {
+        let Operand::Register(register) = operand else { return false };
+        value.region == Region::None && !self.needs.register(self.code, frame.function, frame.place, register)
+    }
+
     fn advance(&self, passage: &mut Passage) -> Result<(), Halt> {
         self.budget.tick()?;
         let frame = *passage.configuration.top();
@@ -249,6 +255,10 @@ impl Machine<'_> {
                 let (a, b) = (configuration.get(left), configuration.get(right));
                 let result = match (a.region, b.region) {
                     (Region::None, Region::None) => Word::number(integer.apply(operator, a.bits, b.bits)?),
+                    // What becomes of the pointer depends on the number, even if nothing reads the result.
+                    _ if self.is_dead(frame, left, a) || self.is_dead(frame, right, b) => {
+                        return Err(Halt::Stuck(Obstacle::UnknownBytes));
+                    }
                     _ => on_addresses(operator, a, b)?,
                 };
                 configuration.set(to, result);

@@ -6,13 +6,14 @@
 //!
 //! For registers the result is exact enough to rely on. For memory it assumes that a field is read as the field
 //! that it was written as, which a cast can break. So the machine marks what it forgets, and reports a needed
-//! read of it, and the check starts again with all memory kept.
+//! read of it, and the check starts again with all memory kept. It also does that if a dead number meets a pointer that
+//! is held in an integer, and then the operands of all such arithmetic are needed.
 
 use super::code::{Code, Function, Instruction, Operand, Register, Role};
 use super::memory::Configuration;
 use super::samples::{Samples, samples};
 use super::types::Class;
-use super::word::{Region, Word};
+use super::word::{Region, WORD_BYTES, Word};
 use crate::base::budget::{Budget, Outcome};
 use bitvec::prelude::*;
 
@@ -140,6 +141,14 @@ impl Needs {
         match *instruction {
             Instruction::Read(_) | Instruction::Echo { .. } => {}
             Instruction::Copy { .. } | Instruction::Convert { .. } if !is_wanted => {}
+            Instruction::Arithmetic { integer, left, right, .. }
+                if self.keeps_memory
+                    && integer.bytes() == WORD_BYTES
+                    && left.as_number().is_none()
+                    && right.as_number().is_none() =>
+            {
+                instruction.operands().for_each(need);
+            }
             Instruction::Arithmetic { operator, integer, .. }
                 if !is_wanted && !integer.can_fail(operator) => {}
             Instruction::Float { operation, .. } if !is_wanted && !operation.can_fail() => {}

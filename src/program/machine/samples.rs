@@ -4,11 +4,11 @@
 //! each way in which those comparisons can come out shows every behaviour, and the samples are *complete*. Any other
 //! choice takes a few small values, and those beside the constants that it meets.
 
-use super::code::{Choice, Code, Domain, Instruction, Operand, Register};
+use super::code::{Choice, Code, Domain, Instruction, Operand, Register, Role};
 use super::float::FloatOperation;
 use super::needs::Needs;
 use super::types::Class;
-use super::word::{Integer, Operator, Region};
+use super::word::{Integer, Operator};
 use crate::base::budget::{Budget, Outcome};
 use crate::base::collections::{FxIndexSet, FxMap, FxSet};
 use std::collections::BTreeSet;
@@ -112,13 +112,6 @@ pub(super) fn samples(code: &Code, needs: &Needs, budget: &Budget) -> Outcome<Ve
     code.choices.iter().zip(starts).map(sample).collect()
 }
 
-fn constant(operand: Operand) -> Option<u64> {
-    match operand {
-        Operand::Constant(word) if word.region == Region::None => Some(word.bits),
-        _ => None,
-    }
-}
-
 impl<'a> Index<'a> {
     /// Also returns where each choice first is.
     fn of(code: &'a Code, needs: &'a Needs) -> (Self, Vec<(usize, Holder)>) {
@@ -144,7 +137,7 @@ impl<'a> Index<'a> {
                     Instruction::Arithmetic { operator, integer, left, right, .. }
                         if operator.is_comparison() && !function.is_library =>
                     {
-                        let constants = [left, right].into_iter().filter_map(constant);
+                        let constants = [left, right].into_iter().filter_map(Operand::as_number);
                         index.constants.extend(constants.map(|bits| integer.value(bits)));
                         continue;
                     }
@@ -183,6 +176,8 @@ impl<'a> Index<'a> {
             return;
         }
         let instruction = &code.function(function).statements[place as usize].instruction;
+        // A formula compares pointer variables with each other.
+        uses.is_computed_with |= code.function(function).registers[register as usize] == Role::Pointer;
         let held = |function, place, register| Holder::Register { function, place, register };
         if instruction.result() != Some(register) {
             uses.pending
@@ -208,12 +203,14 @@ impl<'a> Index<'a> {
                 uses.pending.extend(result.map(|to| (to, relation)));
             }
             Instruction::Branch { .. } | Instruction::Answer(_) => {
+                // A condition answers with a comparison. So this is a pointer, which a formula compares with others.
+                uses.is_computed_with |= matches!(instruction, Instruction::Answer(_));
                 uses.tests.insert((Operator::Unequal, -relation.shift()));
             }
             Instruction::Arithmetic { operator, integer, left, right, .. } => {
                 let (operator, other) =
                     if left == own { (operator, right) } else { (operator.mirrored(), left) };
-                match (operator, constant(other).map(|bits| integer.value(bits)), other) {
+                match (operator, other.as_number().map(|bits| integer.value(bits)), other) {
                     (_, Some(bound), _) if operator.is_comparison() => {
                         uses.is_computed_with |= !fits(integer);
                         uses.tests.insert((operator, bound.saturating_sub(relation.shift())));
@@ -231,7 +228,7 @@ impl<'a> Index<'a> {
             }
             Instruction::Within { length, .. } => {
                 computed(None);
-                let length = constant(length).map(i128::from);
+                let length = length.as_number().map(i128::from);
                 uses.tests
                     .extend(length.map(|length| (Operator::Less, length.saturating_sub(relation.shift()))));
             }
@@ -240,8 +237,12 @@ impl<'a> Index<'a> {
                 if let FloatOperation::Arithmetic(float, operator) = operation
                     && operator.is_comparison()
                 {
-                    uses.floats
-                        .extend([left, right].into_iter().filter_map(constant).map(|bits| float.value(bits)));
+                    uses.floats.extend(
+                        [left, right]
+                            .into_iter()
+                            .filter_map(Operand::as_number)
+                            .map(|bits| float.value(bits)),
+                    );
                 }
             }
             Instruction::Store { to, .. } | Instruction::StoreBits { to, .. } if to.address != own => {

@@ -63,7 +63,7 @@ impl Coverage {
             return Err(match bound {
                 BoundedBy::CallDepth => none(&format!("stays within {DEEPEST_CALL} nested calls"))
                     .with_help("is there a recursion without an end?"),
-                BoundedBy::CellSize => none("keeps to cells of at most 1 MiB"),
+                BoundedBy::CellSize => none("keeps to cells of at most 1 MiB and a stack of 8 MiB"),
                 BoundedBy::Choices => none("is left with the values that choices were tried with")
                     .with_help("compare the choice with a constant near the values that it needs"),
                 _ => none(&format!("fits in {locations} locations")).with_help("raise `options.locations`"),

@@ -211,15 +211,16 @@ impl<'a> Safety<'a> {
         } else if violation == Violation::Assertion
             && space.machine.has_ended_unclean(&space.retake(space.configuration(fault.state), step)?)
         {
-            (violation, then) =
-                (Violation::Leak, Some((violation, step.site.line)));
+            (violation, then) = (Violation::Leak, Some((violation, step.site.line)));
         }
         let verdict = Evidence::Fault { locations: space.subject.locations }.verdict(Answer::Fails);
         let (violation, witness) = (Some(violation), Some(replay(space, &run)?));
         Ok(Finding::Failure(Box::new(Verdict {
             violation,
             then: then.map(|(violation, line)| LaterFailure { violation, line: line.number as usize }),
-            then_file: then.and_then(|(_, line)| space.machine.code.sources.name(line.file)).map(str::to_owned),
+            then_file: then
+                .and_then(|(_, line)| space.machine.code.sources.name(line.file))
+                .map(str::to_owned),
             witness,
             statistics: self.statistics(),
             ..verdict
