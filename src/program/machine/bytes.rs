@@ -101,7 +101,8 @@ pub(crate) fn write(words: &mut [Word], offset: u32, bytes: u32, value: Word) {
 /// Whether reading these bytes takes a part of a pointer to a cell.
 pub(crate) fn splits_a_pointer(words: &[Word], offset: u32, bytes: u32) -> bool {
     let is_cell = |offset: u32| words[(offset / WORD_BYTES) as usize].region == Region::Cell;
-    (bytes < WORD_BYTES || offset % WORD_BYTES != 0) && (is_cell(offset) || is_cell(offset + bytes - 1))
+    (bytes < WORD_BYTES || !offset.is_multiple_of(WORD_BYTES))
+        && (is_cell(offset) || is_cell(offset + bytes - 1))
 }
 
 /// Whether a bit of the `field` has no value in a partly set byte of what was read.
