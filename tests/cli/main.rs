@@ -3,6 +3,7 @@
 mod c;
 mod c_dialects;
 mod c_everyday;
+mod c_front_end;
 mod c_library;
 mod c_machine;
 mod c_meaning;

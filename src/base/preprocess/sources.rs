@@ -62,6 +62,11 @@ impl Sources {
         shown(&self.0[line.file as usize].text[self.span(line)])
     }
 
+    pub(crate) fn written(&self, origin: super::Origin) -> &str {
+        let file = self.0.get(origin.file as usize);
+        file.and_then(|file| file.text.get(origin.start as usize..origin.end as usize)).unwrap_or("")
+    }
+
     pub(crate) fn point(&self, error: Error, file: u32, span: Range<usize>) -> Error {
         let file = &self.0[file as usize];
         let moved = |offset: usize| file.text.get(..offset).map_or(offset, |before| shown(before).len());

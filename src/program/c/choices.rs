@@ -22,7 +22,7 @@ pub(super) struct Choices {
 impl Lowering {
     fn choice(&mut self, domain: Domain) -> (Operand, usize) {
         let choice = self.choices.all.len();
-        let is_made_once = self.control.is_main && self.control.continues.is_empty();
+        let is_made_once = self.control.is_main && self.control.loops == 0;
         self.choices.all.push(Choice { domain, is_made_once, is_narrowed: false });
         (self.body.compute(|to| Instruction::Choose { to, choice }), choice)
     }

@@ -35,6 +35,8 @@ pub(super) struct Control {
     pub(super) is_main: bool,
     /// What follows an assignment here.
     pub(super) step: Option<Instruction>,
+    /// How many loops are around this point, with their conditions.
+    pub(super) loops: usize,
     pub(super) breaks: Vec<Mark>,
     pub(super) continues: Vec<Mark>,
     switches: Vec<Switch>,

@@ -165,8 +165,11 @@ impl Lowering {
                     {
                         let mut uses = Uses::default();
                         uses.visit_array_declarator(&array.node, &array.span);
-                        if uses.assigns {
-                            return Err(Refusal::unsupported("an assignment in a parameter", part.span));
+                        if uses.may_act() {
+                            return Err(Refusal::unsupported(
+                                "a call or an assignment in a parameter",
+                                part.span,
+                            ));
                         }
                         Type::Pointer(declared.ty)
                     }

@@ -3,7 +3,6 @@
 use super::floats::spelt_double;
 use super::lowering::{Binding, Lowered, Lowering, Refusal, Value};
 use super::operators::operator_of;
-use super::outline::Uses;
 use super::places::Place;
 use crate::program::machine::code::{Instruction, Operand};
 use crate::program::machine::types::{Type, TypeId};
@@ -209,19 +208,23 @@ impl Lowering {
         match (operator_of(&sign.node), &sign.node) {
             (Some((operator, false)), _) => {
                 let (left, right) = (self.value(lhs), self.value(rhs));
-                let (left, right) = self.both(left, right)?;
+                let (mut left, right) = self.both(left, right)?;
+                if self.is_read_last(lhs, operator, [left.ty, right.ty], rhs) {
+                    left = self.value(lhs)?;
+                }
                 self.binary(operator, left, right, span)
             }
             (None, BinaryOperator::LogicalAnd | BinaryOperator::LogicalOr) => {
                 self.logical(lhs, rhs, sign.node == BinaryOperator::LogicalOr)
             }
             (update, _) => {
-                let (place, value) = if update.is_none() && self.is_stored_by_the_call(lhs, rhs) {
-                    (self.place(lhs), self.value(rhs))
-                } else {
-                    let value = self.value(rhs);
-                    (self.place(lhs), value)
+                let value = self.value(rhs);
+                let deferred = match value {
+                    Ok(value) if update.is_none() => self.defer(lhs, rhs, value),
+                    _ => Vec::new(),
                 };
+                let place = self.place(lhs);
+                deferred.into_iter().for_each(|instruction| self.body.emit(instruction));
                 let (place, value) = self.both(place, value)?;
                 if let Some((operator, _)) = update {
                     return Ok(self.update(place, operator, value, span)?.1);
@@ -231,18 +234,6 @@ impl Lowering {
                 Ok(stored)
             }
         }
-    }
-
-    /// In `a[n++] = f(x)`, gcc finds the place before the call, unless the result has to be converted.
-    fn is_stored_by_the_call(&mut self, place: &Node<Expression>, value: &Node<Expression>) -> bool {
-        let Expression::Call(call) = &value.node else { return false };
-        let Expression::Identifier(name) = &call.node.callee.node else { return false };
-        let Some(&Binding::Function(ty)) = self.lookup(&name.node.name) else { return false };
-        let Type::Function { result, .. } = *self.kind(ty) else { return false };
-        !matches!(place.node, Expression::Identifier(_))
-            && self.links.function(&name.node.name).is_some_and(|number| !self.links.is_library(number))
-            && !call.node.arguments.iter().any(|argument| Uses::of(argument).may_act())
-            && self.type_of(place).is_ok_and(|own| own == result)
     }
 
     /// If both are refused, both are reported.

@@ -9,6 +9,8 @@ use crate::program::machine::types::{Class, LARGEST_OBJECT, Type, TypeId};
 use lang_c::ast::*;
 use lang_c::span::{Node, Span};
 use lang_c::visit::Visit;
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
 
 /// A part of the object that is initialised.
 #[derive(Clone, Copy)]
@@ -75,8 +77,39 @@ impl Lowering {
         }
     }
 
+    /// gcc sets the parts in the order of their addresses, and does not evaluate what a later initialiser overrides.
+    fn in_order<'a>(&self, plan: Plan<'a>) -> Plan<'a> {
+        let types = &self.code.types;
+        let mut kept: BTreeMap<(u64, Reverse<u64>, usize), (Part, Option<_>)> = BTreeMap::new();
+        for (number, (part, value)) in plan.into_iter().enumerate() {
+            let start = u64::from(part.offset) * 8 + u64::from(part.shift.unwrap_or(0));
+            let end = start
+                + match part.shift.and(types.integer(part.ty)) {
+                    Some(integer) => u64::from(integer.bits),
+                    None => u64::from(types.size(part.ty)) * 8,
+                };
+            // A part comes before those inside it.
+            let first = (start, Reverse(end), 0);
+            if start < end {
+                while let Some((&inner, _)) = kept.range(first..(end, Reverse(u64::MAX), 0)).next() {
+                    kept.remove(&inner);
+                }
+                // To set a member of a struct discards the value that the whole was given.
+                if let Some((&(_, Reverse(last), _), (Part { ty, .. }, whole))) =
+                    kept.range_mut(..first).next_back()
+                    && last >= end
+                    && types.record(*ty).is_some()
+                {
+                    *whole = None;
+                }
+            }
+            kept.insert((start, Reverse(end), number), (part, value));
+        }
+        kept.into_values().collect()
+    }
+
     fn carry_out(&mut self, whole: Place, plan: Plan<'_>) -> Lowered<()> {
-        for (Part { ty, offset, shift, class }, value) in plan {
+        for (Part { ty, offset, shift, class }, value) in self.in_order(plan) {
             let (in_use, size) = (self.body.in_use, self.code.types.size(ty));
             let place = self.field_of(whole, offset, shift, ty, class);
             match (value, place) {

@@ -23,6 +23,7 @@ mod literals;
 mod lowering;
 mod mathematics;
 mod operators;
+mod order;
 mod outline;
 mod paper;
 mod parse;
@@ -128,7 +129,8 @@ impl Units {
         let number = self.sources.count();
         let unit = preprocess(&mut self.sources, file, settings)?;
         self.warnings.extend(unknown_headers::warning(&unit, &file.text, number, &self.sources));
-        let (tokens, is_spelt_as_in_the_paper) = paper::rewrite(unit.tokens, &self.sources);
+        let tokens = dialect::names::restore_system_names(unit.tokens, &self.sources);
+        let (tokens, is_spelt_as_in_the_paper) = paper::rewrite(tokens, &self.sources);
         self.starts_zeroed |= is_spelt_as_in_the_paper;
         let tokens = dialect::rewrite(tokens, &self.sources)?;
         self.trees.push(parse::tree(&tokens, &self.sources)?);

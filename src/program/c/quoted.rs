@@ -89,6 +89,9 @@ fn with_variables(
         if !namesakes.0.is_empty() {
             variables.insert(token.text.to_string(), namesakes);
         }
+        if token.is("restrict") && (is_member || variables.contains_key("restrict")) {
+            token = token.with_text(super::dialect::names::RESTRICT);
+        }
         expression.push(token);
     }
     Ok((expression, variables))

@@ -111,15 +111,18 @@ impl Lowering {
         let (head, next, end, line) = (self.body.mark(), self.body.mark(), self.body.mark(), self.body.line);
         self.body.land(head);
         self.body.enter();
+        self.control.loops += 1;
+        self.jump_unless(before, end);
+        // Outside the body, a `break` or a `continue` belongs to the statement around the loop.
         self.control.breaks.push(end);
         self.control.continues.push(next);
-        self.jump_unless(before, end);
         self.substatement(body);
+        self.control.breaks.pop();
+        self.control.continues.pop();
         self.body.land(next);
         self.evaluate(step);
         self.jump_unless(after, end);
-        self.control.breaks.pop();
-        self.control.continues.pop();
+        self.control.loops -= 1;
         self.body.line = line;
         self.body.repeat(head);
         self.body.land(end);

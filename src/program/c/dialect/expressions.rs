@@ -28,6 +28,12 @@ fn form(draft: &mut Draft<'_>, place: usize) -> Result<usize, Error> {
         _ if is_computed_goto => return Err(draft.refusal(place, "a computed `goto`", "use a `switch`")),
         ("?", ":") => return Ok(omitted_operand(draft, place)),
         ("{", "}") if is_compound_literal(draft, place) => {
+            // The zero would give an array without a length one element.
+            let open = draft.partner(place - 1);
+            let bracket = draft.find(open + 1, "[");
+            if draft.word(bracket) == "[" && draft.word(bracket + 1) == "]" {
+                return Err(draft.refusal(place, "an array literal without elements", "use a null pointer"));
+            }
             draft.insert(place + 1, "0");
             return Ok(place);
         }

@@ -1,11 +1,37 @@
 //! The parser knows only names of ASCII letters, digits and `_`. Others pass through it in hexadecimal.
 
-use crate::base::preprocess::Token;
+use super::draft::{Draft, is_among};
+use crate::base::preprocess::{Sources, Token};
 use crate::base::text::canonical_name;
 use lang_c::ast::*;
 use lang_c::span::Node;
 
 const PREFIX: &str = "__in_hexadecimal_";
+/// `restrict` as a name. The mark keeps the parser from taking it for the keyword, and is no part of the name.
+pub(crate) const RESTRICT: &str = "restrict#";
+
+/// gcc defines `linux` and `unix` as 1. If one stands where no number can, it is a name all through the unit.
+pub(crate) fn restore_system_names(mut tokens: Vec<Token>, sources: &Sources) -> Vec<Token> {
+    for name in ["linux", "unix"] {
+        let is_expanded =
+            |&place: &usize| tokens[place].is("1") && sources.written(tokens[place].origin) == name;
+        let places: Vec<usize> = (0..tokens.len()).filter(is_expanded).collect();
+        if places.is_empty() {
+            continue;
+        }
+        let draft = Draft::new(&tokens, sources);
+        let is_name = |&place: &usize| {
+            is_among(draft.word(place + 1), "= := ->")
+                || (draft.word(place + 1), draft.word(place + 2)) == (":", "=")
+                || is_among(draft.before(place), ". ->")
+                || draft.is_declared_at(place)
+        };
+        if places.iter().any(is_name) {
+            places.into_iter().for_each(|place| tokens[place] = tokens[place].with_text(name));
+        }
+    }
+    tokens
+}
 
 /// What the parser is given for this token, if it cannot take it as it is.
 pub(crate) fn encoded(token: &Token) -> Option<String> {
@@ -14,7 +40,7 @@ pub(crate) fn encoded(token: &Token) -> Option<String> {
         return None;
     }
     Some(
-        canonical_name(&token.text)
+        canonical_name(token.text.trim_end_matches('#'))
             .bytes()
             .fold(PREFIX.to_owned(), |name, byte| name + &format!("{byte:02x}")),
     )

@@ -38,9 +38,14 @@ fn recent(word: &str) -> Option<&'static str> {
 
 pub(super) fn respell(draft: &mut Draft<'_>) -> Result<(), Error> {
     let mut is_declared = FxMap::default();
+    // No qualifier can stand before these signs, so there it is a name, as it was before C99.
+    let restrict_is_a_name = (0..draft.tokens.len())
+        .any(|place| draft.word(place) == "restrict" && is_among(draft.word(place + 1), "; = -> :"));
     for place in 0..draft.tokens.len() {
         let word = draft.word(place);
-        if let Some(standard) = reserved(word) {
+        if word == "restrict" && restrict_is_a_name {
+            draft.set(place, super::names::RESTRICT);
+        } else if let Some(standard) = reserved(word) {
             draft.set(place, standard);
         } else if let Some(standard) = recent(word) {
             let is_ordinary =
