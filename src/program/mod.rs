@@ -35,7 +35,8 @@ impl Program {
     }
 
     fn read(text: &str, folder: Option<&Path>) -> Result<Self, Error> {
-        let file = SourceFile { text: text.to_owned(), folder: folder.map(Path::to_owned), ..SourceFile::default() };
+        let file =
+            SourceFile { text: text.to_owned(), folder: folder.map(Path::to_owned), ..SourceFile::default() };
         Self::read_files(&[file], &[], &[])
     }
 

@@ -60,7 +60,12 @@ impl ProgramReader {
         let name = if self.files.is_empty() { None } else { Some(path.display().to_string()) };
         let text = read_source(bytes).map_err(|error| error.in_file(name.clone()))?;
         let folder = path.parent().unwrap_or(Path::new(".")).to_owned();
-        self.files.push(SourceFile { name, path: Some(path.display().to_string()), text, folder: Some(folder) });
+        self.files.push(SourceFile {
+            name,
+            path: Some(path.display().to_string()),
+            text,
+            folder: Some(folder),
+        });
         Ok(self)
     }
 

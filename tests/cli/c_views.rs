@@ -161,3 +161,14 @@ fn a_choice_that_is_only_compared_with_constants_is_covered_in_full() {
     assert_eq!(outcome(helpers, "int n = ask(); assert(!is_big(n) || n > 1001);", ""), "assertion");
     assert_eq!(outcome(helpers, "int n = ask(); skip;", "-f 'G !\"n == 4711\"'"), "property");
 }
+
+#[test]
+fn numbers_in_text_take_the_values_that_the_program_compares_with() {
+    let body = "char b[8]; int a[10] = {0}; if (!fgets(b, 8, stdin)) return 0; int i = atoi(b); if (i >= 0 && i <= 10) return a[i];";
+    let found = verdict("", body, "");
+    assert_eq!(
+        (&found["violation"], found["input"].as_str().map(str::trim)),
+        (&json!("invalid-access"), Some("10"))
+    );
+    assert_eq!(verdict("", "long double d = 1e30; int i = d;", "")["result"], "unknown");
+}

@@ -160,11 +160,11 @@ fn errors_in_programs() {
         |body: &str| format!("struct N {{ struct N *next; }};\nint main() {{ N *x; int i;\n  {body}\n}}");
     let bodies = [
         "x = y;",
-        "x = i;",
+        "x = *x;",
         "x = NULL",
         "x->prev = x;",
-        "int a[i];",
-        "x = realloc(x, 8);",
+        "_Complex double z;",
+        "x = mmap(x, 8);",
         "goto end;",
         "break;",
     ];

@@ -42,6 +42,9 @@ fn faults_under(layers: &[&str], module: &str, depth: usize, path: &Path) -> Vec
             .flat_map(|entry| faults_under(layers, module, depth + 1, &entry.unwrap().path()))
             .collect();
     }
+    if path.extension().is_none_or(|extension| extension != "rs") {
+        return Vec::new();
+    }
     let depth = depth - usize::from(path.ends_with("mod.rs"));
     let found = faults(layers, module, depth, &fs::read_to_string(path).unwrap());
     found.iter().map(|fault| format!("{} {fault}", path.display())).collect()

@@ -15,7 +15,7 @@ mod tokens;
 
 pub(crate) use macros::Macros;
 pub(crate) use sources::{Line, Sources};
-pub(crate) use tokens::{Origin, Token, spelling, tokens, would_join};
+pub(crate) use tokens::{Origin, Token, tokens, would_join};
 
 use crate::base::collections::FxSet;
 use crate::base::error::Error;

@@ -6,12 +6,14 @@ use crate::program::machine::code::{Choice, Code, Domain, Instruction, Operand};
 use crate::program::machine::float::Float;
 use crate::program::machine::types::Type;
 use crate::program::machine::word::{Integer, Operator, Region, WORD_BYTES, Word};
+use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
 const PLAIN_WORDS: [&str; 2] = ["a", "b"];
 const NUMBERS: [&str; 6] = ["1", "2", "0", "-1", "3", "4"];
 /// So many of the program's own words are tried.
 const MOST_WORDS: usize = 10;
+const MOST_NUMBERS: usize = 6;
 
 #[derive(Default)]
 pub(super) struct Choices {
@@ -82,8 +84,12 @@ impl Choices {
     pub(super) fn finish(self, code: &mut Code) {
         if self.all.iter().any(|choice| matches!(choice.domain, Domain::Words)) {
             let fixed = PLAIN_WORDS.iter().chain(if self.reads_numbers { &NUMBERS[..] } else { &[] });
-            let words: FxIndexSet<Vec<u8>> =
+            let mut words: FxIndexSet<Vec<u8>> =
                 fixed.map(|word| word.as_bytes().to_vec()).chain(own_words(code).take(MOST_WORDS)).collect();
+            if self.reads_numbers {
+                let near = own_numbers(code).take(MOST_NUMBERS).flat_map(|number| [number, number + 1]);
+                words.extend(near.map(|number| number.to_string().into_bytes()));
+            }
             for mut word in words {
                 word.push(0);
                 code.words.push(Word::pointer(
@@ -131,4 +137,20 @@ fn own_words(code: &Code) -> impl Iterator<Item = Vec<u8>> + use<> {
     }
     let trimmed = strings.into_iter().map(|string| string.trim_ascii_end().to_vec());
     trimmed.chain(characters).filter(|word| !word.is_empty() && word.iter().all(u8::is_ascii_graphic))
+}
+
+/// The positive numbers that the program compares anything with, the smallest first.
+fn own_numbers(code: &Code) -> impl Iterator<Item = i128> + use<> {
+    let mut numbers = BTreeSet::new();
+    for statement in
+        code.functions.iter().filter(|function| !function.is_library).flat_map(|own| &own.statements)
+    {
+        if let Instruction::Arithmetic { operator, integer, left, right, .. } = statement.instruction
+            && operator.is_comparison()
+        {
+            numbers
+                .extend([left, right].into_iter().filter_map(Operand::known).map(|bits| integer.value(bits)));
+        }
+    }
+    numbers.into_iter().filter(|&number| number > 0)
 }

@@ -83,7 +83,14 @@ impl Lowering {
     ) -> Value {
         let (Some(operation), Some(left), Some(right)) = (operation, operands.first(), operands.last())
         else {
-            return Value::new(self.body.compute(|to| Instruction::Opaque { to }), ty);
+            let unknown = self.body.compute(|to| Instruction::Opaque { to });
+            // A conversion to an integer may overflow, so it matters even if its result does not.
+            if self.code.types.integer(ty).is_some() {
+                let next = self.body.mark();
+                self.body.jump_if(unknown, true, next);
+                self.body.land(next);
+            }
+            return Value::new(unknown, ty);
         };
         if let Some(Ok(bits)) = left.known().zip(right.known()).map(|(a, b)| operation.apply(a, b)) {
             return Value::new(Operand::Constant(Word::number(bits)), ty);

@@ -39,6 +39,14 @@ impl Operand {
         }
     }
 
+    /// Its bits, if it is a number that is known before the program runs.
+    pub(crate) fn known(self) -> Option<u64> {
+        match self {
+            Self::Constant(word) if word.region == Region::None => Some(word.bits),
+            _ => None,
+        }
+    }
+
     /// The function that it names, if that is known before the program runs.
     pub(crate) fn function(self) -> Option<u32> {
         match self {

@@ -166,7 +166,7 @@ impl Machine<'_> {
         if self.rules.allow_leaks || configuration.cells.is_empty() {
             return Ok(false);
         }
-        self.budget.spend(configuration.size() / 4)?;
+        self.budget.spend(configuration.size() / 2)?;
         // A call's result that is about to be read must stay without a value.
         let registers = configuration.registers.clone();
         let mut renaming = Renaming::default();

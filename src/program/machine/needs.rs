@@ -84,15 +84,15 @@ impl Needs {
     /// Clears the temporaries that are not needed, and the `numbers` too if asked.
     pub(crate) fn forget(&self, code: &Code, configuration: &mut Configuration, numbers: bool) {
         for frame in &configuration.frames {
-            let needed = Registers::from_slice(self.row(code, frame.function, frame.place));
-            let function = code.function(frame.function);
-            let row = &self.live[frame.function as usize][row_words(function) * frame.place as usize..];
-            let live = Registers::from_slice(&row[..row_words(function)]);
+            let (function, needed) =
+                (code.function(frame.function), self.row(code, frame.function, frame.place));
+            let live = &self.live[frame.function as usize][needed.len() * frame.place as usize..];
             let words = &mut configuration.registers[frame.registers as usize..];
             for (register, (role, word)) in function.registers.iter().zip(words).enumerate() {
-                let is_dead_number = numbers && !needed[register] && word.region == Region::None;
+                let has = |row: &[u64]| row[register / 64] >> (register % 64) & 1 == 1;
+                let is_dead_number = numbers && !has(needed) && word.region == Region::None;
                 match role {
-                    Role::Temporary if !live[register] => *word = Word::ZERO,
+                    Role::Temporary if !has(live) => *word = Word::ZERO,
                     Role::Temporary | Role::Number if is_dead_number => word.bits = 0,
                     _ => {}
                 }

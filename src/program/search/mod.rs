@@ -41,7 +41,7 @@ use view::View;
 const DEFAULT_LOCATIONS: u64 = 128;
 /// The ticks for built-in failures, and again for a formula, unless the user has chosen the locations. They take two or
 /// three seconds.
-const EFFORT: u64 = 150_000_000;
+const EFFORT: u64 = 120_000_000;
 /// The effort lasts for four turns, of 1, 2, 4 and 8 parts.
 const PARTS_OF_EFFORT: u64 = 15;
 /// A trial of the formula gets one tick for so many of the turn before it.

@@ -230,7 +230,7 @@ impl<'a> Space<'a> {
                 self.bound(BoundedBy::Unset);
             }
             let size = passage.configuration.size();
-            self.machine.budget.spend(size / 4)?;
+            self.machine.budget.spend(size / 3)?;
             if halt == Halt::Choice {
                 choices += 1;
                 picks.clear();

@@ -1,8 +1,10 @@
 //! What a verdict claims once the effort is spent. A small effort keeps these quick.
 
 use super::check_with_effort;
+use crate::base::options::Options;
 use crate::model::verdict::{Answer, BoundedBy, Verdict, Violation};
-use crate::{Formula, Options, Program};
+use crate::program::Program;
+use crate::syntax::Formula;
 
 const SMALL_EFFORT: u64 = 450_000;
 

@@ -93,7 +93,7 @@ impl View {
             let error = Error::input(format!(
                 "the formula names the location {constant}, but a program cannot choose its locations"
             ));
-            return Err(error.with_help("use a quantifier, as in `exists v: ...`"));
+            return Err(error.with_help("use a quantifier, as in `exists v: ...`, or compare a number in a quoted condition, as in \"n == 1\""));
         }
         if !has_link && formula.tree.reads_heap(formula.root) {
             let error =
@@ -130,6 +130,9 @@ impl View {
                 )
             }
             Some(_) => format!("a formula sees a number only in a quoted condition, such as \"{text} == 0\""),
+            None if pointer_fields(&code.types).any(|field| field.0 == text) => {
+                format!("that is a field; put the whole expression in quotes, as in \"p->{text}\"")
+            }
             None => match add_probe(code, &program.environment, text, Quote::Pointer) {
                 Ok(of_a_macro) => return Ok(Pointer::Expression(of_a_macro)),
                 Err(_) => {
