@@ -5,7 +5,7 @@ use crate::base::bdd::Variable;
 use crate::base::budget::{Outcome, Stop, deep};
 use crate::base::collections::{FxIndexSet, FxMap};
 use crate::base::cost::Cost;
-use crate::isomorphism::past::{Tester, needed};
+use crate::isomorphism::past::{Lookback, Tester, needed};
 use crate::syntax::{Binary, Extent, Junction, Name, Node, NodeId, Quantifier, Relation, Tree, Unary};
 use crate::temporal::{Id, Store};
 
@@ -31,7 +31,7 @@ pub(crate) enum Timing {
 }
 
 /// A count from which its states are a likely cost.
-const LONG_COUNT: u32 = 100;
+pub(super) const LONG_COUNT: u32 = 100;
 
 /// What is known of the states in which a formula is read.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -49,8 +49,10 @@ pub(crate) struct Lowering {
     timing: Timing,
     place: Place,
     lowered: FxMap<(NodeId, Place), Id>,
-    /// Each comes after those in its operands.
+    /// Each comes after those in its operands, but for those that spell out a bounded one.
     pub(crate) testers: Vec<Tester>,
+    /// A tester that counts further than this stays bounded.
+    pub(crate) longest_spelt: u32,
     /// For a formula, the letter which says that it held in the state before.
     befores: FxMap<Id, Variable>,
     /// Whether the formula has a chop, a star or a projection.
@@ -61,7 +63,17 @@ impl Lowering {
     pub(crate) fn new(tree: &mut Tree, values: Values, timing: Timing) -> Self {
         let atoms = FxIndexSet::from_iter([tree.add(Node::Constant(true))]);
         let (lowered, testers, befores) = Default::default();
-        Self { atoms, values, timing, place: Place::Anywhere, lowered, testers, befores, cuts: false }
+        Self {
+            atoms,
+            values,
+            timing,
+            place: Place::Anywhere,
+            lowered,
+            testers,
+            longest_spelt: u32::MAX,
+            befores,
+            cuts: false,
+        }
     }
 
     /// Numbers these atoms, of which `alive` is the first, before any is lowered. Their formulas get ids in the same
@@ -101,6 +113,7 @@ impl Lowering {
         self.cuts = tree.has_past(root) && tree.subformulas(root).into_iter().any(cuts);
         let whole = self.lower_at(Place::Start, tree, root, store)?;
         self.testers = needed(store, whole, &self.testers)?;
+        self.spell_out_windows(tree, store)?;
         Ok(whole)
     }
 
@@ -135,7 +148,7 @@ impl Lowering {
                 }
                 if !self.befores.contains_key(&goal) {
                     let before = self.letter(tree, node);
-                    self.testers.push(Tester { before, meanwhile: Id::FALSE, goal, now: None });
+                    self.testers.push(Tester::yesterday(before, goal));
                     self.befores.insert(goal, before);
                 }
                 return store.proposition(self.befores[&goal]);
@@ -148,11 +161,50 @@ impl Lowering {
                 }
                 return self.since(tree, node, meanwhile, goal, store);
             }
+            Node::Unary(Unary::OnceWithin(steps @ 1.., last), operand) if steps == last => {
+                let goal = self.lower_at(Place::Anywhere, tree, operand, store)?;
+                if self.place == Place::Start || goal == Id::FALSE {
+                    return Ok(Id::FALSE);
+                }
+                let before = self.letter(tree, node);
+                self.testers
+                    .push(Tester { lookback: Lookback::Exactly(steps), ..Tester::yesterday(before, goal) });
+                return store.proposition(before);
+            }
+            Node::Binary(Binary::SinceWithin(0, last), left, right) => {
+                let meanwhile = self.lower_at(Place::Anywhere, tree, left, store)?;
+                let goal = self.lower(tree, right, store)?;
+                if self.place == Place::Start || last == 0 || goal == Id::TRUE || goal == Id::FALSE {
+                    return Ok(goal);
+                }
+                let earlier = tree.add(Node::Binary(Binary::SinceWithin(1, last), left, right));
+                let before = self.letter(tree, earlier);
+                let tester = Tester { before, meanwhile, goal, now: None, lookback: Lookback::AtMost(last) };
+                self.testers.push(tester);
+                let value = tester.value(store)?;
+                if self.cuts && !store.facts(value).is_state {
+                    return self.since(tree, node, Id::FALSE, value, store);
+                }
+                return Ok(value);
+            }
+            Node::Binary(Binary::SinceWithin(first, last), meanwhile, goal) => {
+                let lasting = tree.add(Node::Unary(Unary::HistoricallyWithin(0, first - 1), meanwhile));
+                let recent = tree.add(Node::Binary(Binary::SinceWithin(0, last - first), meanwhile, goal));
+                let delayed = tree.add(Node::Unary(Unary::OnceWithin(first, first), recent));
+                Node::Junction(Junction::And, [lasting, delayed].into())
+            }
+            Node::Unary(Unary::OnceWithin(first, last), goal) => {
+                Node::Binary(Binary::SinceWithin(first, last), tree.add(Node::Constant(true)), goal)
+            }
             Node::Unary(Unary::Once, goal) => {
                 Node::Binary(Binary::Since, tree.add(Node::Constant(true)), goal)
             }
             Node::Unary(operator, operand) => {
-                let dual = if operator == Unary::Historically { Unary::Once } else { Unary::Yesterday };
+                let dual = match operator {
+                    Unary::Historically => Unary::Once,
+                    Unary::HistoricallyWithin(first, last) => Unary::OnceWithin(first, last),
+                    _ => Unary::Yesterday,
+                };
                 let negated = tree.not(operand);
                 Node::Unary(Unary::Not, tree.add(Node::Unary(dual, negated)))
             }
@@ -179,7 +231,7 @@ impl Lowering {
         let before = self.letter(tree, before);
         let looks_ahead = !store.facts(meanwhile).is_state || !store.facts(goal).is_state;
         let now = (self.cuts && looks_ahead).then(|| self.letter(tree, node));
-        let tester = Tester { before, meanwhile, goal, now };
+        let tester = Tester { before, meanwhile, goal, now, lookback: Lookback::Unbounded };
         let value = tester.present(store)?;
         self.testers.push(tester);
         self.befores.insert(value, before);
@@ -312,6 +364,7 @@ fn unary(store: &mut Store, operator: Unary, operand: Id) -> Outcome<Id> {
                 .and_then(|failure| store.negate(failure))
         }
         Unary::Yesterday | Unary::WeakYesterday | Unary::Once | Unary::Historically => Err(Stop::Internal),
+        Unary::OnceWithin(..) | Unary::HistoricallyWithin(..) => Err(Stop::Internal),
         Unary::Star => store.star(operand),
         Unary::Plus => store.star(operand).and_then(|star| store.chop(operand, star)),
         Unary::Fin => store.or(&[Id::MORE, operand]).and_then(|last| store.always(last)),
@@ -332,7 +385,7 @@ fn binary(store: &mut Store, operator: Binary, left: Id, right: Id) -> Outcome<I
             }
             store.until_between(first, last, left, right)
         }
-        Binary::Since | Binary::Trigger => Err(Stop::Internal),
+        Binary::Since | Binary::Trigger | Binary::SinceWithin(..) => Err(Stop::Internal),
         Binary::Chop => store.chop(left, right),
         Binary::Implies => store.negate(left).and_then(|not_left| store.or(&[not_left, right])),
         Binary::Xor => store.negate(right).and_then(|not_right| binary(store, Binary::Iff, left, not_right)),

@@ -9,6 +9,7 @@ mod order;
 pub(crate) mod past;
 pub(crate) mod steps;
 mod theory;
+mod window;
 
 pub(crate) use atoms::{ALIVE, Lowering, Timing, Values};
 pub(crate) use equations::restrict;

@@ -13,6 +13,16 @@ use crate::base::budget::Outcome;
 use crate::base::collections::{FxMap, FxSet};
 use crate::temporal::{Id, Pptl, Store};
 
+/// How far back a tester's goal may lie, seen from the state that reads its letter `before`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Lookback {
+    Unbounded,
+    /// From 1 to so many steps.
+    AtMost(u32),
+    /// So many steps, and `meanwhile` plays no part.
+    Exactly(u32),
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Tester {
     /// True if there is a state before, and `meanwhile S goal` held there. With `Y P`, those are `false` and P.
@@ -21,9 +31,16 @@ pub(crate) struct Tester {
     pub(crate) goal: Id,
     /// A letter for `meanwhile S goal` itself, if that depends on later states, which a chop would cut off.
     pub(crate) now: Option<Variable>,
+    /// A bounded tester has no exact rule. It is [spelt out](super::window), or the reader of a trace counts for it.
+    pub(crate) lookback: Lookback,
 }
 
 impl Tester {
+    /// The tester of `Y goal`.
+    pub(super) fn yesterday(before: Variable, goal: Id) -> Self {
+        Self { before, meanwhile: Id::FALSE, goal, now: None, lookback: Lookback::Unbounded }
+    }
+
     /// `meanwhile S goal`, on the whole interval.
     pub(crate) fn value(self, store: &mut Store) -> Outcome<Id> {
         let before = store.proposition(self.before)?;
@@ -85,12 +102,17 @@ pub(super) fn needed(store: &Store, formula: Id, testers: &[Tester]) -> Outcome<
     Ok(kept)
 }
 
-/// What holds of the testers' letters in every state.
+/// What holds of the testers' letters in every state. That leaves those of bounded testers partly open.
 pub(crate) fn lasting_definitions(store: &mut Store, testers: &[Tester]) -> Outcome<Id> {
     let mut each = Vec::new();
     for &tester in testers {
         for literal in tester.letters().flat_map(|letter| [(letter, false), (letter, true)]) {
-            each.push(tester.justification(store, literal).and_then(|rule| store.always(rule))?);
+            let ruling = match (tester.lookback, literal.1) {
+                (Lookback::Unbounded, _) | (Lookback::AtMost(_), true) => tester,
+                (Lookback::AtMost(_), false) => Tester::yesterday(tester.before, tester.goal),
+                (Lookback::Exactly(_), _) => continue,
+            };
+            each.push(ruling.justification(store, literal).and_then(|rule| store.always(rule))?);
         }
     }
     store.and(&each)
@@ -103,7 +125,7 @@ fn at_the_start(store: &mut Store, testers: &[Tester]) -> Outcome<Id> {
     store.and(&each)
 }
 
-/// The formula, with definitions that fix the value of each tester's letters.
+/// The formula, with definitions that fix the value of each tester's letters. No tester may be bounded.
 pub(crate) fn defined(store: &mut Store, formula: Id, testers: &[Tester]) -> Outcome<Id> {
     if testers.is_empty() {
         return Ok(formula);

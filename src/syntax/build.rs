@@ -232,9 +232,10 @@ impl Formula {
     pub fn unary(self, operator: Unary) -> Result<Self, Error> {
         match operator {
             Unary::Next(count) | Unary::WeakNext(count) => check_length(count)?,
-            Unary::SometimesWithin(first, last) | Unary::AlwaysWithin(first, last) => {
-                check_bounds(first, last)?
-            }
+            Unary::SometimesWithin(first, last)
+            | Unary::AlwaysWithin(first, last)
+            | Unary::OnceWithin(first, last)
+            | Unary::HistoricallyWithin(first, last) => check_bounds(first, last)?,
             _ => {}
         }
         let (draft, operand) = Draft::over(self);
@@ -243,7 +244,7 @@ impl Formula {
 
     /// The operator between this formula and `right`. It takes time in the size of `right`.
     pub fn binary(self, operator: Binary, right: Self) -> Result<Self, Error> {
-        if let Binary::UntilWithin(first, last) = operator {
+        if let Binary::UntilWithin(first, last) | Binary::SinceWithin(first, last) = operator {
             check_bounds(first, last)?;
         }
         let (mut draft, left) = Draft::over(self);

@@ -33,10 +33,10 @@ impl<'a> Parser<'a> {
         let &(_, operator) = LETTER_OPERATORS.iter().find(|(word, _)| *word == name)?;
         let has_operand = match self.peek(ahead + 1) {
             Token::Junction(Junction::Separate) => false,
-            Token::Symbol('[') => name == "WX",
+            Token::Symbol('[') => matches!(name, "WX" | "O" | "H" | "S"),
             // In `O S p`, the `O` is a name. Looking no further keeps a row of such letters linear.
             Token::Name("S" | "T") if matches!(operator, Token::Prefix(_)) => {
-                !self.could_start_operand(ahead + 2)
+                !self.could_start_operand(ahead + 2) && self.peek(ahead + 2) != Token::Symbol('[')
             }
             _ => self.could_start_operand(ahead + 1),
         };

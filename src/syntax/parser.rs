@@ -47,7 +47,7 @@ pub(super) fn binary_level(operator: Binary) -> u8 {
         Binary::Implies | Binary::Iff => ARROW,
         Binary::Xor => 3,
         Binary::Until | Binary::Release | Binary::WeakUntil | Binary::StrongRelease => 6,
-        Binary::UntilWithin(..) | Binary::Since | Binary::Trigger => 6,
+        Binary::UntilWithin(..) | Binary::Since | Binary::Trigger | Binary::SinceWithin(..) => 6,
     }
 }
 
@@ -205,6 +205,9 @@ impl<'a> Parser<'a> {
                         Binary::Until => {
                             self.bounds()?.map_or(operator, |(first, last)| Binary::UntilWithin(first, last))
                         }
+                        Binary::Since => {
+                            self.bounds()?.map_or(operator, |(first, last)| Binary::SinceWithin(first, last))
+                        }
                         other => other,
                     };
                     let right_start = self.span().start;
@@ -282,6 +285,12 @@ impl<'a> Parser<'a> {
                 Unary::Always => {
                     self.bounds()?.map_or(operator, |(first, last)| Unary::AlwaysWithin(first, last))
                 }
+                Unary::Once => {
+                    self.bounds()?.map_or(operator, |(first, last)| Unary::OnceWithin(first, last))
+                }
+                Unary::Historically => {
+                    self.bounds()?.map_or(operator, |(first, last)| Unary::HistoricallyWithin(first, last))
+                }
                 other => other,
             };
             let operand = self.nested(Self::prefixed)?;
@@ -304,7 +313,7 @@ impl<'a> Parser<'a> {
         self.nested(Self::prefixed)
     }
 
-    /// The `[m:n]` after `F`, `G` or `U`, if there is one.
+    /// The `[m:n]` or `[m,n]` after `F`, `G`, `U`, `O`, `H` or `S`, if there is one.
     fn bounds(&mut self) -> Result<Option<(u32, u32)>, Error> {
         let start = self.span().start;
         if !self.skip(Token::Symbol('[')) {
@@ -312,7 +321,7 @@ impl<'a> Parser<'a> {
         }
         let first = self.length()?;
         // The token also stands for `.`, and `F[1.5]` is no range.
-        if !self.sees_word(":") {
+        if !self.sees_word(":") && !self.sees_word(",") {
             return Err(self.expected("`:` and the last step, as in `F[1:3] p`"));
         }
         self.advance();

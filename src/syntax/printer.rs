@@ -200,6 +200,8 @@ impl Printer<'_> {
             Unary::WeakYesterday => ("Z ".into(), tight, ""),
             Unary::Once => ("O ".into(), tight, ""),
             Unary::Historically => ("H ".into(), tight, ""),
+            Unary::OnceWithin(first, last) => (format!("O[{first}:{last}] ").into(), tight, ""),
+            Unary::HistoricallyWithin(first, last) => (format!("H[{first}:{last}] ").into(), tight, ""),
             Unary::Star => ("".into(), POSTFIX, "*"),
             Unary::Plus => ("".into(), POSTFIX, "+"),
             Unary::Fin => ("fin(".into(), WHOLE, ")"),
@@ -218,6 +220,10 @@ impl Printer<'_> {
         let (spelling, left_level, right_level) = match operator {
             Binary::UntilWithin(first, last) => {
                 bounded = format!(" U[{first}:{last}] ");
+                (bounded.as_str(), level + 1, level)
+            }
+            Binary::SinceWithin(first, last) => {
+                bounded = format!(" S[{first}:{last}] ");
                 (bounded.as_str(), level + 1, level)
             }
             Binary::Since => (" S ", level + 1, level),

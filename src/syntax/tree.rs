@@ -152,6 +152,10 @@ pub enum Unary {
     Once,
     /// `H P`.
     Historically,
+    /// `O[m:n] P`.
+    OnceWithin(u32, u32),
+    /// `H[m:n] P`.
+    HistoricallyWithin(u32, u32),
 }
 
 /// An operator with two operands.
@@ -180,6 +184,8 @@ pub enum Binary {
     Since,
     /// `P T Q`.
     Trigger,
+    /// `P S[m:n] Q`.
+    SinceWithin(u32, u32),
 }
 
 /// An associative operator, with any number of operands.
@@ -278,7 +284,8 @@ impl Node {
         matches!(
             self,
             Node::Unary(Unary::Yesterday | Unary::WeakYesterday | Unary::Once | Unary::Historically, _)
-                | Node::Binary(Binary::Since | Binary::Trigger, ..)
+                | Node::Unary(Unary::OnceWithin(..) | Unary::HistoricallyWithin(..), _)
+                | Node::Binary(Binary::Since | Binary::Trigger | Binary::SinceWithin(..), ..)
         )
     }
 

@@ -27,10 +27,9 @@ fn formula(tape: &mut Tape) -> Formula {
 fn over_states(tape: &mut Tape, depth: usize) -> Formula {
     match tape.u8(..3) {
         _ if depth == 0 => random::proposition(tape),
-        0 => over_states(tape, depth - 1).under(pick(tape, &["!", "Y", "Z", "O", "H"])),
-        _ => {
-            over_states(tape, depth - 1).join(pick(tape, &["S", "T", "&", "|"]), over_states(tape, depth - 1))
-        }
+        0 => over_states(tape, depth - 1).under(pick(tape, &["!", "Y", "Z", "O", "H", "O[0:2]", "H[1:2]"])),
+        _ => over_states(tape, depth - 1)
+            .join(pick(tape, &["S", "T", "S[0:2]", "&", "|"]), over_states(tape, depth - 1)),
     }
 }
 
@@ -80,4 +79,38 @@ fn a_monitor_settles_only_what_every_continuation_keeps() {
         settled += 1;
     });
     assert!(settled > 100);
+}
+
+/// A monitor spells out short windows and counts for long ones.
+#[test]
+fn long_windows_have_their_value_on_streams_and_lassos() {
+    for_all(200, |mut tape| {
+        let rare = Formula::Word("a").join("&", Formula::Word("b")).join("&", Formula::Word("c"));
+        let window = match tape.u8(..3) {
+            0 => rare.under(pick(&mut tape, &["O[0:9]", "O[9:9]", "O[2:12]", "O[10:20]"])),
+            1 => rare.under("!").under(pick(&mut tape, &["H[0:10]", "H[9:11]"])),
+            _ => {
+                rare.under("!").join(pick(&mut tape, &["S[0:9]", "S[9:10]", "S[10:19]"]), Formula::Word("a"))
+            }
+        };
+        let formula = window.join(pick(&mut tape, &["&", "|", "xor"]), random::proposition(&mut tape));
+        let formula = formula.under(pick(&mut tape, &["fin", "F[12:14]", "G[20:22]", "F", "G"]));
+        let (parsed, options) = (parse(&formula), options(Models::All, None));
+        let mut trace = random::trace(&mut tape);
+        trace.states.splice(0..0, (0..tape.usize(..30)).map(|_| random::state(&mut tape, LOCATIONS)));
+        trace.loop_start = trace.loop_start.map(|back| trace.states.len() - 1 - back);
+        let expected = satisfies(&trace, &formula);
+        let verdict = pptl::check(&parsed, &trace, &options).unwrap();
+        assert_eq!(verdict.answer.is_yes(), expected, "{formula}\n{trace}");
+        let mut monitor = Monitor::new(&parsed, &options).unwrap();
+        for state in &trace.states {
+            assert_ne!(monitor.step(state).unwrap(), Some(!expected), "{formula}\n{trace}");
+        }
+        trace.loop_start = None;
+        assert_eq!(
+            monitor.finish().unwrap().answer.is_yes(),
+            satisfies(&trace, &formula),
+            "{formula}\n{trace}"
+        );
+    });
 }

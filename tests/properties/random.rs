@@ -68,11 +68,17 @@ pub fn past_or_bounded(
     operand: impl Fn(&mut Tape, usize) -> Formula,
 ) -> Formula {
     if size == 2 || tape.bool() {
-        let operators = ["Y", "Y", "Z", "O", "H", "F[0:2]", "F[1:3]", "G[0:3]", "G[1:2]"];
+        let operators = [
+            "Y", "Y", "Z", "O", "H", "F[0:2]", "F[1:3]", "G[0:3]", "G[1:2]", "O[0:3]", "O[1:2]", "H[0:2]",
+            "H[2:3]",
+        ];
         return operand(tape, size - 1).under(pick(tape, &operators));
     }
     let (left, right) = halves(tape, size);
-    operand(tape, left).join(pick(tape, &["S", "S", "T", "U[0:2]", "U[1:3]", "U[2:2]"]), operand(tape, right))
+    operand(tape, left).join(
+        pick(tape, &["S", "S", "T", "U[0:2]", "U[1:3]", "U[2:2]", "S[0:3]", "S[1:3]", "S[2:2]"]),
+        operand(tape, right),
+    )
 }
 
 pub const TERMS: [Term; 3] = [Term::Variable("x"), Term::Variable("y"), Term::Number(0)];

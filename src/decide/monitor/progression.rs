@@ -30,6 +30,9 @@ const REFUTATION_FUEL: u64 = 500_000;
 /// The fuel for such proofs along a live stream: so much at first, and so much more with each state.
 const FIRST_CREDIT: i64 = 5_000_000;
 const CREDIT_FOR_EACH_STATE: i64 = 50;
+/// Such proofs know all about a window of the past up to this bound. Of a longer one they know only the next
+/// value, so that their number does not grow with the bound.
+const LONGEST_SPELT: u32 = 8;
 
 /// Whether the word so far is a model, and what the rest of a longer one must satisfy.
 type Standing = (bool, Residual);
@@ -69,7 +72,8 @@ impl Progression {
         budget: &Arc<Budget>,
     ) -> Outcome<Self> {
         let mut store = Store::new(budget, StateFormulas::Apart)?;
-        let (observer, root) = Observer::new(formula, values, Timing::Behind, &mut store)?;
+        let (observer, root) =
+            Observer::counting(formula, values, Timing::Behind, LONGEST_SPELT, &mut store)?;
         let recorder =
             if observer.testers.is_empty() { None } else { Some(Recorder::new(&store, &observer.testers)?) };
         let mut cx = Context::exact(store);
@@ -139,8 +143,8 @@ impl Progression {
         if self.first_fickle.is_none() && !self.observer.always_shows(sight, &letter, locations)? {
             self.first_fickle = Some(self.position);
         }
-        if let Some(recorder) = &self.recorder {
-            self.recollection = recorder.record(&mut letter, &self.recollection)?;
+        if let Some(recorder) = &mut self.recorder {
+            self.recollection = recorder.record(&mut letter)?;
         }
         if self.observer.has_steps {
             self.before = Some(memory);

@@ -64,7 +64,7 @@ impl Recorded {
         let mut survey = Survey::new(formula, locations)?;
         states.iter().try_for_each(|state| survey.add(state.borrow(), budget))?;
         let mut store = Store::new(budget, StateFormulas::Apart)?;
-        let (observer, root) = Observer::new(formula, survey.values(), Timing::Ahead, &mut store)?;
+        let (observer, root) = Observer::counting(formula, survey.values(), Timing::Ahead, 0, &mut store)?;
         let mut word = Vec::with_capacity(states.len());
         for (index, state) in states.iter().enumerate() {
             let now = observer.memory(state.borrow());

@@ -43,8 +43,20 @@ impl Observer {
         timing: Timing,
         store: &mut Store,
     ) -> Outcome<(Self, Id)> {
+        Self::counting(formula, values, timing, u32::MAX, store)
+    }
+
+    /// For a caller that itself counts for the testers whose bound is above `longest_spelt`.
+    pub(crate) fn counting(
+        formula: &Formula,
+        values: Vec<u64>,
+        timing: Timing,
+        longest_spelt: u32,
+        store: &mut Store,
+    ) -> Outcome<(Self, Id)> {
         let (mut tree, budget) = (formula.tree.clone(), store.budget.clone());
         let mut lowering = Lowering::new(&mut tree, Values::Listed(values), timing);
+        lowering.longest_spelt = longest_spelt;
         let root = lowering.lower_whole(&mut tree, formula.root, store)?;
         let (letters, mut assertions) = (lowering.atoms(), Assertions::default());
         let never = tree.add(Node::Constant(false));

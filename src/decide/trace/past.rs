@@ -1,15 +1,52 @@
 //! Writes the values of past formulas into the letters of a known interval.
 
 use super::evaluate::Evaluation;
-use crate::base::bdd::Variable;
-use crate::base::budget::{Outcome, Stop, deep};
+use crate::base::budget::{Budget, Outcome, Stop, deep};
 use crate::base::collections::FxMap;
-use crate::isomorphism::past::{Tester, lasting_definitions};
+use crate::isomorphism::past::{Lookback, Tester, lasting_definitions};
 use crate::lnfg::finite::{Letter, value_in};
 use crate::temporal::{Id, Pptl, StateFormulas, Store};
+use std::collections::VecDeque;
 
-/// For a whole word. Where a value differs between the first round of the loop and the second, the loop is
-/// unrolled once; from then on it repeats.
+/// What a tester keeps of the states so far. A step takes constant time, whatever the bound.
+struct History {
+    lookback: Lookback,
+    /// In how many more states the latest goal counts.
+    left: u32,
+    /// For an exact delay, the goal's values that are still to be reported, from the oldest on.
+    delayed: VecDeque<bool>,
+}
+
+impl History {
+    fn new(lookback: Lookback) -> Self {
+        Self { lookback, left: 0, delayed: VecDeque::new() }
+    }
+
+    /// The value of the tester's letter `before` in the next state.
+    fn before(&self) -> bool {
+        self.left > 0
+    }
+
+    fn step(&mut self, meanwhile: bool, goal: bool, budget: &Budget) -> Outcome<()> {
+        self.left = match self.lookback {
+            Lookback::Unbounded => u32::from(goal || (meanwhile && self.before())),
+            Lookback::AtMost(steps) if goal => steps,
+            Lookback::AtMost(_) if meanwhile => self.left.saturating_sub(1),
+            Lookback::AtMost(_) => 0,
+            Lookback::Exactly(steps) => {
+                if self.delayed.len() == self.delayed.capacity() {
+                    budget.afford(self.delayed.len().saturating_mul(2))?;
+                }
+                self.delayed.push_back(goal);
+                u32::from(self.delayed.len() == steps as usize && self.delayed.pop_front() == Some(true))
+            }
+        };
+        Ok(())
+    }
+}
+
+/// For a whole word. Its loop is unrolled until a tester enters one round as it entered the round before; from
+/// then on its values repeat.
 pub(super) fn record(
     mut store: Store,
     testers: &[Tester],
@@ -26,17 +63,23 @@ pub(super) fn record(
             ));
         }
         store = evaluation.into_store();
-        let (mut before, mut position) = (false, 0);
+        let (mut history, mut position, mut left_at_start) = (History::new(tester.lookback), 0, 0);
+        // A delay reports the states before the loop for that much longer.
+        let delay = if let Lookback::Exactly(steps) = tester.lookback { steps as usize } else { 0 };
+        let earliest_start = loop_start.unwrap_or(0) + delay;
         while let Some(&(meanwhile, goal)) = operands.get(position) {
-            word[position].set(tester.before.index(), before);
-            before = goal || (meanwhile && before);
+            if *loop_start == Some(position) {
+                left_at_start = history.left;
+            }
+            word[position].set(tester.before.index(), history.before());
+            history.step(meanwhile, goal, &store.budget)?;
             if let Some(now) = tester.now {
-                word[position].set(now.index(), before);
+                word[position].set(now.index(), history.before());
             }
             position += 1;
             if let Some(start) = *loop_start
                 && position == word.len()
-                && word[start][tester.before.index()] != before
+                && (start < earliest_start || history.left != left_at_start)
             {
                 store.budget.charge((position - start) * (size_of::<Letter>() + word[start].len() / 8))?;
                 word.extend_from_within(start..);
@@ -52,8 +95,8 @@ pub(super) fn record(
 pub(crate) struct Recorder {
     /// Its own, since a stream's store is replaced now and then.
     store: Store,
-    /// Each tester's letter, and the formula that gives it its value for the next state.
-    testers: Vec<(Variable, Id)>,
+    testers: Vec<Tester>,
+    histories: Vec<History>,
     definitions: Id,
 }
 
@@ -70,20 +113,22 @@ impl Recorder {
             copies.push(Tester { meanwhile, goal, ..tester });
         }
         let definitions = lasting_definitions(&mut store, &copies)?;
-        let testers = copies
-            .iter()
-            .map(|tester| Ok((tester.before, tester.value(&mut store)?)))
-            .collect::<Outcome<_>>()?;
-        Ok(Self { store, testers, definitions })
+        let histories = copies.iter().map(|tester| History::new(tester.lookback)).collect();
+        Ok(Self { store, testers: copies, histories, definitions })
     }
 
-    /// Completes the letter from what the last state left, and returns what this one leaves.
-    pub(crate) fn record(&self, letter: &mut Letter, left: &Recollection) -> Outcome<Recollection> {
-        for (place, (variable, _)) in self.testers.iter().enumerate() {
-            letter.set(variable.index(), left.get(place).is_some_and(|value| *value));
+    /// Completes the letter from the states before it, and returns what this one leaves.
+    pub(crate) fn record(&mut self, letter: &mut Letter) -> Outcome<Recollection> {
+        for (tester, history) in self.testers.iter().zip(&self.histories) {
+            letter.set(tester.before.index(), history.before());
         }
         let mut known = FxMap::default();
-        self.testers.iter().map(|&(_, value)| self.holds(value, letter, &mut known)).collect()
+        for (place, tester) in self.testers.iter().enumerate() {
+            let meanwhile = self.holds(tester.meanwhile, letter, &mut known)?;
+            let goal = self.holds(tester.goal, letter, &mut known)?;
+            self.histories[place].step(meanwhile, goal, &self.store.budget)?;
+        }
+        Ok(self.histories.iter().map(History::before).collect())
     }
 
     fn holds(&self, id: Id, letter: &Letter, known: &mut FxMap<Id, bool>) -> Outcome<bool> {
@@ -112,8 +157,8 @@ impl Recorder {
     /// What the testers' letters satisfy from the next state on.
     pub(crate) fn future(&self, store: &mut Store, left: &Recollection) -> Outcome<Id> {
         let mut all = vec![store.copy_of(&self.store, self.definitions)?];
-        for (&(variable, _), value) in self.testers.iter().zip(left) {
-            all.push(store.bdds.literal((variable, *value)).and_then(|literal| store.state(literal))?);
+        for (tester, value) in self.testers.iter().zip(left) {
+            all.push(store.bdds.literal((tester.before, *value)).and_then(|literal| store.state(literal))?);
         }
         store.and(&all)
     }

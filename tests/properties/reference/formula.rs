@@ -36,9 +36,12 @@ impl Formula {
         Self::Binary(operator, self.into(), other.into())
     }
 
-    /// How deeply past operators nest.
+    /// How deeply past operators nest. A bounded one counts as often as it can step back.
     pub fn past_depth(&self) -> usize {
-        let own = |operator: &str| usize::from(["Y", "Z", "O", "H", "S", "T"].contains(&operator));
+        let own = |operator: &str| match operator.split_once('[') {
+            Some(("O" | "H" | "S", _)) => *super::interval::bounds(operator).end(),
+            _ => usize::from(["Y", "Z", "O", "H", "S", "T"].contains(&operator)),
+        };
         match self {
             Self::Unary(operator, p) => own(operator) + p.past_depth(),
             Self::Binary(operator, p, q) => own(operator) + p.past_depth().max(q.past_depth()),

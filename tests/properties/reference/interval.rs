@@ -80,7 +80,7 @@ pub fn satisfies(trace: &Trace, formula: &Formula) -> bool {
 }
 
 /// The bounds in a spelling such as `F[1:3]`.
-fn bounds(operator: &str) -> RangeInclusive<usize> {
+pub(super) fn bounds(operator: &str) -> RangeInclusive<usize> {
     let (first, last) = operator[2..operator.len() - 1].split_once(':').unwrap();
     first.parse().unwrap()..=last.parse().unwrap()
 }
@@ -171,6 +171,14 @@ impl<'a> Judge<'a> {
             "Z" => self.history(p, on).get(1) != Some(&false),
             "O" => self.history(p, on).contains(&true),
             "H" => !self.history(p, on).contains(&false),
+            _ if operator.starts_with("O[") => {
+                let history = self.history(p, on);
+                bounds(operator).any(|back| history.get(back) == Some(&true))
+            }
+            _ if operator.starts_with("H[") => {
+                let history = self.history(p, on);
+                bounds(operator).all(|back| history.get(back) != Some(&false))
+            }
             _ if operator.starts_with("F[") => {
                 on.among(bounds(operator)).into_iter().any(|point| self.holds(p, &on.from(point)))
             }
@@ -199,6 +207,10 @@ impl<'a> Judge<'a> {
                 let (sought, mut both) =
                     (operator == "S", self.history(p, on).into_iter().zip(self.history(q, on)));
                 both.find(|&(p, q)| q == sought || p != sought).map_or(!sought, |(_, q)| q)
+            }
+            _ if operator.starts_with("S[") => {
+                let (p, q) = (self.history(p, on), self.history(q, on));
+                bounds(operator).any(|back| q.get(back) == Some(&true) && !p[..back].contains(&false))
             }
             _ if operator.starts_with("U[") => on.among(bounds(operator)).into_iter().any(|goal| {
                 self.holds(q, &on.from(goal)) && (0..goal).all(|point| self.holds(p, &on.from(point)))
