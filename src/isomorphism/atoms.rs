@@ -174,14 +174,21 @@ impl Lowering {
             Node::Binary(Binary::SinceWithin(0, last), left, right) => {
                 let meanwhile = self.lower_at(Place::Anywhere, tree, left, store)?;
                 let goal = self.lower(tree, right, store)?;
-                if self.place == Place::Start || last == 0 || goal == Id::TRUE || goal == Id::FALSE {
+                if self.place == Place::Start || goal == Id::TRUE || goal == Id::FALSE {
                     return Ok(goal);
                 }
-                let earlier = tree.add(Node::Binary(Binary::SinceWithin(1, last), left, right));
-                let before = self.letter(tree, earlier);
-                let tester = Tester { before, meanwhile, goal, now: None, lookback: Lookback::AtMost(last) };
-                self.testers.push(tester);
-                let value = tester.value(store)?;
+                let mut value = goal;
+                if last > 0 {
+                    let shorter = tree.add(Node::Binary(Binary::SinceWithin(0, last - 1), left, right));
+                    let earlier = tree.add(Node::Unary(Unary::Yesterday, shorter));
+                    // The conjunction keeps it apart from the letter of a `Y` that the formula itself has.
+                    let earlier = tree.add(Node::Junction(Junction::And, [earlier].into()));
+                    let before = self.letter(tree, earlier);
+                    let tester =
+                        Tester { before, meanwhile, goal, now: None, lookback: Lookback::AtMost(last) };
+                    self.testers.push(tester);
+                    value = tester.value(store)?;
+                }
                 if self.cuts && !store.facts(value).is_state {
                     return self.since(tree, node, Id::FALSE, value, store);
                 }

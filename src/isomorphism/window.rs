@@ -50,7 +50,7 @@ impl Lowering {
     ) -> Outcome<()> {
         let (oldest, mut bits, mut has_time) = (steps - 1, Vec::new(), Id::FALSE);
         for place in 0..u32::BITS - oldest.leading_zeros() {
-            // No other letter is a temporal conjunction.
+            // No other letter is a temporal conjunction of two operands.
             let name = tree.name(&format!("bit {place} of its age"));
             let name = tree.add(Node::Proposition(name));
             let name = tree.join(Junction::And, vec![node, name]);

@@ -46,6 +46,8 @@ fn windows_mean_their_steps_back() {
         "G (O S[0,1] H <-> H | O & Y H)",
         "G (O[0:20] a -> O[0:30] a)",
         "F[0,2] a <-> true U[0,2] a",
+        "X ((empty & O[0:0] X a) ; true) <-> X X a",
+        "X ((empty & X a S[1:1] true) ; true) <-> X X a",
         "X ((empty & O[0:1] X a) ; true) <-> X (a | X a)",
     ] {
         assert_eq!(piped("valid --json", formula).results(), ["valid"], "{formula}");

@@ -69,8 +69,8 @@ pub fn past_or_bounded(
 ) -> Formula {
     if size == 2 || tape.bool() {
         let operators = [
-            "Y", "Y", "Z", "O", "H", "F[0:2]", "F[1:3]", "G[0:3]", "G[1:2]", "O[0:3]", "O[1:2]", "H[0:2]",
-            "H[2:3]",
+            "Y", "Y", "Z", "O", "H", "F[0:2]", "F[1:3]", "G[0:3]", "G[1:2]", "O[0:0]", "O[0:3]", "O[1:2]",
+            "H[0:2]", "H[2:3]",
         ];
         return operand(tape, size - 1).under(pick(tape, &operators));
     }
