@@ -28,6 +28,7 @@ PARTS: dict[str, Callable[[Translators, int], None]] = {
     "growth": lambda run, _: growth.formulas(run.pptl, run.folder),
     "heaps": lambda run, _: heaps.families(run.pptl, run.folder),
     "check": lambda run, _: growth.traces(run.pptl, run.folder),
+    "comparisons": lambda run, _: growth.comparisons(run.pptl, run.folder),
     "verify": lambda run, _: growth.programs(run.pptl, run.folder),
     "python": python_package,
 }

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from .ltl import patterns
-from .measure import Command, duration, measure, table, written
+from .measure import Command, duration, measure, require, table, written
 
 PROGRAMS = Path(__file__).parent.parent / "fixtures" / "programs"
 LARGE_HEAP = "F (ls(x, 0) & G ((ls(x, 0) | x = 0 & emp) # lseg(y, 0))) ; F ls(y, 0)"
@@ -68,6 +68,25 @@ def traces(pptl: Path, folder: Path) -> None:
             )
 
     table("Traces", ["Work", "Time", "Memory"], rows())
+
+
+def comparisons(pptl: Path, folder: Path) -> None:
+    formula = 'G ("event == order" -> F "event == pay") & G ("speed > 1.5" -> F "speed <= 0") & G "id != -1"'
+    events = ("order", "pack", "pay", "ship")
+
+    def rows() -> Iterator[list[object]]:
+        peaks = []
+        for count in (10_000, 100_000, 1_000_000):
+            # No two rows have the same `id`, so a table of the values that were seen would show.
+            cells = (f"{2**60 + k},{events[k % 4]},{(3 - k % 4) * (1 + k / count):.4f}" for k in range(count))
+            log = written(folder / "events.csv", ["id,event,speed", *cells])
+            result = measure([pptl, "check", "--trace", log, "-f", formula], runs=3)
+            peaks.append(result.megabytes)
+            each = f"{result.seconds / count * 1e9:.0f} ns"
+            yield [count, duration(result.seconds), each, f"{result.megabytes:.0f} MB"]
+        require(peaks[-1] < peaks[0] + 8, "the memory for comparisons grows with the log")
+
+    table("A log with comparisons", ["Rows", "Time", "Time for each row", "Memory"], rows())
 
 
 def programs(pptl: Path, folder: Path) -> None:

@@ -106,6 +106,9 @@ fn check_lines(
 ) -> Result<Verdict, Failure> {
     require_kind(false, options.models)?;
     let (mut stream, mut columns) = (Stream::new(formula, options, budget)?, columns(formula));
+    if lines.is_table() {
+        columns.trust_names();
+    }
     while let Some(state) = lines.next_state()? {
         match columns.bind(&state).map_err(Failure::from).and_then(|state| stream.read(&state)) {
             Ok(None) => {}

@@ -1,31 +1,78 @@
 //! Gives flat fields the meaning that a formula's use of their names asks for.
 
 use crate::base::error::{Diagnostic, Error};
+use crate::model::comparison::{Comparison, refused};
 use crate::model::field;
 use crate::model::field::Field;
 use crate::model::trace::State;
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 
 /// What a formula reads of a state.
 pub(crate) struct Columns {
+    /// Those that are not comparisons.
     pub(crate) propositions: Vec<String>,
     pub(crate) variables: Vec<String>,
     pub(crate) reads_heap: bool,
+    comparisons: Vec<Comparison>,
+    states: usize,
+    /// The first state in which each name is null or empty.
+    gaps: BTreeMap<String, usize>,
     unseen: Vec<String>,
     saw_fields: bool,
     saw_loop: bool,
 }
 
 impl Columns {
-    pub(crate) fn new(propositions: Vec<String>, variables: Vec<String>, reads_heap: bool) -> Self {
+    pub(crate) fn new(mut propositions: Vec<String>, variables: Vec<String>, reads_heap: bool) -> Self {
+        let comparisons: Vec<_> = propositions.iter().filter_map(|name| Comparison::parse(name)).collect();
+        propositions.retain(|name| Comparison::parse(name).is_none());
         let mut unseen = [&propositions[..], &variables[..]].concat();
         unseen.sort();
         unseen.dedup();
-        Self { propositions, variables, reads_heap, unseen, saw_fields: false, saw_loop: false }
+        Self {
+            propositions,
+            variables,
+            reads_heap,
+            comparisons,
+            states: 0,
+            gaps: BTreeMap::new(),
+            unseen,
+            saw_fields: false,
+            saw_loop: false,
+        }
     }
 
+    /// One name for each thing that the formula reads. For a comparison, it is the likeliest column.
     pub(crate) fn names(&self) -> impl Iterator<Item = &String> {
-        self.propositions.iter().chain(&self.variables)
+        let compared = self.comparisons.iter().filter_map(|comparison| comparison.columns().next());
+        self.propositions.iter().chain(&self.variables).chain(compared)
+    }
+
+    /// Those of [`Self::names`] that a table with this header does not provide for.
+    pub(crate) fn missing(&self, header: &[String]) -> impl Iterator<Item = &String> {
+        let plain = self.propositions.iter().chain(&self.variables);
+        plain.chain(self.compared(header)).filter(|name| !header.contains(name))
+    }
+
+    /// The columns that a table with this header has to hand over as fields, for the comparisons.
+    pub(crate) fn compared(&self, header: &[String]) -> Vec<&String> {
+        let mut names = Vec::new();
+        for comparison in &self.comparisons {
+            if header.contains(&comparison.name) {
+                names.push(&comparison.name);
+            } else if comparison.columns().any(|name| header.contains(name)) {
+                names.extend(comparison.columns().filter(|name| header.contains(name)));
+            } else {
+                names.extend(comparison.columns().next());
+            }
+        }
+        names
+    }
+
+    /// A header has shown that every name exists, even one that is never true.
+    pub(crate) fn trust_names(&mut self) {
+        self.unseen.clear();
     }
 
     pub(crate) fn uses(&self, name: &str) -> bool {
@@ -38,12 +85,21 @@ impl Columns {
         self.unseen.retain(|name| {
             !state.props.contains(name) && !state.stack.contains_key(name) && !state.fields.contains_key(name)
         });
-        if state.fields.is_empty() {
+        let index = self.states;
+        self.saw_fields |= !state.fields.is_empty();
+        let mut compared = Vec::new();
+        for comparison in &mut self.comparisons {
+            // A trace without fields, such as a witness, lists all that is true in `props`.
+            if comparison.holds(state, index)? && self.saw_fields {
+                compared.push(comparison.name.clone());
+            }
+        }
+        if state.fields.is_empty() && compared.is_empty() {
+            self.states += 1;
             return Ok(Cow::Borrowed(state));
         }
-        self.saw_fields = true;
         self.saw_loop |= state.fields.len() == 1 && state.fields.contains_key("loop") && !self.uses("loop");
-        let refuse = |name: &str, problem: String| Error::input(format!("in the field `{name}`, {problem}"));
+        let refuse = |name: &str, problem: String| refused(index, name, &problem);
         let mut bound = State {
             props: state.props.clone(),
             stack: state.stack.clone(),
@@ -52,9 +108,12 @@ impl Columns {
             ints: state.ints.clone(),
             ..State::default()
         };
-        for name in &self.propositions {
+        bound.props.extend(compared);
+        for name in self.propositions.iter().filter(|&name| !state.props.contains(name)) {
             let Some(field) = state.fields.get(name) else { continue };
-            if !state.props.contains(name) && field.truth().map_err(|problem| refuse(name, problem))? {
+            if field.is_missing() {
+                self.gaps.entry(name.clone()).or_insert(index);
+            } else if field.truth().map_err(|problem| refuse(name, problem))? {
                 bound.props.insert(name.clone());
             }
         }
@@ -62,16 +121,23 @@ impl Columns {
             let Some(field) = state.fields.get(name) else { continue };
             if !state.stack.contains_key(name) {
                 bound.stack.insert(name.clone(), field.value().map_err(|problem| refuse(name, problem))?);
+                if field.is_missing() {
+                    self.gaps.entry(name.clone()).or_insert(index);
+                }
             }
         }
         if self.reads_heap && state.heap.is_empty() && !self.uses("heap") {
             match state.fields.get("heap") {
-                None | Some(Field::Null) => {}
+                None => {}
+                Some(Field::Null) => {
+                    self.gaps.entry("heap".to_owned()).or_insert(index);
+                }
                 Some(text) => {
                     bound.heap = field::heap(&text.to_string()).map_err(|problem| refuse("heap", problem))?;
                 }
             }
         }
+        self.states += 1;
         Ok(Cow::Owned(bound))
     }
 
@@ -85,6 +151,20 @@ impl Columns {
                 warnings.push(warning.into_warning());
             }
         }
+        for (name, index) in &self.gaps {
+            let help = if self.propositions.contains(name) {
+                "it is read as false; write true or false in every state"
+            } else if self.variables.contains(name) {
+                "it is read as the null pointer; write 0 if that is meant"
+            } else {
+                "it is read as the empty heap; write `emp` if that is meant"
+            };
+            let warning = Error::input(format!("`{name}` is null or empty, first in state {index}"));
+            warnings.push(warning.with_help(help).into_warning());
+        }
+        warnings.extend(
+            self.comparisons.iter().flat_map(|comparison| comparison.warnings(self.saw_fields, self.states)),
+        );
         if self.saw_loop {
             let warning = Error::input("`loop` is read as a field of a state, so it makes no loop")
                 .with_help("for an infinite trace, write one JSON object with `states` and `loop`");

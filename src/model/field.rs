@@ -1,6 +1,7 @@
 //! A value in a flat state or a table, as loggers and spreadsheets spell it.
 
 use crate::base::text::is_blank;
+use crate::model::decimal::Decimal;
 use serde::Serialize;
 use std::collections::BTreeMap;
 use std::fmt;
@@ -26,6 +27,9 @@ const TRUE: &str = "true t yes y on wahr ja vrai oui verdadero sí si sì vero v
 const FALSE: &str = "false f no n off falsch nein faux non falso não onwaar nee falskt usann falsk nej epätosi \
                      fałsz nie nepravda hamis yanlış yanliş ложь нет";
 const NULL: &str = "null nil (nil) nullptr none";
+const TWICE: &str = " (given twice)";
+/// From here on, a floating-point number may have lost its last digits.
+const INEXACT: u64 = 1 << 53;
 
 fn is_among(words: &str, text: &str) -> bool {
     let text = text.trim_matches(is_blank).to_lowercase();
@@ -47,11 +51,41 @@ impl Field {
     }
 
     pub(crate) fn from_float(number: f64) -> Self {
-        // From 2^53 on, the digits that were written may have been rounded away.
-        if number.fract() == 0.0 && (0.0..9_007_199_254_740_992.0).contains(&number) {
+        if number.fract() == 0.0 && (0.0..INEXACT as f64).contains(&number) {
             Self::Number(number as u64)
         } else {
             Self::Text(format!("{number:?}"))
+        }
+    }
+
+    /// Keeps every digit. In JSON, a point never separates thousands.
+    pub(crate) fn from_json_number(text: &str) -> Self {
+        match Decimal::parse(text).and_then(|number| number.whole()) {
+            Some(number) if number < INEXACT || !text.contains(['.', 'e', 'E']) => Self::Number(number),
+            _ => Self::Text(text.to_owned()),
+        }
+    }
+
+    pub(crate) fn is_missing(&self) -> bool {
+        matches!(self, Self::Null) || matches!(self, Self::Text(text) if text.is_empty())
+    }
+
+    pub(crate) fn is_given_twice(&self) -> bool {
+        matches!(self, Self::Text(text) if text.ends_with(TWICE))
+    }
+
+    /// A measurement often has three decimals, so in a comparison only `1,250` is in doubt, and not `1.250`.
+    pub(crate) fn is_ambiguous_number(&self) -> bool {
+        matches!(self, Self::Text(text) if text.contains(',') && is_ambiguous(text.trim_start_matches(['-', '−', '+'])))
+    }
+
+    /// Its value in a comparison.
+    pub(crate) fn number(&self) -> Option<Decimal> {
+        match self {
+            Self::Truth(truth) => Decimal::parse(if *truth { "1" } else { "0" }),
+            Self::Number(number) => Decimal::parse(&number.to_string()),
+            Self::Text(text) if !self.is_ambiguous_number() => Decimal::parse(text),
+            _ => None,
         }
     }
 
@@ -63,7 +97,7 @@ impl Field {
             Self::Number(1) => Ok(true),
             Self::Text(text) if is_among(TRUE, text) => Ok(true),
             Self::Text(text) if is_among(FALSE, text) => Ok(false),
-            _ => Err(self.instead_of("a truth value: 1, 0, true or false")),
+            _ => Err(self.instead_of("a truth value: 1, 0, true or false") + &self.advice()),
         }
     }
 
@@ -74,6 +108,17 @@ impl Field {
             Self::Null => Ok(0),
             Self::Text(text) if is_among(NULL, text) => Ok(0),
             _ => Err(self.instead_of("a whole number from 0 up, or null")),
+        }
+    }
+
+    /// How to ask for this value, if it can stand in a comparison as it is.
+    fn advice(&self) -> String {
+        let text = self.to_string();
+        let is_plain = text.chars().all(|c| c.is_alphanumeric() || "_-+. ".contains(c));
+        if is_plain && (1..=60).contains(&text.len()) {
+            format!("; to compare, write `\"COLUMN == {text}\"`, with the double quotes")
+        } else {
+            String::new()
         }
     }
 
@@ -90,8 +135,8 @@ impl Field {
     /// A name with two values keeps both, so that only a formula that uses it is refused.
     pub(crate) fn add_to(self, fields: &mut BTreeMap<String, Self>, name: String) {
         let field = match fields.remove(&name) {
-            Some(Self::Text(earlier)) if earlier.ends_with(" (given twice)") => Self::Text(earlier),
-            Some(earlier) if earlier != self => Self::Text(format!("{earlier} and {self} (given twice)")),
+            Some(earlier) if earlier.is_given_twice() => earlier,
+            Some(earlier) if earlier != self => Self::Text(format!("{earlier} and {self}{TWICE}")),
             _ => self,
         };
         fields.insert(name, field);
@@ -120,6 +165,14 @@ fn is_ambiguous(text: &str) -> bool {
 fn whole_number(text: &str) -> Option<u64> {
     if let Some(digits) = text.strip_prefix("0x").or(text.strip_prefix("0X")) {
         return u64::from_str_radix(digits, 16).ok();
+    }
+    if let Some((mantissa, exponent)) = text.split_once(['e', 'E']) {
+        let number = Decimal::parse(text)?.whole()?;
+        let decimals = mantissa.split_once(['.', ',']).map_or("", |(_, decimals)| decimals);
+        // A spreadsheet shows 1204 as `1.20E+03`. R and Python write `1.2e+07` only if that is exact.
+        let is_fixed_width = !decimals.is_empty() && (text.contains('E') || decimals.ends_with('0'));
+        let may_be_rounded = is_fixed_width && exponent.parse::<i64>().ok()? > decimals.len() as i64;
+        return (number < INEXACT && !may_be_rounded).then_some(number);
     }
     let (whole, decimals) = text.split_once(['.', ',']).unwrap_or((text, ""));
     if is_ambiguous(text) || decimals.bytes().any(|digit| digit != b'0') {

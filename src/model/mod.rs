@@ -2,6 +2,8 @@
 
 pub(crate) mod claim;
 pub(crate) mod columns;
+pub(crate) mod comparison;
+pub(crate) mod decimal;
 pub(crate) mod field;
 pub(crate) mod snapshot;
 pub(crate) mod trace;

@@ -9,6 +9,7 @@ mod c_machine;
 mod c_meaning;
 mod c_views;
 mod claims;
+mod comparisons;
 mod compatibility;
 mod cut_runs;
 mod encodings;

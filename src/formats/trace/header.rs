@@ -137,7 +137,7 @@ impl Header {
             let names: Vec<String> =
                 (0..cells.len()).map(|index| canonical_name(&cells.get(index)).into_owned()).collect();
             let known =
-                columns.map_or(0, |columns| columns.names().filter(|name| names.contains(name)).count());
+                columns.map_or(0, |columns| columns.names().count() - columns.missing(&names).count());
             if (known, names.len()) > (best.known, best.names.len()) {
                 best.delimiter = if names.len() > 1 || is_stated { cells.delimiter } else { b',' };
                 best.filled = names.iter().filter(|name| !name.is_empty()).count();

@@ -106,6 +106,9 @@ fn any_value<'de, A: MapAccess<'de>>(map: &mut A) -> Result<Shape<()>, A::Error>
     if text.starts_with(['{', '[']) {
         return Ok(Shape::Nested(()));
     }
+    if text.starts_with(|c: char| c == '-' || c.is_ascii_digit()) {
+        return Ok(Shape::Scalar(Field::from_json_number(text)));
+    }
     Ok(serde_json::from_str(text).unwrap_or_else(|_| Shape::Scalar(Field::Text(text.to_owned()))))
 }
 

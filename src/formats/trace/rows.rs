@@ -40,6 +40,9 @@ impl Rows {
             for name in &columns.variables {
                 roles.push((header.position(name)?, Role::Variable));
             }
+            for name in columns.compared(&header.names) {
+                roles.push((header.position(name)?, Role::Unknown));
+            }
             if columns.reads_heap {
                 if header.names.iter().any(|name| name == "heap") && !columns.uses("heap") {
                     roles.push((header.position("heap")?, Role::Heap));
@@ -117,6 +120,7 @@ impl Rows {
             let (name, text) = (&self.header.names[index], self.cells.get(index));
             let refuse = |problem| Error::input(format!("in column {}, `{name}`, {problem}", index + 1));
             match role {
+                Role::Proposition if text.is_empty() => Field::Null.add_to(&mut state.fields, name.clone()),
                 Role::Proposition => {
                     if cell_field(&text).truth().map_err(refuse)? {
                         state.props.insert(name.clone());

@@ -73,6 +73,10 @@ impl Lines<'_> {
         Ok(Some(state))
     }
 
+    pub(crate) fn is_table(&self) -> bool {
+        self.rows.is_some()
+    }
+
     /// Points an error at the state that was read last.
     pub(crate) fn blame(&self, error: Error) -> Error {
         self.reader.blame(error)

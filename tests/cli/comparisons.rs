@@ -1,0 +1,103 @@
+//! Propositions that compare a column with a number or a word.
+
+use crate::{Ran, piped};
+use pptl::{Monitor, Options, Trace};
+
+const TABLE: &str = "event,top speed,ok\norder,0.5,1\npay,1.750,0\nsign off,1e+05,1.0\n";
+const ROWS: [&str; 3] = [
+    r#"{"event": "order", "top speed": 0.5, "ok": true}"#,
+    r#"{"event": "pay", "top speed": 1.750, "ok": false}"#,
+    r#"{"event": "sign off", "top speed": 1e+05, "ok": 1.0}"#,
+];
+
+fn check(formula: &str, trace: &str) -> Ran {
+    piped(&format!("check --trace - -f {}", shlex::try_quote(formula).unwrap()), trace)
+}
+
+#[track_caller]
+fn holds_in_silence(formula: &str, trace: &str) {
+    let ran = check(formula, trace);
+    assert_eq!((ran.status, &ran.err[..]), (0, ""), "{formula} on {trace}");
+}
+
+#[test]
+fn each_relation_has_its_values_in_each_form() {
+    for (name, values) in [
+        ("top speed > 1.75", "001"),
+        ("top speed>=1.75", "011"),
+        ("top speed < 100000", "110"),
+        ("top speed <= -1", "000"),
+        ("1.75 > top speed", "100"),
+        ("'top speed' = 1e5", "001"),
+        ("top speed != .5", "011"),
+        ("event == pay", "010"),
+        ("pay != event", "101"),
+        ("event = 'sign off'", "001"),
+        ("sign off == event", "001"),
+        ("ok == true", "101"),
+        ("ok == 0", "010"),
+    ] {
+        let literal = |(at, value)| format!("X[{at}] {}\"{name}\"", if value == '1' { "" } else { "!" });
+        let formula = values.chars().enumerate().map(literal).collect::<Vec<_>>().join(" & ");
+        for trace in [TABLE, &ROWS.join("\n"), &format!("[{}]", ROWS.join(","))] {
+            holds_in_silence(&formula, trace);
+        }
+        let mut monitor = Monitor::new(&formula.parse().unwrap(), &Options::default()).unwrap();
+        let states = Trace::parse(TABLE).unwrap().states;
+        let answers: Vec<_> = states.iter().map(|state| monitor.step(state).unwrap()).collect();
+        assert_eq!(answers, [None, None, Some(true)], "{name}");
+    }
+}
+
+#[test]
+fn large_numbers_compare_exactly() {
+    for (small, large) in
+        [(1i128 << 53, (1i128 << 53) + 1), (1 << 70, (1 << 70) + 1), (-(1 << 70) - 1, -(1 << 70))]
+    {
+        for trace in [format!("n\n{large}\n"), format!("{{\"n\": {large}}}")] {
+            holds_in_silence(&format!(r#""n > {small}" & "n == {large}" & "n != {small}""#), &trace);
+        }
+    }
+}
+
+#[test]
+fn a_column_of_the_whole_name_wins() {
+    holds_in_silence(r#"!"n > 0" & X "n > 0""#, "n,n > 0\n5,0\n0,1\n");
+    holds_in_silence(r#"!"n != 0" & X "n != 0""#, r#"[{"props": []}, {"props": ["n != 0"]}]"#);
+    holds_in_silence(r#"G (!err & "n > 0")"#, "n,err\n5,0\n");
+    holds_in_silence("x = 100000 & p", "x,p\n1e+05,1.0\n");
+}
+
+#[test]
+fn doubt_draws_a_warning() {
+    for (formula, trace, warning) in [
+        (r#"G !"event == Pay""#, TABLE, "no state has the word `Pay`"),
+        (r#"X !"n > 0""#, "t,n\n0,1\n1,\n", "null or empty, first in state 1"),
+        (r#"X "n != 1""#, "{\"n\": 1}\n{\"n\": null}", "null or empty"),
+        (r#"!"n == 1""#, "n\nNA\n", "`n` is no number"),
+        (r#"!"m > 1""#, r#"{"n": 2}"#, "no state of the trace has `m`"),
+        (r#"!"x > 1""#, r#"{"stack": {"x": 2}}"#, "only flat fields"),
+        ("G !err", r#"[{"err": false}, {"err": null}]"#, "null or empty, first in state 1"),
+        ("G !err", "t,err\n0,0\n1,\n", "null or empty, first in state 1"),
+    ] {
+        let ran = check(formula, trace);
+        assert!(ran.status == 0 && ran.err.contains(warning), "{formula}: {}", ran.err);
+    }
+}
+
+#[test]
+fn the_advice_of_each_refusal_works() {
+    for (formula, trace, cause, advised) in [
+        ("n > 0", "n\n1\n", r#""n > 0""#, r#""n > 0""#),
+        ("event", TABLE, r#""COLUMN == order""#, r#""event == order""#),
+        (r#""e == pay""#, "e,pay\npay,3\n", r#""e == 'pay'""#, r#""e == 'pay'""#),
+        (r#""event < pay""#, TABLE, "compare words with", r#"X !"event != pay""#),
+        (r#""sped > 1""#, TABLE, "no column `sped`", r#"F "top speed > 1""#),
+    ] {
+        check(formula, trace).refuses(2, cause);
+        holds_in_silence(advised, trace);
+    }
+    check(r#"G "n > 0""#, "t,n\n0,1\n1,fast\n").refuses(2, "1,fast");
+    check(r#"G "n > 0""#, r#"[{"n": 1}, {"n": "fast"}]"#).refuses(2, "state 1: in the field `n`");
+    check(r#""n == 1""#, "t;n\n0;1,000\n").refuses(2, "thousands separator");
+}
