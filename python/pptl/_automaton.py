@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from . import _native
 from ._errors import InputError
 from ._pictures import svg
+from ._saved import SavedAutomaton
 
 # The `repr` of an automaton lists so many edges.
 EDGES_SHOWN = 20
@@ -26,8 +27,11 @@ class Automaton:
     __module__ = "pptl"
     __slots__ = ("_native",)
 
-    def __init__(self, native: _native.Automaton) -> None:
+    def __init__(self, native: _native.Automaton | SavedAutomaton) -> None:
         self._native = native
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Automaton, (SavedAutomaton(self._native),)
 
     @property
     def states(self) -> int:

@@ -2,19 +2,30 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterable, Mapping
 from os import PathLike
 from typing import TYPE_CHECKING, Any, Literal
 
 from . import _native
 from ._automaton import Automaton
-from ._inputs import Source, as_definitions, as_json, as_source
+from ._inputs import Source, as_definitions, as_source, is_file
 from ._native import Formula
 from ._options import Options, Settings
+from ._traces import trace_json
 from ._verdict import Explanation, Verdict
 
-if TYPE_CHECKING:
+if sys.version_info >= (3, 11):
+    from typing import Unpack
+elif TYPE_CHECKING:
     from typing_extensions import Unpack
+else:
+
+    class Unpack:
+        """Lets `typing.get_type_hints` work without `typing_extensions`."""
+
+        def __class_getitem__(cls, _: object) -> object:
+            return Any
 
 
 def translate(
@@ -33,7 +44,8 @@ def translate(
     `models` says which intervals count: "all" by default, or "infinite" with another tool's `syntax`.
     Unless all are infinite, the proposition that `alive` names is true until a finite one has ended. `buchi`
     gives a state-based Büchi automaton, and `deterministic` the minimal one for finite intervals.
-    `letters="free"` suits a product with a system, and `negate` translates the formula's negation.
+    `negate` translates the formula's negation. For a product with a system, give it with `models="infinite"`
+    and `letters="free"`.
     """
     shape = {
         "models": models,
@@ -62,18 +74,18 @@ def equiv(first: str | Formula, second: str | Formula, **options: Unpack[Options
 
 def check(
     formula: str | Formula,
-    trace: Mapping[str, Any] | Iterable[Mapping[str, Any]] | Verdict | str | PathLike[str],
+    trace: Mapping[str, Any] | Iterable[Any] | Verdict | Source,
     **options: Unpack[Options],
 ) -> Verdict:
     """Evaluates a formula on a recorded interval.
 
-    The trace is its JSON form as Python values, a list of states, a verdict with a witness, or the text or
-    the name of a file in any format that the command reads.
+    The trace is its JSON form as Python values, a list of states, a data frame, or a verdict with a witness.
+    It may also be text, an open file or the name of a file, in any format that the command reads.
     """
-    if isinstance(trace, str | PathLike):
-        return Verdict(_native.check(formula, as_source(trace), options))
-    values = trace.to_dict() if isinstance(trace, Verdict) else trace
-    return Verdict(_native.check(formula, as_json(values).encode(), options))
+    values: Any = trace.to_dict() if isinstance(trace, Verdict) else trace
+    if isinstance(values, str | bytes | PathLike) or is_file(values):
+        return Verdict(_native.check(formula, as_source(values), options))
+    return Verdict(_native.check(formula, trace_json(values).encode(), options))
 
 
 def emptiness(automaton: Automaton | str | PathLike[str] | Any, **options: Unpack[Options]) -> Verdict:
@@ -114,7 +126,7 @@ def verify(
         "check_uninitialized": check_uninitialized,
         "malloc_may_fail": malloc_may_fail,
     }
-    files = [program] if isinstance(program, (str, bytes, PathLike)) else program
+    files: Any = [program] if isinstance(program, (str, bytes, PathLike)) or is_file(program) else program
     folders = [include_folders] if isinstance(include_folders, (str, PathLike)) else list(include_folders)
     sources = [as_source(file) for file in files]
     return Verdict(_native.verify(sources, as_definitions(defines), folders, formula, {**checks, **options}))
@@ -144,8 +156,8 @@ class Monitor:
         self._native = _native.Monitor(formula, options)
         self._formula = formula
 
-    def step(self, state: Mapping[str, Any]) -> bool | None:
-        """Adds a state in its JSON form, such as `{"req": True}`.
+    def step(self, state: Mapping[str, Any] | Iterable[Any]) -> bool | None:
+        """Adds a state in its JSON form, such as `{"req": True}`, or a row of a data frame.
 
         Returns the formula's value once no continuation can change it, and `None` until then.
         """

@@ -1,26 +1,19 @@
 """Traces, automata and programs as the bytes or the file that the compiled module reads."""
 
-import json
 from collections.abc import Iterable, Mapping
 from operator import index
 from os import PathLike
-
-Source = bytes | str | PathLike[str]
-
-
-def _as_plain(value: object) -> object:
-    if isinstance(value, Mapping):
-        return dict(value)
-    # The scalars of NumPy and pandas are not those of Python.
-    if hasattr(value, "tolist"):
-        return value.tolist()
-    if isinstance(value, Iterable) and not isinstance(value, bytes):
-        return list(value)
-    raise TypeError(f"a trace cannot hold a value of type {type(value).__name__}")
+from typing import Protocol, runtime_checkable
 
 
-def as_json(value: object) -> str:
-    return json.dumps(value, default=_as_plain, ensure_ascii=False)
+@runtime_checkable
+class Readable(Protocol):
+    """An open file, text or binary."""
+
+    def read(self) -> str | bytes: ...
+
+
+Source = bytes | str | PathLike[str] | Readable
 
 
 def as_definitions(defines: str | Iterable[str] | Mapping[str, str | int]) -> list[str]:
@@ -30,7 +23,16 @@ def as_definitions(defines: str | Iterable[str] | Mapping[str, str | int]) -> li
     return [defines] if isinstance(defines, str) else list(defines)
 
 
-def as_source(value: Source) -> Source:
+def is_file(value: object) -> bool:
+    """A data frame has an attribute for each column, and one may be called `read`."""
+    return callable(getattr(value, "read", None))
+
+
+def as_source(value: Source) -> bytes | str | PathLike[str]:
     """A string is the name of a file, unless it has a sign that every trace, automaton or program has."""
-    is_text = isinstance(value, str) and any(sign in value for sign in ("{", "\n", "HOA:"))
-    return value.encode() if isinstance(value, str) and is_text else value
+    if isinstance(value, str):
+        return value.encode() if any(sign in value for sign in ("{", "\n", "HOA:")) else value
+    if isinstance(value, PathLike) or not isinstance(value, Readable):
+        return value
+    content = value.read()
+    return content.encode(errors="surrogateescape") if isinstance(content, str) else content

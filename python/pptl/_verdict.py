@@ -6,6 +6,7 @@ from typing import Any
 
 from . import _native
 from ._pictures import svg
+from ._saved import SavedVerdict
 
 
 class Trace(dict[str, Any]):
@@ -13,7 +14,7 @@ class Trace(dict[str, Any]):
 
     __module__ = "pptl"
 
-    def __init__(self, fields: dict[str, Any], verdict: _native.Verdict) -> None:
+    def __init__(self, fields: dict[str, Any], verdict: _native.Verdict | SavedVerdict) -> None:
         super().__init__(fields)
         self._verdict = verdict
 
@@ -36,8 +37,11 @@ class Verdict:
 
     __module__ = "pptl"
 
-    def __init__(self, native: _native.Verdict) -> None:
+    def __init__(self, native: _native.Verdict | SavedVerdict) -> None:
         self._native = native
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Verdict, (SavedVerdict(self._native),)
 
     @cached_property
     def _fields(self) -> dict[str, Any]:

@@ -38,7 +38,8 @@ fn plain(values: &Bound<'_, PyAny>) -> Option<State> {
 }
 
 fn any(values: &Bound<'_, PyAny>) -> PyResult<State> {
-    let text: String = values.py().import("pptl._inputs")?.call_method1("as_json", (values,))?.extract()?;
+    let text: String =
+        values.py().import("pptl._traces")?.call_method1("state_json", (values,))?.extract()?;
     let trace =
         Trace::parse(&format!("{{\"states\": [\n{text}]}}")).map_err(|error| raised(&error, STATE))?;
     trace.states.into_iter().next().ok_or_else(|| input_error("expected a state".to_owned()))

@@ -107,7 +107,7 @@ def test_errors_are_those_of_the_command():
     for call in (
         lambda: pptl.sat("a", buchi=True),
         lambda: pptl.sat(3),
-        lambda: pptl.check("a", [{"a": len}]),
+        lambda: pptl.check("a", 3),
     ):
         with pytest.raises(TypeError):
             call()
