@@ -117,6 +117,6 @@ fn check_lines(
             Err(stopped) => return Err(stopped),
         }
     }
-    let warnings = columns.warnings().into_iter().chain(lines.warning()).collect();
+    let warnings = columns.warnings().into_iter().chain(lines.warnings()).collect();
     Ok(Verdict { warnings, ..stream.finish()? })
 }

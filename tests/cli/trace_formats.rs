@@ -39,9 +39,48 @@ fn doubtful_input_is_refused() {
         ("// run 3\n\n{\n\"states\": []}\n", "JSON has no comments"),
         ("Req,x\n1,3\n", "only in letter case"),
         ("req,x\n1,1.20E+03\n", "expected a whole number"),
-        ("[[1]]", "expected a state"),
+        ("[[1]]", "have no names"),
+        ("[1]", "expected a state"),
+        (r#"{"req": {"0": 1}}"#, "no column `x`"),
+        (r#"{"req": [1, 0], "x": [3]}"#, "has 1 values"),
+        ("n,a,b\n0,req,x\n1,1,3\n", "the columns are `n`, `a`, `b`"),
+        ("<?xml version=\"1.0\"?>\n<log/>", "XES"),
+        ("$timescale 1ns $end\n", "VCD"),
+        ("- req: 1\n  x: 3\n", "YAML"),
+        ("PK\x03\x04", "xlsx"),
     ] {
         piped(CHECK, trace).refuses(2, cause);
+    }
+}
+
+#[test]
+fn what_is_certain_draws_no_warning() {
+    for trace in [
+        "tag,req,x\n#a1,1,3\n//b,0,0\n\n",
+        "; an analyser\n; Lines: t, req, x\nt,req,x\n0,1,3\n; stop\n1,0,0\n",
+        "\"Time\n(s)\",req,x\n0,1,3\n1,0,0\n",
+        "\"req\" \"x\"\n\"1\" TRUE 3\n\"2\" FALSE 0\n",
+        ";req;x\n;1;3\n;0;0\n",
+        r#"{"b": {"req": 1.0, "x": 3.0, "t": NaN}, "a": {"req": 0.0, "x": 0.0, "t": 1}}"#,
+    ] {
+        let ran = piped(CHECK, trace);
+        assert_eq!((ran.status, &ran.err[..]), (0, ""), "{trace}");
+    }
+}
+
+#[test]
+fn what_is_assumed_draws_a_warning() {
+    for (trace, warning) in [
+        ("req,x\n1,3\n\n0,0\n", "line 3 is a blank row"),
+        ("req,x\n1,3\n,\n0,0\n", "line 3 is a blank row"),
+        ("in,out\nreq,x\n1,3\n0,0\n", "line 1 is skipped"),
+        ("t,req,x\n# a,1,3\nb,0,0\n", "is a full row"),
+        ("req,x\n1,3\n# so, then\n0,0\n", "skipped as a comment"),
+        ("req,x,t\n1,3\n0,0,1\n", "too few cells"),
+        ("req,x\n1,1,3\n2,0,0\n", "row name"),
+    ] {
+        let ran = piped(CHECK, trace);
+        assert!(ran.status == 0 && ran.err.contains(warning), "{trace}{}", ran.err);
     }
 }
 

@@ -1,8 +1,10 @@
 //! Finds the header of a table, and its delimiter, below any titles and comments.
 
 use super::cells::Cells;
+use super::doubts::Doubts;
 use super::line_reader::{LineReader, on_line};
-use super::source::starts_json;
+use super::marks::{comment, starts_json};
+use super::names;
 use crate::base::error::Error;
 use crate::base::text::{canonical_name, straighten};
 use crate::model::columns::Columns;
@@ -11,25 +13,20 @@ use crate::model::field::Field;
 
 /// The search keeps the lines that it reads, so it has to stop somewhere.
 const MOST_LINES: usize = 1000;
+/// A quote that stays open for longer is part of a title.
+const TALLEST: usize = 20;
 
 pub(super) struct Header {
     pub(super) names: Vec<String>,
     pub(super) delimiter: u8,
-    line: Vec<u8>,
+    pub(super) line: Vec<u8>,
     number: usize,
+    /// That of its last line.
+    end: usize,
     /// How many of the formula's names it has.
-    known: usize,
+    pub(super) known: usize,
     filled: usize,
     is_comment: bool,
-}
-
-/// What follows the mark of a comment, if there is one.
-pub(super) fn comment(line: &[u8]) -> Option<&[u8]> {
-    let line = line.trim_ascii_start();
-    match line {
-        [b'#', b',' | b';' | b'\t' | b'|', ..] => None,
-        _ => line.strip_prefix(b"#").or(line.strip_prefix(b"//")),
-    }
 }
 
 /// Why JSON cannot follow the line, if it is a Markdown fence or a comment.
@@ -60,14 +57,47 @@ fn is_value(text: &str) -> bool {
     is_word || matches!(field, Field::Number(_)) || field::heap(text).is_ok()
 }
 
+fn is_number(text: &str) -> bool {
+    text.contains(|c: char| c.is_ascii_digit()) && text.replace(',', ".").parse::<f64>().is_ok()
+}
+
+/// The lines of the row that starts here, which are several if a quoted cell has a line break.
+fn row_lines(lines: &mut LineReader<'_>, splitters: &mut [Cells]) -> Result<Vec<Vec<u8>>, Error> {
+    let (mut row, number) = (vec![lines.line.clone()], lines.number);
+    let has_odd_quotes = lines.line.iter().filter(|&&byte| byte == b'"').count() % 2 == 1;
+    if !has_odd_quotes || comment(&lines.line).is_some() {
+        return Ok(row);
+    }
+    for cells in splitters.iter_mut() {
+        cells.start(&lines.line);
+    }
+    if !splitters.iter().any(Cells::is_open) {
+        return Ok(row);
+    }
+    while row.len() < TALLEST && lines.advance()? {
+        row.push(lines.line.clone());
+        if row.iter().flatten().filter(|&&byte| byte == b'"').count() % 2 == 0 {
+            return Ok(row);
+        }
+    }
+    lines.put_back(row.split_off(1), number + 1);
+    Ok(row)
+}
+
 impl Header {
     /// Leaves `lines`, which is at the first line, just after the header.
-    pub(super) fn find(lines: &mut LineReader<'_>, columns: Option<&Columns>) -> Result<Self, Error> {
+    pub(super) fn find(
+        lines: &mut LineReader<'_>,
+        columns: Option<&Columns>,
+        doubts: &mut Doubts,
+    ) -> Result<Self, Error> {
         let needed = columns.map_or(0, |columns| columns.names().count());
         let mut splitters = Vec::from(b"\t;,|".map(Cells::new));
         let (mut best, mut below) = (None::<Self>, Vec::new());
         let obstacle = obstacle_to_json(lines);
         let mut in_preamble = true;
+        // The number of each row that is no comment, and how many cells it fills.
+        let mut passed = Vec::new();
         for _ in 0..MOST_LINES {
             if in_preamble && !lines.line.trim_ascii().is_empty() && obstacle_to_json(lines).is_none() {
                 in_preamble = false;
@@ -80,23 +110,35 @@ impl Header {
             if lines.line.contains(&0) {
                 lines.text()?;
             }
-            below.push(lines.line.clone());
-            let unquoted = lines.line.strip_prefix(b"\"").unwrap_or(&lines.line);
+            let number = lines.number;
+            let parts = row_lines(lines, &mut splitters)?;
+            let line = parts.join(&b' ');
+            below.extend(parts);
+            let unquoted = line.strip_prefix(b"\"").unwrap_or(&line);
             if let [b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', delimiter, ..] = *unquoted {
                 splitters = vec![Cells::new(delimiter)];
             } else {
-                let row = Self::read(lines, &mut splitters, columns)?;
+                let row = Self { number, end: lines.number, ..Self::read(line, &mut splitters, columns)? };
+                let values = row.names.iter().filter(|name| is_value(name)).count();
+                let is_covered = !row.is_comment && best.as_ref().is_some_and(|best| best.covers(&row));
+                if !row.is_comment && row.filled > 0 {
+                    passed.push((number, row.filled));
+                }
+                if is_covered && row.known > 0 && !row.stands_above_values(lines)? {
+                    break;
+                }
                 if needed > 0 && row.known == needed && !row.is_comment {
+                    row.report_titles(&passed, doubts);
                     return Ok(row);
                 }
-                let values = row.names.iter().filter(|name| is_value(name)).count();
                 let is_data = values > 0 && row.known == 0;
                 if is_data && !row.is_comment && best.as_ref().is_some_and(|best| best.heads(&row)) {
                     break;
                 }
                 // A column may be called `on`, so one such word does not rule out a header.
                 let has_number = row.names.iter().any(|name| name.starts_with(|c: char| c.is_ascii_digit()));
-                let may_head = row.known > 0 || (values < row.filled && (values == 0 || !has_number));
+                let may_head =
+                    row.known > 0 || (!is_covered && values < row.filled && (values == 0 || !has_number));
                 if may_head && best.as_ref().is_none_or(|best| row.rank() > best.rank()) {
                     best = Some(row);
                     below.clear();
@@ -110,29 +152,71 @@ impl Header {
             Error::input("the trace is neither JSON nor a table with a header")
                 .with_help("start a table with a row that names its columns, such as `req,ack,x`")
         })?;
-        lines.put_back(below, header.number + 1);
+        lines.put_back(below, header.end + 1);
+        header.report_titles(&passed, doubts);
         Ok(header)
     }
 
+    /// A title is certain only if it is narrower than a header that the formula confirms.
+    fn report_titles(&self, passed: &[(usize, usize)], doubts: &mut Doubts) {
+        let is_doubtful = self.known == 0 || self.is_comment || self.has_values();
+        let mut above = passed.iter().filter(|&&(number, _)| number < self.number);
+        if let Some((number, _)) = above.find(|&&(_, filled)| is_doubtful || filled >= self.filled) {
+            doubts.add(
+                format_args!("line {} is taken for the header, so line {number} is skipped", self.number),
+                "remove what is above the header, or start it with `#`",
+            );
+        }
+    }
+
+    fn has_values(&self) -> bool {
+        self.names.iter().any(|name| is_value(name) || is_number(name))
+    }
+
+    /// Whether it names every column of the row, but for one of row names.
+    fn covers(&self, row: &Self) -> bool {
+        let has_number = row.names.iter().any(|name| is_number(name));
+        let is_as_wide = self.names.len() == row.names.len();
+        if self.is_comment {
+            return is_as_wide && has_number;
+        }
+        let lacks_first = if is_as_wide {
+            self.names.first().is_some_and(String::is_empty)
+        } else {
+            self.names.len() + 1 == row.names.len() && has_number
+        };
+        (is_as_wide || lacks_first) && self.filled + usize::from(lacks_first) >= row.filled
+    }
+
+    /// Whether it is all words and the next row is not, as the lower of two header rows is.
+    fn stands_above_values(&self, lines: &mut LineReader<'_>) -> Result<bool, Error> {
+        if self.has_values() {
+            return Ok(false);
+        }
+        let Some(next) = lines.peek()? else { return Ok(false) };
+        Ok(Self::read(next, &mut [Cells::new(self.delimiter)], None)?.has_values())
+    }
+
     /// Splits the line by the delimiter that makes the most of it.
-    fn read(
-        lines: &LineReader<'_>,
-        splitters: &mut [Cells],
-        columns: Option<&Columns>,
-    ) -> Result<Self, Error> {
-        let commented = comment(&lines.line);
+    fn read(line: Vec<u8>, splitters: &mut [Cells], columns: Option<&Columns>) -> Result<Self, Error> {
+        let commented = comment(&line);
         let mut best = Self {
             names: Vec::new(),
             delimiter: b',',
-            line: lines.line.clone(),
-            number: lines.number,
+            line: line.clone(),
+            number: 0,
+            end: 0,
             known: 0,
             filled: 0,
             is_comment: commented.is_some(),
         };
         let is_stated = splitters.len() == 1;
-        for cells in splitters {
-            cells.start(commented.unwrap_or(&lines.line));
+        // R puts a space between quoted names.
+        let is_spaced =
+            !is_stated && line.starts_with(b"\"") && line.windows(3).any(|three| three == b"\" \"");
+        let mut space = is_spaced.then(|| Cells::new(b' '));
+        for cells in splitters.iter_mut().chain(&mut space) {
+            cells.start(commented.unwrap_or(&line));
             cells.split()?;
             let names: Vec<String> =
                 (0..cells.len()).map(|index| canonical_name(&cells.get(index)).into_owned()).collect();
@@ -168,15 +252,9 @@ impl Header {
                     .with_help("rename or remove one of them")
             }
             (None, _) => {
-                let names: Vec<String> = self.names.iter().map(|name| format!("`{name:.60}`")).collect();
-                let mut help = format!("the columns are {}", names.join(", "));
-                if let Some(near) = self.names.iter().find(|own| own.to_lowercase() == name.to_lowercase()) {
-                    help.push_str(&format!("; `{near}` differs from `{name}` only in letter case"));
-                }
-                if std::str::from_utf8(&self.line).is_err() {
-                    help.push_str("; the header is not UTF-8, so save the file as UTF-8");
-                }
-                Error::input(format!("the trace has no column `{name}`")).with_help(help)
+                let is_utf8 = std::str::from_utf8(&self.line).is_ok();
+                let more = if is_utf8 { "" } else { "; the header is not UTF-8, so save the file as UTF-8" };
+                names::no_column(name, &self.names, more)
             }
         };
         Err(self.blame(error))

@@ -85,8 +85,7 @@ impl Nested for BTreeMap<String, i32> {
         let Ok(number) = field.to_string().parse() else {
             return Err(Error::custom(field.instead_of("a whole number that fits an `int`")));
         };
-        self.insert(key.to_owned(), number);
-        Ok(())
+        first_time(self.insert(key.to_owned(), number), key)
     }
 }
 

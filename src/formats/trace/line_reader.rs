@@ -70,8 +70,21 @@ impl<'a> LineReader<'a> {
 
     /// Makes `lines` the next ones, the first of them with this number.
     pub(super) fn put_back(&mut self, lines: Vec<Vec<u8>>, number: usize) {
-        self.unread = lines.into();
+        for line in lines.into_iter().rev() {
+            self.unread.push_front(line);
+        }
         self.number = number - 1;
+    }
+
+    /// The next line that is not blank, which stays unread.
+    pub(super) fn peek(&mut self) -> Result<Option<Vec<u8>>, Error> {
+        let (line, number) = (std::mem::take(&mut self.line), self.number);
+        let next = if self.advance_past_blanks()? { Some(self.line.clone()) } else { None };
+        let mut passed = vec![Vec::new(); self.number - number - 1];
+        passed.extend(next.clone());
+        self.put_back(passed, number + 1);
+        self.line = line;
+        Ok(next)
     }
 
     pub(super) fn text(&self) -> Result<&str, Error> {

@@ -1,9 +1,14 @@
 //! Traces as people keep them, and as tables.
 
 mod cells;
+mod doubts;
+mod foreign;
+mod frame;
 mod header;
 mod json;
 mod line_reader;
+mod marks;
+mod names;
 mod rows;
 mod shape;
 mod source;

@@ -1,9 +1,11 @@
 //! The rows of a CSV or TSV table as states.
 
 use super::cells::Cells;
-use super::header::{Header, comment};
+use super::doubts::Doubts;
+use super::header::Header;
 use super::line_reader::LineReader;
-use crate::base::error::{Diagnostic, Error};
+use super::marks::comment;
+use crate::base::error::Error;
 use crate::model::columns::Columns;
 use crate::model::field;
 use crate::model::field::Field;
@@ -26,13 +28,18 @@ pub(super) struct Rows {
     cells: Cells,
     roles: Vec<(usize, Role)>,
     has_rows: bool,
-    pub(super) warning: Option<Diagnostic>,
+    /// Whether each row starts with a name that has no column in the header, as R writes it.
+    has_row_names: bool,
 }
 
 impl Rows {
-    pub(super) fn new(lines: &mut LineReader<'_>, columns: Option<&Columns>) -> Result<Self, Error> {
-        let header = Header::find(lines, columns)?;
-        let (mut roles, mut warning) = (Vec::new(), None);
+    pub(super) fn new(
+        lines: &mut LineReader<'_>,
+        columns: Option<&Columns>,
+        doubts: &mut Doubts,
+    ) -> Result<Self, Error> {
+        let header = Header::find(lines, columns, doubts)?;
+        let mut roles = Vec::new();
         if let Some(columns) = columns {
             for name in &columns.propositions {
                 roles.push((header.position(name)?, Role::Proposition));
@@ -47,31 +54,63 @@ impl Rows {
                 if header.names.iter().any(|name| name == "heap") && !columns.uses("heap") {
                     roles.push((header.position("heap")?, Role::Heap));
                 } else {
-                    let error = Error::input("the table has no column for the heap, so every heap is empty")
-                        .with_help("add a column `heap`, with cells such as `1->2->0, 4->2` or `emp`");
-                    warning = Some(error.into_warning());
+                    doubts.add(
+                        "the table has no column for the heap, so every heap is empty",
+                        "add a column `heap`, with cells such as `1->2->0, 4->2` or `emp`",
+                    );
                 }
             }
         } else {
             let named = (0..header.names.len()).filter(|&index| !header.names[index].is_empty());
             roles.extend(named.map(|index| (index, Role::Unknown)));
         }
-        Ok(Self { cells: Cells::new(header.delimiter), header, roles, has_rows: false, warning })
+        Ok(Self { cells: Cells::new(header.delimiter), header, roles, has_rows: false, has_row_names: false })
     }
 
-    pub(super) fn next_state(&mut self, lines: &mut LineReader<'_>) -> Result<Option<State>, Error> {
-        while lines.advance_past_blanks()? {
-            self.cells.start(&lines.line);
-            if self.is_comment(&lines.line)? {
+    /// Whether any text at all would have passed for this table.
+    pub(super) fn is_unconfirmed(&self) -> bool {
+        self.header.known == 0 && self.header.names.len() == 1
+    }
+
+    pub(super) fn next_state(
+        &mut self,
+        lines: &mut LineReader<'_>,
+        doubts: &mut Doubts,
+    ) -> Result<Option<State>, Error> {
+        let mut empty_line = None;
+        loop {
+            let expected = lines.number + 1;
+            if !lines.advance_past_blanks()? {
+                break;
+            }
+            if lines.number > expected {
+                empty_line.get_or_insert(expected);
+            }
+            // Old Windows tools end a file with Ctrl-Z.
+            if lines.line == b"\x1a" {
                 continue;
             }
+            self.cells.start(&lines.line);
+            if self.is_comment(lines, doubts)? {
+                continue;
+            }
+            let is_quoted = lines.line.starts_with(b"\"");
             self.close_quotes(lines)?;
             self.cells.split()?;
-            // Old Windows tools end a file with Ctrl-Z.
-            if !self.cells.is_blank_from(0) && lines.line != b"\x1a" {
-                self.has_rows = true;
-                return self.state().map(Some).map_err(|error| lines.blame(error));
+            if self.cells.is_blank_from(0) {
+                skip_blank(lines.number, doubts);
+                continue;
             }
+            if let Some(number) = empty_line
+                && (self.has_rows || self.header.names.len() == 1)
+            {
+                skip_blank(number, doubts);
+            }
+            if !std::mem::replace(&mut self.has_rows, true) {
+                self.has_row_names = self.starts_with_name(is_quoted, lines, doubts)?;
+            }
+            self.report_shape(lines, doubts);
+            return self.state().map(Some).map_err(|error| lines.blame(error));
         }
         if self.has_rows {
             return Ok(None);
@@ -81,13 +120,90 @@ impl Rows {
         Err(self.header.blame(error))
     }
 
-    /// A full row that starts with `#12` or `#N/A` is data.
-    fn is_comment(&mut self, line: &[u8]) -> Result<bool, Error> {
-        let Some(rest) = comment(line) else { return Ok(false) };
+    fn width(&self) -> usize {
+        self.header.names.len() + usize::from(self.has_row_names)
+    }
+
+    /// A full row is data, whatever it starts with. Prose that is no state may have as many cells by chance.
+    fn is_comment(&mut self, lines: &LineReader<'_>, doubts: &mut Doubts) -> Result<bool, Error> {
+        let Some(rest) = comment(&lines.line) else { return Ok(false) };
+        if self.cells.delimiter == b';' && lines.line.trim_ascii_start().starts_with(b";") {
+            return Ok(false);
+        }
         self.cells.split()?;
-        let is_full = self.cells.len() == self.header.names.len();
-        let is_cell = rest.first().is_some_and(|byte| byte.is_ascii_digit() || byte.is_ascii_uppercase());
-        Ok(!(is_full && is_cell))
+        let (number, is_prose) = (lines.number, rest.first().is_none_or(|byte| b" #".contains(byte)));
+        let is_full = self.cells.len() >= self.width();
+        if !is_prose && (is_full || self.cells.is_open()) {
+            return Ok(false);
+        }
+        if is_full && self.state().is_ok() {
+            doubts.add(
+                format_args!("line {number} starts like a comment, but is a full row, so it is a state"),
+                "remove the line, or put quotes round its first cell",
+            );
+            return Ok(false);
+        }
+        if is_full || (!is_prose && self.cells.len() > 1) {
+            doubts.add(
+                format_args!("line {number} has cells like a row, but is skipped as a comment"),
+                "if it is a state, put quotes round its first cell",
+            );
+        }
+        Ok(true)
+    }
+
+    /// Whether the first row has one cell too many because it starts with its name.
+    fn starts_with_name(
+        &self,
+        is_quoted: bool,
+        lines: &mut LineReader<'_>,
+        doubts: &mut Doubts,
+    ) -> Result<bool, Error> {
+        let width = self.header.names.len();
+        if self.cells.len() != width + 1 {
+            return Ok(false);
+        }
+        let help = "if the rows have names, start the header with a delimiter; if not, end it with one";
+        if self.cells.is_blank_from(width) {
+            doubts.add(
+                "the first row has one cell more than the header, and its blank last one is ignored",
+                help,
+            );
+            return Ok(false);
+        }
+        // R quotes the names of rows and columns, and leaves numbers and truth values bare.
+        let is_quoted = is_quoted && self.header.line.starts_with(b"\"");
+        if is_quoted && self.cells.get(0) == "1" && !lines.line.ends_with(b"\"") {
+            return Ok(true);
+        }
+        let second = [b'2', self.cells.delimiter];
+        let has_names = is_quoted
+            || (self.cells.get(0) == "1" && lines.peek()?.is_some_and(|next| next.starts_with(&second)));
+        if has_names {
+            doubts.add(
+                "the rows have one cell more than the header, so the first is taken for a row name",
+                help,
+            );
+        }
+        Ok(has_names)
+    }
+
+    fn report_shape(&self, lines: &LineReader<'_>, doubts: &mut Doubts) {
+        let (number, length) = (lines.number, self.cells.len());
+        let mut lacking =
+            self.header.names.iter().skip(length.saturating_sub(usize::from(self.has_row_names)));
+        if lacking.any(|name| !name.is_empty()) {
+            doubts.add(
+                format_args!("line {number} has too few cells, and the last ones are taken to be missing"),
+                "write every delimiter, even before a blank cell",
+            );
+        }
+        if lines.line == self.header.line {
+            doubts.add(
+                format_args!("line {number} repeats the header, but is read as a state"),
+                "remove the line",
+            );
+        }
     }
 
     fn close_quotes(&mut self, lines: &mut LineReader<'_>) -> Result<(), Error> {
@@ -104,20 +220,22 @@ impl Rows {
     }
 
     fn state(&self) -> Result<State, Error> {
-        let width = self.header.names.len();
+        let width = self.width();
         if !self.cells.is_blank_from(width) {
             return Err(Error::input(format!(
                 "the row has {} cells, but the header has {width}",
                 self.cells.len()
             ))
             .with_help(format!(
-                "name column {}, or put quotes round a cell that holds the delimiter",
+                "name column {}, or put quotes round a cell that holds the delimiter; \
+                 if the rows have names, start the header with a delimiter",
                 width + 1
             )));
         }
         let mut state = State::default();
         for &(index, role) in &self.roles {
-            let (name, text) = (&self.header.names[index], self.cells.get(index));
+            let (name, text) =
+                (&self.header.names[index], self.cells.get(index + usize::from(self.has_row_names)));
             let refuse = |problem| Error::input(format!("in column {}, `{name}`, {problem}", index + 1));
             match role {
                 Role::Proposition if text.is_empty() => Field::Null.add_to(&mut state.fields, name.clone()),
@@ -143,6 +261,13 @@ impl Rows {
         }
         Ok(state)
     }
+}
+
+fn skip_blank(number: usize, doubts: &mut Doubts) {
+    doubts.add(
+        format_args!("line {number} is a blank row, which is skipped"),
+        "remove it, or fill it in if it is a state",
+    );
 }
 
 fn cell_field(text: &str) -> Field {

@@ -1,18 +1,22 @@
 //! Tells the forms of a trace apart, and reads those with a state on each line as a stream.
 
-use super::json;
+use super::doubts::Doubts;
+use super::frame::Frame;
 use super::line_reader::LineReader;
+use super::marks::starts_json;
 use super::rows::Rows;
 use super::shape::Shape;
+use super::{foreign, json};
 use crate::base::error::{Diagnostic, Error};
-use crate::base::text::{as_utf8, is_blank, straighten};
+use crate::base::text::{as_utf8, straighten, unreadable};
 use crate::model::columns::Columns;
 use crate::model::trace::{State, Trace};
 use serde::de::DeserializeOwned;
-use std::io::Read;
+use std::borrow::Cow;
+use std::io::{Cursor, Read};
 
 pub(crate) enum Source<'a> {
-    Whole(Trace, Option<Diagnostic>),
+    Whole(Trace, Vec<Diagnostic>),
     Lines(Lines<'a>),
 }
 
@@ -20,56 +24,58 @@ pub(crate) enum Source<'a> {
 pub(crate) struct Lines<'a> {
     reader: LineReader<'a>,
     rows: Option<Box<Rows>>,
-    warning: Option<Diagnostic>,
+    doubts: Doubts,
 }
 
 impl<'a> Source<'a> {
     /// With `columns`, a table gives only what the formula reads. Without, every column is a flat field.
-    pub(crate) fn open(source: impl Read + 'a, columns: Option<&Columns>) -> Result<Self, Error> {
-        let mut reader = LineReader::new(as_utf8(source)?);
+    pub(crate) fn open(mut source: impl Read + 'a, columns: Option<&Columns>) -> Result<Self, Error> {
+        let mut start = Vec::new();
+        source.by_ref().take(foreign::SIGNATURE).read_to_end(&mut start).map_err(unreadable)?;
+        foreign::refuse_binary(&start)?;
+        let mut reader = LineReader::new(as_utf8(Cursor::new(start).chain(source))?);
         if !reader.advance_past_blanks()? {
             return Err(Error::input("the trace is empty, but an interval has at least one state"));
         }
-        if !starts_json(&String::from_utf8_lossy(&reader.line)) {
-            let mut rows = Box::new(Rows::new(&mut reader, columns)?);
-            return Ok(Self::Lines(Lines { reader, warning: rows.warning.take(), rows: Some(rows) }));
+        let (first, mut doubts) = (String::from_utf8_lossy(&reader.line).into_owned(), Doubts::default());
+        if !starts_json(&first) {
+            foreign::refuse_text(&first)?;
+            let rows = match (Rows::new(&mut reader, columns, &mut doubts), foreign::suspect(&first)) {
+                (Ok(rows), Some(refusal)) if rows.is_unconfirmed() => return Err(refusal),
+                (Err(_), Some(refusal)) if !reader.line.contains(&b',') => return Err(refusal),
+                (rows, _) => Some(Box::new(rows?)),
+            };
+            return Ok(Self::Lines(Lines { reader, rows, doubts }));
         }
         let number = reader.number;
-        if let Ok(Shape::<json::Outline>::Nested(outline)) = parse(reader.text()?)
-            && outline.is_state()
-        {
-            let first = std::mem::take(&mut reader.line);
-            reader.put_back(vec![first], number);
-            return Ok(Self::Lines(Lines { reader, rows: None, warning: None }));
+        let is_state = matches!(parse(reader.text()?), Ok(Shape::<json::Outline>::Nested(outline)) if outline.is_state());
+        if is_state && (Frame::recognise(&plain(&first)).is_none() || reader.peek()?.is_some()) {
+            reader.put_back(vec![first.into_bytes()], number);
+            return Ok(Self::Lines(Lines { reader, rows: None, doubts }));
         }
-        let whole = reader.rest().and_then(|text| parse(&text));
-        let json::Read(trace, unknown) = whole.map_err(|error| error.starting_on_line(number))?;
-        Ok(Self::Whole(trace, unknown.map(ignored)))
-    }
-}
-
-/// A table may start with a bracket too, as in `[ms],req`.
-pub(super) fn starts_json(line: &str) -> bool {
-    let mut marks = line.chars().filter(|&c| !is_blank(c));
-    match marks.next() {
-        Some('[') => !marks.next().is_some_and(char::is_alphabetic),
-        first => first == Some('{'),
+        let whole = reader.rest().and_then(|text| {
+            if let Some(frame) = Frame::recognise(&plain(&text)) {
+                return frame.read(columns, &mut doubts);
+            }
+            let json::Read(trace, unknown) = parse(&text)?;
+            doubts.ignore(unknown);
+            Ok(trace)
+        });
+        Ok(Self::Whole(whole.map_err(|error| error.starting_on_line(number))?, doubts.warnings()))
     }
 }
 
 impl Lines<'_> {
     pub(crate) fn next_state(&mut self) -> Result<Option<State>, Error> {
         if let Some(rows) = &mut self.rows {
-            return rows.next_state(&mut self.reader);
+            return rows.next_state(&mut self.reader, &mut self.doubts);
         }
         if !self.reader.advance_past_blanks()? {
             return Ok(None);
         }
         let json::Read(state, unknown) = parse(self.reader.text()?.trim_end())
             .map_err(|error| error.starting_on_line(self.reader.number))?;
-        if self.warning.is_none() {
-            self.warning = unknown.map(ignored);
-        }
+        self.doubts.ignore(unknown);
         Ok(Some(state))
     }
 
@@ -82,19 +88,32 @@ impl Lines<'_> {
         self.reader.blame(error)
     }
 
-    pub(crate) fn warning(&self) -> Option<Diagnostic> {
-        self.warning.clone()
+    /// What was skipped or assumed so far.
+    pub(crate) fn warnings(&self) -> Vec<Diagnostic> {
+        self.doubts.warnings()
     }
 }
 
-fn ignored(field: String) -> Diagnostic {
-    Error::input(format!("the trace has a field `{field}`, which is ignored"))
-        .with_help("a trace has `states`, `loop` and `locations`, and a state `props`, `stack` and `heap`")
-        .into_warning()
+/// Straightens quotes, and writes null for the bare `NaN` that Python writes for a missing value.
+fn plain(text: &str) -> Cow<'_, str> {
+    let text = straighten(text);
+    if !text.contains("NaN") {
+        return text;
+    }
+    let (mut plain, mut is_quoted, mut is_escaped) = (String::new(), false, false);
+    for c in text.chars() {
+        plain.push(c);
+        is_quoted ^= c == '"' && !is_escaped;
+        is_escaped = c == '\\' && !is_escaped;
+        if !is_quoted && plain.ends_with("NaN") {
+            plain.replace_range(plain.len() - 3.., "null");
+        }
+    }
+    plain.into()
 }
 
 fn parse<T: DeserializeOwned>(text: &str) -> Result<T, Error> {
-    let text = straighten(text);
+    let text = plain(text);
     serde_json::from_str(&text).map_err(|error| {
         let line_start: usize =
             text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
@@ -104,4 +123,14 @@ fn parse<T: DeserializeOwned>(text: &str) -> Result<T, Error> {
         let kind = if error.is_data() { "" } else { "the trace is not JSON: " };
         Error::input(format!("{kind}{message}")).at(&text, offset..offset)
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_bare_nan_is_null() {
+        assert_eq!(plain(r#"["\"NaN", "\\", NaN]"#), r#"["\"NaN", "\\", null]"#);
+    }
 }
