@@ -77,6 +77,7 @@ fn what_is_assumed_draws_a_warning() {
         ("t,req,x\n# a,1,3\nb,0,0\n", "is a full row"),
         ("req,x\n1,3\n# so, then\n0,0\n", "skipped as a comment"),
         ("req,x,t\n1,3\n0,0,1\n", "too few cells"),
+        ("t,req,x\na,1,3\nTotal,0,0\n", "row of totals"),
         ("req,x\n1,1,3\n2,0,0\n", "row name"),
     ] {
         let ran = piped(CHECK, trace);

@@ -42,7 +42,7 @@ def random_frame(rng):
     return pd.DataFrame(dict(columns), index=rng.choice(indices))
 
 
-@pytest.mark.filterwarnings("ignore:.*date format")
+@pytest.mark.filterwarnings("ignore:The default")
 @pytest.mark.parametrize("seed", range(20))
 def test_each_form_has_the_states_of_the_frame(pptl, seed):
     frame = random_frame(random.Random(seed))

@@ -198,6 +198,15 @@ impl Rows {
                 "write every delimiter, even before a blank cell",
             );
         }
+        if ["total", "totals", "grand total", "sum"]
+            .iter()
+            .any(|word| self.cells.get(0).eq_ignore_ascii_case(word))
+        {
+            doubts.add(
+                format_args!("line {number} looks like a row of totals, but is read as a state"),
+                "remove the line if it is no state",
+            );
+        }
         if lines.line == self.header.line {
             doubts.add(
                 format_args!("line {number} repeats the header, but is read as a state"),
