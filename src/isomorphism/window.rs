@@ -16,6 +16,27 @@ use crate::temporal::{Id, Store};
 /// About the least that one place of a shift register takes.
 const PLACE_BYTES: usize = 256;
 
+/// A formula with the value of one bit of a counter, since `explain` prints letters as formulas. `node` is the
+/// counter's own letter, `Y (P S[0:oldest] Q)`. No other letter is a temporal conjunction of two operands.
+fn age_bit(tree: &mut Tree, node: NodeId, place: u32, oldest: u32) -> Outcome<NodeId> {
+    // Q is the last operand under the conjunction, the `Y` and the since.
+    let goal = (0..3).try_fold(node, |node, _| tree[node].operands().next_back()).ok_or(Stop::Internal)?;
+    let younger =
+        |tree: &mut Tree, age: u32| tree.add(Node::Unary(Unary::OnceWithin(0, oldest.min(age - 1)), goal));
+    let (below, within) = (younger(tree, 1 << place), younger(tree, 2 << place));
+    let reached = tree.not(below);
+    let mut is_set = tree.join(Junction::And, vec![reached, within]);
+    // Each higher bit repeats the pattern of the ages below it.
+    for age in (place + 1..u32::BITS - oldest.leading_zeros()).map(|higher| 1 << higher) {
+        let below = younger(tree, age);
+        let shifted = vec![tree.not(below), tree.add(Node::Unary(Unary::OnceWithin(age, age), is_set))];
+        let shifted = tree.join(Junction::And, shifted);
+        is_set = tree.join(Junction::Or, vec![is_set, shifted]);
+    }
+    let was_set = tree.add(Node::Unary(Unary::Yesterday, is_set));
+    Ok(tree.join(Junction::And, vec![node, was_set]))
+}
+
 impl Lowering {
     /// Replaces each bounded tester that counts no further than [`Self::longest_spelt`]. Its letter keeps its meaning.
     pub(super) fn spell_out_windows(&mut self, tree: &mut Tree, store: &mut Store) -> Outcome<()> {
@@ -50,10 +71,7 @@ impl Lowering {
     ) -> Outcome<()> {
         let (oldest, mut bits, mut has_time) = (steps - 1, Vec::new(), Id::FALSE);
         for place in 0..u32::BITS - oldest.leading_zeros() {
-            // No other letter is a temporal conjunction of two operands.
-            let name = tree.name(&format!("bit {place} of its age"));
-            let name = tree.add(Node::Proposition(name));
-            let name = tree.join(Junction::And, vec![node, name]);
+            let name = age_bit(tree, node, place, oldest)?;
             let letter = self.letter(tree, name);
             let set = store.proposition(letter)?;
             let clear = store.negate(set)?;
