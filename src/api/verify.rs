@@ -7,5 +7,7 @@ use crate::syntax::Formula;
 
 /// Decides whether no run of the program has a built-in failure, and each is a model of the `property`.
 pub fn verify(program: &Program, property: Option<&Formula>, options: &Options) -> Result<Verdict, Error> {
-    check_runs(program, property, options)
+    let mut verdict = check_runs(program, property, options)?;
+    verdict.warnings.extend(property.and_then(Formula::warning_about_the_past));
+    Ok(verdict)
 }

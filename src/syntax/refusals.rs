@@ -33,8 +33,10 @@ pub(super) fn foreign(text: &str, span: Range<usize>) -> Option<Error> {
     let (before, rest) = (text[..span.start].trim_end(), &text[span.start..]);
     let error = promela(text)
         .or_else(|| heap(before, rest))
+        .or_else(|| foreign_word(last_word(before)).filter(|_| rest.starts_with('{')))
         .or_else(|| sere(before, rest))
         .or_else(|| bounds(before, rest))
+        .or_else(|| foreign_word(last_word(before)).filter(|_| rest.starts_with('[')))
         .or_else(|| foreign_word(first_word(rest)).filter(|_| first_word(rest).len() > 1))
         .or_else(|| foreign_word(last_word(before)).filter(|_| could_start_formula(rest)))
         .or_else(|| arithmetic(text, span.start))?;
@@ -54,6 +56,13 @@ pub(super) fn foreign_word(word: &str) -> Option<Error> {
         "release" => "R",
         "implies" => "->",
         "equivalent" => "<->",
+        "once" => return Some(of_a_monitor(word, "`O p`, or `O[0:3] p` for the last three steps")),
+        "historically" => return Some(of_a_monitor(word, "`H p`, or `H[0:3] p` for the last three steps")),
+        "since" => return Some(of_a_monitor(word, "`S`, as in `p S q` or `p S[0:3] q`")),
+        "prev" | "previous" | "yesterday" => {
+            return Some(of_a_monitor(word, "`Y p`, or `Z p` if it should hold in the first state"));
+        }
+        "never" => return Some(of_a_monitor(word, "`G !(p)`")),
         "A" | "E" => {
             let error = Error::input(format!("`{word}` is a name here, and no path quantifier of CTL"));
             return Some(error.with_help(
@@ -72,12 +81,33 @@ pub(super) fn foreign_word(word: &str) -> Option<Error> {
     Some(error.with_help(format!("write `{ours}`, or use `options.syntax = spin`")))
 }
 
+fn of_a_monitor(word: &str, ours: &str) -> Error {
+    Error::input(format!("`{word}` is an operator of other tools, and a name here")).with_help(format!("write {ours}"))
+}
+
+/// How Spot's syntax spells a word of PSL that stands just before or at the place where reading stopped.
+pub(super) fn spelling_for_spot(text: &str, at: usize) -> Option<String> {
+    [last_word(text[..at].trim_end()), first_word(&text[at..])].into_iter().find_map(|word| {
+        let spelling = match word {
+            "always" => "`G (...)`",
+            "never" => "`G !(...)`",
+            "eventually" => "`F (...)`",
+            "next" => "`X (...)`",
+            "until" => "`W`, or `U` for `until!`",
+            "once" | "since" | "prev" | "historically" => "`O`, `S`, `Y` or `H` with `options.syntax = pptl`",
+            _ => return None,
+        };
+        Some(format!("`{word}` is a name for Spot; write {spelling}"))
+    })
+}
+
 fn promela(text: &str) -> Option<Error> {
     let opens_block = |(at, _)| {
         let head = text[..at].trim_end();
         let name = last_word(head);
         let keyword = last_word(head[..head.len() - name.len()].trim_end());
-        [name, keyword].iter().any(|word| ["ltl", "init", "never"].contains(word))
+        [name, keyword].iter().any(|word| ["ltl", "init"].contains(word))
+            || (name == "never" && ["::", "goto "].iter().any(|sign| text.contains(sign)))
     };
     let has_keyword = ["#define ", "#include ", "proctype "].iter().any(|keyword| text.contains(keyword));
     (has_keyword || text.match_indices('{').any(opens_block)).then(|| {
@@ -134,8 +164,8 @@ fn bounds(before: &str, rest: &str) -> Option<Error> {
     let operator = last_word(operator.trim_end());
     (!operator.is_empty() && operator.chars().all(|c| "FGXURWMVYZOHST".contains(c))).then(|| {
         Error::input(format!("`{}` takes no bound of this form", shortened(operator))).with_help(
-            "the bounded operators are `X[2] p`, `F[1:3] p`, `G[1:3] p` and `p U[1:3] q`; \
-             for Spot's forms, use `options.syntax = spot`",
+            "the bounded operators are `X[2] p`, `F[1:3] p`, `G[1:3] p`, `p U[1:3] q`, `O[1:3] p`, `H[1:3] p` and \
+             `p S[1:3] q`; for Spot's forms, use `options.syntax = spot`",
         )
     })
 }

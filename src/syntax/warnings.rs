@@ -16,6 +16,24 @@ impl Formula {
     pub fn warnings_on(&self, models: Models) -> &[Diagnostic] {
         if models == Models::Infinite { &self.warnings_if_infinite } else { &[] }
     }
+
+    /// For a check of a trace or a program. Outside every future operator, a past one sees only the first state,
+    /// while other monitors judge such a formula in the last state, or in each.
+    pub(crate) fn warning_about_the_past(&self) -> Option<Diagnostic> {
+        let (mut pending, mut seen) = (vec![self.root], FxSet::default());
+        while let Some(id) = pending.pop() {
+            let node = &self.tree[id];
+            if node.is_past() {
+                let message = "a past operator outside every future one is judged in the first state, which has no past";
+                let help = "write `fin(...)` around the formula to judge it in the last state, or `G (...)` for each state";
+                return Some(Error::input(message).with_help(help).into_warning());
+            }
+            if node.is_boolean() || matches!(node, Node::Quantified(..)) {
+                pending.extend(node.operands().filter(|&operand| seen.insert(operand)));
+            }
+        }
+        None
+    }
 }
 
 fn warning(message: String, help: String) -> Option<Error> {
@@ -27,7 +45,7 @@ pub(super) fn about_proposition(name: &str) -> Option<Error> {
     let (theirs, ours) = match name {
         "tt" => ("a constant", "true"),
         "ff" => ("a constant", "false"),
-        "last" => ("the last state", "empty"),
+        "last" | "LAST" => ("the last state", "empty"),
         _ if name.contains(OVERBARS) => {
             let plain = name.replace(OVERBARS, "");
             return warning(

@@ -111,3 +111,49 @@ fn a_refusal_names_the_construct_and_the_way_out() {
         piped("sat", text).refuses(2, cause);
     }
 }
+
+#[test]
+fn the_words_of_monitors_get_a_spelling_that_works() {
+    for (flags, text, advice, mended) in [
+        ("", "G (ack -> once(req))", "`O p`", "G (ack -> O req)"),
+        ("", "G (ack -> once[0:3] req)", "`O[0:3] p`", "G (ack -> O[0:3] req)"),
+        ("", "G (ack -> (not ack since req))", "`S`", "G (ack -> (not ack S req))"),
+        ("", "G (ack -> prev req)", "`Y p`", "G (ack -> Y req)"),
+        ("", "historically (ok)", "`H p`", "H (ok)"),
+        ("", "never (a & b)", "`G !(p)`", "G !(a & b)"),
+        ("", "never {a}", "`G !(p)`", "G !(a)"),
+        ("--syntax spot", "always {a} |=> {b}", "`G (...)`", "G ({a} |=> {b})"),
+        ("--syntax spot", "never (a & b)", "`G !(...)`", "G !(a & b)"),
+        ("--syntax spot", "a until b", "`W`", "a W b"),
+    ] {
+        crate::pptl(&format!("sat {flags} -f '{text}'")).refuses(2, advice);
+        assert_eq!(crate::pptl(&format!("sat {flags} -f '{mended}'")).status, 0, "{mended}");
+    }
+    assert_eq!(crate::pptl("sat -f 'once & X since & never'").status, 0);
+}
+
+#[test]
+fn a_past_formula_that_is_judged_in_the_first_state_draws_a_warning() {
+    let check = |formula: &str| crate::piped(&format!("check --trace - -f '{formula}'"), "ok\n1\n0\n");
+    for formula in ["H ok", "ok -> O ok", "H ok & F !ok"] {
+        let ran = check(formula);
+        assert!(ran.status == 0 && ran.err.contains("`fin(...)`") && ran.err.contains("`G (...)`"), "{formula}");
+    }
+    for mended in ["fin(H ok)", "G (H ok)"] {
+        let ran = check(mended);
+        assert_eq!((ran.status, ran.err.as_str()), (1, ""));
+    }
+    assert!(crate::piped("verify - -f 'H l'", "int main(void) { l: skip; skip; }").err.contains("first state"));
+    assert!(crate::pptl("sat --models finite -f 'LAST V ok'").err.contains("`empty`"));
+}
+
+#[test]
+fn each_form_in_the_table_of_the_help_is_a_formula() {
+    let help = crate::pptl("--help").out;
+    let rows = help.split_once("Formulas:\n").unwrap().1.lines();
+    let forms: Vec<&str> = rows.flat_map(|row| row.split("  ").map(str::trim).filter(|form| !form.is_empty()).skip(1)).collect();
+    assert!(forms.len() > 40);
+    for form in forms {
+        assert_eq!(crate::pptl(&format!("explain --stage parsed -f '{form}'")).status, 0, "{form}");
+    }
+}

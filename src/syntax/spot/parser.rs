@@ -6,6 +6,7 @@ use super::writer::Writer;
 use crate::base::budget::deep;
 use crate::base::error::Error;
 use crate::base::text::canonical_name;
+use crate::syntax::refusals::spelling_for_spot;
 use crate::syntax::{
     Binary, DEEPEST_NESTING, Formula, Junction, Node, NodeId, Unary, check_length, too_deep,
 };
@@ -70,6 +71,9 @@ impl<'a> Parser<'a> {
         };
         let error =
             Error::input(format!("expected {what}, but found {found}")).at(self.text, self.span.clone());
+        if let Some(spelling) = spelling_for_spot(self.text, self.span.start) {
+            return error.with_help(spelling);
+        }
         match self.token {
             Token::Suffix { .. } => {
                 error.with_help("this operator follows a SERE in braces, as in `{a;b}[]-> c`")

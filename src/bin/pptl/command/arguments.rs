@@ -22,7 +22,16 @@ Exit status:
   0  translated, or the answer is yes
   1  the answer is no
   2  bad usage or input
-  3  a limit was reached, so the answer is unknown"
+  3  a limit was reached, so the answer is unknown
+
+Formulas:
+  state     p  \"any text\"  true  false  x = y  x != 0
+  heap      emp  x |-> y  x ~> y  alloc(x)  ls(x, 0)  lseg(x, y)  A # B  exists v: A
+  Boolean   !P  P & Q  P | Q  P -> Q  P <-> Q  P xor Q
+  future    X P  wX P  F P  G P  P U Q  P R Q  P W Q  F[1:3] P  G[1:3] P  P U[1:3] Q
+  past      Y P  Z P  O P  H P  P S Q  O[1:3] P  H[1:3] P  P S[1:3] Q
+  interval  P ; Q  P*  P+  (P1, P2) prj Q  empty  skip  len(3)  finite  fin(P)  keep(P)
+  step      next(x) = y  stable(x, heap)"
 )]
 pub struct Arguments {
     #[command(subcommand)]
