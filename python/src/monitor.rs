@@ -52,7 +52,9 @@ impl Monitor {
         let settings = Settings::new("Monitor", keywords)?;
         detached(py, |warnings| {
             let monitor = pptl::Monitor::new(&*formula.read(&settings, warnings)?, &settings.options);
-            monitor.map(|monitor| Self(Mutex::new(monitor))).map_err(|error| raised(&error, ORIGIN))
+            let monitor = monitor.map_err(|error| raised(&error, ORIGIN))?;
+            warnings.add(&monitor.warnings(), ORIGIN);
+            Ok(Self(Mutex::new(monitor)))
         })
     }
 

@@ -73,7 +73,7 @@ fn check_whole(
     let mut columns = columns(formula);
     let states: Vec<Cow<'_, State>> =
         trace.states.iter().map(|state| columns.bind(state)).collect::<Result<_, _>>()?;
-    let formula = &observable(formula, budget)?;
+    let (about_the_past, formula) = (formula.warning_about_the_past(), &observable(formula, budget)?);
     let Recorded { survey, observer, store, root, word, loop_start } =
         Recorded::new(formula, &states, trace.loop_start, options.locations.or(trace.locations), budget)?;
     let truth = Evaluation::new(store, &word, loop_start).holds(root, 0)?;
@@ -93,7 +93,7 @@ fn check_whole(
     };
     let settled = if truth { None } else { budget.attempt(second_look(length), settle)?.flatten() };
     Ok(Verdict {
-        warnings: columns.warnings(),
+        warnings: about_the_past.into_iter().chain(columns.warnings()).collect(),
         ..survey.verdict(formula, observer.letters.len() - 1, truth, settled)
     })
 }
@@ -117,6 +117,11 @@ fn check_lines(
             Err(stopped) => return Err(stopped),
         }
     }
-    let warnings = columns.warnings().into_iter().chain(lines.warnings()).collect();
+    let warnings = formula
+        .warning_about_the_past()
+        .into_iter()
+        .chain(columns.warnings())
+        .chain(lines.warnings())
+        .collect();
     Ok(Verdict { warnings, ..stream.finish()? })
 }

@@ -2,7 +2,7 @@
 
 use super::check::{columns, require_kind};
 use crate::base::budget::{Budget, Failure};
-use crate::base::error::Error;
+use crate::base::error::{Diagnostic, Error};
 use crate::base::options::Options;
 use crate::decide::monitor::stream::Stream;
 use crate::model::columns::Columns;
@@ -33,6 +33,7 @@ pub struct Monitor {
     columns: Columns,
     budget: Arc<Budget>,
     stopped: Option<Error>,
+    about_the_past: Option<Diagnostic>,
 }
 
 impl Monitor {
@@ -42,7 +43,18 @@ impl Monitor {
         let budget = Budget::new(options);
         let stream = Stream::new(formula, &Options { stop_when_settled: true, ..options.clone() }, &budget)
             .map_err(|failure| budget.error(failure))?;
-        Ok(Self { stream, columns: columns(formula), budget, stopped: None })
+        Ok(Self {
+            stream,
+            columns: columns(formula),
+            budget,
+            stopped: None,
+            about_the_past: formula.warning_about_the_past(),
+        })
+    }
+
+    /// What is odd about the formula, and about the states so far. [`Self::finish`] gives these too.
+    pub fn warnings(&self) -> Vec<Diagnostic> {
+        self.about_the_past.iter().cloned().chain(self.columns.warnings()).collect()
     }
 
     /// Adds a state. Returns the formula's value once no continuation can change it, and `None` until then.
@@ -59,7 +71,7 @@ impl Monitor {
         if self.stream.is_empty() {
             return Err(Error::input("the monitor has seen no state, but an interval has at least one"));
         }
-        Ok(Verdict { warnings: self.columns.warnings(), ..self.call(Stream::finish)? })
+        Ok(Verdict { warnings: self.warnings(), ..self.call(Stream::finish)? })
     }
 
     fn call<T>(&mut self, work: impl FnOnce(&mut Stream) -> Result<T, Failure>) -> Result<T, Error> {

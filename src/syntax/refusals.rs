@@ -82,7 +82,8 @@ pub(super) fn foreign_word(word: &str) -> Option<Error> {
 }
 
 fn of_a_monitor(word: &str, ours: &str) -> Error {
-    Error::input(format!("`{word}` is an operator of other tools, and a name here")).with_help(format!("write {ours}"))
+    Error::input(format!("`{word}` is an operator of other tools, and a name here"))
+        .with_help(format!("write {ours}"))
 }
 
 /// How Spot's syntax spells a word of PSL that stands just before or at the place where reading stopped.

@@ -137,13 +137,18 @@ fn a_past_formula_that_is_judged_in_the_first_state_draws_a_warning() {
     let check = |formula: &str| crate::piped(&format!("check --trace - -f '{formula}'"), "ok\n1\n0\n");
     for formula in ["H ok", "ok -> O ok", "H ok & F !ok"] {
         let ran = check(formula);
-        assert!(ran.status == 0 && ran.err.contains("`fin(...)`") && ran.err.contains("`G (...)`"), "{formula}");
+        assert!(
+            ran.status == 0 && ran.err.contains("`fin(...)`") && ran.err.contains("`G (...)`"),
+            "{formula}"
+        );
     }
     for mended in ["fin(H ok)", "G (H ok)"] {
         let ran = check(mended);
         assert_eq!((ran.status, ran.err.as_str()), (1, ""));
     }
-    assert!(crate::piped("verify - -f 'H l'", "int main(void) { l: skip; skip; }").err.contains("first state"));
+    assert!(
+        crate::piped("verify - -f 'H l'", "int main(void) { l: skip; skip; }").err.contains("first state")
+    );
     assert!(crate::pptl("sat --models finite -f 'LAST V ok'").err.contains("`empty`"));
 }
 
@@ -151,7 +156,8 @@ fn a_past_formula_that_is_judged_in_the_first_state_draws_a_warning() {
 fn each_form_in_the_table_of_the_help_is_a_formula() {
     let help = crate::pptl("--help").out;
     let rows = help.split_once("Formulas:\n").unwrap().1.lines();
-    let forms: Vec<&str> = rows.flat_map(|row| row.split("  ").map(str::trim).filter(|form| !form.is_empty()).skip(1)).collect();
+    let forms: Vec<&str> =
+        rows.flat_map(|row| row.split("  ").map(str::trim).filter(|form| !form.is_empty()).skip(1)).collect();
     assert!(forms.len() > 40);
     for form in forms {
         assert_eq!(crate::pptl(&format!("explain --stage parsed -f '{form}'")).status, 0, "{form}");
