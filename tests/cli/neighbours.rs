@@ -88,7 +88,7 @@ fn a_refusal_names_the_construct_and_the_way_out() {
         ("a[*2]", "--syntax spot"),
         ("F[1..2] a", "`F[1:3] p`"),
         ("F[1.2] a", "`F[1:3] p`"),
-        ("O[1:2] a", "takes no bound"),
+        ("a R[1:2] b", "takes no bound"),
         ("byte n;\nltl p { [] a }", "--syntax spin"),
         ("a until b", "`U`"),
         ("eventually (a)", "`F`"),
