@@ -46,7 +46,8 @@ def _scalar(value: Any) -> str:
         return "null"
     if isinstance(value, bytes):
         return json.dumps(value.decode(errors="replace"))
-    if _is_collection(value) or type(value).__str__ is object.__str__:
+    has_text = any("__str__" in vars(kind) for kind in type(value).__mro__[:-1])
+    if _is_collection(value) or not has_text:
         return json.dumps(f"<{type(value).__name__}>")
     return json.dumps(str(value))
 
