@@ -102,3 +102,11 @@ fn an_unused_field_may_hold_anything() {
     let ran = piped("check --trace - -f p", r#"{"props": ["p"], "size": 1e999, "note": "\ud83d"}"#);
     assert_eq!(ran.status, 0, "{}", ran.err);
 }
+
+#[test]
+fn a_row_of_values_above_the_header_is_no_title() {
+    for trace in ["0,0\nok,x,y\n1,1,1\n", "0,,1.5\nok,x,y\n1,1,1\n"] {
+        let ran = piped("check --trace - -f 'G ok'", trace.as_bytes());
+        assert!(ran.err.contains("line 1 is skipped"), "{trace}{}", ran.err);
+    }
+}

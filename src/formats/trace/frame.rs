@@ -76,12 +76,14 @@ impl Frame {
             return Some(frame);
         }
         if top.values().all(|json| json.get().starts_with('{')) {
-            // A state may have an object of its own beside `stack`, but not one with the same keys.
+            // A state may have an object of its own beside `stack`, but not one with the same row labels.
             let keys =
                 |json: &Json| object(json.get()).ok().map(|inner| inner.into_keys().collect::<Vec<_>>());
             let first = keys(&top[0]);
             let has_part = PARTS.iter().any(|&part| top.contains_key(part));
-            return (!has_part || top.values().all(|json| keys(json) == first))
+            let has_variables = (top.contains_key("stack") || top.contains_key("ints"))
+                && first.iter().flatten().any(|key| !is_ordinal(key));
+            return (!has_part || (!has_variables && top.values().all(|json| keys(json) == first)))
                 .then_some(Self::Labelled(top));
         }
         if top.contains_key("props") || top.contains_key("states") {
@@ -108,6 +110,9 @@ impl Frame {
     }
 
     fn table(top: &IndexMap<String, Json>) -> Option<Self> {
+        if top.len() != 2 {
+            return None;
+        }
         object(top.get("schema")?.get()).ok()?.get("fields")?;
         let records = array(top.get("data")?)?;
         let records: Vec<_> =
@@ -190,6 +195,7 @@ fn oriented(
         );
     }
     if outer_rank >= inner_rank {
+        let inner = row_labels(&objects, doubts);
         check_order(&inner, doubts);
         let row = |label: &String| objects.iter().map(|column| cell(column, label)).collect();
         Ok((outer, inner.iter().map(row).collect()))
@@ -198,6 +204,29 @@ fn oriented(
         let rows = objects.iter().map(|row| inner.iter().map(|name| cell(row, name)).collect()).collect();
         Ok((inner, rows))
     }
+}
+
+/// A column may leave rows out, so the fullest one gives their order.
+fn row_labels(columns: &[IndexMap<String, Json>], doubts: &mut Doubts) -> Vec<String> {
+    let Some(fullest) = columns.iter().rev().max_by_key(|column| column.len()) else { return Vec::new() };
+    let agrees = |column: &IndexMap<String, Json>| {
+        let mut labels = fullest.keys();
+        column.keys().all(|key| labels.any(|label| label == key))
+    };
+    if !columns.iter().all(agrees) {
+        doubts.add(
+            "no column of the data frame lists the rows of all the others in their order, so the order is a guess",
+            "give every column the same rows, or write an array with an object for each state",
+        );
+    }
+    let labels: IndexSet<&String> = fullest.keys().chain(columns.iter().flat_map(IndexMap::keys)).collect();
+    labels.into_iter().cloned().collect()
+}
+
+/// The runs of digits in a label, each of which compares as its number does.
+fn numerals(label: &str) -> Vec<(usize, &str)> {
+    let runs = label.split(|c: char| !c.is_ascii_digit()).filter(|run| !run.is_empty());
+    runs.map(|run| run.trim_start_matches('0')).map(|run| (run.len(), run)).collect()
 }
 
 fn is_ordinal(label: &str) -> bool {
@@ -209,7 +238,11 @@ fn check_order(labels: &[String], doubts: &mut Doubts) {
     let number = |label: &str| label.trim_start_matches(char::is_alphabetic).parse::<f64>().ok();
     let descends = |pair: &&[String]| match (number(&pair[0]), number(&pair[1])) {
         (Some(first), Some(second)) => first > second,
-        _ => is_ordinal(&pair[0]) && is_ordinal(&pair[1]) && pair[0] > pair[1],
+        _ => {
+            let [first, second] = [&pair[0], &pair[1]].map(|label| label.replace(char::is_numeric, ""));
+            let are_alike = first == second || (is_ordinal(&pair[0]) && is_ordinal(&pair[1]));
+            are_alike && numerals(&pair[0]) > numerals(&pair[1])
+        }
     };
     if let Some([first, second]) = labels.windows(2).find(descends) {
         doubts.add(
@@ -252,7 +285,27 @@ mod tests {
     }
 
     #[test]
+    fn a_number_anywhere_in_a_label_shows_the_order() {
+        for form in ["t_N", "row N", "(0, N)", "Ns", "1/N/2024"] {
+            for (labels, warnings) in [(["10", "2"], 1), (["2", "10"], 0)] {
+                let mut doubts = Doubts::default();
+                check_order(&labels.map(|number| form.replace('N', number)), &mut doubts);
+                assert_eq!(doubts.warnings().len(), warnings, "{form}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_column_that_leaves_a_row_out_does_not_move_it() {
+        let plain = Trace::parse(r#"[{"p": 1, "q": 1}, {"p": null, "q": 2}, {"p": 0, "q": 3}]"#).unwrap();
+        assert_eq!(read(r#"{"p": {"0": 1, "2": 0}, "q": {"0": 1, "1": 2, "2": 3}}"#), (plain, 0));
+        assert_eq!(read(r#"{"p": {"0": 1, "1": 0}, "q": {"1": 1, "0": 2}}"#).1, 1);
+    }
+
+    #[test]
     fn a_state_is_no_frame() {
+        assert!(Frame::recognise(r#"{"stack": {"x": 1}, "old": {"x": 2}}"#).is_none());
+        assert!(Frame::recognise(r#"{"schema": {"fields": []}, "data": [{"p": 1}], "loop": 0}"#).is_none());
         for text in [r#"{"stack": {"x": 1}, "meta": {"a": 1}}"#, r#"{"props": ["p"], "tags": [1]}"#, "{}"] {
             assert!(Frame::recognise(text).is_none(), "{text}");
         }

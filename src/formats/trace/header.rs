@@ -96,7 +96,7 @@ impl Header {
         let (mut best, mut below) = (None::<Self>, Vec::new());
         let obstacle = obstacle_to_json(lines);
         let mut in_preamble = true;
-        // The number of each row that is no comment, and how many cells it fills.
+        // The number of each row that is no comment, how many cells it fills, and whether all are values.
         let mut passed = Vec::new();
         for _ in 0..MOST_LINES {
             if in_preamble && !lines.line.trim_ascii().is_empty() && obstacle_to_json(lines).is_none() {
@@ -122,7 +122,8 @@ impl Header {
                 let values = row.names.iter().filter(|name| is_value(name)).count();
                 let is_covered = !row.is_comment && best.as_ref().is_some_and(|best| best.covers(&row));
                 if !row.is_comment && row.filled > 0 {
-                    passed.push((number, row.filled));
+                    let is_plain = |name: &String| name.is_empty() || is_value(name) || is_number(name);
+                    passed.push((number, row.filled, row.names.len() > 1 && row.names.iter().all(is_plain)));
                 }
                 if is_covered && row.known > 0 && !row.stands_above_values(lines)? {
                     break;
@@ -157,11 +158,13 @@ impl Header {
         Ok(header)
     }
 
-    /// A title is certain only if it is narrower than a header that the formula confirms.
-    fn report_titles(&self, passed: &[(usize, usize)], doubts: &mut Doubts) {
+    /// A title is certain only if it has words, and is narrower than a header that the formula confirms.
+    fn report_titles(&self, passed: &[(usize, usize, bool)], doubts: &mut Doubts) {
         let is_doubtful = self.known == 0 || self.is_comment || self.has_values();
-        let mut above = passed.iter().filter(|&&(number, _)| number < self.number);
-        if let Some((number, _)) = above.find(|&&(_, filled)| is_doubtful || filled >= self.filled) {
+        let mut above = passed.iter().filter(|&&(number, ..)| number < self.number);
+        if let Some((number, ..)) =
+            above.find(|&&(_, filled, is_data)| is_doubtful || is_data || filled >= self.filled)
+        {
             doubts.add(
                 format_args!("line {} is taken for the header, so line {number} is skipped", self.number),
                 "remove what is above the header, or start it with `#`",
