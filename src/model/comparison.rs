@@ -69,7 +69,10 @@ pub(crate) struct Comparison {
     saw_constant: bool,
     first_gap: Option<usize>,
     first_absence: Option<usize>,
+    /// The first value that is not of the constant's kind, where that is a number or a truth value.
     first_word: Option<usize>,
+    /// The first word such as `NA` that was compared with null, and its state.
+    first_near_null: Option<(usize, String)>,
 }
 
 impl Comparison {
@@ -97,6 +100,7 @@ impl Comparison {
             first_gap: None,
             first_absence: None,
             first_word: None,
+            first_near_null: None,
         })
     }
 
@@ -136,7 +140,10 @@ impl Comparison {
             return Err(Error::input(format!("`\"{}\"` orders by `{other}`, which is no number", self.name))
                 .with_help("write a number such as `1.5` or `1000`, or compare words with `==` or `!=`"));
         }
-        if field.is_missing() {
+        // Among words, `NA` may be North America. Among numbers, it can only be a gap.
+        let is_gap =
+            self.sides[1 - side].number.is_some() && field.number().is_none() && field.looks_missing();
+        if field.is_missing() || is_gap {
             self.first_gap.get_or_insert(index);
             return Ok(self.when_missing(1 - side));
         }
@@ -162,10 +169,19 @@ impl Comparison {
         }
         let Some(number) = &constant.number else {
             let is_equal = match (&constant.field, field) {
-                (Field::Truth(truth), _) if !constant.is_quoted => field.truth() == Ok(*truth),
+                (Field::Truth(truth), _) if !constant.is_quoted => {
+                    let own = field.truth();
+                    if own.is_err() {
+                        self.first_word.get_or_insert(index);
+                    }
+                    own == Ok(*truth)
+                }
                 (Field::Text(word), Field::Text(text)) => *word == canonical_name(text),
                 (constant, field) => constant == field,
             };
+            if !is_equal && constant.is_null() && self.first_near_null.is_none() && field.looks_missing() {
+                self.first_near_null = Some((index, field.to_string()));
+            }
             self.saw_constant |= is_equal;
             return Ok(self.when_equal(is_equal));
         };
@@ -226,6 +242,11 @@ impl Comparison {
             } else if is_flat {
                 warn(format!("no state of the trace has `{column}`"), "check the spelling");
             }
+        } else if let Some((index, word)) = &self.first_near_null {
+            warn(
+                format!("`{word}` in `{column}` is read as a word and not as null, first in state {index}"),
+                &format!("to find it, write `\"{column} == '{word}'\"`"),
+            );
         } else if !constant.is_null() {
             if let Some(index) = self.first_gap {
                 warn(
@@ -240,8 +261,9 @@ impl Comparison {
                 );
             }
             if let Some(index) = self.first_word {
+                let kind = if constant.number.is_some() { "number" } else { "truth value" };
                 warn(
-                    format!("`{column}` is no number, first in state {index}"),
+                    format!("`{column}` is no {kind}, first in state {index}"),
                     &format!("`\"{name}\"` takes it to differ from {}", constant.text),
                 );
             }

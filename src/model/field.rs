@@ -27,6 +27,7 @@ const TRUE: &str = "true t yes y on wahr ja vrai oui verdadero sí si sì vero v
 const FALSE: &str = "false f no n off falsch nein faux non falso não onwaar nee falskt usann falsk nej epätosi \
                      fałsz nie nepravda hamis yanlış yanliş ложь нет";
 const NULL: &str = "null nil (nil) nullptr none";
+const NO_VALUE: &str = "na n/a #n/a <na> nan -nan nat null none nil";
 const TWICE: &str = " (given twice)";
 /// From here on, a floating-point number may have lost its last digits.
 const INEXACT: u64 = 1 << 53;
@@ -68,6 +69,11 @@ impl Field {
 
     pub(crate) fn is_missing(&self) -> bool {
         matches!(self, Self::Null) || matches!(self, Self::Text(text) if text.is_empty())
+    }
+
+    /// Whether it is a word that R, pandas, SQL or a spreadsheet writes for a missing value.
+    pub(crate) fn looks_missing(&self) -> bool {
+        matches!(self, Self::Text(text) if is_among(NO_VALUE, text))
     }
 
     pub(crate) fn is_given_twice(&self) -> bool {
@@ -115,7 +121,9 @@ impl Field {
     fn advice(&self) -> String {
         let text = self.to_string();
         let is_plain = text.chars().all(|c| c.is_alphanumeric() || "_-+. ".contains(c));
-        if is_plain && (1..=60).contains(&text.len()) {
+        if self.looks_missing() {
+            "; to take it as false, write `\"COLUMN == true\"`, with the double quotes".to_owned()
+        } else if is_plain && (1..=60).contains(&text.len()) {
             format!("; to compare, write `\"COLUMN == {text}\"`, with the double quotes")
         } else {
             String::new()

@@ -213,7 +213,7 @@ fn arithmetic(text: &str, failure: usize) -> Option<Error> {
     Some(
         Error::input("terms are locations: they have no order, arithmetic, parts or truth values").with_help(
             format!(
-                "write `\"{}\"` for a proposition of that name, or use `options.syntax = spin`",
+                "write `\"{}\"` to compare a column of a trace or to name a proposition, or use `options.syntax = spin`",
                 shortened(expression)
             ),
         ),

@@ -69,12 +69,23 @@ fn a_column_of_the_whole_name_wins() {
 }
 
 #[test]
+fn a_word_for_a_gap_can_be_asked_for() {
+    holds_in_silence(r#""e == 'NA'" & X "e != NA""#, "e\nNA\nEU\n");
+    check("G ok", "ok\nTRUE\nNA\n").refuses(2, " == true");
+    assert_eq!(check(r#""ok == true" & X !"ok == true""#, "ok\nTRUE\nNA\n").status, 0);
+}
+
+#[test]
 fn doubt_draws_a_warning() {
     for (formula, trace, warning) in [
         (r#"G !"event == Pay""#, TABLE, "no state has the word `Pay`"),
         (r#"X !"n > 0""#, "t,n\n0,1\n1,\n", "null or empty, first in state 1"),
         (r#"X "n != 1""#, "{\"n\": 1}\n{\"n\": null}", "null or empty"),
-        (r#"!"n == 1""#, "n\nNA\n", "`n` is no number"),
+        (r#"!"n == 1""#, "n\nfast\n", "`n` is no number"),
+        (r#"!"n > 1" & X "n > 1""#, "n\nNA\n2\n", "null or empty, first in state 0"),
+        (r#"G !"n <= 1""#, "n\n2\nNaN\n#N/A\n", "null or empty, first in state 1"),
+        (r#"G "e != null""#, "e\npay\nNA\n", r#"write `"e == 'NA'"`"#),
+        (r#"G "ok != false""#, "ok\n1\nfailed\n", "no truth value, first in state 1"),
         (r#"!"m > 1""#, r#"{"n": 2}"#, "no state of the trace has `m`"),
         (r#"!"x > 1""#, r#"{"stack": {"x": 2}}"#, "only flat fields"),
         ("G !err", r#"[{"err": false}, {"err": null}]"#, "null or empty, first in state 1"),
