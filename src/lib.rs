@@ -44,6 +44,11 @@ mod formats;
 
 mod api;
 
+// The binary and the Python package share the command line. It is no part of the public interface.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod command;
+
 pub use api::automaton::{Automaton, Edge, Guard};
 pub use api::check::{check, check_stream};
 pub use api::emptiness::{emptiness, emptiness_of};

@@ -1,10 +1,10 @@
 //! One function for each command.
 
-use crate::command::arguments::STAGES;
 use crate::errors::{detached, input_error, raised};
 use crate::formula::{Argument, ORIGIN};
 use crate::options::{Settings, word};
 use crate::results::{Automaton, Verdict};
+use pptl::command::values::STAGES;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use std::path::PathBuf;

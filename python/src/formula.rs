@@ -1,8 +1,8 @@
 //! Formulas, as objects and as arguments.
 
-use crate::command::arguments::SYNTAXES;
 use crate::errors::{Warnings, detached, raised};
 use crate::options::{Settings, word};
+use pptl::command::values::SYNTAXES;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyString, PyType};

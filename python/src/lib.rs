@@ -2,8 +2,6 @@
 //! `python/pptl`, holds the signatures and the documentation that users see.
 
 mod calls;
-#[path = "../../src/bin/pptl/command/mod.rs"]
-mod command;
 mod errors;
 mod formula;
 mod monitor;
@@ -33,6 +31,6 @@ mod _native {
     /// Runs the `pptl` command, and returns its exit status.
     #[pyfunction]
     fn run_command(py: Python<'_>, words: Vec<std::ffi::OsString>) -> u8 {
-        py.detach(|| super::command::run(words))
+        py.detach(|| pptl::command::run(words))
     }
 }

@@ -1,7 +1,7 @@
 //! Keyword arguments as the library's options. They have the names and the values of the command line's flags.
 
-use crate::command::arguments::{ALPHABETS, LETTERS, LEVELS, MODELS, SYNTAXES, Words, size};
 use crate::errors::{input_error, is_interrupted};
+use pptl::command::values::{ALPHABETS, LETTERS, LEVELS, MODELS, SYNTAXES, Words, size};
 use pptl::{Cancel, Models, Options, Syntax};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;

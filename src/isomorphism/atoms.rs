@@ -1,11 +1,12 @@
-//! Gives each proposition and heap atom a number, and writes derived operators with the basic ones.
+//! Lowers the syntax tree to PPTL, and gives each proposition and heap atom a number.
 
+use super::derived::{LONG_COUNT, binary, unary};
 use super::steps::at_the_end;
 use crate::base::bdd::Variable;
 use crate::base::budget::{Outcome, Stop, deep};
 use crate::base::collections::{FxIndexSet, FxMap};
 use crate::base::cost::Cost;
-use crate::isomorphism::past::{Lookback, Tester, needed};
+use crate::isomorphism::past::{Tester, needed};
 use crate::syntax::{Binary, Extent, Junction, Name, Node, NodeId, Quantifier, Relation, Tree, Unary};
 use crate::temporal::{Id, Store};
 
@@ -30,12 +31,9 @@ pub(crate) enum Timing {
     Behind,
 }
 
-/// A count from which its states are a likely cost.
-pub(super) const LONG_COUNT: u32 = 100;
-
 /// What is known of the states in which a formula is read.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Place {
+pub(super) enum Place {
     Anywhere,
     /// The first one of the whole interval.
     Start,
@@ -47,16 +45,16 @@ pub(crate) struct Lowering {
     atoms: FxIndexSet<NodeId>,
     values: Values,
     timing: Timing,
-    place: Place,
+    pub(super) place: Place,
     lowered: FxMap<(NodeId, Place), Id>,
     /// Each comes after those in its operands, but for those that spell out a bounded one.
     pub(crate) testers: Vec<Tester>,
     /// A tester that counts further than this stays bounded.
     pub(crate) longest_spelt: u32,
     /// For a formula, the letter which says that it held in the state before.
-    befores: FxMap<Id, Variable>,
+    pub(super) befores: FxMap<Id, Variable>,
     /// Whether the formula has a chop, a star or a projection.
-    cuts: bool,
+    pub(super) cuts: bool,
 }
 
 impl Lowering {
@@ -121,7 +119,13 @@ impl Lowering {
         self.lower_at(self.place, tree, node, store)
     }
 
-    fn lower_at(&mut self, place: Place, tree: &mut Tree, node: NodeId, store: &mut Store) -> Outcome<Id> {
+    pub(super) fn lower_at(
+        &mut self,
+        place: Place,
+        tree: &mut Tree,
+        node: NodeId,
+        store: &mut Store,
+    ) -> Outcome<Id> {
         // Other operators read their operands elsewhere.
         let matters = match place {
             Place::Start => tree.has_past(node) && (tree[node].is_boolean() || tree[node].is_past()),
@@ -136,113 +140,6 @@ impl Lowering {
         self.place = outer;
         self.lowered.insert((node, place), id);
         Ok(id)
-    }
-
-    fn past(&mut self, tree: &mut Tree, node: NodeId, store: &mut Store) -> Outcome<Id> {
-        let basic = match tree[node] {
-            // An operand that the first state never reads is lowered all the same, so that its atoms are letters.
-            Node::Unary(Unary::Yesterday, operand) => {
-                let goal = self.lower_at(Place::Anywhere, tree, operand, store)?;
-                if self.place == Place::Start || goal == Id::FALSE {
-                    return Ok(Id::FALSE);
-                }
-                if !self.befores.contains_key(&goal) {
-                    let before = self.letter(tree, node);
-                    self.testers.push(Tester::yesterday(before, goal));
-                    self.befores.insert(goal, before);
-                }
-                return store.proposition(self.befores[&goal]);
-            }
-            Node::Binary(Binary::Since, meanwhile, goal) => {
-                let meanwhile = self.lower_at(Place::Anywhere, tree, meanwhile, store)?;
-                let goal = self.lower(tree, goal, store)?;
-                if self.place == Place::Start || goal == Id::TRUE || goal == Id::FALSE {
-                    return Ok(goal);
-                }
-                return self.since(tree, node, meanwhile, goal, store);
-            }
-            Node::Unary(Unary::OnceWithin(steps @ 1.., last), operand) if steps == last => {
-                let goal = self.lower_at(Place::Anywhere, tree, operand, store)?;
-                if self.place == Place::Start || goal == Id::FALSE {
-                    return Ok(Id::FALSE);
-                }
-                let before = self.letter(tree, node);
-                self.testers
-                    .push(Tester { lookback: Lookback::Exactly(steps), ..Tester::yesterday(before, goal) });
-                return store.proposition(before);
-            }
-            Node::Binary(Binary::SinceWithin(0, last), left, right) => {
-                let meanwhile = self.lower_at(Place::Anywhere, tree, left, store)?;
-                let goal = self.lower(tree, right, store)?;
-                if self.place == Place::Start || goal == Id::TRUE || goal == Id::FALSE {
-                    return Ok(goal);
-                }
-                let mut value = goal;
-                if last > 0 {
-                    let shorter = tree.add(Node::Binary(Binary::SinceWithin(0, last - 1), left, right));
-                    let earlier = tree.add(Node::Unary(Unary::Yesterday, shorter));
-                    // The conjunction keeps it apart from the letter of a `Y` that the formula itself has.
-                    let earlier = tree.add(Node::Junction(Junction::And, [earlier].into()));
-                    let before = self.letter(tree, earlier);
-                    let tester =
-                        Tester { before, meanwhile, goal, now: None, lookback: Lookback::AtMost(last) };
-                    self.testers.push(tester);
-                    value = tester.value(store)?;
-                }
-                if self.cuts && !store.facts(value).is_state {
-                    return self.since(tree, node, Id::FALSE, value, store);
-                }
-                return Ok(value);
-            }
-            Node::Binary(Binary::SinceWithin(first, last), meanwhile, goal) => {
-                let lasting = tree.add(Node::Unary(Unary::HistoricallyWithin(0, first - 1), meanwhile));
-                let recent = tree.add(Node::Binary(Binary::SinceWithin(0, last - first), meanwhile, goal));
-                let delayed = tree.add(Node::Unary(Unary::OnceWithin(first, first), recent));
-                Node::Junction(Junction::And, [lasting, delayed].into())
-            }
-            Node::Unary(Unary::OnceWithin(first, last), goal) => {
-                Node::Binary(Binary::SinceWithin(first, last), tree.add(Node::Constant(true)), goal)
-            }
-            Node::Unary(Unary::Once, goal) => {
-                Node::Binary(Binary::Since, tree.add(Node::Constant(true)), goal)
-            }
-            Node::Unary(operator, operand) => {
-                let dual = match operator {
-                    Unary::Historically => Unary::Once,
-                    Unary::HistoricallyWithin(first, last) => Unary::OnceWithin(first, last),
-                    _ => Unary::Yesterday,
-                };
-                let negated = tree.not(operand);
-                Node::Unary(Unary::Not, tree.add(Node::Unary(dual, negated)))
-            }
-            Node::Binary(_, left, right) => {
-                let since = Node::Binary(Binary::Since, tree.not(left), tree.not(right));
-                Node::Unary(Unary::Not, tree.add(since))
-            }
-            _ => return Err(Stop::Internal),
-        };
-        let basic = tree.add(basic);
-        self.lower(tree, basic, store)
-    }
-
-    /// Adds the tester of a since, which `Y (P S Q)` shares.
-    fn since(
-        &mut self,
-        tree: &mut Tree,
-        node: NodeId,
-        meanwhile: Id,
-        goal: Id,
-        store: &mut Store,
-    ) -> Outcome<Id> {
-        let before = tree.add(Node::Unary(Unary::Yesterday, node));
-        let before = self.letter(tree, before);
-        let looks_ahead = !store.facts(meanwhile).is_state || !store.facts(goal).is_state;
-        let now = (self.cuts && looks_ahead).then(|| self.letter(tree, node));
-        let tester = Tester { before, meanwhile, goal, now, lookback: Lookback::Unbounded };
-        let value = tester.present(store)?;
-        self.testers.push(tester);
-        self.befores.insert(value, before);
-        Ok(value)
     }
 
     /// A step atom is its letter where the interval goes on, and a plain state formula where it ends. That keeps it
@@ -352,54 +249,5 @@ impl Lowering {
                     .and_then(|instance| self.lower(tree, instance, store))
             })
             .collect()
-    }
-}
-
-fn unary(store: &mut Store, operator: Unary, operand: Id) -> Outcome<Id> {
-    match operator {
-        Unary::Not => store.negate(operand),
-        Unary::Next(count) => store.next(count, operand),
-        Unary::WeakNext(count) => store.weak_next(count, operand),
-        Unary::Sometimes => store.sometimes(operand),
-        Unary::Always => store.always(operand),
-        Unary::SometimesWithin(first, last) => {
-            binary(store, Binary::UntilWithin(first, last), Id::TRUE, operand)
-        }
-        Unary::AlwaysWithin(first, last) => {
-            let negated = store.negate(operand)?;
-            unary(store, Unary::SometimesWithin(first, last), negated)
-                .and_then(|failure| store.negate(failure))
-        }
-        Unary::Yesterday | Unary::WeakYesterday | Unary::Once | Unary::Historically => Err(Stop::Internal),
-        Unary::OnceWithin(..) | Unary::HistoricallyWithin(..) => Err(Stop::Internal),
-        Unary::Star => store.star(operand),
-        Unary::Plus => store.star(operand).and_then(|star| store.chop(operand, star)),
-        Unary::Fin => store.or(&[Id::MORE, operand]).and_then(|last| store.always(last)),
-        Unary::Keep => store.or(&[Id::EMPTY, operand]).and_then(|kept| store.always(kept)),
-        Unary::Halt => binary(store, Binary::Iff, Id::EMPTY, operand).and_then(|halts| store.always(halts)),
-    }
-}
-
-fn binary(store: &mut Store, operator: Binary, left: Id, right: Id) -> Outcome<Id> {
-    match operator {
-        Binary::Until => store.until(left, right),
-        Binary::Release => store.release(left, right),
-        Binary::WeakUntil => store.weak_until(left, right),
-        Binary::StrongRelease => store.strong_release(left, right),
-        Binary::UntilWithin(first, last) => {
-            if last >= LONG_COUNT {
-                store.budget.suspect(Cost::Counts);
-            }
-            store.until_between(first, last, left, right)
-        }
-        Binary::Since | Binary::Trigger | Binary::SinceWithin(..) => Err(Stop::Internal),
-        Binary::Chop => store.chop(left, right),
-        Binary::Implies => store.negate(left).and_then(|not_left| store.or(&[not_left, right])),
-        Binary::Xor => store.negate(right).and_then(|not_right| binary(store, Binary::Iff, left, not_right)),
-        Binary::Iff => {
-            let neither = [store.negate(left)?, store.negate(right)?];
-            let cases = [store.and(&[left, right])?, store.and(&neither)?];
-            store.or(&cases)
-        }
     }
 }

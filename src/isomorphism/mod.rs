@@ -3,10 +3,12 @@
 //! The reduction is that of \[LDT15\].
 
 mod atoms;
+mod derived;
 mod equations;
 mod letters;
 mod order;
 pub(crate) mod past;
+mod past_operators;
 pub(crate) mod steps;
 mod theory;
 mod window;

@@ -4,7 +4,8 @@
 //! matters, so its age is kept in a binary counter, which has n + 1 values. `O[m:m] P` must remember the last m
 //! values of P, in a shift register.
 
-use super::atoms::{LONG_COUNT, Lowering};
+use super::atoms::Lowering;
+use super::derived::LONG_COUNT;
 use super::past::{Lookback, Tester};
 use crate::base::bdd::Variable;
 use crate::base::budget::{Outcome, Stop};

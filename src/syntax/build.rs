@@ -7,8 +7,8 @@ use super::Formula;
 use super::lexer::is_plain_name;
 use super::primary::LONGEST_LENGTH;
 use super::resolve::{DEEPEST_QUANTIFIERS, LARGEST_EXPANSION, Role};
-use super::tree::{
-    self, Binary, Comparison, Extent, Junction, Name, Node, NodeId, Quantifier, Relation, Tree, Unary,
+use super::{
+    Binary, Comparison, Extent, Junction, Name, Node, NodeId, Quantifier, Relation, Tree, Unary, node,
 };
 use crate::base::collections::FxIndexMap;
 use crate::base::error::Error;
@@ -119,11 +119,11 @@ impl Draft {
         self.name(&text, Role::Variable)
     }
 
-    fn term(&mut self, term: Term<'_>) -> Result<tree::Term, Error> {
+    fn term(&mut self, term: Term<'_>) -> Result<node::Term, Error> {
         Ok(match term {
-            Term::Variable(text) => tree::Term::Variable(self.variable(text)?),
-            Term::Next(text) => tree::Term::Variable(self.variable(text)?.next()),
-            Term::Number(number) => tree::Term::Number(checked_number(number)?),
+            Term::Variable(text) => node::Term::Variable(self.variable(text)?),
+            Term::Next(text) => node::Term::Variable(self.variable(text)?.next()),
+            Term::Number(number) => node::Term::Number(checked_number(number)?),
         })
     }
 

@@ -4,6 +4,8 @@ pub(crate) mod build;
 pub(crate) mod dialect;
 mod lexer;
 mod lookahead;
+mod node;
+mod operators;
 mod parser;
 mod polarity;
 mod primary;
@@ -13,13 +15,17 @@ mod resolve;
 pub(crate) mod spin;
 mod spot;
 mod stable;
+mod substitution;
 mod tree;
 pub(crate) mod view;
+mod vocabulary;
 mod warnings;
 
+pub(crate) use node::{NULL, Name, Node, NodeId, Term};
+pub use operators::{Binary, Comparison, Extent, Junction, Quantifier, Relation, Unary};
 pub(crate) use printer::print_name;
-pub(crate) use tree::*;
-pub use tree::{Binary, Comparison, Extent, Junction, Quantifier, Relation, Unary};
+pub(crate) use tree::Tree;
+pub(crate) use vocabulary::Vocabulary;
 
 use crate::base::error::{Diagnostic, Error};
 use std::fmt;

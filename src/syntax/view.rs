@@ -2,9 +2,7 @@
 
 use super::Formula;
 use super::build::Term;
-use super::tree::{
-    self, Binary, Comparison, Extent, Junction, Node, NodeId, Quantifier, Relation, Tree, Unary,
-};
+use super::{Binary, Comparison, Extent, Junction, Node, NodeId, Quantifier, Relation, Tree, Unary, node};
 use crate::base::collections::FxMap;
 use std::fmt;
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -54,9 +52,9 @@ impl<'a> Subformula<'a> {
         let tree = self.tree;
         let part = |id| Self { tree, id };
         let term = |term| match term {
-            tree::Term::Variable(name) if name.is_next() => Term::Next(tree.text(name)),
-            tree::Term::Variable(name) => Term::Variable(tree.text(name)),
-            tree::Term::Number(number) => Term::Number(number),
+            node::Term::Variable(name) if name.is_next() => Term::Next(tree.text(name)),
+            node::Term::Variable(name) => Term::Variable(tree.text(name)),
+            node::Term::Number(number) => Term::Number(number),
         };
         match tree[self.id] {
             Node::Constant(value) => View::Constant(value),

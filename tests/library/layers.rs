@@ -5,6 +5,9 @@ use std::path::Path;
 
 const MOST_MODULES: usize = 14;
 
+/// The command line alone names flags, and it uses only the public interface.
+const COMMAND: &str = "command";
+
 fn first_word(text: &str) -> &str {
     text.split(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap()
 }
@@ -19,7 +22,11 @@ fn faults(layers: &[&str], module: &str, depth: usize, text: &str) -> Vec<String
         }
         for path in line.split("crate::").skip(1).chain(line.split(&to_root).skip(1)) {
             let used = first_word(path);
-            if rank(used).is_none() {
+            if module == COMMAND {
+                if rank(used).is_some() && used != COMMAND {
+                    faults.push(format!("uses the private {used}: {line}"));
+                }
+            } else if rank(used).is_none() {
                 faults.push(format!("names no module: {line}"));
             } else if rank(used) > rank(module) || (module, used) == ("temporal", "heap") {
                 faults.push(format!("uses {used}: {line}"));
@@ -27,7 +34,9 @@ fn faults(layers: &[&str], module: &str, depth: usize, text: &str) -> Vec<String
         }
         // A flag of Spot's `autfilt` is not ours.
         let mut flags = line.split("--").skip(1).zip(line.split("--"));
-        if flags.any(|(after, before)| after.starts_with(char::is_lowercase) && !before.ends_with("autfilt "))
+        if module != COMMAND
+            && flags
+                .any(|(after, before)| after.starts_with(char::is_lowercase) && !before.ends_with("autfilt "))
         {
             faults.push(format!("names a flag: {line}"));
         }
@@ -81,4 +90,6 @@ fn the_check_finds_each_kind_of_fault() {
     assert_eq!(count("base", "use super::super::heap::Memory;"), 1);
     assert_eq!(count("heap", "use crate::Error;"), 1);
     assert_eq!(count("heap", "help(\"raise --timeout\")"), 1);
+    assert_eq!(count(COMMAND, "use crate::Error; help(\"raise --timeout\")"), 0);
+    assert_eq!(count(COMMAND, "use crate::base::Error;"), 1);
 }

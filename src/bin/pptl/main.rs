@@ -1,7 +1,5 @@
 //! The `pptl` binary.
 
-mod command;
-
 use std::process::ExitCode;
 
 /// Small formulas spend a fifth of their time in the system's allocator.
@@ -9,5 +7,5 @@ use std::process::ExitCode;
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> ExitCode {
-    ExitCode::from(command::run(std::env::args_os()))
+    ExitCode::from(pptl::command::run(std::env::args_os()))
 }

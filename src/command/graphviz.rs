@@ -1,6 +1,6 @@
 //! Has Graphviz lay a picture out.
 
-use super::report::{Problem, Status};
+use super::problem::{Problem, Status};
 use std::io::{self, Read, Seek, Write};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};

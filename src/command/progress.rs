@@ -1,7 +1,7 @@
 //! A line on the terminal for work that lasts.
 
+use crate::Progress;
 use indicatif::{HumanCount, ProgressBar, ProgressDrawTarget, ProgressStyle};
-use pptl::Progress;
 use std::io::{self, IsTerminal};
 use std::time::Duration;
 

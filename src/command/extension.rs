@@ -1,7 +1,7 @@
 //! Notices when the name given to `-o` promises another format than the one written.
 
 use super::arguments::{Command, Common, Format, View};
-use pptl::Stage;
+use crate::Stage;
 
 const PICTURES: &[&str] = &["dot", "svg"];
 

@@ -2,7 +2,7 @@
 
 use super::arguments::Common;
 use super::input::is_standard;
-use super::report::Problem;
+use super::problem::Problem;
 use std::fs::{self, File};
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};

@@ -2,10 +2,11 @@
 
 use super::arguments::Common;
 use super::output::Output;
+use super::problem::{Problem, Status};
 use super::progress;
-use super::report::{Problem, Report, Status};
+use super::report::Report;
+use crate::{Options, Progress};
 use indicatif::ProgressBar;
-use pptl::{Options, Progress};
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicUsize, Ordering};

@@ -1,6 +1,6 @@
 //! The `pptl` command. The binary is this, and so is the script that the Python package installs.
 
-pub mod arguments;
+mod arguments;
 mod batch;
 mod commands;
 mod documents;
@@ -8,9 +8,11 @@ mod extension;
 mod graphviz;
 mod input;
 mod output;
+mod problem;
 mod progress;
 mod report;
 mod tee;
+pub mod values;
 
 use arguments::{Arguments, Command};
 use clap::error::{ContextKind, ContextValue, ErrorKind};
@@ -32,8 +34,8 @@ pub fn run(words: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Translate { formulas, shape, common } => {
             commands::translate(formulas, shape, common, matches)
         }
-        Command::Sat(question) => commands::decide(question, matches, pptl::sat),
-        Command::Valid(question) => commands::decide(question, matches, pptl::valid),
+        Command::Sat(question) => commands::decide(question, matches, crate::sat),
+        Command::Valid(question) => commands::decide(question, matches, crate::valid),
         Command::Equiv(question) => commands::equiv(question, matches),
         Command::Check { trace, formulas, common } => commands::check(trace, formulas, common, matches),
         Command::Emptiness { files, display, common } => commands::emptiness(files, display.format, common),

@@ -2,7 +2,7 @@
 
 use super::arguments::Arguments;
 use super::batch::unwritable;
-use super::report::{Problem, Status};
+use super::problem::{Problem, Status};
 use clap::CommandFactory;
 use clap_complete::Shell;
 use clap_mangen::Man;

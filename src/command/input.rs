@@ -1,9 +1,9 @@
 //! Finds the texts that the command line names.
 
 use super::arguments::{Compiler, Formulas};
-use super::report::Problem;
+use super::problem::Problem;
+use crate::{Error, LtlBlock, Program, ProgramReader, Syntax};
 use clap::ArgMatches;
-use pptl::{LtlBlock, Program, ProgramReader, Syntax};
 use std::fs::File;
 use std::io::{self, IsTerminal, Read};
 use std::path::Path;
@@ -15,6 +15,16 @@ pub struct Input {
     pub text: String,
     /// If the text is part of a Promela file, whose macros it needs.
     pub block: Option<LtlBlock>,
+}
+
+impl Input {
+    /// Places an error about the whole formula, which in a file of many needs its line.
+    pub fn problem(&self, error: &Error) -> Problem {
+        match (error.diagnostic().position(), self.first_line) {
+            (None, line @ 2..) => Problem::of(error, &format!("{}:{line}", self.origin), line),
+            (_, line) => Problem::of(error, &self.origin, line),
+        }
+    }
 }
 
 pub fn is_standard(path: &Path) -> bool {
@@ -45,7 +55,7 @@ pub fn open(path: &Path) -> Result<Box<dyn Read + Send>, Problem> {
 
 pub fn read(path: &Path) -> Result<Input, Problem> {
     let origin = origin(path);
-    let text = pptl::read_text(open(path)?).map_err(|error| Problem::of(&error, &origin, 1))?;
+    let text = crate::read_text(open(path)?).map_err(|error| Problem::of(&error, &origin, 1))?;
     Ok(Input { origin, first_line: 1, text, block: None })
 }
 
@@ -159,7 +169,7 @@ fn split(input: Input, is_list: bool, is_spin: bool) -> Result<Vec<Input>, Probl
             };
             Ok(blocks.into_iter().map(part).collect())
         }
-        Err(error) if !is_list => Err(Problem::about(&error, &input)),
+        Err(error) if !is_list => Err(input.problem(&error)),
         _ if is_list => lines(input),
         _ => Ok(vec![input]),
     }

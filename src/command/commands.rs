@@ -4,10 +4,11 @@ use super::arguments::{Checks, Common, Compiler, Format, Formulas, Question, Sha
 use super::batch::Batch;
 use super::graphviz;
 use super::input::{self, Input};
-use super::report::{Problem, Report, Status};
+use super::problem::{Problem, Status};
+use super::report::Report;
 use super::tee::Tee;
+use crate::{Error, Formula, Options, Stage, Syntax, Verdict};
 use clap::ArgMatches;
-use pptl::{Error, Formula, Options, Stage, Syntax, Verdict};
 use serde_json::json;
 
 use std::path::{Path, PathBuf};
@@ -45,8 +46,8 @@ pub fn translate(formulas: &Formulas, shape: &Shape, common: &Common, matches: &
     batch.options.alive.clone_from(&shape.alive);
     each_formula(batch, formulas, matches, |formula, input, options, report| {
         let negation = shape.negate.then(|| !formula.clone());
-        let automaton = pptl::translate(negation.as_ref().unwrap_or(formula), options)
-            .map_err(|error| Problem::about(&error, input))?;
+        let automaton = crate::translate(negation.as_ref().unwrap_or(formula), options)
+            .map_err(|error| input.problem(&error))?;
         report.warn(automaton.warnings(), &input.origin, input.first_line);
         let text = match shape.format {
             Format::Hoa => automaton.to_string(),
@@ -84,7 +85,7 @@ pub fn decide(
         &question.formulas,
         matches,
         |formula, input, options, report| {
-            let verdict = ask(formula, options).map_err(|error| Problem::about(&error, input))?;
+            let verdict = ask(formula, options).map_err(|error| input.problem(&error))?;
             report.compare_with_ltl(&verdict, &[formula], input, options);
             report.verdict(verdict, view)
         },
@@ -106,7 +107,7 @@ pub fn equiv(question: &Question, matches: &ArgMatches) -> Finished {
         |[input, second], options, report| {
             let (first, second) = (report.parse("formula", input)?, report.parse("second_formula", second)?);
             let verdict =
-                pptl::equiv(&first, &second, options).map_err(|error| Problem::of(&error, "", 1))?;
+                crate::equiv(&first, &second, options).map_err(|error| Problem::of(&error, "", 1))?;
             report.compare_with_ltl(&verdict, &[&first, &second], input, options);
             report.verdict(verdict, question.display.format)
         },
@@ -135,8 +136,8 @@ pub fn check(trace: &Path, formulas: &Formulas, common: &Common, matches: &ArgMa
         |input, options, report| {
             let formula = report.parse("formula", input)?;
             let verdict = match &tee {
-                Some(tee) => pptl::check_stream(&formula, tee.branch(), options),
-                None => pptl::check_stream(&formula, input::open(trace)?, options),
+                Some(tee) => crate::check_stream(&formula, tee.branch(), options),
+                None => crate::check_stream(&formula, input::open(trace)?, options),
             };
             let verdict = verdict.map_err(|error| Problem::of(&error, &origin, 1))?;
             report.warn(&verdict.warnings, &origin, 1);
@@ -151,7 +152,7 @@ pub fn emptiness(files: &[PathBuf], view: View, common: &Common) -> Finished {
     inputs.extend(files.is_empty().then(|| input::implied("automaton", "name a HOA file, or pipe one in")));
     let decide = |options: &Options| {
         let in_file = |input: Result<Input, Problem>| match input {
-            Ok(input) => pptl::emptiness(&input.text, options)
+            Ok(input) => crate::emptiness(&input.text, options)
                 .into_iter()
                 .map(|verdict| Ok((input.origin.clone(), verdict)))
                 .collect(),
@@ -199,11 +200,9 @@ pub fn verify(
             let formula = formula
                 .map_err(|problem| input.as_ref().and_then(input::misplaced_source).unwrap_or(problem))?;
             let blame = |error: Error| {
-                input
-                    .as_ref()
-                    .map_or_else(|| Problem::of(&error, &origin, 1), |input| Problem::about(&error, input))
+                input.as_ref().map_or_else(|| Problem::of(&error, &origin, 1), |input| input.problem(&error))
             };
-            let verdict = pptl::verify(program, formula.as_ref(), options).map_err(blame)?;
+            let verdict = crate::verify(program, formula.as_ref(), options).map_err(blame)?;
             report.warn(&verdict.warnings, &origin, 1);
             report.verdict(verdict, display.format)
         },
@@ -222,7 +221,7 @@ pub fn explain(stage: Stage, question: &Question, matches: &ArgMatches) -> Finis
         matches,
         |formula, input, options, report| {
             let explanation =
-                pptl::explain(formula, stage, options).map_err(|error| Problem::about(&error, input))?;
+                crate::explain(formula, stage, options).map_err(|error| input.problem(&error))?;
             let text = match (view, explanation.to_dot()) {
                 (View::Dot, Some(dot)) => dot,
                 (View::Svg, Some(dot)) => graphviz::svg(&dot, options.timeout)?,
