@@ -8,6 +8,7 @@ use super::graph::{Graph, StateId};
 use crate::base::bdd::Guard;
 use crate::base::budget::{Outcome, Stop};
 use crate::base::options::Models;
+use crate::base::route::Route;
 use crate::isomorphism::ALIVE;
 use crate::lnfg::context::Context;
 use crate::lnfg::graph::Lnfg;
@@ -17,10 +18,14 @@ use index_vec::IndexVec;
 
 /// The automaton, and the number of nodes that it came from.
 pub(crate) fn build(cx: &mut Context, formula: Id, real: Guard) -> Outcome<(Graph, usize)> {
-    match build_watching(cx, formula, real, Watch::AllUnlessCrowded) {
-        Err(Stop::Crowded) => build_watching(cx, formula, real, Watch::Only(None)),
-        built => built,
+    if cx.budget().takes(Route::Marks) {
+        match build_watching(cx, formula, real, Watch::AllUnlessCrowded) {
+            // There are too few acceptance sets for all eventualities, so they are watched one at a time.
+            Err(Stop::Crowded) => {}
+            built => return built,
+        }
     }
+    build_watching(cx, formula, real, Watch::Only(None))
 }
 
 fn build_watching(cx: &mut Context, formula: Id, real: Guard, watch: Watch) -> Outcome<(Graph, usize)> {

@@ -5,117 +5,29 @@
 //! outside, and is split at `&` and `|`. The parts without limits go through the labelled graph.
 //!
 //! For example, `(p U q) & F G r` is the automaton of `p U q`, whose accepting state alone is multiplied by
-//! that of `F G r`. Neither construction is always the smaller, so both are tried where both are cheap.
+//! that of `F G r`.
 
 use super::build::build;
 use super::graph::Graph;
-use super::negation::build_either_way;
 use super::product::{Start, product, sum, sum_of_suffixes};
 use super::recurrence::recurrences;
 use super::reduce::reduce;
 use crate::base::bdd::Guard;
-use crate::base::budget::{Outcome, Stop, deep};
+use crate::base::budget::{Outcome, deep};
 use crate::base::options::{Models, Optimize};
+use crate::base::route::Route;
+use crate::base::tuning::composition::MOST_EDGES_TO_SIMULATE;
 use crate::lnfg::context::Context;
-use crate::temporal::{Id, Pptl, Store, rewrite, rewrite_with_limits_outside};
-
-/// For the labelled graph of a formula that can also be composed.
-const DIRECT_FUEL: u64 = 100_000;
-/// For a second try at it.
-const MOST_DIRECT_FUEL: u64 = 16_000_000;
-/// For composing, once the first try has failed.
-const COMPOSING_FUEL: u64 = 200_000_000;
-/// For improving on a known automaton: so much, and so many times what that has cost.
-const IMPROVING_FUEL: u64 = 20_000;
-const IMPROVING_FACTOR: u64 = 4;
-/// An automaton with fewer states is not worth a second construction.
-const FEWEST_STATES_TO_IMPROVE: usize = 3;
-/// With fewer states, a third construction seldom gains.
-const FEWEST_STATES_TO_REWRITE_AGAIN: usize = 6;
-
-/// The parts are reduced already, so simulation on a larger whole seldom pays.
-const MOST_EDGES_TO_SIMULATE: usize = 10_000;
-
-/// The reduced automaton of `formula` on the `real` letters, and how many nodes it came from. `written` is the
-/// same formula before it was rewritten.
-pub(crate) fn reduced_automaton(
-    cx: &mut Context,
-    written: Id,
-    formula: Id,
-    real: Guard,
-    level: Optimize,
-) -> Outcome<(Graph, usize)> {
-    let from_graph = |cx: &mut Context, formula: Id| {
-        let (graph, nodes) = build_either_way(cx, formula, real, level)?;
-        Ok((reduce(graph, cx, Some(formula), real, level)?, nodes))
-    };
-    if cx.models != Models::Infinite || level != Optimize::Small || !cx.store.mentions_limit(written)? {
-        return from_graph(cx, formula);
-    }
-    let budget = cx.budget().clone();
-    let before = budget.ticks();
-    let direct = budget.attempt(DIRECT_FUEL, || from_graph(cx, formula))?;
-    let Some((mut best, nodes)) = direct else {
-        let mut outside = written;
-        let composed = optional(cx, COMPOSING_FUEL, |cx| {
-            outside = rewrite_with_limits_outside(&mut cx.store, written)?;
-            composed(cx, outside, real)
-        })?;
-        let Some(mut graph) = composed else { return from_graph(cx, formula) };
-        // A whole product does not see what its sides have in common, as the labelled graph does.
-        if needs_whole_product(&cx.store, outside)? {
-            let fuel = MOST_DIRECT_FUEL.min(IMPROVING_FACTOR * (budget.ticks() - before));
-            if let Some(direct) = optional(cx, fuel, |cx| Ok(Some(from_graph(cx, formula)?.0)))? {
-                keep_smaller(&mut graph, direct);
-            }
-        }
-        let nodes = graph.states.len();
-        return Ok((graph, nodes));
-    };
-    if best.states.len() >= FEWEST_STATES_TO_IMPROVE {
-        optional(cx, IMPROVING_FUEL + IMPROVING_FACTOR * (budget.ticks() - before), |cx| {
-            let outside = rewrite_with_limits_outside(&mut cx.store, written)?;
-            if let Some(graph) = composed(cx, outside, real)? {
-                keep_smaller(&mut best, graph);
-            }
-            // With its limits outside, the formula may have met laws that it missed before.
-            if best.states.len() >= FEWEST_STATES_TO_REWRITE_AGAIN {
-                let again = rewrite(&mut cx.store, outside, Models::Infinite)?;
-                if again != formula {
-                    keep_smaller(&mut best, from_graph(cx, again)?.0);
-                }
-            }
-            Ok(None)
-        })?;
-    }
-    Ok((best, nodes))
-}
-
-/// Work that can be given up, when it runs out of fuel, of states or of acceptance sets.
-fn optional(
-    cx: &mut Context,
-    fuel: u64,
-    work: impl FnOnce(&mut Context) -> Outcome<Option<Graph>>,
-) -> Outcome<Option<Graph>> {
-    match cx.budget().clone().attempt(fuel, || work(cx)) {
-        Err(Stop::Crowded | Stop::States) => Ok(None),
-        outcome => outcome.map(Option::flatten),
-    }
-}
-
-fn keep_smaller(best: &mut Graph, other: Graph) {
-    if other.size() < best.size() {
-        *best = other;
-    }
-}
+use crate::temporal::{Id, Pptl, Store};
 
 /// `None` if the formula has no parts to compose.
-fn composed(cx: &mut Context, formula: Id, letters: Guard) -> Outcome<Option<Graph>> {
+pub(super) fn composed(cx: &mut Context, formula: Id, letters: Guard) -> Outcome<Option<Graph>> {
     let store = &cx.store;
     let is_whole = store.conjuncts(formula).iter().all(|&part| is_plain_recurrence(store, part));
     if is_whole || !shows_limit(store, formula)? {
         return Ok(None);
     }
+    cx.budget().note(Route::Composition);
     Composer { cx }.automaton(formula, letters).map(Some)
 }
 
@@ -133,7 +45,7 @@ fn shows_limit(store: &Store, id: Id) -> Outcome<bool> {
 }
 
 /// Whether some outer `&` has two temporal operands that are no limits, of which one shows a limit.
-fn needs_whole_product(store: &Store, id: Id) -> Outcome<bool> {
+pub(super) fn needs_whole_product(store: &Store, id: Id) -> Outcome<bool> {
     let (Pptl::And(operands) | Pptl::Or(operands)) = &store[id] else { return Ok(false) };
     let is_factor = |&&operand: &&Id| !is_limit(store, operand) && !store.facts(operand).is_state;
     let multiplies = matches!(store[id], Pptl::And(_)) && operands.iter().filter(is_factor).count() > 1;
@@ -255,7 +167,11 @@ impl Composer<'_> {
                 self.reduced(either, letters)
             }
             _ => match recurring(&self.cx.store, id) {
-                Some(goal) if !self.cx.store.facts(goal).is_state => self.recurrence(id, goal, letters),
+                Some(goal)
+                    if !self.cx.store.facts(goal).is_state && self.cx.budget().takes(Route::Recurrence) =>
+                {
+                    self.recurrence(id, goal, letters)
+                }
                 _ => self.direct(id, letters),
             },
         }

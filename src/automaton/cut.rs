@@ -8,16 +8,10 @@
 use crate::base::bdd::{Bdds, Derivative, Variable};
 use crate::base::budget::Outcome;
 use crate::base::collections::FxMap;
+use crate::base::route::Route;
+use crate::base::tuning::factors::{DENSE_NODES, DENSE_NODES_OF_A_STATE, FACTOR_COST, SAMPLES};
 use crate::lnfg::context::Context;
 use crate::temporal::END;
-
-/// So many states stand for all.
-const SAMPLES: usize = 6;
-/// An automaton is dense if its states have so many nodes on average, and so many together.
-const DENSE_NODES_OF_A_STATE: usize = 24;
-const DENSE_NODES: usize = 2000;
-/// Finding and writing a factor costs about so many uses of one.
-const FACTOR_COST: f64 = 6.0;
 
 /// Each node below the roots, with the first cut that it lies just below. The last is its own variable.
 fn first_cuts(bdds: &Bdds, roots: &[Derivative]) -> Outcome<FxMap<Derivative, usize>> {
@@ -41,7 +35,10 @@ pub(super) fn cheapest_cut(cx: &mut Context, states: &[Derivative]) -> Outcome<O
     let sampled = states.iter().rev().step_by(states.len().div_ceil(SAMPLES).max(1));
     let samples = sampled.map(|&state| first_cuts(&cx.store.bdds, &[state])).collect::<Outcome<Vec<_>>>()?;
     let average = samples.iter().map(FxMap::len).sum::<usize>() / samples.len().max(1);
-    if average < DENSE_NODES_OF_A_STATE || average * states.len() < DENSE_NODES {
+    if average < DENSE_NODES_OF_A_STATE
+        || average * states.len() < DENSE_NODES
+        || !cx.budget().takes(Route::Factors)
+    {
         return Ok(None);
     }
     let all = first_cuts(&cx.store.bdds, states)?;

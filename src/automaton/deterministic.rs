@@ -7,7 +7,8 @@ use crate::base::bdd::Guard;
 use crate::base::budget::Outcome;
 use crate::isomorphism::ALIVE;
 use crate::lnfg::context::Context;
-use crate::temporal::{END, Id};
+use crate::lnfg::finite::Quotient;
+use crate::temporal::END;
 use index_vec::IndexVec;
 
 /// The form of the guards that the caller can take.
@@ -22,18 +23,13 @@ pub(crate) enum Guards {
 /// graph that have one source, one target and one value of `alive` are neighbours, and stand for a single edge.
 pub(crate) struct LaterFactors(pub(crate) Vec<Guard>);
 
-/// Accepts each finite model over the `real` letters, with `alive` true, followed by `!alive` for ever.
+/// Accepts each word of the `quotient`, with `alive` true, followed by `!alive` for ever.
 /// The only marked edge is the loop that reads that tail.
-pub(crate) fn minimal_automaton(
+pub(super) fn minimal_automaton(
     cx: &mut Context,
-    formula: Id,
-    real: Guard,
+    quotient: &Quotient,
     guards: Guards,
 ) -> Outcome<(Graph, Option<LaterFactors>)> {
-    let store = &mut cx.store;
-    let only_real = store.state(real).and_then(|real| store.always(real))?;
-    let formula = store.and(&[formula, only_real])?;
-    let quotient = cx.quotient(formula)?;
     let cut = if guards == Guards::Whole { None } else { cheapest_cut(cx, &quotient.derivatives)? };
     // A state says whether the word so far is a model, and what the rest of a longer one must satisfy.
     let mut found: IndexVec<StateId, (bool, usize)> = IndexVec::new();

@@ -3,23 +3,24 @@
 
 mod acceptance;
 mod bisimulation;
-pub(crate) mod build;
-pub(crate) mod compose;
+mod build;
+mod compose;
 mod cut;
 mod degeneralize;
 pub(crate) mod deterministic;
 pub(crate) mod emptiness;
 pub(crate) mod graph;
-pub(crate) mod hidden;
+mod hidden;
 pub(crate) mod marks;
-pub(crate) mod negation;
+mod negation;
 mod parity;
 mod product;
 mod recurrence;
-pub(crate) mod reduce;
+mod reduce;
 mod safra;
 mod samples;
 mod simulation;
+pub(crate) mod strategy;
 #[cfg(test)]
 mod testing;
 mod weak;

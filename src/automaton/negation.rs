@@ -2,8 +2,7 @@
 //!
 //! The labelled graph multiplies the guesses of all complements with each other and with every open chop,
 //! before anything is reduced. The negation has plain stars in their place, and often a small automaton. Its
-//! deterministic form is reduced first, and only then is one guess added. Either way can be exponentially
-//! the better, so they take turns with growing fuel.
+//! deterministic form is reduced first, and only then is one guess added.
 
 use super::acceptance::tidy;
 use super::build::build;
@@ -13,51 +12,19 @@ use super::marks::Marks;
 use super::reduce::reduce;
 use super::safra::complement;
 use crate::base::bdd::{Bdds, Guard};
-use crate::base::budget::{Outcome, Stop};
+use crate::base::budget::Outcome;
 use crate::base::options::{Models, Optimize};
+use crate::base::tuning::complement::{LARGEST_NEGATION, NEGATION_FUEL};
 use crate::isomorphism::ALIVE;
 use crate::lnfg::context::Context;
 use crate::temporal::{Id, rewrite};
 
-/// The fuel of the labelled graph and then of the complement, in each round. After the last, the labelled
-/// graph has no limit.
-const ROUNDS: [(u64, u64); 3] = [(30_000, 1_000_000), (1_000_000, 30_000_000), (100_000_000, 100_000_000)];
-
-/// A negation that takes more fuel, or has more states, is too large to be made deterministic.
-const NEGATION_FUEL: u64 = 8_000_000;
-const LARGEST_NEGATION: usize = 1500;
-
-/// Like [`build`], by whichever way finishes first.
-pub(crate) fn build_either_way(
+/// The automaton, and the number of nodes that it came from. `None` if the negation is too large.
+pub(super) fn complement_of_negation(
     cx: &mut Context,
     formula: Id,
     real: Guard,
-    level: Optimize,
-) -> Outcome<(Graph, usize)> {
-    if level == Optimize::None || cx.models == Models::Finite || !cx.store.facts(formula).has_negated_star {
-        return build(cx, formula, real);
-    }
-    let budget = cx.budget().clone();
-    for (direct_fuel, complement_fuel) in ROUNDS {
-        if let Some(built) = budget.attempt(direct_fuel, || build(cx, formula, real))? {
-            return Ok(built);
-        }
-        cx.start_afresh();
-        let complement = budget.attempt(complement_fuel, || complement_of_negation(cx, formula, real));
-        cx.start_afresh();
-        match complement {
-            Ok(Some(Some(built))) => return Ok(built),
-            Ok(None) => {}
-            // More fuel would not help, and the labelled graph may still keep within the limits.
-            Ok(Some(None)) | Err(Stop::Crowded | Stop::States | Stop::Memory) => break,
-            Err(stop) => return Err(stop),
-        }
-    }
-    build(cx, formula, real)
-}
-
-/// `None` if the negation is too large.
-fn complement_of_negation(cx: &mut Context, formula: Id, real: Guard) -> Outcome<Option<(Graph, usize)>> {
+) -> Outcome<Option<(Graph, usize)>> {
     let negation = cx.store.negate(formula)?;
     let negation = rewrite(&mut cx.store, negation, cx.models)?;
     let built = cx.budget().clone().attempt(NEGATION_FUEL, || build(cx, negation, real))?;

@@ -10,25 +10,13 @@ use super::weak;
 use crate::base::bdd::{Bdds, Guard};
 use crate::base::budget::Outcome;
 use crate::base::options::{Models, Optimize};
+use crate::base::route::Route;
+use crate::base::tuning::reductions::{
+    EFFORT_IF_WEAK, EFFORT_OTHERWISE, MOST_WEAK_FUEL_FOR_TICKS, SIMULATION_FUEL,
+    SIMULATION_FUEL_FOR_EACH_EDGE, WEAK_FUEL, WEAK_FUEL_FOR_EACH_TICK,
+};
 use crate::lnfg::context::Context;
 use crate::temporal::Id;
-
-const SIMULATION_FUEL: u64 = 2_000_000;
-const SIMULATION_FUEL_FOR_EACH_EDGE: u64 = 20;
-
-/// How hard to look for a weak deterministic automaton. Where that gains at all, it does so soon.
-struct Effort {
-    subsets: usize,
-    subsets_for_each_state: usize,
-    fuel_for_each_edge: u64,
-}
-
-const WEAK_FUEL: u64 = 4000;
-const EFFORT_IF_WEAK: Effort = Effort { subsets: 16, subsets_for_each_state: 4, fuel_for_each_edge: 100 };
-const EFFORT_OTHERWISE: Effort = Effort { subsets: 2, subsets_for_each_state: 2, fuel_for_each_edge: 20 };
-/// Large guards make every step dearer, so a weak graph also gets a multiple of the ticks spent so far, up to a limit.
-const WEAK_FUEL_FOR_EACH_TICK: u64 = 4;
-const MOST_WEAK_FUEL_FOR_TICKS: u64 = 150_000;
 
 fn fuel(graph: &Graph) -> u64 {
     SIMULATION_FUEL + SIMULATION_FUEL_FOR_EACH_EDGE * graph.edge_count() as u64
@@ -48,7 +36,7 @@ pub(crate) fn reduce(
     let bdds = cx.bdds();
     let budget = bdds.budget.clone();
     let before = graph.size();
-    let mut graph = merge_transient(merge_bisimilar(graph, bdds)?, bdds)?;
+    let mut graph = merged(graph, bdds)?;
     if graph.size() < before {
         graph = tidy(graph, bdds)?;
     }
@@ -61,6 +49,16 @@ pub(crate) fn reduce(
     Ok(graph)
 }
 
+/// Runs the reductions that are linear, or nearly so.
+fn merged(graph: Graph, bdds: &mut Bdds) -> Outcome<Graph> {
+    let graph = if bdds.budget.takes(Route::Bisimulation) { merge_bisimilar(graph, bdds)? } else { graph };
+    without_transient(graph, bdds)
+}
+
+fn without_transient(graph: Graph, bdds: &mut Bdds) -> Outcome<Graph> {
+    if bdds.budget.takes(Route::Transient) { merge_transient(graph, bdds) } else { Ok(graph) }
+}
+
 /// `graph` keeps what was gained if the fuel runs out.
 fn simulate(graph: &mut Graph, bdds: &mut Bdds) -> Outcome<()> {
     for round in 0.. {
@@ -69,9 +67,15 @@ fn simulate(graph: &mut Graph, bdds: &mut Bdds) -> Outcome<()> {
             break;
         }
         let before = graph.size();
-        let direction = if round % 2 == 0 { Direction::Forward } else { Direction::Backward };
-        if let Some(reduced) = reduce_by_simulation(graph, direction, bdds)? {
-            *graph = merge_transient(tidy(reduced, bdds)?, bdds)?;
+        let (route, direction) = if round % 2 == 0 {
+            (Route::Simulation, Direction::Forward)
+        } else {
+            (Route::BackwardSimulation, Direction::Backward)
+        };
+        if bdds.budget.takes(route)
+            && let Some(reduced) = reduce_by_simulation(graph, direction, bdds)?
+        {
+            *graph = without_transient(tidy(reduced, bdds)?, bdds)?;
         }
         if round > 0 && graph.size() >= before {
             break;
@@ -88,7 +92,7 @@ fn smaller_weak(graph: &Graph, cx: &mut Context, formula: Option<Id>, real: Guar
     }
     let budget = bdds.budget.clone();
     let (is_weak, is_deterministic) = (weak::is_weak(graph, &budget)?, graph.is_deterministic(bdds)?);
-    if is_deterministic && !is_weak {
+    if (is_deterministic && !is_weak) || !budget.takes(Route::Weak) {
         return Ok(None);
     }
     let effort = if is_weak { EFFORT_IF_WEAK } else { EFFORT_OTHERWISE };
@@ -124,15 +128,16 @@ fn smaller_weak(graph: &Graph, cx: &mut Context, formula: Option<Id>, real: Guar
 pub(crate) fn to_buchi(graph: &Graph, level: Optimize, bdds: &mut Bdds) -> Outcome<Graph> {
     let mut graph = degeneralize(graph, bdds)?;
     if level != Optimize::None {
-        graph = merge_transient(merge_bisimilar(graph, bdds)?, bdds)?;
+        graph = merged(graph, bdds)?;
     }
     if level == Optimize::Small
+        && bdds.budget.takes(Route::Simulation)
         && let Some(Some(reduced)) = bdds
             .budget
             .clone()
             .attempt(fuel(&graph), || reduce_by_simulation(&graph, Direction::Forward, bdds))?
     {
-        graph = merge_transient(reduced, bdds)?;
+        graph = without_transient(reduced, bdds)?;
     }
     Ok(graph)
 }

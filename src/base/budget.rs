@@ -4,6 +4,7 @@ use super::system;
 use crate::base::cost::Cost;
 use crate::base::error::Error;
 use crate::base::options::{Cancel, Options, Progress};
+use crate::base::route::{Route, Routes};
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
@@ -97,6 +98,8 @@ pub(crate) struct Budget {
     measured_at: Counter,
     /// 0 until it is measured.
     first_resident: Counter,
+    /// The bits of the [`Routes`] that have run.
+    taken: Counter,
 }
 
 impl Budget {
@@ -120,6 +123,7 @@ impl Budget {
             charged: Counter::default(),
             measured_at: Counter::default(),
             first_resident: Counter::default(),
+            taken: Counter::default(),
         })
     }
 
@@ -276,6 +280,32 @@ impl Budget {
         let outcome = self.attempt_refusable(fuel, work);
         self.refund(self.charged().saturating_sub(before));
         outcome
+    }
+
+    /// Whether the route is switched on.
+    #[inline]
+    pub(crate) fn allows(&self, route: Route) -> bool {
+        !Routes::switched_off().contains(route)
+    }
+
+    /// Records that the route runs.
+    #[inline]
+    pub(crate) fn note(&self, route: Route) {
+        self.taken.set(self.taken().with(route).0);
+    }
+
+    /// Whether the route is switched on, in which case it is recorded as running. So ask this last.
+    #[inline]
+    pub(crate) fn takes(&self, route: Route) -> bool {
+        if self.allows(route) {
+            self.note(route);
+        }
+        self.allows(route)
+    }
+
+    #[inline]
+    pub(crate) fn taken(&self) -> Routes {
+        Routes(self.taken.get())
     }
 
     fn cost(&self) -> MutexGuard<'_, Option<Cost>> {

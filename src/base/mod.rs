@@ -8,6 +8,8 @@ pub(crate) mod error;
 pub(crate) mod graph;
 pub(crate) mod options;
 pub(crate) mod preprocess;
+pub(crate) mod route;
 pub(crate) mod solver;
 mod system;
 pub(crate) mod text;
+pub(crate) mod tuning;

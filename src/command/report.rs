@@ -170,6 +170,9 @@ impl<'a> Report<'a> {
                     .chain(&work)
                     .filter_map(|(name, count)| Some(format!("{name}: {}, ", (*count)?))),
             );
+            if let Some(won) = statistics.won {
+                self.remarks += &format!("ran: {}, won: {won}, ", statistics.ran.join(" "));
+            }
             self.remarks += &format!("time: {:.3} s\n", self.started.elapsed().as_secs_f64());
         }
     }

@@ -155,7 +155,7 @@ impl Isomorphism {
 
     pub(crate) fn statistics(&self, formula: &Formula, explored: usize) -> Statistics {
         let paper_cell_bound = self.scope.map(|_| paper_cell_bound(&formula.tree, formula.root));
-        Statistics { explored, propositions: self.shown().count(), paper_cell_bound }
+        Statistics { explored, propositions: self.shown().count(), paper_cell_bound, ..Statistics::default() }
     }
 
     /// The letters after `alive` that an automaton shows, which those of the past are not.

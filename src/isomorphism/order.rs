@@ -19,27 +19,20 @@ use crate::base::bdd::Variable;
 use crate::base::budget::{Budget, Outcome, deep};
 use crate::base::collections::{FxIndexSet, FxMap, FxSet};
 use crate::base::options::Options;
+use crate::base::route::Route;
+use crate::base::tuning::order::{
+    FEWEST_REORDERED, LARGEST_GROUP, TOLERANCE, TRIAL_FUEL, TRIAL_FUEL_FOR_EACH_TICK,
+};
 use crate::syntax::{NodeId, Tree, Vocabulary};
 use crate::temporal::{Id, Pptl, StateFormulas, Store};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::sync::Arc;
 
-/// With fewer propositions, diagrams are small in every order.
-const FEWEST_REORDERED: usize = 9;
-/// What the state formulas may take with the stored letters last: so much, and a multiple of what they take apart.
-const TRIAL_FUEL: u64 = 50_000;
-const TRIAL_FUEL_FOR_EACH_TICK: u64 = 16;
-/// A subformula with more letters says little about any two of them.
-const LARGEST_GROUP: usize = 32;
 /// The unit of the weights, which are whole numbers so that their sums do not depend on their order.
 const UNIT: u64 = 1 << 24;
 /// Parts of a letter's groups are told apart up to one in so many.
 const PRECISION: u64 = 1 << 16;
-
-/// The written order stays unless one of its [`distances`] is so many times as long. It often holds what its
-/// author knew.
-const TOLERANCE: f64 = 1.25;
 
 #[derive(Default)]
 struct Groups {
@@ -120,7 +113,7 @@ pub(super) fn choose(
     budget: &Arc<Budget>,
 ) -> Outcome<Option<Order>> {
     // Heap atoms are also tied by their theory, of which the formula's structure says nothing.
-    if names.has_memory || names.propositions.len() < FEWEST_REORDERED {
+    if names.has_memory || names.propositions.len() < FEWEST_REORDERED || !budget.takes(Route::Order) {
         return Ok(None);
     }
     let (charged, ticks) = (budget.charged(), budget.ticks());

@@ -5,6 +5,7 @@ use super::normal_form::{self, Sets, Watch};
 use crate::base::bdd::{Bdds, Guard};
 use crate::base::budget::Budget;
 use crate::base::options::Models;
+use crate::base::tuning::residuals::PATIENCE;
 use crate::temporal::Store;
 use std::sync::Arc;
 
@@ -43,8 +44,13 @@ impl Context {
     /// Forgets all that was derived, so that no derived formula keeps its meaning. An attempt that ran out of
     /// fuel can leave operands behind that would never be minimised.
     pub(crate) fn start_afresh(&mut self) {
-        self.finite = finite::Tables::new(Some(super::PATIENCE));
+        self.forget_residuals(PATIENCE);
         self.forms = normal_form::Tables::default();
+    }
+
+    /// Forgets what was derived on finite intervals, and sets the fuel for minimising one operand.
+    pub(crate) fn forget_residuals(&mut self, patience: u64) {
+        self.finite = finite::Tables::new(Some(patience));
     }
 
     pub(crate) fn bdds(&mut self) -> &mut Bdds {

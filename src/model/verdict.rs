@@ -155,6 +155,12 @@ pub struct Statistics {
     /// The number of cells that the paper would use, if the formula speaks of memory.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub paper_cell_bound: Option<u64>,
+    /// The laws, constructions and reductions that a translation tried. Their names may change.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub ran: Vec<&'static str>,
+    /// The construction whose automaton a translation kept.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub won: Option<&'static str>,
 }
 
 /// An answer and its evidence. `Display` writes it for people, and `Serialize` as the JSON verdict.

@@ -87,6 +87,7 @@ impl Survey {
             explored: self.states,
             propositions: atoms,
             paper_cell_bound: locations.map(|_| paper_cell_bound(&formula.tree, formula.root)),
+            ..Statistics::default()
         };
         Verdict { statistics, ..evidence.verdict(if truth { Answer::Holds } else { Answer::Fails }) }
     }

@@ -10,16 +10,10 @@
 use crate::base::bdd::{Derivative, Literal, Residual, Variable};
 use crate::base::budget::{Outcome, deep, entry_bytes};
 use crate::base::collections::{FxMap, FxSet};
+use crate::base::route::Route;
+use crate::base::tuning::residuals::{FIRST_CREDIT, REWARD, REWARD_FOR_EACH_TICK, REWARD_FOR_PRUNING};
 use crate::lnfg::context::Context;
 use crate::temporal::END;
-
-/// The fuel that may go into tests that find nothing.
-const FIRST_CREDIT: u64 = 100_000;
-/// What an implication earns, beside a multiple of what it cost.
-const REWARD: u64 = 2000;
-const REWARD_FOR_EACH_TICK: u64 = 4;
-/// What it earns to make a residual simpler.
-const REWARD_FOR_PRUNING: u64 = 16;
 
 pub(super) struct Inclusions {
     credit: u64,
@@ -52,7 +46,10 @@ impl Context {
     /// A residual with the same finite models, and often fewer formulas.
     pub(super) fn pruned(&mut self, residual: Residual) -> Outcome<Residual> {
         let (variable, (low, high)) = (self.store.bdds.top(residual), self.store.bdds.branches(residual));
-        if (low.is_constant() && high.is_constant()) || self.finite.inclusions.credit == 0 {
+        if (low.is_constant() && high.is_constant())
+            || self.finite.inclusions.credit == 0
+            || !self.budget().takes(Route::Pruning)
+        {
             return Ok(residual);
         }
         if let Some(&known) = self.finite.inclusions.pruned.get(&residual) {

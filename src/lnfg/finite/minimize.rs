@@ -10,17 +10,10 @@ use super::product::Component;
 use crate::base::bdd::{Derivative, Residual};
 use crate::base::budget::{Outcome, deep};
 use crate::base::collections::FxMap;
+use crate::base::route::Route;
+use crate::base::tuning::residuals::{FEWEST_PRUNED, LEAST_PATIENCE, PATIENCE_DIVISOR};
 use crate::lnfg::context::Context;
 use crate::temporal::{END, Id, Pptl};
-
-/// After each failure to minimise, the next try gets less, down to this.
-const LEAST_PATIENCE: u64 = 2000;
-
-/// An automaton with fewer states is cheaper to minimise than to prune.
-const FEWEST_PRUNED: usize = 24;
-
-/// A failure to minimise divides the patience by this.
-const PATIENCE_DIVISOR: u64 = 4;
 
 /// What an exploration is of.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -59,7 +52,7 @@ impl Context {
     }
 
     /// Explores the residuals of the whole formula, and minimises once.
-    pub(super) fn quotient_of_whole(&mut self, formula: Id) -> Outcome<Quotient> {
+    pub(crate) fn quotient_of_whole(&mut self, formula: Id) -> Outcome<Quotient> {
         let start = self.lower_outermost(formula)?;
         let mut dfa = Dfa::seeded([Residual::FALSE, start]);
         self.explore(&mut dfa, Scope::Formula)?;
@@ -152,7 +145,8 @@ impl Context {
     /// An equivalent state of a minimal automaton, or the residual itself if that would take too long.
     pub(super) fn minimize(&mut self, residual: Residual) -> Outcome<Residual> {
         let Some(patience) = self.finite.patience else { return Ok(residual) };
-        if residual.is_constant() || self.is_minimal(residual) {
+        if residual.is_constant() || self.is_minimal(residual) || !self.budget().takes(Route::MinimalOperands)
+        {
             return Ok(residual);
         }
         if let Some(&known) = self.finite.minimized.get(&residual) {

@@ -18,16 +18,17 @@ mod inclusion;
 mod minimize;
 mod product;
 
+pub(crate) use compose::Composition;
+pub(crate) use minimize::Quotient;
+
 use crate::base::bdd::{Derivative, Diagram, Guard, Kind, Literal, Residual, Variable};
 use crate::base::budget::{Outcome, deep};
 use crate::base::collections::FxMap;
+use crate::base::tuning::residuals::LARGEST_COMBINATION;
 use crate::lnfg::context::Context;
 use crate::temporal::{END, Id, Pptl};
 use bitvec::vec::BitVec;
 use std::sync::Arc;
-
-/// A larger `&` or `|` gets a variable of its own, as its diagram could be huge.
-const LARGEST_COMBINATION: u32 = 400;
 
 /// A table entry and the counts of an empty [`Split`].
 const SPLIT_BYTES: usize = 48;
@@ -290,7 +291,7 @@ mod tests {
     use super::*;
     use crate::base::budget::Budget;
     use crate::base::options::{Models, Options};
-    use crate::lnfg::PATIENCE;
+    use crate::base::tuning::residuals::PATIENCE;
     use crate::temporal::{StateFormulas, Store};
 
     fn context() -> (Context, [Id; 2]) {
@@ -314,7 +315,7 @@ mod tests {
         let (mut cx, _) = context();
         let two = cx.store.next(2, Id::EMPTY).unwrap();
         let even = cx.store.star(two).unwrap();
-        assert_eq!(cx.quotient(even).unwrap().derivatives.len(), 3);
+        assert_eq!(cx.quotient_of_whole(even).unwrap().derivatives.len(), 3);
         let bounded =
             [two, even].map(|id| cx.lower(id).and_then(|residual| cx.has_bounded_length(residual)).unwrap());
         assert_eq!(bounded, [true, false]);

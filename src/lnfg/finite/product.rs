@@ -28,7 +28,7 @@ impl Connective {
 }
 
 /// The automaton of a part of a formula.
-pub(super) struct Component {
+pub(crate) struct Component {
     pub(super) dfa: Dfa,
     pub(super) start: u32,
 }

@@ -4,18 +4,14 @@ use super::forced::Forced;
 use super::{Branch, Item, SetId, Watch};
 use crate::base::bdd::Guard;
 use crate::base::budget::{Outcome, Stop};
+use crate::base::route::Route;
+use crate::base::tuning::forms::{FEWEST_PAIRS_TO_LOOK_AHEAD, FEWEST_TO_SCREEN, MOST_COMPARED};
 use crate::lnfg::context::Context;
 use crate::temporal::{Id, Pptl};
 
-/// Comparing branches is quadratic, so longer lists are only merged.
-const MOST_COMPARED: usize = 2000;
 /// With more postponed promises than this on one branch, their subsets are what makes a list long.
 const MOST_PROMISES: usize = 12;
 const COMPARISONS_IN_A_TICK: usize = 8;
-/// From so many branches on, it pays to find what their guards force.
-const FEWEST_TO_SCREEN: usize = 48;
-/// From so many pairs of branches on, it pays to drop those that disagree about the next letter.
-const FEWEST_PAIRS_TO_LOOK_AHEAD: usize = 16;
 
 impl Context {
     /// Branches on other letters than those `within` may be missing.
@@ -95,10 +91,14 @@ impl Context {
         }
         let mut product = Vec::with_capacity(left.len() + right.len());
         let mut ahead = Vec::new();
-        if left.len() * right.len() >= FEWEST_PAIRS_TO_LOOK_AHEAD && self.store.merges_states() {
+        if left.len() * right.len() >= FEWEST_PAIRS_TO_LOOK_AHEAD
+            && self.store.merges_states()
+            && self.budget().takes(Route::LookAhead)
+        {
             ahead = right.iter().map(|b| self.first_letters(b.next)).collect::<Outcome<_>>()?;
         }
-        let screens = left.len().min(right.len()).pow(2) >= FEWEST_TO_SCREEN;
+        let screens =
+            left.len().min(right.len()).pow(2) >= FEWEST_TO_SCREEN && self.budget().takes(Route::Screening);
         let forced = if screens { self.forced_by_each(right)? } else { Vec::new() };
         for a in left {
             let own = if screens { self.forced(a.guard)? } else { Forced::default() };
@@ -143,7 +143,8 @@ impl Context {
         branches.sort_unstable_by_key(|branch| (sets.items(branch.next).len(), branch.next, branch.guard));
         let mut merged: Vec<Branch> = Vec::with_capacity(branches.len());
         let compares = branches.len() <= MOST_COMPARED;
-        let screens = compares && branches.len() >= FEWEST_TO_SCREEN;
+        let screens =
+            compares && branches.len() >= FEWEST_TO_SCREEN && self.store.budget.takes(Route::Screening);
         let mut forced: Vec<Forced> = Vec::new();
         for same in branches.chunk_by(|a, b| a.next == b.next) {
             let (next, mut guard) = match same {

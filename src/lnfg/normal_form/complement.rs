@@ -20,11 +20,10 @@ use super::unfold::Later;
 use crate::base::bdd::{Derivative, Guard, Residual};
 use crate::base::budget::Outcome;
 use crate::base::cost::Cost;
+use crate::base::route::Route;
+use crate::base::tuning::forms::BOUND_FUEL;
 use crate::lnfg::context::Context;
 use crate::temporal::{Id, Pptl};
-
-/// Fuel for finding that the pieces have a bounded length.
-const BOUND_FUEL: u64 = 500_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum Fate {
@@ -64,9 +63,9 @@ impl Context {
         let residual = self.piece(piece)?;
         // Pieces of bounded length need no guess: by König's lemma, all attempts must die together.
         let budget = self.budget().clone();
-        let is_bounded = budget.attempt(BOUND_FUEL, || self.has_bounded_length(residual))?;
-        let blocks =
-            vec![(self.pieces(piece)?, if is_bounded == Some(true) { Fate::Due } else { Fate::Free })];
+        let is_bounded = budget.takes(Route::BoundedPieces)
+            && budget.attempt(BOUND_FUEL, || self.has_bounded_length(residual))? == Some(true);
+        let blocks = vec![(self.pieces(piece)?, if is_bounded { Fate::Due } else { Fate::Free })];
         self.complement(piece, State { phase: Phase::Start, gathers: false, blocks })
     }
 

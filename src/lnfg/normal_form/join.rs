@@ -8,12 +8,10 @@
 use crate::base::bdd::Residual;
 use crate::base::budget::{Outcome, deep};
 use crate::base::collections::FxIndexSet;
+use crate::base::route::Route;
+use crate::base::tuning::forms::{JOINING_FUEL, LARGEST_ROW};
 use crate::lnfg::context::Context;
 use crate::temporal::{Id, Pptl};
-
-/// Each suffix of a row is tried, so a long one would take quadratic time.
-const LARGEST_ROW: u32 = 100;
-const JOINING_FUEL: u64 = 30_000;
 
 /// A formula as `prefix ; rest`.
 struct Row {
@@ -33,6 +31,7 @@ impl Context {
             || facts.size > LARGEST_ROW
             || !self.store.facts(right).cuts
             || !self.store.merges_states()
+            || !self.budget().takes(Route::JoinedChops)
         {
             return Ok(None);
         }

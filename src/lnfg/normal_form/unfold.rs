@@ -5,11 +5,10 @@ use super::{Family, Item};
 use crate::base::bdd::{Guard, Residual};
 use crate::base::budget::{Outcome, Stop};
 use crate::base::options::Models;
+use crate::base::route::Route;
+use crate::base::tuning::forms::COVER_FUEL;
 use crate::lnfg::context::Context;
 use crate::temporal::{Id, Pptl, rewrite};
-
-/// Fuel for writing a residual as a disjunction.
-const COVER_FUEL: u64 = 2000;
 
 /// `guard & X formula`.
 #[derive(Clone, Debug)]
@@ -131,6 +130,9 @@ impl Context {
     /// Where the deterministic automaton was too large to minimise, guessing a disjunct avoids it.
     fn alternatives(&mut self, residual: Residual) -> Outcome<Vec<Residual>> {
         if residual.is_constant() || self.is_minimal(residual) {
+            return Ok(vec![residual]);
+        }
+        if !self.budget().takes(Route::Cover) {
             return Ok(vec![residual]);
         }
         let bdds = self.bdds();

@@ -7,13 +7,11 @@
 use super::{Branch, Branches, Item, SetId};
 use crate::base::bdd::Guard;
 use crate::base::budget::{Outcome, entry_bytes};
+use crate::base::route::Route;
+use crate::base::tuning::forms::{NARROW_FUEL, SMALLEST_WIDE};
 use crate::lnfg::context::Context;
 use crate::temporal::Pptl;
 
-/// A formula is wide if its normal form costs more.
-const NARROW_FUEL: u64 = 10_000;
-/// A formula with fewer operators is never wide.
-const SMALLEST_WIDE: u32 = 16;
 const FEWEST_MERGED: usize = 2;
 
 impl Context {
@@ -21,7 +19,11 @@ impl Context {
     pub(super) fn narrow_branches(&mut self, item: Item) -> Outcome<Option<Branches>> {
         // The work on a chop or a star has fuel of its own, and would be lost with the attempt.
         let facts = self.store.facts(item.formula());
-        if facts.size < SMALLEST_WIDE || !facts.is_ltl || !self.store.merges_states() {
+        if facts.size < SMALLEST_WIDE
+            || !facts.is_ltl
+            || !self.store.merges_states()
+            || !self.budget().takes(Route::Wide)
+        {
             return self.branches(item).map(Some);
         }
         if self.forms.known.wide.contains(&(item, self.watch)) {

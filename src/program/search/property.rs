@@ -9,6 +9,7 @@ use super::space::Space;
 use crate::automaton::emptiness::search::Search;
 use crate::base::budget::{Failure, Outcome};
 use crate::base::options::Optimize;
+use crate::base::tuning::residuals::PATIENCE;
 use crate::decide::trace::observer::Observer;
 use crate::decide::trace::{confirm, holds};
 use crate::heap::paper_cell_bound;
@@ -16,7 +17,6 @@ use crate::isomorphism::Timing;
 use crate::isomorphism::past::defined;
 use crate::isomorphism::steps::observable;
 use crate::isomorphism::steps::picking::with_picking_quantifiers;
-use crate::lnfg::PATIENCE;
 use crate::lnfg::context::Context;
 use crate::model::claim::{Census, Evidence, Usage};
 use crate::model::trace::Trace;
@@ -195,6 +195,7 @@ impl<'a> Property<'a> {
             explored: 0,
             propositions: observer.letters.len() - 1,
             paper_cell_bound: names.has_memory.then(|| paper_cell_bound(&negation.tree, negation.root)),
+            ..Statistics::default()
         };
         let most_allocations = safe.as_ref().and_then(|safe| safe.most_allocations);
         let known = safe.map(|safe| (safe.space, safe.bytes));

@@ -3,10 +3,9 @@
 use super::Rewriter;
 use crate::base::budget::{Outcome, deep, entry_bytes};
 use crate::base::options::Models;
+use crate::base::route::Route;
+use crate::base::tuning::laws::LARGEST_PAIR;
 use crate::temporal::{Id, Pptl};
-
-/// The test is quadratic, so larger pairs are not tried.
-const LARGEST_PAIR: u64 = 4000;
 
 impl Rewriter<'_> {
     pub(super) fn implies(&mut self, a: Id, b: Id) -> Outcome<bool> {
@@ -16,7 +15,9 @@ impl Rewriter<'_> {
         if let (&Pptl::State(a), &Pptl::State(b)) = (&self.store[a], &self.store[b]) {
             return self.store.bdds.implies(a, b);
         }
-        if u64::from(self.store.facts(a).size) * u64::from(self.store.facts(b).size) > LARGEST_PAIR {
+        if u64::from(self.store.facts(a).size) * u64::from(self.store.facts(b).size) > LARGEST_PAIR
+            || !self.store.budget.takes(Route::ImplicationLaws)
+        {
             return Ok(false);
         }
         if let Some(&known) = self.implications.get(&(a, b, self.models)) {

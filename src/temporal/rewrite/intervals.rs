@@ -3,6 +3,7 @@
 use super::Rewriter;
 use crate::base::budget::{Outcome, deep};
 use crate::base::options::Models;
+use crate::base::route::Route;
 use crate::temporal::{Id, Pptl};
 
 impl Rewriter<'_> {
@@ -58,6 +59,7 @@ impl Rewriter<'_> {
     fn chop(&mut self, left: Id, right: Id) -> Outcome<Id> {
         let is_state = |rewriter: &Self, id: Id| rewriter.store.facts(id).is_state;
         deep(|| match self.store[left].clone() {
+            _ if !self.store.budget.takes(Route::ChopLaws) => self.store.chop(left, right),
             _ if right == Id::EMPTY && self.models == Models::Finite => Ok(left),
             _ if is_state(self, left) => self.sometimes(right).and_then(|later| self.and(&[left, later])),
             Pptl::Or(operands) => self

@@ -18,11 +18,9 @@ mod sometimes;
 use crate::base::budget::{Outcome, deep};
 use crate::base::collections::FxMap;
 use crate::base::options::Models;
+use crate::base::route::Route;
+use crate::base::tuning::laws::{FUEL_FOR_EACH_PART, LEAST_FUEL};
 use crate::temporal::{Id, Pptl, Store};
-
-/// Some laws make a formula longer, so only fuel ensures that they come to an end.
-const LEAST_FUEL: u64 = 500_000;
-const FUEL_FOR_EACH_PART: u64 = 1000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Strength {
@@ -52,6 +50,9 @@ pub(crate) fn rewrite_with_limits_outside(store: &mut Store, formula: Id) -> Out
 }
 
 fn rewrite_placing(store: &mut Store, formula: Id, models: Models, limits: Limits) -> Outcome<Id> {
+    if !store.budget.takes(Route::Laws) {
+        return Ok(formula);
+    }
     let implications = FxMap::with_capacity_and_hasher(100, Default::default());
     let (budget, fuel) = (store.budget.clone(), LEAST_FUEL + FUEL_FOR_EACH_PART * formula.index() as u64);
     let mut rewriter = Rewriter {
@@ -222,6 +223,9 @@ impl Rewriter<'_> {
 
     /// The laws that `a U b` and `a W b` share.
     fn without_repetition(&mut self, a: Id, b: Id, strength: Strength) -> Outcome<Option<Id>> {
+        if !self.store.budget.takes(Route::UntilLaws) {
+            return Ok(None);
+        }
         let weak = strength == Strength::Weak;
         let waits_under = match self.store[b] {
             Pptl::Until(left, _) if !weak => Some(left),

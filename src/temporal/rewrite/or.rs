@@ -4,10 +4,9 @@ use super::{Limits, Rewriter};
 use crate::base::budget::{Outcome, deep};
 use crate::base::collections::FxIndexMap;
 use crate::base::options::Models;
+use crate::base::route::Route;
+use crate::base::tuning::laws::MOST_COMPARED;
 use crate::temporal::{Id, Pptl};
-
-/// Comparing operands is quadratic, so longer lists are only grouped.
-const MOST_COMPARED: usize = 24;
 
 /// What operands must share to be merged into one.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -36,7 +35,7 @@ impl Rewriter<'_> {
         for &operand in &operands {
             groups.entry(self.shape(operand)).or_default().push(operand);
         }
-        if groups.len() == operands.len() {
+        if groups.len() == operands.len() || !self.store.budget.takes(Route::MergingLaws) {
             return self.postponing_limits(operands);
         }
         deep(|| {
@@ -55,7 +54,7 @@ impl Rewriter<'_> {
             let Pptl::And(conjuncts) = self.store[operand].clone() else { continue };
             let repeats =
                 |&id: &Id| matches!(&self.store[id], Pptl::Or(inner) if inner.iter().any(is_operand));
-            if conjuncts.iter().any(repeats) {
+            if conjuncts.iter().any(repeats) && self.store.budget.takes(Route::AbsorptionLaws) {
                 let conjuncts = self.each(&conjuncts, |rewriter, conjunct| {
                     let mut others = rewriter.store.disjuncts(conjunct).to_vec();
                     others.retain(|id| !is_operand(id));
@@ -142,7 +141,7 @@ impl Rewriter<'_> {
     pub(super) fn with_limits_placed(&mut self, id: Id) -> Outcome<Id> {
         let is_limit = |id: &Id| self.is_limit(*id);
         match self.store[id].clone() {
-            _ if self.limits == Limits::Outside => Ok(id),
+            _ if self.limits == Limits::Outside || !self.store.budget.allows(Route::GatheringLaws) => Ok(id),
             Pptl::Or(operands) if self.store.merges_states() => {
                 let (limits, mut others): (Vec<Id>, Vec<Id>) = operands.iter().copied().partition(is_limit);
                 let goal = |&limit: &Id| {
@@ -152,12 +151,16 @@ impl Rewriter<'_> {
                 if goals == limits {
                     return Ok(id);
                 }
+                self.store.budget.note(Route::GatheringLaws);
                 others.push(self.store.or(&goals).and_then(|goal| self.store.sometimes(goal))?);
                 self.store.or(&others)
             }
             Pptl::Release(Id::FALSE, lasting) => {
                 let (mut limits, others): (Vec<Id>, Vec<Id>) =
                     self.store.conjuncts(lasting).iter().copied().partition(is_limit);
+                if !limits.is_empty() {
+                    self.store.budget.note(Route::GatheringLaws);
+                }
                 limits.push(self.store.and(&others).and_then(|others| self.store.always(others))?);
                 self.store.and(&limits)
             }
@@ -181,7 +184,11 @@ impl Rewriter<'_> {
                 }
         };
         let mut limits: Vec<Id> = operands.iter().copied().filter(is_limit).collect();
-        if limits.is_empty() || self.limits == Limits::Outside || !self.store.merges_states() {
+        if limits.is_empty()
+            || self.limits == Limits::Outside
+            || !self.store.merges_states()
+            || !self.store.budget.takes(Route::PostponingLaws)
+        {
             return self.store.or(&operands);
         }
         let Some(host) = operands.iter().copied().find(is_host) else { return self.store.or(&operands) };

@@ -3,6 +3,7 @@
 use super::Rewriter;
 use crate::base::budget::{Outcome, deep};
 use crate::base::options::Models;
+use crate::base::route::Route;
 use crate::temporal::{Id, Pptl};
 
 impl Rewriter<'_> {
@@ -22,6 +23,9 @@ impl Rewriter<'_> {
     fn sometimes_anew(&mut self, operand: Id) -> Outcome<Id> {
         if let Some(apart) = self.sometimes_apart(operand)? {
             return Ok(apart);
+        }
+        if !self.store.budget.takes(Route::SometimesLaws) {
+            return self.store.sometimes(operand);
         }
         let disjuncts = self.store.disjuncts(operand);
         let goals = self.each(&disjuncts, Self::goal)?;
