@@ -9,6 +9,10 @@
 //! # Ok::<(), pptl_hoa::Error>(())
 //! ```
 
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;
+
 mod body;
 mod expression;
 mod header;

@@ -97,11 +97,11 @@ pub enum Value {
 pub struct State {
     /// The number that edges know it by.
     pub number: u32,
-    /// Its name, if it has one.
+    /// The state's name, if it has one.
     pub name: Option<String>,
     /// Acceptance sets that hold all of its edges.
     pub marks: Vec<u32>,
-    /// Its edges.
+    /// The edges that leave the state.
     pub edges: Vec<Edge>,
 }
 

@@ -199,7 +199,7 @@ enum Task {
 
 #[derive(Debug, Default)]
 struct Printer {
-    /// By the index of the expression.
+    /// The aliases are listed by the index of their expression.
     aliases: Vec<Option<Box<str>>>,
     learnt: usize,
     tasks: Vec<Task>,
