@@ -19,7 +19,7 @@
 //! Nothing here prints or exits. A limit in [`Options`] ends a call with an [`Error`] of the kind
 //! [`ErrorKind::Limit`], never with a guess.
 
-// In the order of the pipeline. Each module uses only those before it.
+// The modules are in the order of the pipeline. Each uses only those before it.
 mod base;
 
 mod syntax;

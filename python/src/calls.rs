@@ -72,7 +72,7 @@ pub enum Source {
 }
 
 impl Source {
-    /// With the name that messages give it.
+    /// Opens the source, and returns the name that messages give it.
     fn open(&self, unnamed: &str) -> PyResult<(Box<dyn std::io::Read + '_>, String)> {
         Ok(match self {
             Self::Bytes(bytes) => (Box::new(&**bytes), unnamed.to_owned()),
@@ -118,7 +118,7 @@ pub fn emptiness(py: Python<'_>, automata: Source, keywords: &Bound<'_, PyDict>)
     })
 }
 
-/// With the name of its first file.
+/// Reads the program, and returns the name of its first file.
 fn read_program(
     files: &[Source],
     definitions: &[String],

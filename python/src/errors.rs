@@ -28,7 +28,7 @@ pub fn is_interrupted() -> bool {
     raised.map(|error| INTERRUPTION.set(Some(error))).is_some()
 }
 
-/// As the command line writes it, but with keyword arguments in place of flags.
+/// Renders the diagnostic as the command line does, but with keyword arguments in place of flags.
 fn rendered(diagnostic: &Diagnostic, origin: &str) -> String {
     let spelt = diagnostic.naming_options(|field, value| match value {
         None => format!("`{field}`"),

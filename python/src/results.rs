@@ -7,7 +7,7 @@ use pyo3::prelude::*;
 #[pyclass(frozen, module = "pptl._native")]
 pub struct Automaton {
     pub automaton: pptl::Automaton,
-    /// That of the formula, which says whether its propositions are Promela.
+    /// The formula's syntax says whether its propositions are Promela.
     pub syntax: pptl::Syntax,
 }
 

@@ -12,7 +12,7 @@ use crate::isomorphism::steps::observable;
 use crate::model::columns::Columns;
 use crate::model::trace::{State, Trace};
 use crate::model::verdict::Verdict;
-use crate::syntax::Formula;
+use crate::syntax::{Formula, Node, Relation, Term};
 use std::borrow::Cow;
 use std::io::Read;
 use std::sync::Arc;
@@ -39,7 +39,15 @@ pub(super) fn columns(formula: &Formula) -> Columns {
     let (tree, names) = (&formula.tree, formula.tree.vocabulary(formula.root));
     let [propositions, variables] = [names.propositions, names.variables]
         .map(|names| names.iter().map(|&name| tree.text(name).to_owned()).collect());
-    Columns::new(propositions, variables, tree.reads_heap(formula.root))
+    let equated = tree.subformulas(formula.root).into_iter().filter_map(|id| match tree[id] {
+        Node::Relation(Relation::Equal, Term::Variable(left), Term::Variable(right))
+            if !tree.has_step(id) =>
+        {
+            Some([left, right].map(|name| tree.text(name).to_owned()))
+        }
+        _ => None,
+    });
+    Columns::new(propositions, variables, equated.collect(), tree.reads_heap(formula.root))
 }
 
 pub(super) fn require_kind(is_infinite: bool, models: Models) -> Result<(), Error> {

@@ -48,7 +48,7 @@ impl Counter {
     }
 }
 
-/// About what one entry of type `T` takes in a hash table, which is half empty just after it has grown.
+/// Estimates what one entry of type `T` takes in a hash table, which is half empty just after it has grown.
 pub(crate) const fn entry_bytes<T>() -> usize {
     2 * (size_of::<T>() + size_of::<u64>())
 }
@@ -94,7 +94,7 @@ pub(crate) struct Budget {
     /// Where the fuel of the attempt around the present one ends.
     outer_fuel_end: Counter,
     charged: Counter,
-    /// In milliseconds after `started`.
+    /// Memory was last measured so many milliseconds after `started`.
     measured_at: Counter,
     /// 0 until it is measured.
     first_resident: Counter,
@@ -270,7 +270,7 @@ impl Budget {
         attempted?.transpose()
     }
 
-    /// Likewise, for work that frees what it was charged for.
+    /// Acts as [`Self::attempt`], for work that frees what it was charged for.
     pub(crate) fn attempt_and_forget<T>(
         &self,
         fuel: u64,
@@ -318,7 +318,7 @@ impl Budget {
         *suspected = Some(cost).max(*suspected);
     }
 
-    /// Likewise, but only for a limit that `work` reaches.
+    /// Acts as [`Self::suspect`], but only for a limit that `work` reaches.
     pub(crate) fn suspecting<T>(&self, cost: Cost, work: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
         let before = *self.cost();
         self.suspect(cost);

@@ -116,7 +116,7 @@ impl Error {
         self
     }
 
-    /// For a place that was found in a text which starts at `line` of its file.
+    /// Shifts a place that was found in a text which starts at `line` of its file.
     pub(crate) fn starting_on_line(mut self, line: usize) -> Self {
         if let Some(place) = &mut self.diagnostic.place {
             place.line += line - 1;
@@ -161,7 +161,7 @@ impl Diagnostic {
         self.help.as_deref()
     }
 
-    /// The same text with another spelling for the settings. A message names a field of
+    /// Returns the same text with another spelling for the settings. A message names a field of
     /// [`Options`](crate::Options) as `options.timeout` or `options.models = finite`, and `spell` is given
     /// that field and any value. A program with flags of its own can so name those.
     pub fn naming_options(&self, spell: impl Fn(&str, Option<&str>) -> String) -> Self {
@@ -273,7 +273,7 @@ impl fmt::Display for Diagnostic {
     }
 }
 
-/// As the one line that `Display` writes.
+/// A diagnostic is serialised as the one line that `Display` writes.
 impl serde::Serialize for Diagnostic {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_str(self)

@@ -104,7 +104,7 @@ pub(crate) fn refine(
     Ok(blocks)
 }
 
-/// For each state, a list of numbers, all in one allocation.
+/// Each state has a list of numbers, and all the lists are in one allocation.
 pub(crate) struct Lists {
     starts: Vec<u32>,
     entries: Vec<u32>,

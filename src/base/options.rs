@@ -35,7 +35,8 @@ pub enum Letters {
     /// All: it accepts only the words of real models, so it is empty exactly if the formula is unsatisfiable.
     #[default]
     Exact,
-    /// Those of real intervals. That is enough for a product with a system, and costs nothing for heap atoms.
+    /// The letters of real intervals are right. That is enough for a product with a system, and costs nothing for
+    /// heap atoms.
     Free,
 }
 
@@ -45,7 +46,7 @@ pub enum Letters {
 pub enum Optimize {
     /// The labelled normal form graph, without its useless states.
     None,
-    /// Also rewrite the formula and merge bisimilar states.
+    /// The formula is also rewritten, and bisimilar states are merged.
     Fast,
     /// Also reduce by simulation, and minimise where a weak deterministic automaton exists.
     #[default]
@@ -97,7 +98,7 @@ pub struct Options {
     pub progress: Option<Progress>,
     /// Lets another thread stop the call.
     pub cancel: Option<Cancel>,
-    /// Also hold the growth of the whole process against `max_memory`. That catches what the call's own count
+    /// The growth of the whole process also counts against `max_memory`. That catches what the call's own count
     /// misses, but suits only a process that does nothing else.
     pub watch_process_memory: bool,
 }

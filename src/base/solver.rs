@@ -132,7 +132,7 @@ impl Solver {
         self.inner.num_vars().into()
     }
 
-    /// In the last model. A literal that is newer than that is false.
+    /// Reads the literal in the last model. A literal that is newer than that is false.
     pub(crate) fn value(&self, literal: Lit) -> bool {
         let model = self.inner.get_model();
         model.get(literal.var().idx() as usize).is_some_and(|value| (*value ^ !literal.sign()) == lbool::TRUE)

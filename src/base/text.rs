@@ -131,7 +131,7 @@ pub(crate) fn straighten(text: &str) -> Cow<'_, str> {
     straighten_around(text, |_| 0)
 }
 
-/// As [`straighten`], for HOA, where a quotation mark in a comment delimits nothing.
+/// Acts as [`straighten`] for HOA, where a quotation mark in a comment delimits nothing.
 pub(crate) fn straighten_hoa(text: &str) -> Cow<'_, str> {
     straighten_around(text, hoa_comment_length)
 }

@@ -13,7 +13,7 @@ pub struct Input {
     pub origin: String,
     pub first_line: usize,
     pub text: String,
-    /// If the text is part of a Promela file, whose macros it needs.
+    /// A text has a block if it is part of a Promela file, whose macros it needs.
     pub block: Option<LtlBlock>,
 }
 
@@ -119,7 +119,7 @@ impl Formulas {
         Ok(())
     }
 
-    /// In the order of the command line.
+    /// Reads the formulas in the order of the command line.
     pub fn read(&self, matches: &ArgMatches) -> Vec<Result<Input, Problem>> {
         let is_spin = matches.get_one("syntax") == Some(&Syntax::Spin);
         let mut inputs = Vec::new();

@@ -4,7 +4,7 @@ use crate::{Diagnostic, Error, ErrorKind};
 use std::io::{self, IsTerminal};
 use std::sync::LazyLock;
 
-/// In a batch, the later one wins.
+/// A batch ends with the greatest status of its items.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
     #[default]
@@ -45,11 +45,11 @@ pub fn with_flags(diagnostic: &Diagnostic) -> Diagnostic {
 #[derive(Clone)]
 pub struct Problem {
     pub status: Status,
-    /// In one line.
+    /// The message fits in one line.
     pub message: String,
-    /// For standard error.
+    /// This text goes to standard error.
     pub text: String,
-    /// For the JSON, how far the check of a program got.
+    /// The JSON says how far the check of a program got.
     pub held_up_to: Option<u64>,
     pub growing: Vec<String>,
 }

@@ -8,7 +8,7 @@ use std::time::Duration;
 const DELAY: Duration = Duration::from_secs(1);
 const PERIOD: Duration = Duration::from_millis(100);
 
-/// `None` unless standard error is a terminal. The line stays hidden for the first second.
+/// Returns `None` unless standard error is a terminal. The line stays hidden for the first second.
 pub fn start(progress: &Progress) -> Option<ProgressBar> {
     if !io::stderr().is_terminal() {
         return None;

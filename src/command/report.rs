@@ -15,11 +15,11 @@ pub struct Report<'a> {
     started: Instant,
     /// The JSON fields that say what the work was on.
     subject: Map<String, Value>,
-    /// For the JSON.
+    /// These warnings go into the JSON.
     warnings: Vec<Diagnostic>,
     pub status: Status,
     pub result: String,
-    /// For standard error.
+    /// The remarks go to standard error.
     pub remarks: String,
 }
 
@@ -177,7 +177,7 @@ impl<'a> Report<'a> {
         }
     }
 
-    /// Its warnings must have gone through [`Self::warn`], which knows where they are from.
+    /// The verdict's warnings must have gone through [`Self::warn`], which knows where they are from.
     pub fn verdict(&mut self, mut verdict: Verdict, view: View) -> Result<(), Problem> {
         verdict.warnings.clear();
         self.status = if verdict.answer.is_yes() { Status::Yes } else { Status::No };

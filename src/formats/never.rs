@@ -92,8 +92,10 @@ pub(crate) fn never_claim(hoa: &Automaton, names: Names, title: Option<&str>) ->
     }
     claim += "}\n";
     // The next claim in the file has aliases of its own.
-    for (_, id) in hoa.aliases.iter().filter(|_| names == Names::Promela) {
-        claim += &format!("#undef {}\n", notation.guard(*id));
+    if names == Names::Promela {
+        for (_, id) in &hoa.aliases {
+            claim += &format!("#undef {}\n", notation.guard(*id));
+        }
     }
     claim
 }

@@ -32,7 +32,7 @@ pub(crate) enum Assertion {
         open: bool,
     },
     Exists(Name, AssertionId),
-    /// It holds in the next state. Only the evaluator knows this one.
+    /// The operand holds in the next state. Only the evaluator knows this assertion.
     Later(AssertionId),
 }
 
@@ -52,18 +52,18 @@ pub(crate) struct Traits {
     pub(crate) reads_heap: bool,
     /// The parts of a heap that satisfy it can be listed from footprints.
     pub(super) enumerable: bool,
-    /// It is a disjunction of `#`-conjunctions of shapes, under conditions that ignore the heap.
+    /// The assertion is a disjunction of `#`-conjunctions of shapes, under conditions that ignore the heap.
     pub(super) symbolic: bool,
-    /// It is a Boolean combination of such.
+    /// The assertion is a Boolean combination of `symbolic` ones.
     pub(super) combines_symbolic: bool,
-    /// It counts predecessors, or has a quantifier.
+    /// The assertion counts predecessors, or has a quantifier.
     pub(crate) counts: bool,
     pub(crate) quantifier_depth: usize,
     /// The most cells that it can count: 1 for an atom, summed over `#`.
     pub(super) weight: u64,
     /// A quantifier in it has a body that reads the heap.
     pub(super) quantifies_heap: bool,
-    /// It has a `preds`.
+    /// The assertion has a `preds`.
     pub(super) has_preds: bool,
     pub(super) size: Size,
 }

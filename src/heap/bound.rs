@@ -14,7 +14,7 @@ pub(crate) struct Bound {
 }
 
 impl Bound {
-    /// For assertions that name `terms` variables and constants other than 0 between them.
+    /// Gives the bound for assertions that name `terms` variables and constants other than 0 between them.
     pub(super) fn of_assertions(
         assertions: &Assertions,
         ids: impl Iterator<Item = AssertionId> + Clone,

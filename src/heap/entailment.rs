@@ -27,7 +27,7 @@ use crate::base::solver::{Lit, Solver, VARIABLE_BYTES};
 use crate::syntax::{NULL, Term};
 use std::sync::Arc;
 
-/// For each ordered pair of terms: half of a solver variable.
+/// Each ordered pair of terms takes half of a solver variable.
 const PAIR_BYTES: usize = VARIABLE_BYTES / 2;
 
 /// Terms are places in [`Entailment::terms`].
@@ -46,13 +46,13 @@ struct Entailment<'a> {
     terms: FxIndexSet<Term>,
     equal: Vec<Vec<Lit>>,
     links: Vec<Link>,
-    /// For each negated link, its start and the positive links that it runs along.
+    /// Each negated link has its start and the positive links that it runs along.
     walks: Vec<(usize, Vec<Lit>)>,
     /// If the literal is true, putting the term inside the link breaks a negated heap.
     insertions: Vec<(Lit, usize, usize)>,
 }
 
-/// `None` if this method cannot tell. `terms` are all those of the claims.
+/// Returns `None` if this method cannot tell. `terms` are all those of the claims.
 pub(super) fn try_entailment(
     all: &Assertions,
     claims: &[Claim],

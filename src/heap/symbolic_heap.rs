@@ -9,7 +9,7 @@ use crate::syntax::{NULL, Term};
 pub(super) struct SymbolicHeap {
     pub(super) conditions: Vec<(Term, Term, bool)>,
     pub(super) shapes: Vec<Shape>,
-    /// It allows further cells, or other contents, so its links show only what is allocated.
+    /// A loose heap allows further cells, or other contents, so its links show only what is allocated.
     pub(super) is_loose: bool,
 }
 

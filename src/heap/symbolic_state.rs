@@ -31,7 +31,7 @@ pub(super) type Row = Arc<[Lit]>;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Frame {
     pub(super) variables: Vec<Name>,
-    /// Without 0.
+    /// The constants leave out 0.
     pub(super) constants: Vec<u64>,
     pub(super) has_heap: bool,
     pub(super) locations: usize,

@@ -10,7 +10,7 @@ use crate::isomorphism::past::{Tester, needed};
 use crate::syntax::{Binary, Extent, Junction, Name, Node, NodeId, Quantifier, Relation, Tree, Unary};
 use crate::temporal::{Id, Store};
 
-/// About the least that one instance of a quantifier's body takes.
+/// One instance of a quantifier's body takes about this much at least.
 const INSTANCE_BYTES: usize = 256;
 
 /// The first proposition is kept for automata, to say that a finite model has not yet ended.
@@ -35,9 +35,9 @@ pub(crate) enum Timing {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Place {
     Anywhere,
-    /// The first one of the whole interval.
+    /// The state is the first of the whole interval.
     Start,
-    /// They have a next one.
+    /// Each of the states has a next one.
     GoingOn,
 }
 
@@ -47,11 +47,11 @@ pub(crate) struct Lowering {
     timing: Timing,
     pub(super) place: Place,
     lowered: FxMap<(NodeId, Place), Id>,
-    /// Each comes after those in its operands, but for those that spell out a bounded one.
+    /// Each tester comes after those in its operands, but for those that spell out a bounded one.
     pub(crate) testers: Vec<Tester>,
     /// A tester that counts further than this stays bounded.
     pub(crate) longest_spelt: u32,
-    /// For a formula, the letter which says that it held in the state before.
+    /// A formula maps to the letter which says that it held in the state before.
     pub(super) befores: FxMap<Id, Variable>,
     /// Whether the formula has a chop, a star or a projection.
     pub(super) cuts: bool,
@@ -83,7 +83,7 @@ impl Lowering {
         Ok(())
     }
 
-    /// By the number of their letters.
+    /// Lists the atoms by the number of their letters.
     pub(crate) fn atoms(&self) -> Vec<NodeId> {
         self.atoms.iter().copied().collect()
     }
@@ -98,7 +98,7 @@ impl Lowering {
         letter
     }
 
-    /// For a formula on the whole interval. Its past formulas become the letters of [`Self::testers`].
+    /// Lowers a formula on the whole interval. Its past formulas become the letters of [`Self::testers`].
     pub(crate) fn lower_whole(&mut self, tree: &mut Tree, root: NodeId, store: &mut Store) -> Outcome<Id> {
         let cuts = |id: NodeId| {
             matches!(

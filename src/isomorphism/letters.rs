@@ -83,7 +83,7 @@ pub(super) struct StackSearch<'a> {
     unknowns: FxIndexSet<Name>,
     /// The letters whose atoms have no unknown.
     closed: Vec<Letter<'a>>,
-    /// For each unknown, the letters whose last unknown it is.
+    /// Each unknown lists the letters whose last unknown it is.
     settled: Vec<Vec<Letter<'a>>>,
     /// The last layer that reads each unknown.
     last_read: FxMap<Name, usize>,

@@ -31,7 +31,7 @@ use crate::syntax::{Formula, Name, Node, NodeId, Tree, Vocabulary};
 use crate::temporal::{Id, Store};
 use std::sync::Arc;
 
-/// `None` if the formula does not speak of memory. `searched` is what takes its place in the search, and has a
+/// Returns `None` if the formula does not speak of memory. `searched` takes its place in the search, and has a
 /// model exactly if it has.
 pub(crate) fn choose_scope(
     formula: &Formula,
@@ -69,7 +69,7 @@ pub(crate) struct Isomorphism {
     pub(crate) tree: Tree,
     /// The formula in that tree, after any translation to equations.
     pub(crate) root: NodeId,
-    /// By the number of the proposition.
+    /// The atoms are listed by the number of their proposition.
     pub(crate) letters: Vec<NodeId>,
     /// The formula's letters in the order in which it names them, which is the order that users see.
     written: Vec<NodeId>,
@@ -82,7 +82,7 @@ pub(crate) struct Isomorphism {
 }
 
 impl Isomorphism {
-    /// For an automaton of the formula. Also returns the PPTL formula.
+    /// Prepares for an automaton of the formula, and also returns the PPTL formula.
     pub(crate) fn new(
         formula: &Formula,
         options: &Options,
@@ -90,7 +90,7 @@ impl Isomorphism {
     ) -> Result<(Self, Id), Failure> {
         let budget: Arc<Budget> = store.budget.clone();
         let mut normal = steps::normalized(formula, &budget)?;
-        // The same default N as the search for a model has, so that the two agree.
+        // The default N is that of the search for a model, so that the two agree.
         let mut scope = choose_scope(
             formula,
             &steps::picking::with_stable_variables(&normal, &budget)?,
@@ -111,7 +111,7 @@ impl Isomorphism {
         Self::within(normal, scope, options, store)
     }
 
-    /// For a formula that is [`steps::normalized`].
+    /// The formula must be [`steps::normalized`].
     pub(crate) fn within(
         mut formula: Formula,
         mut scope: Option<Scope>,
@@ -163,13 +163,13 @@ impl Isomorphism {
         self.written[1..].iter().copied().filter(|&letter| !self.tree.is_temporal(letter))
     }
 
-    /// For each number that [`Self::numbering`] gives, the place of that letter among `alive` and those shown.
+    /// Maps each number that [`Self::numbering`] gives to the place of that letter among `alive` and those shown.
     pub(crate) fn places(&self) -> Vec<u32> {
         let places: FxMap<NodeId, u32> = self.shown().zip(1..).collect();
         [0].into_iter().chain(self.letters.iter().filter_map(|letter| places.get(letter).copied())).collect()
     }
 
-    /// For each letter so far, its number among those that are shown.
+    /// Gives each letter so far its number among those that are shown.
     pub(crate) fn numbering(&self) -> Vec<Option<Variable>> {
         let mut numbers = (0..).map(Variable);
         self.letters

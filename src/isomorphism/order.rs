@@ -42,7 +42,7 @@ struct Groups {
     known: FxMap<Id, Option<usize>>,
     /// The places in `all` of the groups of state formulas.
     of_states: FxIndexSet<usize>,
-    /// For each junction of state formulas and nexts, the letters of the former and of the latter.
+    /// Each junction of state formulas and nexts lists the letters of the former and of the latter.
     steps: Vec<[Vec<Variable>; 2]>,
 }
 
@@ -104,7 +104,7 @@ pub(super) struct Order {
     pub(super) chosen: Vec<NodeId>,
 }
 
-/// `None` if the letters are to stay as they were written. `names` are those of the formula.
+/// Returns `None` if the letters are to stay as they were written. `names` are those of the formula.
 pub(super) fn choose(
     tree: &mut Tree,
     root: NodeId,
@@ -171,7 +171,7 @@ fn weight(group: &[Variable]) -> u64 {
     UNIT / (group.len() * group.len()) as u64
 }
 
-/// For each letter, the weight of all its groups.
+/// Gives each letter the weight of all its groups.
 fn totals(groups: &[Vec<Variable>], letters: usize) -> Vec<u64> {
     let mut totals = vec![0; letters];
     for group in groups {

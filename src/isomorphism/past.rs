@@ -17,9 +17,9 @@ use crate::temporal::{Id, Pptl, Store};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Lookback {
     Unbounded,
-    /// From 1 to so many steps.
+    /// The goal lies from 1 to so many steps back.
     AtMost(u32),
-    /// So many steps, and `meanwhile` plays no part.
+    /// The goal lies so many steps back, and `meanwhile` plays no part.
     Exactly(u32),
 }
 
@@ -48,7 +48,7 @@ impl Tester {
         store.or(&[self.goal, lasting])
     }
 
-    /// The same, on any piece of the interval.
+    /// Returns a formula that has the tester's value on any piece of the interval.
     pub(super) fn present(self, store: &mut Store) -> Outcome<Id> {
         match self.now {
             Some(now) => store.proposition(now),

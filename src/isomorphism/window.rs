@@ -14,7 +14,7 @@ use crate::base::cost::Cost;
 use crate::syntax::{Junction, Node, NodeId, Tree, Unary};
 use crate::temporal::{Id, Store};
 
-/// About the least that one place of a shift register takes.
+/// One place of a shift register takes about this much at least.
 const PLACE_BYTES: usize = 256;
 
 /// A formula with the value of one bit of a counter, since `explain` prints letters as formulas. `node` is the

@@ -59,7 +59,7 @@ impl Usage {
 }
 
 impl Scope {
-    /// As many locations as a formula can name.
+    /// This scope has as many locations as a formula can name.
     pub(crate) const UNLIMITED: Self = Self { locations: i64::MAX as u64, cells: None, enough: None };
     fn shortfalls(self) -> Vec<BoundedBy> {
         let is_enough = |count: u64| self.enough.is_some_and(|enough| count >= enough);
@@ -73,7 +73,7 @@ impl Scope {
         shortfalls
     }
 
-    /// For an automaton that more locations or cells might change.
+    /// Warns of an automaton that more locations or cells might change.
     pub(crate) fn warning(self) -> Option<Diagnostic> {
         let locations = self.locations;
         let message = match self.cells {
@@ -137,7 +137,7 @@ impl Evidence<'_> {
 }
 
 impl Verdict {
-    /// For an answer that also rests on a search which these bounds kept runs out of.
+    /// Marks an answer that also rests on a search which these bounds kept runs out of.
     pub(crate) fn also_bounded_by(mut self, bounds: &[BoundedBy]) -> Self {
         self.bounded_by.extend(bounds);
         self.bounded_by.sort();

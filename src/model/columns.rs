@@ -10,10 +10,12 @@ use std::collections::BTreeMap;
 
 /// What a formula reads of a state.
 pub(crate) struct Columns {
-    /// Those that are not comparisons.
+    /// These propositions are not comparisons.
     pub(crate) propositions: Vec<String>,
     pub(crate) variables: Vec<String>,
     pub(crate) reads_heap: bool,
+    /// The formula compares these pairs of variables by `=` or `!=`.
+    equated: Vec<[String; 2]>,
     comparisons: Vec<Comparison>,
     states: usize,
     /// The first state in which each name is null or empty.
@@ -24,7 +26,12 @@ pub(crate) struct Columns {
 }
 
 impl Columns {
-    pub(crate) fn new(mut propositions: Vec<String>, variables: Vec<String>, reads_heap: bool) -> Self {
+    pub(crate) fn new(
+        mut propositions: Vec<String>,
+        variables: Vec<String>,
+        equated: Vec<[String; 2]>,
+        reads_heap: bool,
+    ) -> Self {
         let comparisons: Vec<_> = propositions.iter().filter_map(|name| Comparison::parse(name)).collect();
         propositions.retain(|name| Comparison::parse(name).is_none());
         let mut unseen = [&propositions[..], &variables[..]].concat();
@@ -34,6 +41,7 @@ impl Columns {
             propositions,
             variables,
             reads_heap,
+            equated,
             comparisons,
             states: 0,
             gaps: BTreeMap::new(),
@@ -49,7 +57,7 @@ impl Columns {
         self.propositions.iter().chain(&self.variables).chain(compared)
     }
 
-    /// Those of [`Self::names`] that a table with this header does not provide for.
+    /// Lists the [`Self::names`] that a table with this header does not provide for.
     pub(crate) fn missing(&self, header: &[String]) -> impl Iterator<Item = &String> {
         let plain = self.propositions.iter().chain(&self.variables);
         plain.chain(self.compared(header)).filter(|name| !header.contains(name))
@@ -68,6 +76,12 @@ impl Columns {
             }
         }
         names
+    }
+
+    /// Lists the variables that the formula compares with the variable `name`.
+    pub(crate) fn equated_with(&self, name: &str) -> impl Iterator<Item = &String> {
+        let sides = self.equated.iter().flat_map(|[left, right]| [(left, right), (right, left)]);
+        sides.filter(move |(own, _)| *own == name).map(|(_, other)| other)
     }
 
     /// A header has shown that every name exists, even one that is never true.
@@ -113,7 +127,7 @@ impl Columns {
             let Some(field) = state.fields.get(name) else { continue };
             if field.is_missing() {
                 self.gaps.entry(name.clone()).or_insert(index);
-            } else if field.truth().map_err(|problem| refuse(name, problem))? {
+            } else if field.truth_of(name).map_err(|problem| refuse(name, problem))? {
                 bound.props.insert(name.clone());
             }
         }

@@ -119,7 +119,7 @@ impl Comparison {
                 return Ok(false);
             }
             return own
-                .map_or(Ok(false), Field::truth)
+                .map_or(Ok(false), |field| field.truth_of(&self.name))
                 .map_err(|problem| refused(index, &self.name, &problem));
         }
         for &side in &self.candidates {
@@ -171,10 +171,10 @@ impl Comparison {
             let is_equal = match (&constant.field, field) {
                 (Field::Truth(truth), _) if !constant.is_quoted => {
                     let own = field.truth();
-                    if own.is_err() {
+                    if own.is_none() {
                         self.first_word.get_or_insert(index);
                     }
-                    own == Ok(*truth)
+                    own == Some(*truth)
                 }
                 (Field::Text(word), Field::Text(text)) => *word == canonical_name(text),
                 (constant, field) => constant == field,

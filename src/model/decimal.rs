@@ -42,7 +42,7 @@ impl Decimal {
         Some(Self { sign, exponent, digits: significant.trim_end_matches('0').to_owned() })
     }
 
-    /// Its value, if that is a whole number from 0 up that fits.
+    /// Returns the number's value, if that is a whole number from 0 up that fits.
     pub(crate) fn whole(&self) -> Option<u64> {
         if self.sign <= 0 {
             return (self.sign == 0).then_some(0);

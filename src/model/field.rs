@@ -85,7 +85,7 @@ impl Field {
         matches!(self, Self::Text(text) if text.contains(',') && is_ambiguous(text.trim_start_matches(['-', '−', '+'])))
     }
 
-    /// Its value in a comparison.
+    /// Returns the field's value in a comparison.
     pub(crate) fn number(&self) -> Option<Decimal> {
         match self {
             Self::Truth(truth) => Decimal::parse(if *truth { "1" } else { "0" }),
@@ -95,16 +95,21 @@ impl Field {
         }
     }
 
-    /// An error says what is wrong, and how to put it right.
-    pub(crate) fn truth(&self) -> Result<bool, String> {
+    pub(crate) fn truth(&self) -> Option<bool> {
         match self {
-            Self::Truth(truth) => Ok(*truth),
-            Self::Number(0) | Self::Null => Ok(false),
-            Self::Number(1) => Ok(true),
-            Self::Text(text) if is_among(TRUE, text) => Ok(true),
-            Self::Text(text) if is_among(FALSE, text) => Ok(false),
-            _ => Err(self.instead_of("a truth value: 1, 0, true or false") + &self.advice()),
+            Self::Truth(truth) => Some(*truth),
+            Self::Number(0) | Self::Null => Some(false),
+            Self::Number(1) => Some(true),
+            Self::Text(text) if is_among(TRUE, text) => Some(true),
+            Self::Text(text) if is_among(FALSE, text) => Some(false),
+            _ => None,
         }
+    }
+
+    /// Reads the field as the proposition `column`. An error says what is wrong, and how to put it right.
+    pub(crate) fn truth_of(&self, column: &str) -> Result<bool, String> {
+        self.truth()
+            .ok_or_else(|| self.instead_of("a truth value: 1, 0, true or false") + &self.advice(column))
     }
 
     /// A location, or 0 for null.
@@ -117,14 +122,16 @@ impl Field {
         }
     }
 
-    /// How to ask for this value, if it can stand in a comparison as it is.
-    fn advice(&self) -> String {
+    /// Says how to ask for this value, if the value and its column can stand in a comparison as they are.
+    fn advice(&self, column: &str) -> String {
         let text = self.to_string();
         let is_plain = text.chars().all(|c| c.is_alphanumeric() || "_-+. ".contains(c));
-        if self.looks_missing() {
-            "; to take it as false, write `\"COLUMN == true\"`, with the double quotes".to_owned()
+        if column.contains(['"', '\\', '\'', '=', '<', '>', '!']) {
+            String::new()
+        } else if self.looks_missing() {
+            format!("; to take it as false, write `\"{column} == true\"`, with the double quotes")
         } else if is_plain && (1..=60).contains(&text.len()) {
-            format!("; to compare, write `\"COLUMN == {text}\"`, with the double quotes")
+            format!("; to compare, write `\"{column} == {text}\"`, with the double quotes")
         } else {
             String::new()
         }
@@ -162,7 +169,7 @@ impl fmt::Display for Field {
     }
 }
 
-/// As `1,000` is, which is one in some countries and a thousand in others.
+/// A number such as `1,000` is ambiguous: it is one in some countries and a thousand in others.
 fn is_ambiguous(text: &str) -> bool {
     text.split_once(['.', ',']).is_some_and(|(whole, rest)| {
         let is_digits = whole.bytes().chain(rest.bytes()).all(|byte| byte.is_ascii_digit());

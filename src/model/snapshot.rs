@@ -9,7 +9,8 @@ pub(crate) enum Content {
     Unset,
     Null,
     Number(i128),
-    /// To the object of that name, or to a part of it. A cell that is not in the snapshot has been freed.
+    /// A pointer leads to the object of that name, or to a part of it. A cell that is not in the snapshot has been
+    /// freed.
     Pointer {
         object: String,
         path: String,
@@ -68,7 +69,7 @@ impl Object {
             .filter(|(path, content)| *content != Content::Unset || (self.is_cell && !path.contains('[')))
     }
 
-    /// Its name as the code of that function writes it, unless one of the `others` has that name.
+    /// Returns the name as the code of that function writes it, unless one of the `others` has that name.
     fn name_in(&self, function: &str, others: &[Arc<Self>]) -> &str {
         let own = self.name.split_once(':').filter(|(call, _)| call.split('/').next() == Some(function));
         own.map(|(_, name)| name)
@@ -78,7 +79,7 @@ impl Object {
 }
 
 impl Snapshot {
-    /// Without the variables of the calls at this depth and deeper.
+    /// Drops the variables of the calls at this depth and deeper.
     pub(crate) fn outside(mut self, depth: usize) -> Self {
         self.objects.retain(|object| object.depth < depth);
         self

@@ -44,7 +44,7 @@ pub struct State {
 }
 
 impl State {
-    /// About how much memory it takes.
+    /// Estimates how much memory the state takes.
     pub(crate) fn bytes(&self) -> usize {
         let names = self.props.iter().chain(self.stack.keys()).chain(self.ints.keys());
         let texts =
@@ -73,7 +73,7 @@ pub struct Trace {
     /// The index of the state that follows the last one, if the interval is infinite.
     #[serde(rename = "loop")]
     pub loop_start: Option<usize>,
-    /// At least one.
+    /// A trace has at least one state.
     pub states: Vec<State>,
 }
 
@@ -85,7 +85,7 @@ impl Trace {
         (!text.is_empty()).then_some(text)
     }
 
-    /// The same interval with the earliest and shortest loop.
+    /// Returns the same interval with the earliest and shortest loop.
     pub(crate) fn shortened(mut self) -> Self {
         let Some(mut start) = self.loop_start else { return self };
         let cycle = &self.states[start..];

@@ -11,11 +11,11 @@ use std::fmt;
 pub enum Answer {
     /// The formula has a model.
     Satisfiable,
-    /// It has none.
+    /// The formula has no model.
     Unsatisfiable,
     /// Every interval is a model.
     Valid,
-    /// Some interval is not.
+    /// Some interval is no model.
     Invalid,
     /// The two formulas have the same models.
     Equivalent,
@@ -23,11 +23,11 @@ pub enum Answer {
     Different,
     /// The trace, or every run of the program, is a model.
     Holds,
-    /// The trace, or some run of the program, is not.
+    /// The trace, or some run of the program, is no model.
     Fails,
     /// The automaton accepts a word.
     Nonempty,
-    /// It accepts none.
+    /// The automaton accepts no word.
     Empty,
 }
 
@@ -65,11 +65,11 @@ impl Serialize for Answer {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Violation {
-    /// It reads or writes through null.
+    /// The run reads or writes through null.
     NullDereference,
-    /// It reads or writes a freed cell.
+    /// The run reads or writes a freed cell.
     UseAfterFree,
-    /// It frees a freed cell.
+    /// The run frees a freed cell.
     DoubleFree,
     /// An `assert` is false.
     Assertion,
@@ -77,13 +77,13 @@ pub enum Violation {
     Overflow,
     /// A cell becomes unreachable, or is left at the end when [`check_cleanup`](crate::Options::check_cleanup) is set.
     Leak,
-    /// It is no model of the formula.
+    /// The run is no model of the formula.
     Property,
-    /// It leaves an array or a cell, uses a variable that has ended, or frees what `malloc` did not give.
+    /// The run leaves an array or a cell, uses a variable that has ended, or frees what `malloc` did not give.
     InvalidAccess,
-    /// It uses a pointer that was never set, or, if that is checked, reads anything that C leaves without a value.
+    /// The run uses a pointer that was never set, or, if that is checked, reads anything that C leaves without a value.
     Uninitialized,
-    /// It divides by 0.
+    /// The run divides by 0.
     DivisionByZero,
 }
 
@@ -177,25 +177,25 @@ pub struct Verdict {
     /// Why it is bounded.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub bounded_by: Vec<BoundedBy>,
-    /// With [`BoundedBy::Steps`], the number of first steps for which every run was judged.
+    /// With [`BoundedBy::Steps`], every run was judged for so many first steps.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub steps: Option<u64>,
-    /// With [`Answer::Different`], which formula the witness satisfies: 1 or 2.
+    /// With [`Answer::Different`], the witness satisfies this formula: 1 or 2.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub satisfies: Option<u8>,
-    /// For a failing trace, a state after which nothing could have saved it, not even more locations.
+    /// After this state nothing could have saved a failing trace, not even more locations.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub settled_at: Option<usize>,
-    /// For a failing program, what goes wrong.
+    /// A failing program goes wrong in this way.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub violation: Option<Violation>,
-    /// For a leak, a worse failure that the run can go on to.
+    /// After a leak, the run can go on to this worse failure.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub then: Option<LaterFailure>,
     /// The file of that failure's line, if it is not the program's first.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub then_file: Option<String>,
-    /// For a failing program, the text that its run reads.
+    /// The run of a failing program reads this text.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub input: Option<String>,
     /// A model, a counterexample, an accepted word or a failing run.

@@ -43,7 +43,7 @@ impl From<u64> for Term<'_> {
 #[derive(Clone, Debug)]
 pub(super) struct Summary {
     roles: FxIndexMap<Name, Role>,
-    /// With a shared subformula counted at each use.
+    /// The symbols of a shared subformula count at each use.
     symbols: usize,
     quantifier_depth: usize,
 }

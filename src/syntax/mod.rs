@@ -47,7 +47,7 @@ pub struct Formula {
     pub(crate) root: NodeId,
     warnings: Vec<Diagnostic>,
     warnings_if_infinite: Vec<Diagnostic>,
-    /// Known once a constructor has needed it.
+    /// The summary is known once a constructor has needed it.
     summary: Option<build::Summary>,
 }
 

@@ -15,10 +15,10 @@ impl NodeId {
 }
 
 impl Name {
-    /// Set in the name of the term `next(x)`, which the heap solver takes for one more variable.
+    /// This bit is set in the name of the term `next(x)`, which the heap solver takes for one more variable.
     const NEXT: u32 = 1 << 31;
 
-    /// The same for `x` and `next(x)`.
+    /// The index is the same for `x` and `next(x)`.
     pub(crate) fn index(self) -> usize {
         self.base().0 as usize
     }

@@ -67,7 +67,8 @@ pub(super) struct Parser<'a> {
     depth: usize,
     /// How many `let`s wait for their `in`.
     pub(super) open_lets: usize,
-    /// Those of the [letter operators](super::lookahead::LETTER_OPERATORS) that a `let` or a parameter in scope has taken for a name.
+    /// A `let` or a parameter in scope has taken these [letter operators](super::lookahead::LETTER_OPERATORS) for
+    /// names.
     pub(super) shadowed: Vec<&'a str>,
     /// The first `X` without `[!]`.
     plain_next: Option<Range<usize>>,
@@ -104,7 +105,7 @@ pub(super) fn parse(text: &str) -> Result<Parsed<'_>, Error> {
 
 impl<'a> Parser<'a> {
     fn warnings(&self) -> Vec<Diagnostic> {
-        let next = self.plain_next.clone().filter(|_| self.has_marked_next);
+        let next = if self.has_marked_next { self.plain_next.clone() } else { None };
         let next = next.map(|span| about_plain_next().at(self.text, span));
         let xor = self.mixed_xor.clone().map(|span| about_xor().at(self.text, span));
         next.into_iter().chain(xor).map(Error::into_warning).collect()

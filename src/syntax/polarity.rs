@@ -89,7 +89,7 @@ impl Count<'_> {
         count
     }
 
-    /// For a formula that a model may need any number of times.
+    /// Counts for a formula that a model may need any number of times.
     fn repeated(&mut self, id: NodeId, truth: bool) -> Option<u32> {
         self.of(id, truth).filter(|&count| count == 0)
     }

@@ -33,12 +33,12 @@ pub(super) fn foreign(text: &str, span: Range<usize>) -> Option<Error> {
     let (before, rest) = (text[..span.start].trim_end(), &text[span.start..]);
     let error = promela(text)
         .or_else(|| heap(before, rest))
-        .or_else(|| foreign_word(last_word(before)).filter(|_| rest.starts_with('{')))
+        .or_else(|| if rest.starts_with('{') { foreign_word(last_word(before)) } else { None })
         .or_else(|| sere(before, rest))
         .or_else(|| bounds(before, rest))
-        .or_else(|| foreign_word(last_word(before)).filter(|_| rest.starts_with('[')))
-        .or_else(|| foreign_word(first_word(rest)).filter(|_| first_word(rest).len() > 1))
-        .or_else(|| foreign_word(last_word(before)).filter(|_| could_start_formula(rest)))
+        .or_else(|| if rest.starts_with('[') { foreign_word(last_word(before)) } else { None })
+        .or_else(|| if first_word(rest).len() > 1 { foreign_word(first_word(rest)) } else { None })
+        .or_else(|| if could_start_formula(rest) { foreign_word(last_word(before)) } else { None })
         .or_else(|| arithmetic(text, span.start))?;
     Some(error.at(text, span))
 }

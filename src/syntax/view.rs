@@ -126,7 +126,8 @@ impl Formula {
     }
 }
 
-/// By structure: spelling and `let` do not count, but order, grouping and the names of bound variables do.
+/// Formulas are compared by structure: spelling and `let` do not count, but order, grouping and the names of bound
+/// variables do.
 impl PartialEq for Formula {
     fn eq(&self, other: &Self) -> bool {
         // In one tree, equal formulas are one node.

@@ -10,11 +10,11 @@ use crate::base::collections::{FxIndexSet, FxSet};
 #[derive(Debug, Default)]
 pub(crate) struct Vocabulary {
     pub(crate) propositions: FxIndexSet<Name>,
-    /// Only those with a free occurrence.
+    /// Only variables with a free occurrence are listed.
     pub(crate) variables: FxIndexSet<Name>,
     /// The variables x of the terms `next(x)`.
     pub(crate) stepped: FxIndexSet<Name>,
-    /// Without 0.
+    /// The constants leave out 0.
     pub(crate) constants: FxIndexSet<u64>,
     pub(crate) quantifier_depth: usize,
     pub(crate) quantifies_over_time: bool,

@@ -17,7 +17,7 @@ impl Formula {
         if models == Models::Infinite { &self.warnings_if_infinite } else { &[] }
     }
 
-    /// For a check of a trace or a program. Outside every future operator, a past one sees only the first state,
+    /// Warns in a check of a trace or a program. Outside every future operator, a past one sees only the first state,
     /// while other monitors judge such a formula in the last state, or in each.
     pub(crate) fn warning_about_the_past(&self) -> Option<Diagnostic> {
         let (mut pending, mut seen) = (vec![self.root], FxSet::default());
@@ -56,7 +56,10 @@ pub(super) fn about_proposition(name: &str) -> Option<Error> {
             );
         }
         _ => {
-            let reading = spot_reading(name).filter(|_| name.contains(char::is_lowercase))?;
+            if !name.contains(char::is_lowercase) {
+                return None;
+            }
+            let reading = spot_reading(name)?;
             return warning(
                 format!("`{name}` is read as one name, but Spot would read `{reading}`"),
                 format!("write `\"{name}\"` for the name, or `{reading}` for the operator"),
@@ -81,7 +84,7 @@ pub(super) fn about_variable(name: &str) -> Option<Error> {
     )
 }
 
-/// For `plain` with a prime, in a formula that also has it without.
+/// Warns of `plain` with a prime, in a formula that also has it without.
 pub(super) fn about_prime(plain: &str, is_variable: bool) -> Option<Error> {
     let is_cell = plain.strip_prefix('h').is_some_and(|number| number.parse::<u64>().is_ok());
     let help = match is_variable {

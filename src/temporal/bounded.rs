@@ -30,7 +30,7 @@ impl Store {
         self.and(&both)
     }
 
-    /// The same formula, as what it asks now and what it leaves for the next state.
+    /// Writes the formula as what it asks now and what it leaves for the next state.
     pub(crate) fn unrolled(&mut self, id: Id) -> Outcome<Id> {
         match self[id] {
             Pptl::Within(count, left, right) => {

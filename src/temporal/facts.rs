@@ -12,25 +12,25 @@ pub(crate) struct Facts {
     pub(crate) size: u32,
     /// How many chops follow one another to the right.
     pub(crate) chops_in_a_row: u32,
-    /// It has no infinite model.
+    /// The formula has no infinite model.
     pub(crate) must_end: bool,
-    /// It speaks of the first state alone.
+    /// The formula speaks of the first state alone.
     pub(crate) is_state: bool,
-    /// It holds no chop, star or projection, negated or not, and nothing that is derived from them.
+    /// The formula holds no chop, star or projection, negated or not, and nothing that is derived from them.
     pub(crate) is_ltl: bool,
-    /// It holds a chop or a star.
+    /// The formula holds a chop or a star.
     pub(crate) cuts: bool,
-    /// It holds a star that is not negated, at a place where the interval may be infinite.
+    /// The formula holds a star that is not negated, at a place where the interval may be infinite.
     has_star: bool,
-    /// Likewise for a negated star, which needs a complement.
+    /// The formula holds a negated star at such a place, and so needs a complement.
     pub(crate) has_negated_star: bool,
-    /// It holds a long row of nexts, or a far deadline.
+    /// The formula holds a long row of nexts, or a far deadline.
     pub(crate) counts_far: bool,
-    /// It holds a residual or a state of an automaton, so no user wrote it.
+    /// The formula holds a residual or a state of an automaton, so no user wrote it.
     pub(crate) derived: bool,
     /// `F P` is `P`: on any interval, and on infinite ones.
     eventual: [bool; 2],
-    /// `G P` is `P`, likewise.
+    /// `G P` is `P`: on any interval, and on infinite ones.
     universal: [bool; 2],
 }
 
@@ -43,7 +43,7 @@ impl Facts {
         self.universal[usize::from(models == Models::Infinite)]
     }
 
-    /// It has the same value on every suffix, as `G F p` does.
+    /// The formula has the same value on every suffix, as `G F p` does.
     pub(crate) fn ignores_prefixes(self, models: Models) -> bool {
         self.is_eventual(models) && self.is_universal(models)
     }

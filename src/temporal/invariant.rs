@@ -17,7 +17,7 @@ impl Store {
         self.bdds.all(each)
     }
 
-    /// Likewise for the first state. That is exact for a state formula.
+    /// Acts as [`Self::invariant`] for the first state alone. The result is exact for a state formula.
     pub(crate) fn letters_of(&mut self, id: Id, kind: Id) -> Outcome<Guard> {
         self.budget.tick()?;
         match self[id].clone() {

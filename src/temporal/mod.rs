@@ -7,6 +7,8 @@ mod invariant;
 mod negate;
 mod rewrite;
 mod store;
+#[cfg(test)]
+mod tests;
 mod transplant;
 
 pub(crate) use display::Speller;

@@ -17,9 +17,9 @@ const OPERANDS_IN_A_TICK: usize = 4;
 /// What becomes of `&` and `|` of state formulas.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum StateFormulas {
-    /// They become one diagram, which suits an automaton's guards.
+    /// State formulas become one diagram, which suits an automaton's guards.
     Merged,
-    /// They stay as written, which suits a SAT solver: a diagram can be exponentially larger.
+    /// State formulas stay as written, which suits a SAT solver: a diagram can be exponentially larger.
     Apart,
 }
 
@@ -79,7 +79,7 @@ pub(crate) enum Pptl {
 }
 
 pub(crate) struct Store {
-    /// Whether any formula here has one.
+    /// Some formula in the store has a deadline.
     pub(super) has_deadlines: bool,
     /// Whether the rules of the past's testers were added.
     pub(crate) has_testers: bool,
@@ -88,7 +88,7 @@ pub(crate) struct Store {
     state_formulas: StateFormulas,
     formulas: FxIndexSet<Pptl>,
     facts: Vec<Facts>,
-    /// For any interval, and for infinite ones.
+    /// Each formula has a negation for any interval, and one for infinite ones.
     pub(super) negations: Vec<[Option<Id>; 2]>,
 }
 

@@ -44,7 +44,9 @@ pub(super) fn as_trace(
         if is_finite || length == cubes.len() {
             cubes.truncate(length);
             cubes.iter_mut().for_each(|cube| cube.retain(|literal| u64::from(literal.0.0) != alive));
-            trace.loop_start = trace.loop_start.filter(|_| !is_finite);
+            if is_finite {
+                trace.loop_start = None;
+            }
         }
     }
     let parsed = |number: u64| Some((number, Formula::parse(hoa.propositions.get(number as usize)?).ok()?));

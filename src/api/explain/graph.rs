@@ -32,7 +32,7 @@ pub(super) struct Node {
 
 struct Edge {
     guard: String,
-    /// `None` for the end.
+    /// The target is `None` if the interval ends.
     target: Option<u32>,
     pending: String,
 }

@@ -45,7 +45,7 @@ pub(crate) type Guard = Diagram<OverLetters>;
 /// A Boolean combination of formulas: what the rest of an interval must satisfy.
 pub(crate) type Residual = Diagram<OverFormulas>;
 
-/// For each letter, whether the interval may end with it, and the residual if it goes on.
+/// A derivative says for each letter whether the interval may end with it, and the residual if it goes on.
 pub(crate) type Derivative = Diagram<OverBoth>;
 
 /// Twice the number of a node, and 1 more if the edge to it is complemented.
@@ -82,7 +82,7 @@ impl<K: Kind> Diagram<K> {
         self.0 as usize
     }
 
-    /// The same function as another kind, which must allow its variables.
+    /// Returns the same function as another kind, which must allow its variables.
     pub(crate) fn cast<Other: Kind>(self) -> Diagram<Other> {
         Diagram::of(self.0)
     }

@@ -35,7 +35,7 @@ pub(crate) struct Bdds {
     unique: Vec<u32>,
     /// Three operands and their result.
     cache: Vec<[Stored; 4]>,
-    /// For the first nodes, filled on demand.
+    /// The samples of the first nodes are filled in on demand.
     pub(super) samples: Vec<Sample>,
     pub(crate) budget: Arc<Budget>,
 }

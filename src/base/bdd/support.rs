@@ -5,7 +5,7 @@ use crate::base::budget::{Outcome, deep};
 use crate::base::collections::{FxMap, FxSet};
 
 impl Bdds {
-    /// In ascending order.
+    /// Lists the variables of `f` in ascending order.
     pub(crate) fn support<K: Kind>(&self, f: Diagram<K>) -> Outcome<Vec<Variable>> {
         let (mut pending, mut seen, mut variables) = (vec![f], FxSet::default(), Vec::new());
         while let Some(part) = pending.pop() {

@@ -42,7 +42,7 @@ struct Watch {
     truth: bool,
     /// The formula that must fail for that.
     opposite: Formula,
-    /// With the number of values in use that it was made for.
+    /// The refuter is kept with the number of values in use that it was made for.
     refuter: Option<(Progression, usize)>,
 }
 

@@ -35,7 +35,7 @@ impl GateId {
 }
 
 pub(super) enum Gate {
-    /// Its literal alone says whether it holds.
+    /// An input's literal alone says whether it holds.
     Input,
     Letter(Variable, bool),
     Next(Item),
@@ -119,7 +119,7 @@ impl Circuit {
         Ok(self.letters[&variable] ^ !value)
     }
 
-    /// In the last model.
+    /// Reads the letter in the last model.
     pub(super) fn value_of_letter(&self, variable: Variable) -> bool {
         self.letters.get(&variable).is_some_and(|&literal| self.solver.value(literal))
     }

@@ -20,7 +20,7 @@ struct Graph {
     lnfg: Lnfg,
     /// Leaves out the letters that are known not to exist.
     possible: Guard,
-    /// For each guard, a cube in it that some state has. A step's letter is a place here.
+    /// Each guard maps to a cube in it that some state has. A step's letter is a place here.
     picked: FxIndexMap<Guard, Option<Cube>>,
 }
 

@@ -16,7 +16,7 @@ use crate::lnfg::normal_form::Item;
 /// How many lemmas can be tested against a state for one tick of fuel.
 pub(super) const LEMMAS_IN_A_TICK: usize = 16;
 
-/// Sorted obligations, with one bit for each so that most tests for a subset take one operation.
+/// The obligations are sorted, with one bit for each so that most tests for a subset take one operation.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Obligations {
     pub(super) items: Box<[Item]>,

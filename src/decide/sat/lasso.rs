@@ -22,7 +22,7 @@ pub(super) const LENGTHS: [usize; 4] = [4, 8, 16, 32];
 struct Unrolling<'a> {
     store: &'a mut Store,
     solver: Solver,
-    /// For each point, whether the loop starts there.
+    /// Each point has a literal that says whether the loop starts there.
     starts: Vec<Lit>,
     /// Each implies that its point lies on the loop.
     looping: Vec<Lit>,

@@ -1,7 +1,7 @@
 //! The search for a model.
 //!
-//! Two searches take turns, with doubling shares of fuel. The one through the labelled graph gives the
-//! shortest witnesses. The one that draws successors from a SAT solver copes with large formulas.
+//! Two searches take turns, with shares of fuel that grow by half in each round. The one through the labelled graph
+//! gives the shortest witnesses. The one that draws successors from a SAT solver copes with large formulas.
 //! With the past, a third looks for short lassos.
 
 mod circuit;

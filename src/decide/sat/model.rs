@@ -30,7 +30,7 @@ const MOST_LINKED_AT_ONCE: u64 = 64;
 #[derive(Clone, Copy)]
 enum Memories {
     Within(Option<Scope>),
-    /// Those with any number of locations, and more: atoms with no proven bound are free.
+    /// A memory has any number of locations, and atoms with no proven bound are free.
     Unlimited,
 }
 
@@ -39,7 +39,7 @@ struct Finder<'a> {
     original: &'a Formula,
     options: &'a Options,
     budget: &'a Arc<Budget>,
-    /// That of the last search, which the equations alphabet may have narrowed.
+    /// The scope is that of the last search, which the equations alphabet may have narrowed.
     scope: Option<Scope>,
     statistics: Statistics,
 }
@@ -80,7 +80,7 @@ pub(super) fn find_model_by(
 }
 
 impl Finder<'_> {
-    /// For a formula with quantifiers over time, whose cost grows fast with N. Tries to refute it by its frame
+    /// The cost of quantifiers over time grows fast with N. This tries to refute such a formula by its frame
     /// lemmas, and to find a model with few locations that is one with all of them too. Only the search with all
     /// locations can refute it otherwise. These take turns, with growing fuel.
     fn small_first(&mut self, formula: &Formula, scope: Scope) -> Result<Option<Trace>, Failure> {

@@ -44,7 +44,7 @@ struct Node {
 #[derive(Default)]
 struct Round {
     nodes: Vec<Node>,
-    /// For each level, the nodes to try on it.
+    /// Each level lists the nodes to try on it.
     agenda: Vec<Vec<usize>>,
 }
 
@@ -87,7 +87,7 @@ impl Reachability {
         self.states
     }
 
-    /// If its fuel runs out, the next call goes on from there.
+    /// If the search's fuel runs out, the next call goes on from there.
     pub(super) fn run(&mut self, cx: &mut Context, theory: &mut Theory) -> Outcome<Option<Word>> {
         while let Some((breakpoint, &length)) = self.breakpoints.last() {
             if self.round.nodes.is_empty() {

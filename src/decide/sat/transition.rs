@@ -17,7 +17,7 @@ const FLAG_COST: u32 = 64;
 
 pub(super) struct Step {
     pub(super) letter: Cube,
-    /// Sorted. `None` if the interval ends.
+    /// The next state's items are sorted. They are `None` if the interval ends.
     pub(super) next: Option<Vec<Item>>,
 }
 
@@ -139,7 +139,7 @@ impl Transitions {
     }
 }
 
-/// About how much each gate leaves for the next state, given the inputs of the last model.
+/// Estimates how much each gate leaves for the next state, given the inputs of the last model.
 struct Costs<'a> {
     circuit: &'a Circuit,
     visits: &'a mut [Visit],

@@ -17,9 +17,9 @@ pub(crate) struct Evaluation<'a> {
     word: &'a [Letter],
     loop_start: Option<usize>,
     known: FxMap<(Id, usize), bool>,
-    /// For the residual of a chop's left side, and its right side.
+    /// The value of a chop is kept under the residual of its left side, and its right side.
     chops: FxMap<(Residual, Id, usize), bool>,
-    /// For the two sides of a bounded until, the steps to the state that fulfils it, if one does.
+    /// The two sides of a bounded until map to the steps to the state that fulfils it, if one does.
     distances: FxMap<(Id, Id, usize), Option<usize>>,
     reads: FxMap<(Residual, &'a Letter), (bool, Residual)>,
 }

@@ -10,17 +10,17 @@ use crate::syntax::{Formula, Junction, Node, NodeId, Tree, Vocabulary};
 use crate::temporal::{Id, Store};
 use std::sync::Arc;
 
-/// What one letter is read from.
+/// One letter is read from these memories.
 #[derive(Clone, Copy)]
 pub(crate) struct Sight<'a> {
     pub(crate) now: &'a Memory,
-    /// The two ends of the step that leaves or enters it, as the [`Timing`] says, if there is one.
+    /// The step leaves or enters that state, as the [`Timing`] says, if there is one.
     pub(crate) step: Option<(&'a Memory, &'a Memory)>,
 }
 
 pub(crate) struct Observer {
     pub(crate) has_steps: bool,
-    /// Their letters are false in [`Self::letter`], for the caller to fill in.
+    /// The testers' letters are false in [`Self::letter`], for the caller to fill in.
     pub(crate) testers: Vec<Tester>,
     /// The letters, with `false` for those of the testers.
     observed: Vec<NodeId>,
@@ -30,7 +30,7 @@ pub(crate) struct Observer {
     atoms: Vec<AssertionId>,
     /// The place of each atom that has a quantifier, and its constants.
     quantified: Vec<(usize, Vec<u64>)>,
-    /// Those of all the atoms together.
+    /// The names are those of all the atoms together.
     pub(crate) names: Vocabulary,
     budget: Arc<Budget>,
 }
@@ -46,7 +46,7 @@ impl Observer {
         Self::counting(formula, values, timing, u32::MAX, store)
     }
 
-    /// For a caller that itself counts for the testers whose bound is above `longest_spelt`.
+    /// Makes an observer for a caller that itself counts for the testers whose bound is above `longest_spelt`.
     pub(crate) fn counting(
         formula: &Formula,
         values: Vec<u64>,

@@ -11,9 +11,9 @@ use std::collections::VecDeque;
 /// What a tester keeps of the states so far. A step takes constant time, whatever the bound.
 struct History {
     lookback: Lookback,
-    /// In how many more states the latest goal counts.
+    /// The latest goal counts in so many more states.
     left: u32,
-    /// For an exact delay, the goal's values that are still to be reported, from the oldest on.
+    /// An exact delay keeps the goal's values that are still to be reported, from the oldest on.
     delayed: VecDeque<bool>,
 }
 
@@ -45,8 +45,8 @@ impl History {
     }
 }
 
-/// For a whole word. Its loop is unrolled until a tester enters one round as it entered the round before; from
-/// then on its values repeat.
+/// Records the testers' letters on a whole word. Its loop is unrolled until a tester enters one round as it entered
+/// the round before; from then on its values repeat.
 pub(super) fn record(
     mut store: Store,
     testers: &[Tester],
@@ -91,9 +91,9 @@ pub(super) fn record(
     Ok(store)
 }
 
-/// For a stream, and testers whose operands are state formulas.
+/// A recorder serves a stream, and testers whose operands are state formulas.
 pub(crate) struct Recorder {
-    /// Its own, since a stream's store is replaced now and then.
+    /// The recorder has its own store, since a stream's store is replaced now and then.
     store: Store,
     testers: Vec<Tester>,
     histories: Vec<History>,

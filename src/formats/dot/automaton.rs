@@ -28,7 +28,7 @@ struct Drawn {
     number: u32,
     is_accepting: bool,
     may_end: bool,
-    /// For each target, the label for each set of marks.
+    /// Each target has a label for each set of marks.
     arrows: BTreeMap<u32, Vec<(Vec<u32>, Label)>>,
 }
 

@@ -50,3 +50,19 @@ fn wrapped<T: AsRef<str>>(lines: impl IntoIterator<Item = T>, wanted: usize, lin
     }
     text + "\""
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn text_stays_plain_for_graphviz() {
+        assert_eq!(dot_text([r#""\N""#, "&lt; & b"]), r#""\"\\N\"\n&amp;lt; & b""#);
+    }
+
+    #[test]
+    fn a_long_word_goes_over_several_strings() {
+        let text = dot_text(["x".repeat(250)]);
+        assert_eq!((text.matches('x').count(), text.split(" + ").count()), (250, 3));
+    }
+}

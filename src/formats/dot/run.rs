@@ -11,7 +11,7 @@ use std::collections::BTreeSet;
 
 /// A run of so many states is drawn whole.
 const SHORT_RUN: usize = 14;
-/// Of a longer one, so many are drawn at its start and at that of its loop, and so many at its end.
+/// Of a longer run, so many states are drawn at its start and at that of its loop, and so many at its end.
 const FIRST_STATES: usize = 3;
 const LAST_STATES: usize = 6;
 /// So many more are drawn for the cells that they free, and again for the propositions that they bring.
@@ -24,7 +24,7 @@ const KEY: [&str; 2] = [
     "Yellow is new since the state before.",
 ];
 
-/// From the top down.
+/// Lists the rows from the top down.
 pub(super) fn run_rows(trace: &Trace, violation: Option<Violation>) -> Vec<String> {
     let (mut rows, mut next) = (Vec::new(), 0);
     for index in drawn_states(trace) {
@@ -43,7 +43,7 @@ pub(super) fn run_rows(trace: &Trace, violation: Option<Violation>) -> Vec<Strin
             }
         }
         next = index + 1;
-        rows.push(state_row(trace, index, violation.filter(|_| next == trace.states.len())));
+        rows.push(state_row(trace, index, if next == trace.states.len() { violation } else { None }));
     }
     let key = format!(
         "shape=plaintext, style=\"\", fontsize=11, fontcolor=\"#606060\", label={}",
@@ -85,7 +85,7 @@ fn freed_in(states: &[State], cell: &str) -> Option<usize> {
         .rposition(|state| state.changes.iter().any(|change| change.strip_prefix("freed ") == Some(cell)))
 }
 
-/// For a reader who does not know the word. No one state is at fault for a property.
+/// Explains the violation to a reader who does not know the word. No one state is at fault for a property.
 fn meaning(violation: Violation) -> Option<&'static str> {
     Some(match violation {
         Violation::NullDereference => "it follows a null pointer",

@@ -17,7 +17,7 @@ pub(super) struct Scene<'a> {
     earlier: Option<FxMap<&'a str, &'a Object>>,
 }
 
-/// For the name of each object, those of its neighbours.
+/// The name of each object maps to those of its neighbours.
 type Links<'a> = FxMap<&'a str, Vec<&'a str>>;
 
 /// The objects that these lead to, and they themselves, with the nearest first.

@@ -73,7 +73,7 @@ fn table(scene: &Scene<'_>, object: &Object, parts: &[&Part]) -> String {
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct Arrow<'a> {
     from: String,
-    /// With its colon, or empty.
+    /// The port includes its colon, or is empty.
     port: String,
     /// The name of an object.
     target: &'a str,
@@ -85,7 +85,7 @@ struct Drawing<'a> {
     /// The node of the state's title, whose name starts those of the others.
     title: String,
     dot: String,
-    /// By the names of the objects.
+    /// The nodes are found by the names of their objects.
     nodes: FxMap<&'a str, String>,
     variables: FxIndexSet<String>,
     cells: Vec<String>,

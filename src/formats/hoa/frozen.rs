@@ -14,7 +14,7 @@ use pptl_hoa::{Automaton, Expression, ExpressionId, Expressions, State, Writer};
 
 /// Text grows by doubling, and its reader will copy it.
 const COPIES_OF_TEXT: usize = 3;
-/// About what an edge's brackets, target and marks take as text.
+/// An edge's brackets, target and marks take about so many bytes as text.
 const EDGE_TEXT_BYTES: usize = 8;
 
 #[derive(Clone, Copy, Debug)]

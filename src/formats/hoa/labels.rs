@@ -16,7 +16,7 @@ const MOST_CUBES: usize = 128;
 const EXPRESSION_BYTES: usize = 2 * size_of::<Expression<u32>>() + entry_bytes::<(Guard, ExpressionId)>();
 /// Three expressions, a name and a line of the header.
 const ALIAS_BYTES: usize = 4 * EXPRESSION_BYTES;
-/// About what the name of an alias takes as text.
+/// The name of an alias takes about so many bytes as text.
 const ALIAS_WIDTH: usize = 6;
 
 index_vec::define_index_type! {
@@ -66,15 +66,16 @@ pub(crate) enum Label {
 pub(crate) struct Labels<'a> {
     hoa: &'a mut Automaton,
     bdds: &'a mut Bdds,
-    /// For each variable, the number of its proposition.
+    /// Each variable maps to the number of its proposition.
     numbers: Vec<u32>,
     known: FxMap<Guard, ExpressionId>,
     aliased: FxMap<Guard, ExpressionId>,
     ticks_for_covers: u64,
     cubes: Cubes,
-    /// By the guard's index, and the empty cube if none is known. A large automaton asks for each of its edges.
+    /// A guard's index gives its cube, or the empty cube if none is known. A large automaton asks for each of its
+    /// edges.
     known_cubes: Vec<CubeId>,
-    /// About how long the text of each expression is.
+    /// The text of each expression is about this long.
     widths: Vec<usize>,
 }
 
@@ -132,7 +133,7 @@ impl<'a> Labels<'a> {
         Ok((Label::Expression(sum), width))
     }
 
-    /// About how long the label's text is.
+    /// Estimates how long the label's text is.
     pub(crate) fn width(&self, label: Label) -> usize {
         match label {
             Label::Cube(cube) => self.cubes.0[cube].width as usize,
@@ -158,7 +159,7 @@ impl<'a> Labels<'a> {
         }
     }
 
-    /// `None` if the guard is no cube.
+    /// Returns `None` if the guard is no cube.
     fn cube(&mut self, guard: Guard) -> Outcome<Option<CubeId>> {
         if guard.is_constant() {
             return Ok((guard == Guard::TRUE).then_some(CubeId::EMPTY));

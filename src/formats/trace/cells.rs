@@ -81,3 +81,20 @@ impl Cells {
         (start..self.len()).all(|index| self.get(index).is_empty())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_quoted_cell_keeps_its_delimiters_and_line_ends() {
+        let mut cells = Cells::new(b',');
+        cells.start(br#"a ,  "b,""c"#);
+        assert!(cells.is_open());
+        cells.add(br#"d", "#);
+        assert!(!cells.is_open());
+        cells.split().unwrap();
+        assert_eq!([0, 1, 2].map(|index| cells.get(index)), ["a", "b,\"c\nd", ""]);
+        assert!(cells.len() == 3 && cells.is_blank_from(2) && !cells.is_blank_from(1));
+    }
+}

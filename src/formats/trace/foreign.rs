@@ -5,7 +5,7 @@ use crate::base::error::Error;
 const EXPORT: &str = "export it as CSV or JSON Lines, with a row for each state";
 const UNPACK: &str = "unpack it first; `--trace -` reads a pipe";
 
-/// As many bytes as [`refuse_binary`] needs.
+/// [`refuse_binary`] needs so many bytes.
 pub(super) const SIGNATURE: u64 = 6;
 
 fn refusal(format: &str, help: &str) -> Error {

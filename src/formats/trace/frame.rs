@@ -129,8 +129,10 @@ impl Frame {
             Self::Values(rows) => headed(rows)?,
             Self::Labelled(top) => oriented(top, columns, doubts)?,
         };
-        if let Some(missing) = columns.and_then(|columns| columns.missing(&names).next()) {
-            return Err(names::no_column(missing, &names, ""));
+        if let Some(columns) = columns
+            && let Some(missing) = columns.missing(&names).next()
+        {
+            return Err(names::no_column(missing, &names, columns, ""));
         }
         let keys: Vec<String> =
             names.iter().map(|name| serde_json::Value::from(&name[..]).to_string()).collect();

@@ -21,7 +21,7 @@ pub(super) struct Header {
     pub(super) delimiter: u8,
     pub(super) line: Vec<u8>,
     number: usize,
-    /// That of its last line.
+    /// The header's last line has this number.
     end: usize,
     /// How many of the formula's names it has.
     pub(super) known: usize,
@@ -53,7 +53,7 @@ fn is_json(line: &[u8]) -> bool {
 fn is_value(text: &str) -> bool {
     let field = Field::from_text(text);
     // A single letter is more often the name of a column than short for `true`.
-    let is_word = text.len() > 1 && (field.truth().is_ok() || field.value().is_ok());
+    let is_word = text.len() > 1 && (field.truth().is_some() || field.value().is_ok());
     is_word || matches!(field, Field::Number(_)) || field::heap(text).is_ok()
 }
 
@@ -246,7 +246,7 @@ impl Header {
             || (is_as_wide && self.filled >= row.filled && self.filled + 1 >= self.names.len())
     }
 
-    pub(super) fn position(&self, name: &str) -> Result<usize, Error> {
+    pub(super) fn position(&self, name: &str, columns: &Columns) -> Result<usize, Error> {
         let mut places = (0..self.names.len()).filter(|&index| self.names[index] == name);
         let error = match (places.next(), places.next()) {
             (Some(index), None) => return Ok(index),
@@ -257,7 +257,7 @@ impl Header {
             (None, _) => {
                 let is_utf8 = std::str::from_utf8(&self.line).is_ok();
                 let more = if is_utf8 { "" } else { "; the header is not UTF-8, so save the file as UTF-8" };
-                names::no_column(name, &self.names, more)
+                names::no_column(name, &self.names, columns, more)
             }
         };
         Err(self.blame(error))

@@ -170,7 +170,7 @@ impl StateFields {
                     self.flat.remove(key);
                 }
             }
-            // It only repeats for people what the next state holds.
+            // The key `changes` only repeats for people what the next state holds.
             self.unknown.take_if(|key| key == "changes");
         }
         // Null stands for a part that is left out, unless the state is flat.

@@ -7,9 +7,9 @@ use std::io::{BufRead, Read};
 
 pub(super) struct LineReader<'a> {
     reader: Box<dyn BufRead + 'a>,
-    /// Without its ending.
+    /// The line is kept without its ending.
     pub(super) line: Vec<u8>,
-    /// That of `line`, from 1.
+    /// The number of `line` counts from 1.
     pub(super) number: usize,
     unread: VecDeque<Vec<u8>>,
     after_cr: bool,
@@ -106,4 +106,19 @@ impl<'a> LineReader<'a> {
 pub(super) fn on_line(error: Error, line: &[u8], number: usize) -> Error {
     let text = String::from_utf8_lossy(line);
     error.at(&text, 0..text.len()).starting_on_line(number)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_line_ending_counts_once_even_across_reads() {
+        let mut lines = LineReader::new(std::io::BufReader::with_capacity(1, &b"a\r\nb\r \nc"[..]));
+        let mut found = Vec::new();
+        while lines.advance_past_blanks().unwrap() {
+            found.push((lines.number, lines.line.clone()));
+        }
+        assert_eq!(found, [(1, b"a".to_vec()), (2, b"b".to_vec()), (4, b"c".to_vec())]);
+    }
 }

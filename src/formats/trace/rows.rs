@@ -42,17 +42,17 @@ impl Rows {
         let mut roles = Vec::new();
         if let Some(columns) = columns {
             for name in &columns.propositions {
-                roles.push((header.position(name)?, Role::Proposition));
+                roles.push((header.position(name, columns)?, Role::Proposition));
             }
             for name in &columns.variables {
-                roles.push((header.position(name)?, Role::Variable));
+                roles.push((header.position(name, columns)?, Role::Variable));
             }
             for name in columns.compared(&header.names) {
-                roles.push((header.position(name)?, Role::Unknown));
+                roles.push((header.position(name, columns)?, Role::Unknown));
             }
             if columns.reads_heap {
                 if header.names.iter().any(|name| name == "heap") && !columns.uses("heap") {
-                    roles.push((header.position("heap")?, Role::Heap));
+                    roles.push((header.position("heap", columns)?, Role::Heap));
                 } else {
                     doubts.add(
                         "the table has no column for the heap, so every heap is empty",
@@ -249,7 +249,7 @@ impl Rows {
             match role {
                 Role::Proposition if text.is_empty() => Field::Null.add_to(&mut state.fields, name.clone()),
                 Role::Proposition => {
-                    if cell_field(&text).truth().map_err(refuse)? {
+                    if cell_field(&text).truth_of(name).map_err(refuse)? {
                         state.props.insert(name.clone());
                     }
                 }

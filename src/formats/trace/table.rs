@@ -42,7 +42,7 @@ impl State {
         self.line.map_or(String::new(), |line| format!("{file}{line}"))
     }
 
-    /// As in `line 7` or `line 7 of list.c`.
+    /// Names the state's place, as in `line 7` or `line 7 of list.c`.
     pub(crate) fn place(&self) -> Option<String> {
         let file = self.file.as_ref().map_or(String::new(), |file| format!(" of {file}"));
         self.line.map(|line| format!("line {line}{file}"))
@@ -76,7 +76,9 @@ impl fmt::Display for Trace {
             |index: usize| format!("{index}{}", if self.loop_start == Some(index) { " loop" } else { "" });
         let mut columns = vec![("state", (0..self.states.len()).map(marked).collect::<Vec<_>>())];
         let first = self.states.first().and_then(|state| state.snapshot.as_ref());
-        write_snapshot(f, "at the start", first.filter(|_| self.states.len() > 1))?;
+        if self.states.len() > 1 {
+            write_snapshot(f, "at the start", first)?;
+        }
         for (title, cell) in if first.is_some() { RUN_COLUMNS } else { COLUMNS } {
             let cells: Vec<String> = self.states.iter().map(|state| printable(&cell(state))).collect();
             let is_expected = title == if self.locations.is_some() { "heap" } else { "props" };
@@ -128,4 +130,15 @@ fn write_snapshot(f: &mut fmt::Formatter<'_>, title: &str, snapshot: Option<&Sna
         writeln!(f, "    {} {{{}}}", cell.name, printable(&spaced(parts)))?;
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn chains_write_each_link_once() {
+        assert_eq!(chains(&[(1, 0), (2, 1), (3, 2), (4, 2)].into()), "3->2->1->0, 4->2");
+        assert_eq!(chains(&[(1, 2), (2, 1), (3, 3)].into()), "1->2->1, 3->3");
+    }
 }

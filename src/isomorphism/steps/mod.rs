@@ -83,7 +83,7 @@ struct Rewriter<'a> {
     budget: &'a Budget,
     /// The variables of the quantifiers around the place in hand. They keep their values over time.
     bound: Vec<Name>,
-    /// For places outside every quantifier.
+    /// Results are kept only for places outside every quantifier.
     known: FxMap<NodeId, NodeId>,
 }
 

@@ -43,7 +43,7 @@ struct Picker<'a> {
 }
 
 impl Picker<'_> {
-    /// For a formula that a model needs to have the value `truth` on at most one interval.
+    /// Walks a formula that a model needs to have the value `truth` on at most one interval.
     fn walk(&mut self, id: NodeId, truth: bool) -> Outcome<NodeId> {
         if !self.tree.quantifies_over_time(id) {
             return Ok(id);
@@ -113,7 +113,7 @@ impl Picker<'_> {
         self.walk(body, truth)
     }
 
-    /// The same formula with the other quantifier, if its body fixes the value.
+    /// Returns the same formula with the other quantifier, if its body fixes the value.
     fn dual(&mut self, quantifier: Quantifier, name: Name, body: NodeId) -> Option<NodeId> {
         let sought = if quantifier == Quantifier::Exists { body } else { negation(self.tree, body) };
         let (mut parts, own) = (conjuncts(self.tree, sought), Term::Variable(name));

@@ -11,7 +11,7 @@ const LONG_SYMBOLS: [&str; 15] =
 #[derive(Clone, Debug)]
 pub(super) struct Token<'a> {
     pub(super) text: Cow<'a, str>,
-    /// For a token out of a macro, where the macro was used.
+    /// A token out of a macro has the span where the macro was used.
     pub(super) span: Range<usize>,
 }
 

@@ -16,7 +16,7 @@ pub struct LtlBlock {
     pub name: String,
     /// What stands between the braces.
     pub text: String,
-    /// Its meaning. The place of an error or a warning is one in the whole file.
+    /// The block's meaning. The place of an error or a warning is one in the whole file.
     pub formula: Result<Formula, Error>,
 }
 

@@ -16,7 +16,7 @@ use crate::base::options::Options;
 use crate::syntax::{Binary, Junction, Node, NodeId, Unary};
 use std::sync::Arc;
 
-/// For all the closures of one formula.
+/// All the closures of one formula share this fuel.
 const FUEL: u64 = 2_000_000;
 
 /// What is left of a SERE after one state, and for which states. The guards are disjoint and cover everything.
@@ -50,7 +50,7 @@ struct Closure<'a> {
     writer: &'a mut Writer,
     bdds: Bdds,
     budget: Arc<Budget>,
-    /// By their variables.
+    /// The propositions are listed by their variables.
     propositions: FxIndexSet<NodeId>,
     derivatives: FxMap<SereId, Derivative>,
 }
@@ -181,7 +181,7 @@ impl Closure<'_> {
         Ok(derivative)
     }
 
-    /// With its alternatives sorted and each once, or there would be no end of derivatives.
+    /// A union has its alternatives sorted and each once, or there would be no end of derivatives.
     fn union(&mut self, mut pending: Vec<SereId>) -> Outcome<SereId> {
         let (seres, mut flat) = (&mut self.writer.seres, Vec::new());
         while let Some(sere) = pending.pop() {

@@ -24,7 +24,7 @@ pub(super) enum Counted {
     Delay,
 }
 
-/// From `least` to `most` times, or without end.
+/// A count runs from `least` to `most` times, or without end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Count {
     pub(super) least: u32,

@@ -16,7 +16,7 @@ pub(super) struct Writer {
     /// The symbols of each node, with shared operands counted each time.
     sizes: Vec<usize>,
     steps: usize,
-    /// On the automata of weak closures.
+    /// This fuel was spent on the automata of weak closures.
     pub(super) fuel_spent: u64,
 }
 

@@ -3,13 +3,14 @@
 //! Atoms fall into groups that share no name, and of which only one reads the heap. Each group is
 //! decided on its own.
 
-use super::letters::{Letter, StackSearch};
+mod real_letters;
+
 use super::steps::links::Pair;
 use crate::base::bdd::{Bdds, Cube, Guard, Variable};
 use crate::base::budget::{Budget, Outcome};
 use crate::base::collections::{FxIndexMap, FxMap};
 use crate::base::cost::Cost;
-use crate::heap::{Assertion, AssertionId, Assertions, Claim, Evaluator, HeapSolver, Memory, Solution};
+use crate::heap::{Assertion, AssertionId, Assertions, Claim, HeapSolver, Memory, Solution};
 use crate::syntax::{NULL, Name, Node, NodeId, Term, Tree, Vocabulary};
 use petgraph::unionfind::UnionFind;
 use std::sync::Arc;
@@ -20,12 +21,6 @@ const ATOM_BYTES: usize = 512;
 const REALIZATION_BYTES: usize = 256;
 /// A literal of a remembered cube, and about one value or cell of its model.
 const LITERAL_BYTES: usize = size_of::<(Variable, bool)>() + size_of::<(u64, u64)>();
-
-/// The edges that a layer of a [`StackSearch`] may have, at least and at most.
-const LEAST_EFFORT: usize = 1 << 9;
-const MOST_EFFORT: usize = 1 << 17;
-/// The factor by which that effort rises while it finds new letters, and falls when it does not.
-const EFFORT_STEP: usize = 4;
 
 struct Atom {
     assertion: AssertionId,
@@ -42,9 +37,9 @@ pub(crate) type Realization = Result<Memory, Cube>;
 
 pub(crate) struct Theory {
     assertions: Assertions,
-    /// By letter. A proposition that no heap atom mentions is not here.
+    /// The atoms are found by their letter. A proposition that no heap atom mentions is not here.
     atoms: FxIndexMap<Variable, Atom>,
-    /// Of each variable.
+    /// Each variable maps to its group.
     groups: FxMap<Name, usize>,
     extras: FxMap<(Name, Term), Variable>,
     solver: HeapSolver,
@@ -139,12 +134,12 @@ impl Theory {
         sorted(self.atoms.values().flat_map(|atom| atom.names.stepped.iter().copied()))
     }
 
-    /// With 0.
+    /// Lists the constants, including 0.
     pub(crate) fn constants(&self) -> Vec<u64> {
         sorted(self.atoms.values().flat_map(|atom| atom.names.constants.iter().copied()).chain([0]))
     }
 
-    /// For each group with a step, all the pairs whose equality a step carries to the next state.
+    /// Lists, for each group with a step, all the pairs whose equality a step carries to the next state.
     pub(super) fn pairs(&self) -> Vec<Vec<Pair>> {
         let mut groups: FxIndexMap<usize, Vec<Name>> = FxIndexMap::default();
         self.stepped().into_iter().for_each(|name| groups.entry(self.group_of(name)).or_default().push(name));
@@ -262,111 +257,6 @@ impl Theory {
             *possible = bdds.and(*possible, !impossible)?;
         }
     }
-
-    /// The letters that exist, but perhaps for some that are not `allowed`.
-    pub(crate) fn real_letters(&mut self, bdds: &mut Bdds, allowed: Guard) -> Outcome<Guard> {
-        let budget = self.budget.clone();
-        let mut groups: FxIndexMap<usize, Vec<Variable>> = FxIndexMap::default();
-        self.atoms.iter().for_each(|(&letter, atom)| groups.entry(atom.group).or_default().push(letter));
-        let each = groups
-            .values()
-            .map(|letters| {
-                budget.suspecting(Cost::ExactLetters, || self.real_in_group(bdds, letters, allowed))
-            })
-            .collect::<Outcome<_>>()?;
-        bdds.all(each)
-    }
-
-    /// Asks the solver for a letter that is still open. A conflict rules out many letters, and the heap of a
-    /// model shows many to be real. Each round closes the letter asked for, so none is missed.
-    fn real_in_group(&mut self, bdds: &mut Bdds, letters: &[Variable], allowed: Guard) -> Outcome<Guard> {
-        let required = required_values(bdds, letters, allowed)?;
-        let is_equality =
-            |letter: &Variable| matches!(self.assertions[self.atoms[letter].assertion], Assertion::Equal(..));
-        let equalities: Vec<Variable> = letters.iter().copied().filter(is_equality).collect();
-        // Equalities ignore the heap, so one search finds all their combinations.
-        let stacks =
-            self.search(&equalities, &required).letters_of(bdds, &Memory::default(), usize::MAX)?.letters;
-        if equalities.len() == letters.len() {
-            return Ok(stacks);
-        }
-        let (mut real, mut open) = (Guard::FALSE, bdds.and(allowed, stacks)?);
-        let (mut effort, mut wants_true) = (LEAST_EFFORT, false);
-        while open != Guard::FALSE {
-            let cube = if wants_true { pick_mostly_true(bdds, open) } else { bdds.pick(open) };
-            let model = match self.realize(&cube)? {
-                Ok(model) => model,
-                Err(conflict) => {
-                    let impossible = bdds.cube(&conflict)?;
-                    open = bdds.and(open, !impossible)?;
-                    continue;
-                }
-            };
-            let own = bdds.cube(&self.letter_of(letters, &model)?)?;
-            open = bdds.and(open, !own)?;
-            let found = self.search(letters, &required).letters_of(bdds, &model, effort)?;
-            let left = bdds.and(open, !found.letters)?;
-            if left == open {
-                effort = LEAST_EFFORT.max(effort / EFFORT_STEP);
-            } else if found.was_cut {
-                effort = MOST_EFFORT.min(effort * EFFORT_STEP);
-            }
-            real = bdds.any(vec![real, own, found.letters])?;
-            open = left;
-            wants_true = !wants_true;
-        }
-        Ok(real)
-    }
-
-    fn search(&self, letters: &[Variable], required: &FxMap<Variable, bool>) -> StackSearch<'_> {
-        let letter = |&variable: &Variable| {
-            let Atom { assertion, names, .. } = &self.atoms[&variable];
-            Letter { variable, assertion: *assertion, names, required: required.get(&variable).copied() }
-        };
-        let letters: Vec<Letter> = letters.iter().map(letter).collect();
-        StackSearch::new(&self.assertions, &letters, self.locations, &self.budget)
-    }
-
-    /// The values of the letters in one state.
-    fn letter_of(&self, letters: &[Variable], memory: &Memory) -> Outcome<Cube> {
-        let names = || letters.iter().map(|letter| &self.atoms[letter].names);
-        let constants = names().flat_map(|names| names.constants.iter().copied());
-        let spare = names().map(|names| names.quantifier_depth).max().unwrap_or(0);
-        let domain = Memory::representatives(memory.values().chain(constants), spare, self.locations);
-        let mut evaluator = Evaluator::new(&self.assertions, memory, &domain, &self.budget);
-        letters.iter().map(|letter| Ok((*letter, evaluator.holds(self.atoms[letter].assertion)?))).collect()
-    }
-}
-
-/// The letters that have the same value throughout `allowed`.
-fn required_values(bdds: &mut Bdds, letters: &[Variable], allowed: Guard) -> Outcome<FxMap<Variable, bool>> {
-    let mut required = FxMap::default();
-    if allowed == Guard::FALSE {
-        return Ok(required);
-    }
-    // What every cube has, this one has.
-    let candidates: FxMap<Variable, bool> = bdds.pick(allowed).into_iter().collect();
-    for &letter in letters {
-        if let Some(&value) = candidates.get(&letter) {
-            let literal = bdds.literal((letter, value))?;
-            if bdds.implies(allowed, literal)? {
-                required.insert(letter, value);
-            }
-        }
-    }
-    Ok(required)
-}
-
-/// Like [`Bdds::pick`], but sets letters true where it can. True atoms ask for richer heaps.
-fn pick_mostly_true(bdds: &Bdds, mut guard: Guard) -> Cube {
-    let mut cube = Cube::new();
-    while !guard.is_constant() {
-        let (low, high) = bdds.branches(guard);
-        let value = high != Guard::FALSE;
-        cube.push((bdds.top(guard), value));
-        guard = if value { high } else { low };
-    }
-    cube
 }
 
 fn sorted<T: Ord>(items: impl Iterator<Item = T>) -> Vec<T> {
@@ -374,63 +264,4 @@ fn sorted<T: Ord>(items: impl Iterator<Item = T>) -> Vec<T> {
     items.sort_unstable();
     items.dedup();
     items
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::base::options::Options;
-    use crate::heap::Heap;
-    use crate::syntax::Formula;
-
-    /// The letters of all stacks and heaps.
-    fn listed(theory: &Theory, bdds: &mut Bdds) -> Guard {
-        let letters: Vec<Variable> = theory.atoms.keys().copied().collect();
-        let unknowns = sorted(theory.atoms.values().flat_map(|atom| atom.names.unknowns()));
-        let (locations, values) = (theory.locations, theory.locations + 1);
-        let mut real = Guard::FALSE;
-        for mut code in 0..values.pow(unknowns.len() as u32) * (values + 1).pow(locations as u32) {
-            let mut digit = |base: u64| {
-                let digit = code % base;
-                code /= base;
-                digit
-            };
-            let mut memory = Memory::default();
-            unknowns.iter().for_each(|&name| memory.set(name, digit(values)));
-            let cells = (1..=locations).map(|location| (location, digit(values + 1)));
-            memory.heap = Heap::new(cells.filter(|cell| cell.1 < values).collect());
-            let letter = bdds.cube(&theory.letter_of(&letters, &memory).unwrap()).unwrap();
-            real = bdds.or(real, letter).unwrap();
-        }
-        real
-    }
-
-    #[test]
-    fn the_real_letters_are_those_of_all_states() {
-        for text in [
-            "x = y & y = z & x = z & z = w",
-            "x = 0 & x = y & y = 1 & next(x) = x & next(x) = next(y)",
-            "ls(x, 0) & ls(y, 0) & x = y & next(x) = x & alloc(next(x)) & emp",
-            "x ~> y & y ~> z & z ~> x & x = 1 & (lseg(x, 0) # lseg(z, 0))",
-            "preds(x) >= 2 & alloc(y) & (exists v: v != x & v != y & v != 0 & !alloc(v))",
-        ] {
-            let formula = Formula::parse(text).unwrap();
-            let Node::Junction(_, atoms) = &formula.tree[formula.root] else { panic!("{text}") };
-            // Letter 0 is no atom.
-            let letters: Vec<NodeId> = [formula.root].into_iter().chain(atoms.iter().copied()).collect();
-            for locations in 1..=3 {
-                let budget = Budget::new(&Options::default());
-                let mut bdds = Bdds::new(&budget);
-                let mut theory = Theory::new(&formula.tree, &letters, locations, &budget).unwrap();
-                let expected = listed(&theory, &mut bdds);
-                let first: Guard = bdds.literal((Variable(1), true)).unwrap();
-                for allowed in [Guard::TRUE, first, !first] {
-                    let found = theory.real_letters(&mut bdds, allowed).unwrap();
-                    let wanted = bdds.and(expected, allowed).unwrap();
-                    assert!(bdds.implies(found, expected).unwrap(), "unreal: {text} at {locations}");
-                    assert!(bdds.implies(wanted, found).unwrap(), "missed: {text} at {locations}");
-                }
-            }
-        }
-    }
 }
