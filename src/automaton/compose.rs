@@ -1,8 +1,8 @@
 //! The automaton of a formula on infinite words, put together from the reduced automata of its parts.
 //!
-//! A *limit* is a formula that no prefix affects, such as `G F p` or `F G p`. The labelled graph watches a limit
-//! in every node, though it matters only where a run ends up. So the formula is rewritten with its limits
-//! outside, and is split at `&` and `|`. The parts without limits go through the labelled graph.
+//! A formula is *suspendable* if no prefix affects it, as with `G F p` or `F G p`. The labelled graph watches it
+//! in every node, though it matters only where a run ends up. So the formula is rewritten with its suspendable parts
+//! outside, and is split at `&` and `|`. The other parts go through the labelled graph.
 //!
 //! For example, `(p U q) & F G r` is the automaton of `p U q`, whose accepting state alone is multiplied by
 //! that of `F G r`.
@@ -24,40 +24,41 @@ use crate::temporal::{Id, Pptl, Store};
 pub(super) fn composed(cx: &mut Context, formula: Id, letters: Guard) -> Outcome<Option<Graph>> {
     let store = &cx.store;
     let is_whole = store.conjuncts(formula).iter().all(|&part| is_plain_recurrence(store, part));
-    if is_whole || !shows_limit(store, formula)? {
+    if is_whole || !shows_suspendable(store, formula)? {
         return Ok(None);
     }
     cx.budget().note(Route::Composition);
     Composer { cx }.automaton(formula, letters).map(Some)
 }
 
-/// Whether a limit is among the operands of the outer `&` and `|`.
-fn shows_limit(store: &Store, id: Id) -> Outcome<bool> {
+/// Whether a suspendable formula is among the operands of the outer `&` and `|`.
+fn shows_suspendable(store: &Store, id: Id) -> Outcome<bool> {
     store.budget.tick()?;
     if let Pptl::And(operands) | Pptl::Or(operands) = &store[id] {
         for &operand in operands.iter() {
-            if deep(|| shows_limit(store, operand))? {
+            if deep(|| shows_suspendable(store, operand))? {
                 return Ok(true);
             }
         }
     }
-    Ok(is_limit(store, id))
+    Ok(is_suspendable(store, id))
 }
 
-/// Whether some outer `&` has two temporal operands that are no limits, of which one shows a limit.
+/// Whether some outer `&` has two temporal operands that are not suspendable, of which one shows a suspendable formula.
 pub(super) fn needs_whole_product(store: &Store, id: Id) -> Outcome<bool> {
     let (Pptl::And(operands) | Pptl::Or(operands)) = &store[id] else { return Ok(false) };
-    let is_factor = |&&operand: &&Id| !is_limit(store, operand) && !store.facts(operand).is_state;
+    let is_factor = |&&operand: &&Id| !is_suspendable(store, operand) && !store.facts(operand).is_state;
     let multiplies = matches!(store[id], Pptl::And(_)) && operands.iter().filter(is_factor).count() > 1;
     for &operand in operands.iter().filter(is_factor) {
-        if shows_limit(store, operand)? && (multiplies || deep(|| needs_whole_product(store, operand))?) {
+        if shows_suspendable(store, operand)? && (multiplies || deep(|| needs_whole_product(store, operand))?)
+        {
             return Ok(true);
         }
     }
     Ok(false)
 }
 
-fn is_limit(store: &Store, id: Id) -> bool {
+fn is_suspendable(store: &Store, id: Id) -> bool {
     store.facts(id).ignores_prefixes(Models::Infinite)
 }
 
@@ -80,7 +81,7 @@ struct Composer<'a> {
 impl Composer<'_> {
     fn automaton(&mut self, id: Id, letters: Guard) -> Outcome<Graph> {
         deep(|| match self.cx.store[id].clone() {
-            _ if is_limit(&self.cx.store, id) => self.limit(id, letters),
+            _ if is_suspendable(&self.cx.store, id) => self.suspendable(id, letters),
             Pptl::And(operands) => self.conjunction(&operands, letters),
             Pptl::Or(operands) => self.disjunction(&operands, letters),
             _ => self.direct(id, letters),
@@ -98,34 +99,38 @@ impl Composer<'_> {
         reduce(graph, self.cx, None, letters, level)
     }
 
-    /// The operands that show no limit, those that show one, and the limits.
+    /// Sorts the operands into those that show no suspendable formula, those that show one, and those that are one.
     fn sorted(&self, operands: &[Id]) -> Outcome<[Vec<Id>; 3]> {
         let (store, mut kinds) = (&self.cx.store, [Vec::new(), Vec::new(), Vec::new()]);
         for &operand in operands {
-            let kind = if is_limit(store, operand) { 2 } else { usize::from(shows_limit(store, operand)?) };
+            let kind = if is_suspendable(store, operand) {
+                2
+            } else {
+                usize::from(shows_suspendable(store, operand)?)
+            };
             kinds[kind].push(operand);
         }
         Ok(kinds)
     }
 
     fn conjunction(&mut self, operands: &[Id], letters: Guard) -> Outcome<Graph> {
-        let [plain, mixed, limits] = self.sorted(operands)?;
-        let (plain, limits) = (self.cx.store.and(&plain)?, self.cx.store.and(&limits)?);
+        let [plain, mixed, suspendables] = self.sorted(operands)?;
+        let (plain, suspendables) = (self.cx.store.and(&plain)?, self.cx.store.and(&suspendables)?);
         let mut graph = self.direct(plain, letters)?;
         for operand in mixed {
             let other = self.automaton(operand, letters)?;
             let both = product(&graph, &other, Start::AtOnce, self.cx.bdds())?;
             graph = self.reduced(both, letters)?;
         }
-        if limits == Id::TRUE {
+        if suspendables == Id::TRUE {
             return Ok(graph);
         }
-        let both = self.with_limit(graph, limits)?;
+        let both = self.with_suspendable(graph, suspendables)?;
         self.reduced(both, letters)
     }
 
-    /// The limit is built only for the letters that an accepted run can read for ever.
-    fn with_limit(&mut self, graph: Graph, limit: Id) -> Outcome<Graph> {
+    /// The suspendable formula is built only for the letters that an accepted run can read for ever.
+    fn with_suspendable(&mut self, graph: Graph, suspendable: Id) -> Outcome<Graph> {
         let cycles = graph.accepting_components(self.cx.budget())?;
         let lasting = graph
             .edges()
@@ -134,27 +139,27 @@ impl Composer<'_> {
         if letters == Guard::FALSE {
             return Ok(graph);
         }
-        let limit = self.automaton(limit, letters)?;
-        product(&graph, &limit, Start::WhereAccepting, self.cx.bdds())
+        let suspendable = self.automaton(suspendable, letters)?;
+        product(&graph, &suspendable, Start::WhereAccepting, self.cx.bdds())
     }
 
     fn disjunction(&mut self, operands: &[Id], letters: Guard) -> Outcome<Graph> {
-        let [plain, mixed, limits] = self.sorted(operands)?;
-        let (plain, limits) = (self.cx.store.or(&plain)?, self.cx.store.or(&limits)?);
-        if limits == Id::FALSE && mixed.is_empty() {
+        let [plain, mixed, suspendables] = self.sorted(operands)?;
+        let (plain, suspendables) = (self.cx.store.or(&plain)?, self.cx.store.or(&suspendables)?);
+        if suspendables == Id::FALSE && mixed.is_empty() {
             return self.direct(plain, letters);
         }
         let mut parts = Vec::new();
-        for part in [plain, limits].into_iter().chain(mixed).filter(|&part| part != Id::FALSE) {
+        for part in [plain, suspendables].into_iter().chain(mixed).filter(|&part| part != Id::FALSE) {
             parts.push(self.automaton(part, letters)?);
         }
         let either = sum(&parts, self.cx.bdds())?;
         self.reduced(either, letters)
     }
 
-    fn limit(&mut self, id: Id, letters: Guard) -> Outcome<Graph> {
+    fn suspendable(&mut self, id: Id, letters: Guard) -> Outcome<Graph> {
         match self.cx.store[id].clone() {
-            Pptl::And(operands) => self.all_limits(&operands, letters),
+            Pptl::And(operands) => self.all_suspendables(&operands, letters),
             Pptl::Or(_) | Pptl::Until(Id::TRUE, _) => {
                 let mut parts = Vec::new();
                 for &operand in self.cx.store.disjuncts(id).iter() {
@@ -178,7 +183,7 @@ impl Composer<'_> {
     }
 
     /// Those that start with `F` go first, since they narrow the letters for the others.
-    fn all_limits(&mut self, operands: &[Id], letters: Guard) -> Outcome<Graph> {
+    fn all_suspendables(&mut self, operands: &[Id], letters: Guard) -> Outcome<Graph> {
         let store = &mut self.cx.store;
         let (plain, mut others): (Vec<Id>, Vec<Id>) =
             operands.iter().partition(|&&operand| is_plain_recurrence(store, operand));
@@ -187,7 +192,7 @@ impl Composer<'_> {
         let Some((&first, rest)) = others.split_first() else { return self.direct(plain, letters) };
         let mut graph = self.automaton(first, letters)?;
         for &operand in rest.iter().chain([&plain]).filter(|&&operand| operand != Id::TRUE) {
-            let both = [self.with_limit(graph, operand)?];
+            let both = [self.with_suspendable(graph, operand)?];
             let flat = sum_of_suffixes(&both, letters, self.cx.bdds())?;
             let [both] = both;
             graph = self.reduced(if flat.size() <= both.size() { flat } else { both }, letters)?;

@@ -30,7 +30,7 @@ use crate::base::tuning::products::{FIRST_SHARE, GROWTH, OPERAND_DIVISOR, WHOLE_
 use crate::base::tuning::residuals::{DETERMINISTIC_PATIENCE, PATIENCE};
 use crate::lnfg::context::Context;
 use crate::lnfg::finite::{Composition, Quotient};
-use crate::temporal::{Id, Store, rewrite, rewrite_with_limits_outside};
+use crate::temporal::{Id, Store, rewrite, rewrite_with_suspendables_outside};
 
 /// A formula over propositions, and the words on which its automaton is wanted.
 pub(crate) struct Task {
@@ -99,7 +99,10 @@ fn nondeterministic(mut store: Store, task: &Task, options: &Options) -> Outcome
     let mut built = if task.links.is_some() {
         // The letters that link steps are many, and reducing gains nothing while they show.
         whole(&mut cx, formula, real, level)?
-    } else if cx.models == Models::Infinite && level == Optimize::Small && cx.store.mentions_limit(written)? {
+    } else if cx.models == Models::Infinite
+        && level == Optimize::Small
+        && cx.store.mentions_suspendable(written)?
+    {
         whole_or_composed(&mut cx, written, formula, real)?
     } else {
         whole_reduced(&mut cx, formula, real, level)?
@@ -171,11 +174,11 @@ fn whole_or_composed(cx: &mut Context, written: Id, formula: Id, real: Guard) ->
     {
         if best.graph.states.len() >= FEWEST_STATES_TO_IMPROVE {
             optional(cx, IMPROVING_FUEL + fuel_to_improve(), |cx| {
-                let outside = rewrite_with_limits_outside(&mut cx.store, written)?;
+                let outside = rewrite_with_suspendables_outside(&mut cx.store, written)?;
                 if let Some(graph) = composed(cx, outside, real)? {
                     best.keep_smaller(Route::Composition, graph);
                 }
-                // With its limits outside, the formula may have met laws that it missed before.
+                // With its suspendable parts outside, the formula may have met laws that it missed before.
                 if best.graph.states.len() >= FEWEST_STATES_TO_REWRITE_AGAIN
                     && budget.takes(Route::SecondRewriting)
                 {
@@ -193,7 +196,7 @@ fn whole_or_composed(cx: &mut Context, written: Id, formula: Id, real: Guard) ->
     // Otherwise composition goes first.
     let mut outside = written;
     let graph = optional(cx, COMPOSING_FUEL, |cx| {
-        outside = rewrite_with_limits_outside(&mut cx.store, written)?;
+        outside = rewrite_with_suspendables_outside(&mut cx.store, written)?;
         composed(cx, outside, real)
     })?;
     let Some(graph) = graph.flatten() else { return direct(cx, formula) };

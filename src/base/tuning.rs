@@ -144,7 +144,7 @@ pub(crate) mod reductions {
         Effort { subsets: 16, subsets_for_each_state: 4, fuel_for_each_edge: 100 };
     pub(crate) const EFFORT_OTHERWISE: Effort =
         Effort { subsets: 2, subsets_for_each_state: 2, fuel_for_each_edge: 20 };
-    /// Large guards make every step dearer, so a weak graph also gets a multiple of the ticks so far, up to a limit.
+    /// Large guards make every step dearer, so a weak graph also gets a multiple of the ticks so far, up to this cap.
     pub(crate) const WEAK_FUEL_FOR_EACH_TICK: u64 = 4;
     pub(crate) const MOST_WEAK_FUEL_FOR_TICKS: u64 = 150_000;
 }

@@ -12,5 +12,5 @@ mod tests;
 mod transplant;
 
 pub(crate) use display::Speller;
-pub(crate) use rewrite::{rewrite, rewrite_with_limits_outside};
+pub(crate) use rewrite::{rewrite, rewrite_with_suspendables_outside};
 pub(crate) use store::{END, Id, Pptl, StateFormulas, Store};

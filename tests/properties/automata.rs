@@ -46,7 +46,7 @@ fn every_level_of_optimization_accepts_the_models() {
 }
 
 /// Joins `G F` and `F G` of random formulas, and others, by Boolean and temporal operators.
-fn with_limits(tape: &mut Tape, parts: usize) -> Formula {
+fn with_suspendables(tape: &mut Tape, parts: usize) -> Formula {
     if parts == 1 {
         let size = tape.usize(1..=5);
         let part = random::linear(tape, size);
@@ -59,7 +59,7 @@ fn with_limits(tape: &mut Tape, parts: usize) -> Formula {
     }
     let left = tape.usize(1..parts);
     let operator = random::pick(tape, &["&", "&", "|", "|", "<->"]);
-    let whole = with_limits(tape, left).join(operator, with_limits(tape, parts - left));
+    let whole = with_suspendables(tape, left).join(operator, with_suspendables(tape, parts - left));
     match random::pick(tape, &["", "", "", "F", "G"]) {
         "" => whole,
         operator => whole.under(operator),
@@ -70,7 +70,7 @@ fn with_limits(tape: &mut Tape, parts: usize) -> Formula {
 fn a_composed_automaton_accepts_the_models() {
     for_all(500, |mut tape| {
         let parts = tape.usize(1..=4);
-        let formula = with_limits(&mut tape, parts);
+        let formula = with_suspendables(&mut tape, parts);
         assert_languages(&mut tape, &formula, &[options(Models::Infinite, None)]);
     });
 }

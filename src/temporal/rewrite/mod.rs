@@ -11,9 +11,9 @@
 
 mod implication;
 mod intervals;
-mod limits;
 mod or;
 mod sometimes;
+mod suspendable;
 
 use crate::base::budget::{Outcome, deep};
 use crate::base::collections::FxMap;
@@ -32,7 +32,7 @@ enum Strength {
 
 /// Where the formulas go that no prefix affects, such as `G F p`.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Limits {
+enum Suspendables {
     /// Under the operators beside them, which suits the labelled graph.
     Inside,
     /// Each on its own, and out of `F` and `G`, which suits products of automata.
@@ -41,15 +41,20 @@ enum Limits {
 
 /// A formula that agrees with `formula` on the intervals of `models`; itself, if the fuel runs out.
 pub(crate) fn rewrite(store: &mut Store, formula: Id, models: Models) -> Outcome<Id> {
-    rewrite_placing(store, formula, models, Limits::Inside)
+    rewrite_placing(store, formula, models, Suspendables::Inside)
 }
 
-/// Likewise on infinite intervals, with [`Limits::Outside`].
-pub(crate) fn rewrite_with_limits_outside(store: &mut Store, formula: Id) -> Outcome<Id> {
-    rewrite_placing(store, formula, Models::Infinite, Limits::Outside)
+/// Acts as [`rewrite`] on infinite intervals, with [`Suspendables::Outside`].
+pub(crate) fn rewrite_with_suspendables_outside(store: &mut Store, formula: Id) -> Outcome<Id> {
+    rewrite_placing(store, formula, Models::Infinite, Suspendables::Outside)
 }
 
-fn rewrite_placing(store: &mut Store, formula: Id, models: Models, limits: Limits) -> Outcome<Id> {
+fn rewrite_placing(
+    store: &mut Store,
+    formula: Id,
+    models: Models,
+    suspendables: Suspendables,
+) -> Outcome<Id> {
     if !store.budget.takes(Route::Laws) {
         return Ok(formula);
     }
@@ -58,7 +63,7 @@ fn rewrite_placing(store: &mut Store, formula: Id, models: Models, limits: Limit
     let mut rewriter = Rewriter {
         store,
         models,
-        limits,
+        suspendables,
         rewritten: FxMap::default(),
         eventually: FxMap::default(),
         implications,
@@ -69,7 +74,7 @@ fn rewrite_placing(store: &mut Store, formula: Id, models: Models, limits: Limit
 struct Rewriter<'a> {
     store: &'a mut Store,
     models: Models,
-    limits: Limits,
+    suspendables: Suspendables,
     rewritten: FxMap<(Id, Models), Id>,
     /// What `F` made of each operand. While that is being found, it is the plain `F`.
     eventually: FxMap<(Id, Models), Id>,
@@ -84,7 +89,7 @@ impl Rewriter<'_> {
         if let Some(&known) = self.rewritten.get(&(id, self.models)) {
             return Ok(known);
         }
-        let rewritten = deep(|| self.rebuild(id).and_then(|rebuilt| self.with_limits_placed(rebuilt)))?;
+        let rewritten = deep(|| self.rebuild(id).and_then(|rebuilt| self.with_suspendables_placed(rebuilt)))?;
         self.rewritten.insert((id, self.models), rewritten);
         Ok(rewritten)
     }

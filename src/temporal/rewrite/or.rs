@@ -1,6 +1,6 @@
 //! The laws that merge or drop the operands of `|`.
 
-use super::{Limits, Rewriter};
+use super::{Rewriter, Suspendables};
 use crate::base::budget::{Outcome, deep};
 use crate::base::collections::FxIndexMap;
 use crate::base::options::Models;
@@ -36,7 +36,7 @@ impl Rewriter<'_> {
             groups.entry(self.shape(operand)).or_default().push(operand);
         }
         if groups.len() == operands.len() || !self.store.budget.takes(Route::MergingLaws) {
-            return self.postponing_limits(operands);
+            return self.postponing_suspendables(operands);
         }
         deep(|| {
             let merged =
@@ -94,7 +94,7 @@ impl Rewriter<'_> {
             Pptl::Release(Id::FALSE, inner) if matches!(self.store[inner], Pptl::Until(Id::TRUE, _)) => {
                 Shape::Recurrence
             }
-            _ if self.limits == Limits::Outside && self.is_limit(id) => Shape::Alone(id),
+            _ if self.suspendables == Suspendables::Outside && self.is_suspendable(id) => Shape::Alone(id),
             Pptl::Until(left, _) | Pptl::WeakUntil(left, _) | Pptl::Release(Id::FALSE, left) => {
                 Shape::WaitingUnder(left)
             }
@@ -138,17 +138,22 @@ impl Rewriter<'_> {
 
     /// Two laws whose duals would make automata larger: `F G a | G F b` needs one wait, not two, and
     /// `G (a & F G b)` needs to see `F G b` only once.
-    pub(super) fn with_limits_placed(&mut self, id: Id) -> Outcome<Id> {
-        let is_limit = |id: &Id| self.is_limit(*id);
+    pub(super) fn with_suspendables_placed(&mut self, id: Id) -> Outcome<Id> {
+        let is_suspendable = |id: &Id| self.is_suspendable(*id);
         match self.store[id].clone() {
-            _ if self.limits == Limits::Outside || !self.store.budget.allows(Route::GatheringLaws) => Ok(id),
+            _ if self.suspendables == Suspendables::Outside
+                || !self.store.budget.allows(Route::GatheringLaws) =>
+            {
+                Ok(id)
+            }
             Pptl::Or(operands) if self.store.merges_states() => {
-                let (limits, mut others): (Vec<Id>, Vec<Id>) = operands.iter().copied().partition(is_limit);
-                let goal = |&limit: &Id| {
-                    if let Pptl::Until(Id::TRUE, goal) = self.store[limit] { goal } else { limit }
+                let (suspendables, mut others): (Vec<Id>, Vec<Id>) =
+                    operands.iter().copied().partition(is_suspendable);
+                let goal = |&suspendable: &Id| {
+                    if let Pptl::Until(Id::TRUE, goal) = self.store[suspendable] { goal } else { suspendable }
                 };
-                let goals: Vec<Id> = limits.iter().map(goal).collect();
-                if goals == limits {
+                let goals: Vec<Id> = suspendables.iter().map(goal).collect();
+                if goals == suspendables {
                     return Ok(id);
                 }
                 self.store.budget.note(Route::GatheringLaws);
@@ -156,13 +161,13 @@ impl Rewriter<'_> {
                 self.store.or(&others)
             }
             Pptl::Release(Id::FALSE, lasting) => {
-                let (mut limits, others): (Vec<Id>, Vec<Id>) =
-                    self.store.conjuncts(lasting).iter().copied().partition(is_limit);
-                if !limits.is_empty() {
+                let (mut suspendables, others): (Vec<Id>, Vec<Id>) =
+                    self.store.conjuncts(lasting).iter().copied().partition(is_suspendable);
+                if !suspendables.is_empty() {
                     self.store.budget.note(Route::GatheringLaws);
                 }
-                limits.push(self.store.and(&others).and_then(|others| self.store.always(others))?);
-                self.store.and(&limits)
+                suspendables.push(self.store.and(&others).and_then(|others| self.store.always(others))?);
+                self.store.and(&suspendables)
             }
             _ => Ok(id),
         }
@@ -170,10 +175,10 @@ impl Rewriter<'_> {
 
     /// Moves operands such as `G F p`, which no prefix affects, under a temporal operator beside them.
     /// The automaton then does not watch them in the meantime.
-    fn postponing_limits(&mut self, mut operands: Vec<Id>) -> Outcome<Id> {
-        let is_limit = |id: &Id| self.is_limit(*id);
+    fn postponing_suspendables(&mut self, mut operands: Vec<Id>) -> Outcome<Id> {
+        let is_suspendable = |id: &Id| self.is_suspendable(*id);
         let is_host = |id: &Id| {
-            !is_limit(id)
+            !is_suspendable(id)
                 && match self.store[*id] {
                     Pptl::Next(..) => self.models == Models::Infinite,
                     Pptl::WeakNext(..)
@@ -183,34 +188,34 @@ impl Rewriter<'_> {
                     _ => false,
                 }
         };
-        let mut limits: Vec<Id> = operands.iter().copied().filter(is_limit).collect();
-        if limits.is_empty()
-            || self.limits == Limits::Outside
+        let mut suspendables: Vec<Id> = operands.iter().copied().filter(is_suspendable).collect();
+        if suspendables.is_empty()
+            || self.suspendables == Suspendables::Outside
             || !self.store.merges_states()
             || !self.store.budget.takes(Route::PostponingLaws)
         {
             return self.store.or(&operands);
         }
         let Some(host) = operands.iter().copied().find(is_host) else { return self.store.or(&operands) };
-        operands.retain(|id| *id != host && !limits.contains(id));
-        let mut with_limits = |rewriter: &mut Self, inner: Id| {
-            limits.push(inner);
-            deep(|| rewriter.or(&limits))
+        operands.retain(|id| *id != host && !suspendables.contains(id));
+        let mut with_suspendables = |rewriter: &mut Self, inner: Id| {
+            suspendables.push(inner);
+            deep(|| rewriter.or(&suspendables))
         };
         operands.push(match self.store[host] {
             Pptl::Next(count, later) | Pptl::WeakNext(count, later) => {
-                with_limits(self, later).and_then(|later| self.weak_next(count, later))?
+                with_suspendables(self, later).and_then(|later| self.weak_next(count, later))?
             }
             Pptl::Release(left, right) => {
-                with_limits(self, right).and_then(|right| self.store.release(left, right))?
+                with_suspendables(self, right).and_then(|right| self.store.release(left, right))?
             }
             Pptl::WeakUntil(left, right) => {
-                with_limits(self, left).and_then(|left| self.store.weak_until(left, right))?
+                with_suspendables(self, left).and_then(|left| self.store.weak_until(left, right))?
             }
             Pptl::Until(left, right) => {
-                with_limits(self, right).and_then(|right| self.store.until(left, right))?
+                with_suspendables(self, right).and_then(|right| self.store.until(left, right))?
             }
-            _ => with_limits(self, host)?,
+            _ => with_suspendables(self, host)?,
         });
         self.store.or(&operands)
     }
