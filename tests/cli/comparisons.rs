@@ -102,7 +102,7 @@ fn the_advice_of_each_refusal_works() {
         ("n > 0", "n\n1\n", r#""n > 0""#, r#""n > 0""#),
         ("event", TABLE, r#""event == order""#, r#""event == order""#),
         ("F (event == pay)", TABLE, r#"quotes, as in `"event == pay"`"#, r#"F "event == pay""#),
-        ("pay != e", r#"{"e": {"0": "buy"}}"#, r#"as in `"e == pay"`"#, r#"!"e == pay""#),
+        ("pay != e", r#"{"e": {"0": "pay"}}"#, r#"as in `"e == pay"`"#, r#""e == pay""#),
         (r#""e == pay""#, "e,pay\npay,3\n", r#""e == 'pay'""#, r#""e == 'pay'""#),
         (r#""event < pay""#, TABLE, "compare words with", r#"X !"event != pay""#),
         (r#""sped > 1""#, TABLE, "no column `sped`", r#"F "top speed > 1""#),

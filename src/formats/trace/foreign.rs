@@ -3,7 +3,7 @@
 use crate::base::error::Error;
 
 const EXPORT: &str = "export it as CSV or JSON Lines, with a row for each state";
-const UNPACK: &str = "unpack it first; `--trace -` reads a pipe";
+const UNPACK: &str = "unpack it first; the trace may come from a pipe";
 
 /// [`refuse_binary`] needs so many bytes.
 pub(super) const SIGNATURE: u64 = 6;
