@@ -265,17 +265,18 @@ pub struct Common {
 
 impl Common {
     pub fn options(&self) -> Options {
-        let mut options = Options::default();
-        options.models = self.models.unwrap_or(self.syntax.models());
-        options.locations = self.locations;
-        options.alphabet = self.alphabet;
-        options.cells = self.cells;
-        options.optimize = self.optimize;
-        options.timeout = self.timeout;
-        options.max_states = self.max_states;
-        options.max_memory = self.max_memory;
-        options.watch_process_memory = true;
-        options
+        Options {
+            models: self.models.unwrap_or(self.syntax.models()),
+            locations: self.locations,
+            alphabet: self.alphabet,
+            cells: self.cells,
+            optimize: self.optimize,
+            timeout: self.timeout,
+            max_states: self.max_states,
+            max_memory: self.max_memory,
+            watch_process_memory: true,
+            ..Options::default()
+        }
     }
 }
 

@@ -180,8 +180,9 @@ fn runs_and_errors_give_their_details() -> Result<(), Error> {
 
     let error = Formula::parse("a $ b").unwrap_err();
     let _: &[String] = error.growing();
-    assert!(error.held_up_to() == None::<u64> && error.kind() != ErrorKind::Internal);
+    assert_eq!(error.held_up_to(), None::<u64>);
+    assert_ne!(error.kind(), ErrorKind::Internal);
     let diagnostic = error.diagnostic().naming_options(|field: &str, _: Option<&str>| field.to_owned());
-    assert!(diagnostic.others().is_empty() && diagnostic.file() == None::<&str>);
+    assert_eq!((diagnostic.others().len(), diagnostic.file()), (0, None::<&str>));
     Ok(())
 }
