@@ -1,6 +1,6 @@
 //! Gathers the files of a program, and what a compiler would be told about them.
 
-use super::Program;
+use super::parsed::Program;
 use crate::base::error::Error;
 use crate::base::preprocess::SourceFile;
 use crate::base::text::read_source;

@@ -1,6 +1,6 @@
 //! The condition of an `#if`, in which every number is an `intmax_t` or a `uintmax_t` (C11 6.10.1).
 
-use super::Preprocessor;
+use super::preprocessor::Preprocessor;
 use super::tokens::{Token, starts_number};
 use crate::base::budget::deep;
 use crate::base::error::Error;

@@ -1,8 +1,9 @@
 //! Reads the lines of the open files, and obeys their directives.
 
 use super::macros::Macro;
+use super::preprocessor::Preprocessor;
+use super::settings::Language;
 use super::tokens::{Token, spelling, starts_number};
-use super::{Language, Preprocessor};
 use crate::base::error::Error;
 use crate::base::text::shown;
 use std::sync::Arc;

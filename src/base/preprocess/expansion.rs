@@ -4,8 +4,8 @@
 //! expanded. That gives what Prosser's hide sets give wherever the standard says what is right. Where a call
 //! reaches past the end of a replacement, the standard leaves a choice, and this is gcc's.
 
-use super::Preprocessor;
 use super::macros::Macro;
+use super::preprocessor::Preprocessor;
 use super::tokens::{Token, escaped, trimmed};
 use crate::base::budget::deep;
 use crate::base::error::Error;
@@ -106,7 +106,7 @@ impl Preprocessor<'_> {
         result
     }
 
-    /// With whether a blank is left over at the end.
+    /// Returns the expanded tokens, and whether a blank is left over at their end.
     pub(super) fn expanded(&mut self, tokens: &[Token]) -> Result<(Vec<Token>, bool), Error> {
         self.apart(trimmed(tokens), |this| {
             let tokens = std::iter::from_fn(|| this.next_expanded().transpose()).collect::<Result<_, _>>()?;

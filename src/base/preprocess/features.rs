@@ -1,6 +1,6 @@
 //! What gcc answers to `__has_attribute`, `__has_builtin` and `__has_include`.
 
-use super::Preprocessor;
+use super::preprocessor::Preprocessor;
 use super::tokens::{Token, spelling};
 use crate::base::error::Error;
 

@@ -1,8 +1,10 @@
 //! Finds and opens files.
 
 use super::directives::Conditional;
+use super::features;
+use super::preprocessor::Preprocessor;
+use super::settings::{IMPLIED_HEADER, Language, SourceFile};
 use super::tokens::{Token, escaped, spelling, tokens};
-use super::{IMPLIED_HEADER, Language, Preprocessor, SourceFile, features};
 use crate::base::error::Error;
 use crate::base::text::{read_source, shown};
 use std::io::Read;

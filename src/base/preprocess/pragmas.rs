@@ -2,8 +2,9 @@
 
 use super::conditions::integer;
 use super::macros::Macro;
+use super::preprocessor::Preprocessor;
+use super::settings::Language;
 use super::tokens::{Token, spelling, split};
-use super::{Language, Preprocessor};
 use crate::base::collections::{FxMap, FxSet};
 use crate::base::error::Error;
 use crate::base::text::shown;

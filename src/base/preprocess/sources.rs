@@ -10,13 +10,13 @@ use std::sync::Arc;
 pub(crate) struct Line {
     /// The program itself is file 0.
     pub(crate) file: u32,
-    /// From 1.
+    /// Lines are numbered from 1.
     pub(crate) number: u32,
 }
 
 #[derive(Debug)]
 struct File {
-    /// As an `#include` gave it. The program's own name is known only to the caller.
+    /// The name is the one that an `#include` gave. The program's own is known only to the caller.
     name: Option<String>,
     text: String,
     line_starts: Vec<u32>,
@@ -48,7 +48,7 @@ impl Sources {
         }
     }
 
-    /// Without the blanks at its ends.
+    /// Returns the bytes of the line, without the blanks at its ends.
     fn span(&self, line: Line) -> Range<usize> {
         let file = &self.0[line.file as usize];
         let start =

@@ -1,8 +1,8 @@
 //! Puts a macro's arguments into its body, with `#`, `##` and `__VA_OPT__` (C11 6.10.3.1 to 6.10.3.3).
 
-use super::Preprocessor;
 use super::expansion::Pending;
 use super::macros::Macro;
+use super::preprocessor::Preprocessor;
 use super::tokens::{Token, escaped, token_length, trimmed};
 use crate::base::error::Error;
 use std::mem::take;
@@ -164,7 +164,7 @@ impl Preprocessor<'_> {
         Ok(if pieces.is_empty() { vec![Piece::Nothing] } else { pieces })
     }
 
-    /// With whether a blank is left over at the end.
+    /// Returns the pasted tokens, and whether a blank is left over at their end.
     fn pasted(&mut self, pieces: Vec<Piece>, name: &Token) -> Result<(Vec<Token>, bool), Error> {
         let mut tokens: Vec<Token> = Vec::with_capacity(pieces.len());
         let (mut owes_blank, mut has_left, mut pastes) = (false, false, false);

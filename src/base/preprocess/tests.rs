@@ -2,6 +2,7 @@
 
 use super::features::{ATTRIBUTES, BUILTINS, MISSING_BUILTINS, STANDARD_ATTRIBUTES};
 use super::*;
+use crate::base::error::Error;
 use crate::base::error::ErrorKind;
 use fastrand::Rng;
 use std::process::Command;

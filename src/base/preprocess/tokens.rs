@@ -22,7 +22,7 @@ pub(crate) struct Origin {
 #[derive(Clone, Debug)]
 pub(crate) struct Token {
     pub(crate) text: Arc<str>,
-    /// For a token out of a macro's body, where the macro was used.
+    /// A token out of a macro's body has its origin where the macro was used.
     pub(crate) origin: Origin,
     pub(crate) starts_line: bool,
     pub(crate) follows_blank: bool,
@@ -67,7 +67,7 @@ impl Token {
         self.text.strip_prefix('"')?.strip_suffix('"')
     }
 
-    /// Without digraphs, and without separators between digits.
+    /// Returns the token without digraphs, and without separators between digits.
     pub(super) fn in_plain_spelling(self) -> Self {
         match &*self.text {
             "<:" => self.with_text("["),
@@ -199,7 +199,7 @@ pub(crate) fn spelling(tokens: &[Token]) -> String {
     tokens.iter().enumerate().map(spaced).collect()
 }
 
-/// Without the blank before the first.
+/// Returns the tokens without the blank before the first.
 pub(super) fn trimmed(tokens: &[Token]) -> Vec<Token> {
     let mut tokens = tokens.to_vec();
     if let Some(first) = tokens.first_mut() {

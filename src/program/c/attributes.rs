@@ -182,7 +182,7 @@ pub(super) struct Placement {
     pub(super) is_packed: bool,
 }
 
-/// Those that stand in a declarator, at any depth.
+/// Returns the extensions that stand in a declarator, at any depth.
 pub(super) fn extensions_of(declarator: Option<&Node<Declarator>>) -> impl Iterator<Item = &Node<Extension>> {
     let levels = std::iter::successors(declarator, |outer| match &outer.node.kind.node {
         DeclaratorKind::Declarator(inner) => Some(inner),

@@ -1,7 +1,7 @@
 //! The expressions that have control flow inside: `&&`, `||`, `?:` and blocks.
 
 use super::lowering::{Lowered, Lowering, Refusal, Value};
-use crate::program::machine::code::{Instruction, Operand};
+use crate::program::machine::instruction::{Instruction, Operand};
 use crate::program::machine::types::{Class, Type, TypeId};
 use lang_c::ast::*;
 use lang_c::span::{Node, Span};

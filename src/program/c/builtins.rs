@@ -5,8 +5,8 @@ use super::mathematics::{CHECK_FINITE, MathFunction, math_function};
 use super::printing::{Printer, literal_text, printer};
 use super::scanning::{Scanner, scanner};
 use crate::model::verdict::{BoundedBy, Violation};
-use crate::program::machine::code::{Form, Instruction, Operand};
 use crate::program::machine::float::Float;
+use crate::program::machine::instruction::{Form, Instruction, Operand};
 use crate::program::machine::types::{Type, TypeId};
 use crate::program::machine::word::Integer;
 use lang_c::ast::*;
@@ -56,10 +56,10 @@ enum BuiltIn {
     FailAssertion,
     ReachError,
     Exit,
-    /// It only evaluates its arguments.
+    /// Seeding only evaluates its arguments.
     Seed,
     Expect,
-    /// From 0 to `RAND_MAX`.
+    /// A random number is from 0 to `RAND_MAX`.
     Random(Integer),
     Time,
     Nondet,
@@ -69,7 +69,7 @@ enum BuiltIn {
     Scan(Scanner),
 }
 
-/// Without the prefixes and suffixes of gcc and glibc.
+/// Returns the name without the prefixes and suffixes of gcc and glibc.
 pub(super) fn plain_name(name: &str) -> &str {
     let name = ["__builtin_", "__isoc99_", "__isoc23_"]
         .iter()

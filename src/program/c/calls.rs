@@ -3,9 +3,10 @@
 use super::builtins::{LIBRARY, overrides_a_definition};
 use super::lowering::{Binding, Lowered, Lowering, Refusal, Value};
 use super::outline::Uses;
-use crate::program::machine::code::{Instruction, Operand};
+use crate::program::machine::ids::FunctionId;
+use crate::program::machine::instruction::{Instruction, Operand};
 use crate::program::machine::types::{Class, Type, TypeId};
-use crate::program::machine::word::{Integer, Region, WORD_BYTES, Word};
+use crate::program::machine::word::{Integer, WORD_BYTES, Word};
 use lang_c::ast::*;
 use lang_c::span::{Node, Span};
 
@@ -129,7 +130,7 @@ impl Lowering {
     /// A pointer to a function, with the type of its definition as soon as that is known.
     pub(super) fn function_value(
         &mut self,
-        number: u32,
+        number: FunctionId,
         declared: Option<TypeId>,
         span: Span,
     ) -> Lowered<Value> {
@@ -143,7 +144,7 @@ impl Lowering {
         {
             return Err(Refusal::unsupported("a call of a `main` that has parameters", span));
         }
-        Ok(Value::new(Operand::Constant(Word::pointer(Region::Function, number, 0)), self.pointer_to(ty)))
+        Ok(Value::new(Operand::Constant(Word::function(number)), self.pointer_to(ty)))
     }
 
     /// Calls the library's function, even if the user has defined one of that name. The result need not be set.

@@ -2,10 +2,11 @@
 
 use super::lowering::{Lowering, Value};
 use crate::base::collections::FxIndexSet;
-use crate::program::machine::code::{Choice, Code, Domain, Instruction, Operand};
+use crate::program::machine::code::{Choice, Code, Domain};
 use crate::program::machine::float::Float;
+use crate::program::machine::instruction::{Instruction, Operand};
 use crate::program::machine::types::Type;
-use crate::program::machine::word::{Integer, Operator, Region, WORD_BYTES, Word};
+use crate::program::machine::word::{Integer, Operator, Region, Word};
 use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
@@ -92,16 +93,8 @@ impl Choices {
             }
             for mut word in words {
                 word.push(0);
-                code.words.push(Word::pointer(
-                    Region::Literal,
-                    code.literals.len() as u32,
-                    word.len() as u32,
-                ));
-                let packed = |bytes: &[u8]| {
-                    bytes.iter().rev().fold(0, |bits, &byte| bits << u8::BITS | u64::from(byte))
-                };
-                code.literals
-                    .extend(word.chunks(WORD_BYTES as usize).map(|bytes| Word::number(packed(bytes))));
+                let address = code.literal(&word);
+                code.words.push(address);
             }
             code.words.push(Word::ZERO);
         }

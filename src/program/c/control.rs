@@ -3,7 +3,8 @@
 use super::lowering::{Lowered, Lowering, Refusal};
 use crate::base::collections::FxIndexMap;
 use crate::program::machine::builder::Mark;
-use crate::program::machine::code::{Instruction, Operand, Register};
+use crate::program::machine::ids::{FunctionId, Register, StatementId};
+use crate::program::machine::instruction::{Instruction, Operand};
 use crate::program::machine::types::TypeId;
 use crate::program::machine::word::Operator;
 use lang_c::ast::*;
@@ -17,7 +18,7 @@ struct Target {
 
 #[derive(Default)]
 struct Switch {
-    /// Each with its lowest and its highest value.
+    /// Each case has its lowest and its highest value.
     cases: Vec<([i128; 2], Mark)>,
     default: Option<Mark>,
 }
@@ -25,7 +26,7 @@ struct Switch {
 #[derive(Default)]
 pub(super) struct Control {
     /// `None` outside functions.
-    pub(super) function: Option<u32>,
+    pub(super) function: Option<FunctionId>,
     pub(super) has_compound_literal: bool,
     pub(super) result: Option<TypeId>,
     /// The address at which the function leaves a struct that it returns.
@@ -62,8 +63,8 @@ impl Lowering {
     }
 
     /// Whether the code from this place on does more than compute and store values.
-    pub(super) fn acts_since(&self, start: u32) -> bool {
-        self.body.function.statements[start as usize..].iter().any(|statement| {
+    pub(super) fn acts_since(&self, start: StatementId) -> bool {
+        self.body.function.statements[start..].iter().any(|statement| {
             use Instruction::*;
             matches!(
                 statement.instruction,

@@ -1,18 +1,15 @@
 //! C's conversions between types (C11 6.3).
 
 use super::lowering::{Lowered, Lowering, Refusal, Value};
-use crate::program::machine::code::{Instruction, Operand};
+use crate::program::machine::instruction::{Instruction, Operand};
 use crate::program::machine::types::{Type, TypeId};
-use crate::program::machine::word::{Integer, Operator, Region, Word};
+use crate::program::machine::word::{Integer, Operator, Word};
 use lang_c::span::Span;
 
 impl Value {
-    /// Its bits, if it is a number or an address that is known before the program runs.
+    /// Returns the value's bits, if it is a number or an address that is known before the program runs.
     pub(super) fn known(self) -> Option<u64> {
-        match self.operand {
-            Operand::Constant(Word { bits, region: Region::None, .. }) => Some(bits),
-            _ => None,
-        }
+        self.operand.known()
     }
 }
 

@@ -4,7 +4,9 @@ use super::declarators::{Base, name_of};
 use super::lowering::{Binding, Lowered, Lowering, Names, Refusal};
 use super::outline::has_storage;
 use crate::base::collections::FxSet;
-use crate::program::machine::code::{Home, Instruction, OUTERMOST, Role, Variable};
+use crate::program::machine::code::{Home, Role, Variable};
+use crate::program::machine::ids::OUTERMOST;
+use crate::program::machine::instruction::Instruction;
 use crate::program::machine::types::{LARGEST_OBJECT, Type, TypeId};
 use lang_c::ast::*;
 use lang_c::span::{Node, Span};
@@ -209,7 +211,7 @@ impl Lowering {
             object.initializer.map_or(Ok(()), |initializer| this.initialize_global(&variable, initializer))
         });
         if result.is_err() {
-            self.body.function.statements.truncate(start as usize);
+            self.body.function.statements.truncate(start.index());
         }
         self.body.in_use = 0;
         std::mem::swap(&mut self.body, &mut self.start);

@@ -33,11 +33,11 @@ pub(super) struct Declared<'a> {
     pub(super) name: Option<&'a Node<Identifier>>,
     pub(super) ty: TypeId,
     pub(super) placement: Placement,
-    /// For a function.
+    /// Only a function has parameters.
     pub(super) parameters: Vec<Parameter<'a>>,
 }
 
-/// Without looking at the type, which may be refused.
+/// Finds the declared name without looking at the type, which may be refused.
 pub(super) fn name_of(declarator: &Declarator) -> Option<&Node<Identifier>> {
     match &declarator.kind.node {
         DeclaratorKind::Abstract => None,

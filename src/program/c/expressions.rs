@@ -4,7 +4,7 @@ use super::floats::spelt_double;
 use super::lowering::{Binding, Lowered, Lowering, Refusal, Value};
 use super::operators::operator_of;
 use super::places::Place;
-use crate::program::machine::code::{Instruction, Operand};
+use crate::program::machine::instruction::{Instruction, Operand};
 use crate::program::machine::types::{Type, TypeId};
 use crate::program::machine::word::{Integer, Operator, WORD_BYTES, Word};
 use lang_c::ast::*;
@@ -113,13 +113,10 @@ impl Lowering {
 
     pub(super) fn try_constant(&mut self, expression: &Node<Expression>) -> Lowered<Option<i128>> {
         let (value, has_code) = self.dry_run(|this| this.value(expression))?;
-        Ok(self
-            .code
-            .types
-            .integer(value.ty)
-            .zip(value.known())
-            .filter(|_| !has_code)
-            .map(|(integer, bits)| integer.value(bits)))
+        if has_code {
+            return Ok(None);
+        }
+        Ok(self.code.types.integer(value.ty).zip(value.known()).map(|(integer, bits)| integer.value(bits)))
     }
 
     pub(super) fn constant(&mut self, expression: &Node<Expression>) -> Lowered<i128> {

@@ -1,8 +1,8 @@
 //! Floating-point numbers. `float` and `double` are exact, and the value of a `long double` is never known.
 
 use super::lowering::{Lowered, Lowering, Refusal, Value};
-use crate::program::machine::code::{Instruction, Operand};
 use crate::program::machine::float::{Float, FloatOperation};
+use crate::program::machine::instruction::{Instruction, Operand};
 use crate::program::machine::types::{Type, TypeId};
 use crate::program::machine::word::{Integer, Operator, WORD_BYTES, Word};
 use lang_c::ast::{self, FloatBase, FloatFormat};

@@ -6,7 +6,9 @@ use super::linking::{ARGUMENT_COUNT, ARGUMENTS};
 use super::lowering::{Binding, Lowered, Lowering, Names, Refusal, Value};
 use super::outline::{Definition, Uses};
 use crate::program::machine::builder::Builder;
-use crate::program::machine::code::{Home, Instruction, Operand, Register, Role, Variable};
+use crate::program::machine::code::{Home, Role, Variable};
+use crate::program::machine::ids::{FunctionId, Register};
+use crate::program::machine::instruction::{Instruction, Operand};
 use crate::program::machine::types::{Type, TypeId};
 use crate::program::machine::word::Integer;
 use lang_c::ast::*;
@@ -28,7 +30,12 @@ impl Lowering {
     }
 
     /// Without a head, which has been refused, only its labels are of use.
-    pub(super) fn function(&mut self, number: u32, head: Option<&Declared<'_>>, definition: &Definition<'_>) {
+    pub(super) fn function(
+        &mut self,
+        number: FunctionId,
+        head: Option<&Declared<'_>>,
+        definition: &Definition<'_>,
+    ) {
         let (name, body) = (definition.name, &definition.function.statement);
         let refusals = self.refusals;
         self.addressed = definition.uses.addressed.iter().map(|&name| name.to_owned()).collect();
@@ -51,7 +58,7 @@ impl Lowering {
         }
         self.body.line = self.last_line(body.span);
         self.body.emit(Instruction::Return(None));
-        self.code.functions[number as usize] = std::mem::take(&mut self.body).finish();
+        self.code.functions[number] = std::mem::take(&mut self.body).finish();
     }
 
     fn hidden_parameter(&mut self) -> Register {
@@ -60,7 +67,7 @@ impl Lowering {
         register
     }
 
-    fn parameters(&mut self, head: &Declared<'_>, definition: &Definition<'_>, number: u32) {
+    fn parameters(&mut self, head: &Declared<'_>, definition: &Definition<'_>, number: FunctionId) {
         let is_main = number == self.code.main;
         let Type::Function { result, parameters, is_variadic } = self.kind(head.ty).clone() else { return };
         self.body.function.returns_pointer = self.code.types.pointee(result).is_some();

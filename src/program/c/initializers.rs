@@ -4,7 +4,7 @@ use super::lowering::{Lowered, Lowering, Refusal, Value};
 use super::outline::Uses;
 use super::places::Place;
 use crate::base::collections::FxMap;
-use crate::program::machine::code::{Instruction, Operand};
+use crate::program::machine::instruction::{Instruction, Operand};
 use crate::program::machine::types::{Class, LARGEST_OBJECT, Type, TypeId};
 use lang_c::ast::*;
 use lang_c::span::{Node, Span};

@@ -7,10 +7,10 @@ const BYTE: u64 = u8::BITS as u64;
 
 #[derive(Clone, Copy)]
 pub(super) struct Member {
-    /// That of its declared type.
+    /// The layout is that of the member's declared type.
     pub(super) layout: Layout,
     pub(super) placement: Placement,
-    /// For a bit-field.
+    /// Only a bit-field has a width.
     pub(super) width: Option<u8>,
     pub(super) has_name: bool,
 }

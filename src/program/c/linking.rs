@@ -9,9 +9,11 @@ use super::outline::{Definition, Outline};
 use super::parse::Origins;
 use crate::base::collections::{FxMap, FxSet};
 use crate::base::error::Error;
-use crate::program::machine::code::{Function, Instruction, Operand, START, Variable};
+use crate::program::machine::code::{Function, Variable};
+use crate::program::machine::ids::{ENTRY, FunctionId, OUTERMOST, START};
+use crate::program::machine::instruction::{Instruction, Operand};
 use crate::program::machine::types::{Class, TypeId};
-use crate::program::machine::word::{Region, Word};
+use crate::program::machine::word::Word;
 use lang_c::ast::*;
 use lang_c::span::Node;
 use std::collections::BTreeSet;
@@ -39,16 +41,16 @@ pub(super) struct Links {
     /// The one that is being lowered.
     pub(super) unit: usize,
     library: Option<usize>,
-    /// For each unit, the functions that it defines.
-    functions: Vec<FxMap<String, u32>>,
+    /// Each unit has a table of the functions that it defines.
+    functions: Vec<FxMap<String, FunctionId>>,
     variables: FxMap<(usize, String), Variable>,
     /// The unit that defines each name of the user's that is not static.
     external: FxMap<String, usize>,
     /// The variables of the user's that are defined outside functions, with how many units do so.
     pub(super) globals: FxMap<String, usize>,
-    pub(super) signatures: FxMap<u32, Signature>,
+    pub(super) signatures: FxMap<FunctionId, Signature>,
     pub(super) sharing: Sharing,
-    /// By whether it is a union, and its tag.
+    /// A record is found by whether it is a union, and by its tag.
     pub(super) tags: FxMap<(bool, String), TypeId>,
     /// Where each unit first declares a tag outside functions.
     pub(super) tag_starts: FxMap<(usize, String), usize>,
@@ -58,7 +60,7 @@ pub(super) struct Links {
     pub(super) strings: FxMap<(usize, Vec<u8>), Word>,
     /// The last unit that has defined each struct.
     pub(super) records: FxMap<TypeId, usize>,
-    /// By a field's name and offset.
+    /// A field's class is found by its name and offset.
     pub(super) classes: FxMap<(String, u32), Class>,
 }
 
@@ -67,11 +69,11 @@ impl Links {
         self.library == Some(self.unit)
     }
 
-    pub(super) fn is_library(&self, function: u32) -> bool {
+    pub(super) fn is_library(&self, function: FunctionId) -> bool {
         self.signatures.get(&function).is_some_and(|signature| Some(signature.unit) == self.library)
     }
 
-    /// Where a name that this unit uses may be defined, in the order of precedence.
+    /// Lists the units that may define a name that this unit uses, in the order of precedence.
     fn units_for(&self, unit: usize, name: &str) -> impl Iterator<Item = usize> + use<> {
         let external = self.external.get(name).copied();
         [Some(unit), if Some(unit) == self.library { None } else { external.or(self.library) }]
@@ -79,19 +81,19 @@ impl Links {
             .flatten()
     }
 
-    fn function_for(&self, unit: usize, name: &str) -> Option<u32> {
+    fn function_for(&self, unit: usize, name: &str) -> Option<FunctionId> {
         self.units_for(unit, name).find_map(|unit| self.functions.get(unit)?.get(name).copied())
     }
 
-    pub(super) fn function(&self, name: &str) -> Option<u32> {
+    pub(super) fn function(&self, name: &str) -> Option<FunctionId> {
         self.function_for(self.unit, name)
     }
 
-    pub(super) fn library_function(&self, name: &str) -> Option<u32> {
+    pub(super) fn library_function(&self, name: &str) -> Option<FunctionId> {
         self.function_for(self.library?, name)
     }
 
-    /// With whether it is the library's.
+    /// Returns the variable, and whether it is the library's.
     pub(super) fn variable(&self, name: &str) -> Option<(&Variable, bool)> {
         self.units_for(self.unit, name).find_map(|unit| {
             Some((self.variables.get(&(unit, name.to_owned()))?, Some(unit) == self.library))
@@ -163,12 +165,12 @@ impl Lowering {
         }
         self.take_errors()?;
 
-        let callee = Operand::Constant(Word::pointer(Region::Function, self.code.main, 0));
-        self.body.scope = 0;
-        self.body.line = self.code.function(self.code.main).statements[0].line;
+        let callee = Operand::Constant(Word::function(self.code.main));
+        self.body.scope = OUTERMOST;
+        self.body.line = self.code.function(self.code.main).statements[ENTRY].line;
         self.body.compute(|to| Instruction::Call { to, callee, arguments: Box::default() });
         self.body.emit(Instruction::End);
-        self.code.functions[START as usize] = std::mem::take(&mut self.body).finish();
+        self.code.functions[START] = std::mem::take(&mut self.body).finish();
         std::mem::take(&mut self.choices).finish(&mut self.code);
         all.pop();
         Ok(self.names_for_formulas(all))
@@ -191,7 +193,7 @@ impl Lowering {
             let (mut own, is_users) = (FxMap::default(), !self.links.is_in_the_library());
             for definition in &outline.functions {
                 let Node { node: Identifier { name }, span } = definition.name;
-                let number = START + 1 + definitions.len() as u32;
+                let number = START + 1 + definitions.len();
                 definitions.push((unit, definition));
                 self.links.signatures.insert(number, Signature { unit, ty: None });
                 let mut is_repeated = *own.entry(name.clone()).or_insert(number) != number;
@@ -216,24 +218,28 @@ impl Lowering {
         for (name, unit) in inline {
             self.links.external.entry(name.clone()).or_insert(unit);
         }
-        self.code.functions = vec![Function::default(); 1 + definitions.len()];
+        self.code.functions = index_vec::index_vec![Function::default(); 1 + definitions.len()];
         definitions
     }
 
     /// `main`, or else the only function.
-    fn entry(&self, definitions: &[(usize, &Definition<'_>)]) -> Result<u32, Error> {
+    fn entry(&self, definitions: &[(usize, &Definition<'_>)]) -> Result<FunctionId, Error> {
         let own = &definitions[..definitions.partition_point(|one| Some(one.0) != self.links.library)];
         let main = own.iter().position(|one| one.1.name.node.name == "main");
         let place = main.or((own.len() == 1).then_some(0)).ok_or_else(|| {
             Error::input("the program has no `main`")
                 .with_help("add `int main(void) { ... }`, which builds some input and calls the functions")
         })?;
-        Ok(START + 1 + place as u32)
+        Ok(START + 1 + place)
     }
 
     /// The functions that `main` or an initialiser mentions, directly or through others.
-    fn reachable(&self, units: &[Outline<'_>], definitions: &[(usize, &Definition<'_>)]) -> FxSet<u32> {
-        let mentioned = |unit: usize, names: &FxSet<&str>| -> Vec<u32> {
+    fn reachable(
+        &self,
+        units: &[Outline<'_>],
+        definitions: &[(usize, &Definition<'_>)],
+    ) -> FxSet<FunctionId> {
+        let mentioned = |unit: usize, names: &FxSet<&str>| -> Vec<FunctionId> {
             names.iter().filter_map(|name| self.links.function_for(unit, name)).collect()
         };
         let mut open = vec![self.code.main];
@@ -243,14 +249,14 @@ impl Lowering {
         let mut reached = FxSet::default();
         while let Some(number) = open.pop() {
             if reached.insert(number) {
-                let (unit, definition) = definitions[(number - START - 1) as usize];
+                let (unit, definition) = definitions[(number - START - 1).index()];
                 open.extend(mentioned(unit, &definition.uses.mentioned));
             }
         }
         reached
     }
 
-    fn first_pass<'a>(&mut self, outline: &Outline<'a>, reachable: &FxSet<u32>) -> Pending<'a> {
+    fn first_pass<'a>(&mut self, outline: &Outline<'a>, reachable: &FxSet<FunctionId>) -> Pending<'a> {
         let (mut pending, mut definitions) = (Pending::default(), outline.functions.iter().peekable());
         for item in outline.items {
             match &item.node {
@@ -280,7 +286,7 @@ impl Lowering {
         Pending { names: self.blocks.swap_remove(0), ..pending }
     }
 
-    /// Those of the unit of `main`, and then those that only other units have.
+    /// Gathers the names of the unit of `main`, and then those that only other units have.
     fn names_for_formulas(&self, mut units: Vec<Pending<'_>>) -> Names {
         let mut names = units.remove(self.links.signatures[&self.code.main].unit).names;
         for other in units.into_iter().map(|unit| unit.names) {

@@ -3,9 +3,9 @@
 use super::lowering::{Lowered, Lowering, Refusal, Value};
 use super::places::Place;
 use crate::base::text::{raw_byte, source_bytes};
-use crate::program::machine::code::Operand;
+use crate::program::machine::instruction::Operand;
 use crate::program::machine::types::{Class, Type};
-use crate::program::machine::word::{Integer, Region, WORD_BYTES, Word};
+use crate::program::machine::word::Integer;
 use lang_c::ast::{Constant, IntegerBase, IntegerSize, StringLiteral};
 use lang_c::span::{Node, Span};
 
@@ -135,15 +135,10 @@ impl Lowering {
         bytes.resize(bytes.len() + integer.bytes() as usize, 0);
         let character = self.integer_type(integer);
         let ty = self.code.types.add(Type::Array(character, Some(bytes.len() as u32 / integer.bytes())));
-        let (size, literals) = (self.size_of(ty, span)?, &mut self.code.literals);
-        let word = |bytes: &[u8]| {
-            Word::number(bytes.iter().rev().fold(0, |bits, &byte| bits << u8::BITS | u64::from(byte)))
-        };
-        let start = *self.links.strings.entry((self.links.unit, bytes)).or_insert_with_key(|(_, bytes)| {
-            let start = Word::pointer(Region::Literal, literals.len() as u32, size);
-            literals.extend(bytes.chunks(WORD_BYTES as usize).map(word));
-            start
-        });
+        // A string that is too large for an object is refused here.
+        self.size_of(ty, span)?;
+        let stored = self.links.strings.entry((self.links.unit, bytes));
+        let start = *stored.or_insert_with_key(|(_, bytes)| self.code.literal(bytes));
         Ok(Place::Memory { address: Operand::Constant(start), ty, class: Class::KEPT })
     }
 }

@@ -8,7 +8,9 @@ use crate::base::collections::{FxMap, FxSet};
 use crate::base::error::Error;
 use crate::base::preprocess::Line;
 use crate::program::machine::builder::Builder;
-use crate::program::machine::code::{Code, Operand, Variable};
+use crate::program::machine::code::{Code, Variable};
+use crate::program::machine::ids::ScopeId;
+use crate::program::machine::instruction::Operand;
 use crate::program::machine::types::{Type, TypeId};
 use crate::program::machine::word::Integer;
 use lang_c::span::Span;
@@ -35,7 +37,7 @@ impl Value {
 
 #[derive(Clone, Debug)]
 pub(super) enum Binding {
-    /// With the value of a `const` number, which counts as a constant.
+    /// A variable that is a `const` number has its value here, which counts as a constant.
     Variable {
         variable: Variable,
         is_global: bool,
@@ -45,13 +47,13 @@ pub(super) enum Binding {
     /// An enumerator that is no `int`.
     Wide(i128, TypeId),
     Typedef(TypeId),
-    /// With the type that it is declared with.
+    /// A function has the type that it is declared with.
     Function(TypeId),
     /// A variable that is declared `extern`, with the type that it has there.
     External(TypeId),
-    /// Its declaration is not supported, which matters only if the name is used.
+    /// The name's declaration is not supported, which matters only if the name is used.
     Refused(Refusal),
-    /// Its declaration has had an error, which is enough.
+    /// The name's declaration has had an error, so its uses report no more.
     Broken,
 }
 
@@ -61,7 +63,7 @@ pub(super) struct Names {
     pub(super) ordinary: FxMap<String, Binding>,
     pub(super) tags: FxMap<String, TypeId>,
     /// The scope of the machine that its variables belong to.
-    pub(super) scope: u32,
+    pub(super) scope: ScopeId,
 }
 
 /// Why a construct is not lowered. Without a message, the cause has been reported already.
@@ -99,7 +101,7 @@ pub(super) struct Lowering {
     pub(super) body: Builder,
     /// While a function is lowered, the code that sets the global variables. Else an empty stand-in.
     pub(super) start: Builder,
-    /// From the file's inwards.
+    /// The open blocks are listed from the file's inwards.
     pub(super) blocks: Vec<Names>,
     pub(super) control: Control,
     pub(super) choices: Choices,
@@ -244,7 +246,7 @@ impl Lowering {
         let result = lower(self);
         self.is_unevaluated = was_unevaluated;
         let has_code = self.body.here() > start;
-        self.body.function.statements.truncate(start as usize);
+        self.body.function.statements.truncate(start.index());
         (self.body.in_use, self.body.scope) = (in_use, scope);
         Ok((result?, has_code))
     }

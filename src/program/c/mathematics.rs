@@ -1,8 +1,8 @@
 //! The functions of `math.h` that the machine computes.
 
 use super::lowering::{Lowered, Lowering, Value};
-use crate::program::machine::code::Instruction;
 use crate::program::machine::float::FloatOperation;
+use crate::program::machine::instruction::Instruction;
 use crate::program::machine::types::Type;
 use lang_c::span::Span;
 

@@ -10,6 +10,7 @@ mod conversions;
 mod declarations;
 mod declarators;
 mod dialect;
+mod environment;
 mod expressions;
 mod floats;
 mod functions;
@@ -40,48 +41,13 @@ mod variadic;
 
 use super::machine::code::Code;
 use crate::base::error::{Diagnostic, Error, ErrorKind};
-use crate::base::preprocess::{Macros, Settings, SourceFile, Sources, Token, preprocess};
+use crate::base::preprocess::{Macros, Settings, SourceFile, Sources, preprocess};
+pub(super) use environment::Environment;
 use linking::Sharing;
-use lowering::{Binding, Lowering, Names};
+use lowering::{Lowering, Names};
 use outline::Outline;
 use parse::{Origins, Tree};
 use std::path::PathBuf;
-
-/// The names at the end of a program, which a quoted condition may use.
-#[derive(Clone, Debug)]
-pub(super) struct Environment {
-    macros: Macros,
-    names: Names,
-    /// What was doubtful in reading it.
-    pub(super) warnings: Vec<Diagnostic>,
-}
-
-impl Environment {
-    fn new(macros: Macros, mut names: Names, warnings: Vec<Diagnostic>) -> Self {
-        for (name, value) in [("false", 0), ("true", 1)] {
-            names.ordinary.entry(name.to_owned()).or_insert(Binding::Enumerator(value));
-        }
-        Self { macros, names, warnings }
-    }
-
-    /// A condition cannot include a header, so it has `NULL` and its kin in any case.
-    fn expand(&self, condition: Vec<Token>, sources: &Sources) -> Result<Vec<Token>, Error> {
-        let implied =
-            preprocess(&mut Sources::default(), &SourceFile::default(), &headers::settings(&[], &[], true))?;
-        let mut expanded = Vec::new();
-        for token in self.macros.expand(condition, sources)? {
-            if self.macros.has(&token.text)
-                || self.names.ordinary.contains_key(&*token.text)
-                || !implied.macros.has(&token.text)
-            {
-                expanded.push(token);
-            } else {
-                expanded.extend(implied.macros.expand(vec![token], sources)?);
-            }
-        }
-        Ok(expanded)
-    }
-}
 
 /// The translation units of a program, before they are linked.
 #[derive(Default)]

@@ -1,7 +1,7 @@
 //! Arithmetic and comparisons, on numbers and on pointers. Those of constants are computed here.
 
 use super::lowering::{Lowered, Lowering, Value};
-use crate::program::machine::code::{Instruction, Operand};
+use crate::program::machine::instruction::{Instruction, Operand};
 use crate::program::machine::types::TypeId;
 use crate::program::machine::word::{Integer, Operator, Word};
 use lang_c::ast::BinaryOperator;
@@ -71,7 +71,7 @@ impl Lowering {
         }
     }
 
-    /// As a `long`.
+    /// Converts an index to a `long`.
     pub(super) fn index(&mut self, value: Value, span: Span) -> Lowered<Value> {
         let (value, long) = (self.promoted(value, span)?.0, self.integer_type(Integer::LONG));
         self.convert(value, long, span)

@@ -2,7 +2,8 @@
 
 use super::lowering::{Binding, Lowering, Value};
 use super::outline::Uses;
-use crate::program::machine::code::{Home, Instruction, Operand};
+use crate::program::machine::code::Home;
+use crate::program::machine::instruction::{Instruction, Operand};
 use crate::program::machine::types::{Type, TypeId};
 use crate::program::machine::word::Operator;
 use lang_c::ast::*;
@@ -66,7 +67,7 @@ impl Lowering {
             return Vec::new();
         }
         let statements = &mut self.body.function.statements;
-        statements.drain(statements.len() - count..).map(|statement| statement.instruction).collect()
+        statements.drain(statements.next_idx() - count..).map(|statement| statement.instruction).collect()
     }
 
     fn calls_the_program(&self, expression: &Node<Expression>) -> bool {

@@ -91,10 +91,10 @@ pub(super) struct Definition<'a> {
 pub(super) struct Outline<'a> {
     pub(super) items: &'a [Node<ExternalDeclaration>],
     pub(super) functions: Vec<Definition<'a>>,
-    /// Those that it defines outside functions.
+    /// The unit defines these variables outside functions.
     pub(super) variables: FxIndexSet<&'a str>,
     pub(super) statics: FxSet<&'a str>,
-    /// By the declarations outside functions.
+    /// The declarations outside functions make these uses.
     pub(super) uses: Uses<'a>,
 }
 

@@ -2,7 +2,9 @@
 
 use super::floats::LONG_DOUBLE_BYTES;
 use super::lowering::{Binding, Lowered, Lowering, Refusal, Value};
-use crate::program::machine::code::{Access, Home, Instruction, Operand, Register, Variable};
+use crate::program::machine::code::{Home, Variable};
+use crate::program::machine::ids::Register;
+use crate::program::machine::instruction::{Access, Instruction, Operand};
 use crate::program::machine::types::{Class, Type, TypeId};
 use crate::program::machine::word::{Integer, Operator, Region, WORD_BYTES, Word};
 use lang_c::ast::*;
@@ -147,7 +149,7 @@ impl Lowering {
         Ok(Place::Memory { address: pointer.operand, ty, class: Class::PLAIN })
     }
 
-    /// With whether it is the last of its struct.
+    /// Also returns whether the field is the last of its struct.
     fn field(&mut self, member: &MemberExpression) -> Lowered<(Place, bool)> {
         let (value, span, name) =
             (self.value(&member.expression)?, member.expression.span, &member.identifier);

@@ -6,7 +6,7 @@
 use super::literals::bytes_of;
 use super::lowering::{Binding, Lowered, Lowering, Refusal, Value};
 use crate::model::verdict::Violation;
-use crate::program::machine::code::Instruction;
+use crate::program::machine::instruction::Instruction;
 use crate::program::machine::types::Type;
 use crate::program::machine::word::Integer;
 use lang_c::ast::*;
@@ -137,8 +137,8 @@ impl Lowering {
                 self.call_library("__check_open", vec![values[place]], span)?;
             }
         }
-        let uses = printer.uses(arguments);
-        let Some(uses) = uses.as_ref().filter(|_| !is_used) else {
+        let uses = if is_used { None } else { printer.uses(arguments) };
+        let Some(uses) = uses else {
             let is_counted =
                 is_used || !printer.takes_a_list && literal_text(&arguments[printer.format]).is_some();
             let first = [self.number(is_counted.into(), Integer::INT), format];

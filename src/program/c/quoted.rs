@@ -1,6 +1,6 @@
 //! The conditions and the pointers that a formula quotes.
 
-use super::Environment;
+use super::environment::Environment;
 use super::lowering::{Binding, Lowered, Lowering, Names, Refusal};
 use super::parse::{Origins, with_tree};
 use crate::base::collections::{FxIndexMap, FxIndexSet};
@@ -8,7 +8,9 @@ use crate::base::error::Error;
 use crate::base::preprocess::Sources;
 use crate::base::preprocess::{Origin, Token, tokens};
 use crate::program::machine::builder::Builder;
-use crate::program::machine::code::{Code, Home, Instruction, Role, Variable, Watch};
+use crate::program::machine::code::{Code, Home, Role, Variable, Watch};
+use crate::program::machine::ids::{ENTRY, Register};
+use crate::program::machine::instruction::Instruction;
 use crate::program::machine::names::Namesakes;
 use crate::program::machine::probe::{Kind, Probe, Variant};
 use crate::program::machine::types::Class;
@@ -156,7 +158,7 @@ fn watch_registers(code: &mut Code, probe: &Probe) {
                     function: id.function,
                     register,
                     probe: variant.function,
-                    parameter,
+                    parameter: Register::new(parameter),
                 };
                 code.watches.extend(probe.variants.iter().map(watch));
             }
@@ -204,17 +206,16 @@ impl Lowering {
         };
         self.blocks.pop();
         self.body.emit(Instruction::Answer(answer?));
-        if self.acts_since(0) || !self.body.function.variables.is_empty() {
+        if self.acts_since(ENTRY) || !self.body.function.variables.is_empty() {
             return Err(Refusal::new("a quoted expression cannot assign, call or choose", expression.span));
         }
         let mut function = std::mem::take(&mut self.body).finish();
         // To look at a cell is not to use it.
-        for (next, statement) in (1..).zip(&mut function.statements) {
+        for (place, statement) in function.statements.iter_mut_enumerated() {
             if matches!(statement.instruction, Instruction::Shape { .. }) {
-                statement.instruction = Instruction::Jump(next);
+                statement.instruction = Instruction::Jump(place + 1);
             }
         }
-        self.code.functions.push(function);
-        Ok(Variant { function: self.code.functions.len() as u32 - 1, parameters })
+        Ok(Variant { function: self.code.functions.push(function), parameters })
     }
 }

@@ -8,7 +8,7 @@ use crate::program::machine::word::Integer;
 use lang_c::ast::*;
 use lang_c::span::{Node, Span};
 
-/// Each with its field, which a bit-field without a name does not have.
+/// Each member has its field, except a bit-field without a name.
 type Members = Vec<(Member, Option<Field>)>;
 
 impl Lowering {
@@ -181,7 +181,7 @@ impl Lowering {
         Ok((member, member.has_name.then_some(field)))
     }
 
-    /// It is unsigned unless a value is negative, and as wide as an `int` unless it is packed or needs more.
+    /// An enum is unsigned unless a value is negative, and as wide as an `int` unless it is packed or needs more.
     pub(super) fn enumeration(&mut self, enumeration: &Node<EnumType>) -> Lowered<TypeId> {
         let EnumType { identifier: tag, enumerators } = &enumeration.node;
         if let (Some(ty), []) = (tag.as_ref().and_then(|tag| self.tagged(tag)), &enumerators[..]) {

@@ -9,7 +9,7 @@ use super::places::Place;
 use super::printing::literal_text;
 use super::scan_formats::{Conversion, Directive, directives};
 use crate::model::verdict::BoundedBy;
-use crate::program::machine::code::{Form, Instruction, Operand};
+use crate::program::machine::instruction::{Form, Instruction, Operand};
 use crate::program::machine::types::{Class, Type, TypeId};
 use crate::program::machine::word::{Integer, Operator};
 use lang_c::ast::*;
@@ -113,7 +113,7 @@ struct Reading {
 #[derive(Clone, Copy)]
 enum Target {
     Place(Place),
-    /// It need not be a pointer: the `&` may have been forgotten.
+    /// The address need not be a pointer: the `&` may have been forgotten.
     Address(Value),
     Missing,
 }

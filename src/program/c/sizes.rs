@@ -2,7 +2,8 @@
 
 use super::lowering::{Binding, Lowered, Lowering, Refusal, Value};
 use super::outline::Uses;
-use crate::program::machine::code::{Home, Instruction, Operand, Role};
+use crate::program::machine::code::{Home, Role};
+use crate::program::machine::instruction::{Instruction, Operand};
 use crate::program::machine::types::{Layout, Length, Type, TypeId};
 use crate::program::machine::word::{Integer, Operator};
 use lang_c::ast::*;
@@ -152,7 +153,7 @@ impl Lowering {
         let size = self.bytes_in(ty, span)?.operand;
         let block = self.block().scope;
         self.body.scope = block;
-        self.body.open_scope(self.body.function.scopes[block as usize].last_line);
+        self.body.open_scope(self.body.function.scopes[block].last_line);
         self.block().scope = self.body.scope;
         let (to, class) = (self.body.register(Role::Pointer), self.code.new_class());
         let variable = self.body.declare(name, ty, Home::Indirect(to), class, self.body.scope);

@@ -3,7 +3,7 @@
 use super::lowering::{Lowered, Lowering, Refusal};
 use super::places::Place;
 use crate::program::machine::builder::Mark;
-use crate::program::machine::code::{Instruction, Operand};
+use crate::program::machine::instruction::{Instruction, Operand};
 use crate::program::machine::types::{Class, Type};
 use lang_c::ast::*;
 use lang_c::span::Node;

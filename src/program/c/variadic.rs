@@ -5,7 +5,7 @@
 
 use super::lowering::{Lowered, Lowering, Refusal, Value};
 use super::places::Place;
-use crate::program::machine::code::Operand;
+use crate::program::machine::instruction::Operand;
 use crate::program::machine::types::{Class, Type, TypeId};
 use crate::program::machine::word::{Integer, WORD_BYTES};
 use lang_c::ast::*;
@@ -47,7 +47,7 @@ impl Lowering {
         Ok(address)
     }
 
-    /// Where a `va_list` keeps the address of the next slot.
+    /// Returns the place where a `va_list` keeps the address of the next slot.
     fn cursor(&mut self, list: &Node<Expression>) -> Lowered<Place> {
         let (value, ty) = (self.value(list)?, self.slot_pointer());
         if self.code.types.pointee(value.ty) != Some(ty) {

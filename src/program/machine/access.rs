@@ -2,43 +2,46 @@
 
 use super::arithmetic::SPARE_BITS;
 use super::bytes;
-use super::code::{Access, Register};
+use super::execution::{Execution, Pick};
+use super::halt::{Halt, Obstacle};
+use super::ids::Register;
+use super::instruction::Access;
+use super::interpreter::Machine;
 use super::memory::Configuration;
 use super::types::{LARGEST_OBJECT, TypeId};
 use super::word::{Integer, Region, WORD_BYTES, Word};
-use super::{Halt, Machine, Obstacle, Passage, Pick};
 use crate::base::budget::Stop;
 use crate::model::verdict::{BoundedBy, Violation};
 
 impl Machine<'_> {
-    pub(super) fn load(&self, passage: &mut Passage, to: Register, from: Access) -> Result<(), Halt> {
-        let word = self.fetch(passage, to, from, from.bytes())?;
+    pub(super) fn load(&self, execution: &mut Execution, to: Register, from: Access) -> Result<(), Halt> {
+        let word = self.fetch(execution, to, from, from.bytes())?;
         if word.partly_set != 0 {
-            self.read_unset(passage, Some(to))?;
+            self.read_unset(execution, Some(to))?;
         }
         let value = match (from.integer, word.region) {
             (None, _) if word.unset != 0 => Word { unset: 0, ..Word::UNSET_POINTER },
             (integer, Region::None) => Word::number(integer.unwrap_or(Integer::SIZE).wrap(word.bits)),
             _ => word,
         };
-        passage.configuration.set(to, value);
+        execution.configuration.set(to, value);
         Ok(())
     }
 
     /// Reads so many bytes that are meant for a register.
-    fn fetch(&self, passage: &mut Passage, to: Register, from: Access, bytes: u32) -> Result<Word, Halt> {
-        let configuration = &passage.configuration;
+    fn fetch(&self, execution: &mut Execution, to: Register, from: Access, bytes: u32) -> Result<Word, Halt> {
+        let configuration = &execution.configuration;
         let (words, offset) = configuration.readable(self.code, configuration.get(from.address), bytes)?;
         let word = bytes::read(words, offset, bytes);
         // A part of a pointer that is copied as dead data would make its cell look lost.
         if word.forgotten != 0
             && (self.is_needed(configuration, to)
-                || (!self.needs.keeps_memory && bytes::splits_a_pointer(words, offset, bytes)))
+                || (!self.liveness.keeps_memory && bytes::splits_a_pointer(words, offset, bytes)))
         {
             return Err(Halt::Stuck(Obstacle::UnknownBytes));
         }
         if word.unset != 0 {
-            self.read_unset(passage, from.integer.map(|_| to))?;
+            self.read_unset(execution, from.integer.map(|_| to))?;
         }
         Ok(word)
     }
@@ -51,7 +54,7 @@ impl Machine<'_> {
     ) -> Result<(), Halt> {
         let value = match value.region {
             Region::Unset => Word::UNSET,
-            Region::None if self.forgets && !self.needs.class(self.code.class_of(to)) => Word::FORGOTTEN,
+            Region::None if self.forgets && !self.liveness.class(self.code.class_of(to)) => Word::FORGOTTEN,
             _ => Word { unset: 0, ..value },
         };
         self.refuse_tag(configuration, to, to.bytes(), u64::MAX >> (u64::BITS - u8::BITS * to.bytes()))?;
@@ -84,21 +87,21 @@ impl Machine<'_> {
 
     pub(super) fn load_bits(
         &self,
-        passage: &mut Passage,
+        execution: &mut Execution,
         to: Register,
         from: Access,
         shift: u8,
     ) -> Result<(), Halt> {
         let (field, bytes) = bit_field(from, shift)?;
-        let word = self.fetch(passage, to, from, bytes)?;
+        let word = self.fetch(execution, to, from, bytes)?;
         if word.region != Region::None {
             return Err(Halt::Stuck(Obstacle::UnknownBytes));
         }
         if word.unset == 0 && bytes::has_unset_bits(word, field) {
-            self.read_unset(passage, Some(to))?;
+            self.read_unset(execution, Some(to))?;
         }
         let integer = from.integer.unwrap_or(Integer::SIZE);
-        passage.configuration.set(to, Word::number(integer.wrap(word.bits >> shift)));
+        execution.configuration.set(to, Word::number(integer.wrap(word.bits >> shift)));
         Ok(())
     }
 
@@ -143,26 +146,26 @@ impl Machine<'_> {
     }
 
     /// Returns the new cell, or null.
-    pub(super) fn allocate(&self, passage: &mut Passage, size: u64, content: Word) -> Result<Word, Halt> {
-        let Pick::Cell(location) = passage.pick()? else { return Ok(Word::ZERO) };
+    pub(super) fn allocate(&self, execution: &mut Execution, size: u64, content: Word) -> Result<Word, Halt> {
+        let Pick::Cell(location) = execution.pick()? else { return Ok(Word::ZERO) };
         if size > LARGEST_OBJECT.into() {
             return Err(Halt::Cut(BoundedBy::CellSize));
         }
-        self.budget.afford(size_of::<Word>() * passage.configuration.size() + 2 * size as usize)?;
-        passage.configuration.allocate(location, size as u32, content);
+        self.budget.afford(size_of::<Word>() * execution.configuration.size() + 2 * size as usize)?;
+        execution.configuration.allocate(location, size as u32, content);
         Ok(Word::pointer(Region::Cell, location, 0))
     }
 
-    /// As glibc's `realloc`, which frees the cell for a size of 0. The new cell may take the old one's location.
-    pub(super) fn reallocate(&self, passage: &mut Passage, old: Word, size: u64) -> Result<Word, Halt> {
-        let Some(cell) = passage.configuration.freeable(old)? else {
-            return self.allocate(passage, size, self.blank());
+    /// Acts as glibc's `realloc`, which frees the cell for a size of 0. The new cell may take the old one's location.
+    pub(super) fn reallocate(&self, execution: &mut Execution, old: Word, size: u64) -> Result<Word, Halt> {
+        let Some(cell) = execution.configuration.freeable(old)? else {
+            return self.allocate(execution, size, self.blank());
         };
-        let new = if size == 0 { Word::ZERO } else { self.allocate(passage, size, self.blank())? };
+        let new = if size == 0 { Word::ZERO } else { self.allocate(execution, size, self.blank())? };
         if size > 0 && !new.is_true() {
             return Ok(new);
         }
-        let configuration = &mut passage.configuration;
+        let configuration = &mut execution.configuration;
         if new.object != old.object {
             configuration.free(old)?;
         }

@@ -1,8 +1,8 @@
 //! What the operators do to pointers, also to those that a program keeps in 64-bit integers. A pointer has no
 //! address here, only an object and an offset, so an operation that would show more of it is an obstacle.
 
+use super::halt::{Halt, Obstacle};
 use super::word::{Integer, Operator, Region, Word};
-use super::{Halt, Obstacle};
 use crate::model::verdict::Violation;
 
 /// `malloc` leaves these bits of an address 0, so a program may keep tags in them.

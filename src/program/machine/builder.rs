@@ -1,44 +1,45 @@
 //! Writes one function, with jumps to places that are not known yet.
 
-use super::code::{
-    Function, Home, Instruction, OUTERMOST, Operand, Register, Role, Scope, Statement, Variable,
-};
+use super::code::{Function, Home, Role, Scope, Statement, Variable};
+use super::ids::{ENTRY, OUTERMOST, Register, ScopeId, StatementId};
+use super::instruction::{Instruction, Operand};
 use super::types::{Class, TypeId};
 use super::word::WORD_BYTES;
 use crate::base::preprocess::Line;
+use index_vec::{IndexVec, index_vec};
 
 /// A place in the code. Jumps hold marks until [`Builder::finish`].
-pub(crate) type Mark = u32;
+pub(crate) type Mark = StatementId;
 
 #[derive(Default)]
 pub(crate) struct Builder {
     pub(crate) function: Function,
     pub(crate) line: Line,
-    pub(crate) scope: u32,
+    pub(crate) scope: ScopeId,
     /// So many of the temporaries hold something. Setting it back frees the later ones.
     pub(crate) in_use: usize,
     temporaries: Vec<Register>,
-    marks: Vec<u32>,
+    marks: IndexVec<Mark, StatementId>,
     /// The statements before this one are finished.
-    first: usize,
+    first: StatementId,
 }
 
 impl Builder {
     pub(crate) fn new(name: &str) -> Self {
         Self::resume(Function {
             name: name.to_owned(),
-            scopes: vec![Scope::default()],
+            scopes: index_vec![Scope::default()],
             ..Function::default()
         })
     }
 
     /// Adds code after the end of a finished function.
     pub(crate) fn resume(function: Function) -> Self {
-        Self { first: function.statements.len(), function, scope: OUTERMOST, ..Self::default() }
+        Self { first: function.statements.next_idx(), function, scope: OUTERMOST, ..Self::default() }
     }
 
-    pub(crate) fn here(&self) -> u32 {
-        self.function.statements.len() as u32
+    pub(crate) fn here(&self) -> StatementId {
+        self.function.statements.next_idx()
     }
 
     pub(crate) fn emit(&mut self, instruction: Instruction) {
@@ -53,8 +54,7 @@ impl Builder {
     }
 
     pub(crate) fn register(&mut self, role: Role) -> Register {
-        self.function.registers.push(role);
-        self.function.registers.len() as Register - 1
+        self.function.registers.push(role)
     }
 
     pub(crate) fn temporary(&mut self) -> Register {
@@ -79,27 +79,26 @@ impl Builder {
         ty: TypeId,
         home: Home,
         class: Class,
-        scope: u32,
+        scope: ScopeId,
     ) -> Variable {
         let variable = Variable { name: name.to_owned(), ty, home, class };
-        self.function.scopes[scope as usize].variables.push(self.function.variables.len());
+        self.function.scopes[scope].variables.push(self.function.variables.len());
         self.function.variables.push(variable.clone());
         variable
     }
 
     pub(crate) fn open_scope(&mut self, last_line: Line) {
-        self.function.scopes.push(Scope { parent: self.scope, variables: Vec::new(), last_line });
-        self.scope = self.function.scopes.len() as u32 - 1;
+        self.scope =
+            self.function.scopes.push(Scope { parent: self.scope, variables: Vec::new(), last_line });
     }
 
     pub(crate) fn mark(&mut self) -> Mark {
-        self.marks.push(0);
-        self.marks.len() as Mark - 1
+        self.marks.push(ENTRY)
     }
 
     /// Makes the mark stand for the next instruction.
     pub(crate) fn land(&mut self, mark: Mark) {
-        self.marks[mark as usize] = self.here();
+        self.marks[mark] = self.here();
     }
 
     pub(crate) fn jump_if(&mut self, condition: Operand, jumps_if: bool, target: Mark) {
@@ -135,7 +134,7 @@ impl Builder {
             | Instruction::Branch { target, .. }
             | Instruction::Repeat(target) = &mut statement.instruction
             {
-                *target = self.marks[*target as usize];
+                *target = self.marks[*target];
             }
         }
         self.function

@@ -30,7 +30,7 @@ impl Word {
         self
     }
 
-    /// So many bytes from the one at `start`. A part of a pointer has no known value.
+    /// Returns so many bytes from the one at `start`. A part of a pointer has no known value.
     #[inline]
     fn part(self, start: u32, bytes: u32) -> Self {
         let (byte_mask, bit_mask) = masks(bytes);

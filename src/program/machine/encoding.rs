@@ -1,9 +1,15 @@
 //! A renamed configuration as a short list of numbers, which is how a search keeps and compares its states.
 //! Most words take one number.
+//!
+//! The list holds the counts of locations, frames and words of variables, then the frames, the registers, the
+//! variables, and the cells in the order of their new locations. [`decode`] gives back the configuration up to
+//! that renaming, but for the contents of leaked cells and each frame's `idle_since`. So two configurations with the
+//! same list have the same futures.
 
 use super::code::Code;
+use super::ids::{FunctionId, ScopeId, StatementId};
 use super::memory::{Cell, Configuration};
-use super::renaming::{Renaming, Sight};
+use super::renaming::{Renaming, Symmetry};
 use super::types::TypeId;
 use super::word::{Region, WORD_BYTES, Word};
 
@@ -25,7 +31,7 @@ const REGIONS: [Region; 7] = [
     Region::Ended,
     Region::Unset,
 ];
-/// Added to the masks of a word that is 0: the next number says how many such words follow each other.
+/// This flag in the masks of a word that is 0 means that the next number counts a run of such words.
 const RUN: u32 = 1 << 16;
 const SHORTEST_RUN: usize = 4;
 
@@ -103,21 +109,26 @@ impl Writer<'_> {
     }
 }
 
-/// Finds the renaming, and replaces `numbers`. Of a leaked cell only the link is kept, and only if the sight has one.
-pub(crate) fn encode(old: &mut Configuration, renaming: &mut Renaming, sight: Sight, numbers: &mut Vec<u32>) {
+/// Finds the renaming, and replaces `numbers`. Of a leaked cell only the link is kept, and only if the symmetry has one.
+pub(crate) fn encode(
+    old: &mut Configuration,
+    renaming: &mut Renaming,
+    symmetry: Symmetry,
+    numbers: &mut Vec<u32>,
+) {
     // Without pinned locations or links in garbage, cells are written in the order in which they are met. So one
     // pass does both, which is most of the time of a search.
-    let is_blind = sight.pinned == Some(0) && !sight.sees_garbage;
-    if is_blind {
+    let is_full = symmetry.pinned == Some(0) && !symmetry.sees_garbage;
+    if is_full {
         renaming.reset(old);
     } else {
-        renaming.find(old, sight);
+        renaming.find(old, symmetry);
     }
     numbers.clear();
     numbers.extend([0, old.frames.len() as u32, old.variables.len() as u32]);
-    old.frames
-        .iter()
-        .for_each(|frame| numbers.extend([frame.function, frame.place, frame.scope, frame.variables]));
+    old.frames.iter().for_each(|frame| {
+        numbers.extend([frame.function.raw(), frame.place.raw(), frame.scope.raw(), frame.variables])
+    });
     let count = renaming.origins.len();
     renaming.origins.resize(old.cells.len(), 0);
     let mut writer = Writer {
@@ -142,7 +153,7 @@ pub(crate) fn encode(old: &mut Configuration, renaming: &mut Renaming, sight: Si
         if !renaming.leaks || renaming.is_reached[origin as usize] {
             writer.head(Some(cell.size), cell.shape, cell.link);
             writer.words(words);
-        } else if let (Some(link), true) = (cell.link, sight.sees_garbage) {
+        } else if let (Some(link), true) = (cell.link, symmetry.sees_garbage) {
             writer.head(Some((link + 1) * WORD_BYTES), cell.shape, cell.link);
             writer.numbers.extend(std::iter::repeat_n(SMALL_NUMBER, link as usize));
             writer.word(&words[link as usize]);
@@ -150,7 +161,7 @@ pub(crate) fn encode(old: &mut Configuration, renaming: &mut Renaming, sight: Si
             writer.head(Some(0), None, None);
         }
     }
-    if is_blind && done < old.cells.len() {
+    if is_full && done < old.cells.len() {
         for (location, _) in old.allocated() {
             if writer.location(location) as usize > done {
                 writer.head(Some(0), None, None);
@@ -160,6 +171,7 @@ pub(crate) fn encode(old: &mut Configuration, renaming: &mut Renaming, sight: Si
     }
     let count = writer.count;
     *numbers = writer.numbers;
+    debug_assert!(count <= old.cells.len(), "a renaming adds no location");
     numbers[0] = count as u32;
     renaming.origins.truncate(count);
 }
@@ -214,9 +226,11 @@ pub(crate) fn decode(code: &Code, numbers: &[u32], into: &mut Configuration) {
     into.variables.clear();
     let (frames, variables) = (reader.number(), reader.number());
     for _ in 0..frames {
-        into.push_frame(code, reader.number());
+        into.push_frame(code, FunctionId::from_raw(reader.number()));
         let frame = into.top_mut();
-        (frame.place, frame.scope, frame.variables) = (reader.number(), reader.number(), reader.number());
+        frame.place = StatementId::from_raw(reader.number());
+        frame.scope = ScopeId::from_raw(reader.number());
+        frame.variables = reader.number();
     }
     into.variables.resize(variables as usize, Word::ZERO);
     reader.words(&mut into.registers);
@@ -233,4 +247,5 @@ pub(crate) fn decode(code: &Code, numbers: &[u32], into: &mut Configuration) {
         into.contents.resize((start + count * words) as usize, Word::ZERO);
         reader.words(&mut into.contents[start as usize..]);
     }
+    debug_assert!(into.is_well_formed(code));
 }

@@ -17,7 +17,7 @@ pub(crate) enum FloatOperation {
     Negate(Float),
     FromInteger(Integer, Float),
     ToInteger(Float, Integer),
-    /// From the first precision to the second.
+    /// Converts a number from the first precision to the second.
     Resize(Float, Float),
     /// A function of `math.h` on doubles.
     Function(fn(f64, f64) -> f64),

@@ -1,10 +1,18 @@
 //! Where variables begin and end: blocks, calls and the end of the run.
+//!
+//! When a variable ends, every pointer to it becomes [`Region::Ended`], so none leads to a later variable in the
+//! same words. If the program's own variable held a cell, the machine looks for a leak at once, and so reports the
+//! line that lost the cell.
 
-use super::code::{Home, Instruction, OUTERMOST, Operand, Register};
+use super::code::Home;
+use super::execution::Execution;
+use super::halt::Halt;
+use super::ids::{OUTERMOST, Register, ScopeId};
+use super::instruction::{Instruction, Operand};
+use super::interpreter::Machine;
 use super::memory::Configuration;
-use super::renaming::{Renaming, Sight};
+use super::renaming::{Renaming, Symmetry};
 use super::word::{Region, Word};
-use super::{Halt, Machine, Passage};
 use crate::base::budget::{Outcome, Stop};
 use crate::model::verdict::{BoundedBy, DEEPEST_CALL, Violation};
 
@@ -17,8 +25,8 @@ fn holds_a_cell(words: &[Word]) -> bool {
 
 impl Machine<'_> {
     /// Ends the variables of the scopes that control leaves, and begins those of the scopes that it enters.
-    pub(super) fn change_scope(&self, passage: &mut Passage, scope: u32) -> Result<(), Halt> {
-        let configuration = &mut passage.configuration;
+    pub(super) fn change_scope(&self, execution: &mut Execution, scope: ScopeId) -> Result<(), Halt> {
+        let configuration = &mut execution.configuration;
         let frame = *configuration.top();
         let function = self.code.function(frame.function);
         let (mut left, mut entered, mut dropped_at) = (frame.scope, scope, None);
@@ -29,12 +37,12 @@ impl Machine<'_> {
                 function
                     .variables_of(entered)
                     .for_each(|variable| configuration.fill(self.code, variable, self.blank()));
-                entered = function.scopes[entered as usize].parent;
+                entered = function.scopes[entered].parent;
                 continue;
             }
             for variable in function.variables_of(left) {
                 if holds_a_cell(configuration.words_of(self.code, &frame, variable)) {
-                    dropped_at = Some(function.scopes[left as usize].last_line);
+                    dropped_at = Some(function.scopes[left].last_line);
                 }
                 match variable.home {
                     Home::Register(_) => {}
@@ -51,14 +59,14 @@ impl Machine<'_> {
                 }
                 configuration.fill(self.code, variable, Word::ZERO);
             }
-            left = function.scopes[left as usize].parent;
+            left = function.scopes[left].parent;
         }
         configuration.top_mut().scope = scope;
         if let Some(line) = dropped_at
             && !function.is_library
             && self.leaks(configuration)?
         {
-            passage.site.line = line;
+            execution.site.line = line;
             return Err(Violation::Leak.into());
         }
         Ok(())
@@ -74,6 +82,7 @@ impl Machine<'_> {
         Ok(())
     }
 
+    /// Pushes the callee's frame. The caller's place must be just after its `Call`, where [`Self::leave`] looks.
     pub(super) fn call(
         &self,
         configuration: &mut Configuration,
@@ -83,7 +92,7 @@ impl Machine<'_> {
     ) -> Result<(), Halt> {
         let callee = configuration.get(callee);
         let function = match callee.region {
-            Region::Function => self.code.function(callee.object),
+            Region::Function => self.code.function(callee.callee()),
             Region::Unset => return Err(Violation::Uninitialized.into()),
             _ if callee.is_true() => return Err(Violation::InvalidAccess.into()),
             _ => return Err(Violation::NullDereference.into()),
@@ -102,18 +111,20 @@ impl Machine<'_> {
         self.budget.spend(words / 8)?;
         let values: Vec<Word> = arguments.iter().map(|&argument| configuration.get(argument)).collect();
         configuration.set(to, Word::ZERO);
-        configuration.push_frame(self.code, callee.object);
+        configuration.push_frame(self.code, callee.callee());
         function
             .variables_of(OUTERMOST)
             .for_each(|variable| configuration.fill(self.code, variable, self.blank()));
         for (&parameter, value) in function.parameters.iter().zip(values) {
             configuration.set(parameter, Word { unset: 0, ..value });
         }
+        debug_assert!(configuration.is_well_formed(self.code));
         Ok(())
     }
 
-    pub(super) fn leave(&self, passage: &mut Passage, value: Option<Operand>) -> Result<(), Halt> {
-        let configuration = &mut passage.configuration;
+    /// Pops the top frame and hands its result to the caller. A return from `main` ends the run instead.
+    pub(super) fn leave(&self, execution: &mut Execution, value: Option<Operand>) -> Result<(), Halt> {
+        let configuration = &mut execution.configuration;
         let frame = *configuration.top();
         if configuration.frames.len() <= OUTER_FRAMES {
             // The variables of `main` are still there in the last state.
@@ -129,13 +140,14 @@ impl Machine<'_> {
         configuration.frames.pop();
         let caller = configuration.top();
         let Instruction::Call { to, .. } =
-            self.code.function(caller.function).statements[caller.place as usize - 1].instruction
+            self.code.function(caller.function).statements[caller.place - 1].instruction
         else {
             return Err(Stop::Internal.into());
         };
         configuration.set(to, value);
         configuration.registers.truncate(registers);
         self.release(configuration, frame.variables)?;
+        debug_assert!(configuration.is_well_formed(self.code));
         // What the library loses shows at the next step.
         if drops && !function.is_library && self.leaks(configuration)? {
             return Err(Violation::Leak.into());
@@ -154,7 +166,7 @@ impl Machine<'_> {
     /// Whether a run that has just failed an assertion has ended the program with cells that it had to free.
     pub(crate) fn has_ended_unclean(&self, configuration: &Configuration) -> bool {
         let frame = configuration.top();
-        let last = &self.code.function(frame.function).statements[frame.place as usize - 1];
+        let last = &self.code.function(frame.function).statements[frame.place - 1];
         matches!(last.instruction, Instruction::ReachError) && self.is_unclean(configuration)
     }
 
@@ -170,8 +182,8 @@ impl Machine<'_> {
         // A call's result that is about to be read must stay without a value.
         let registers = configuration.registers.clone();
         let mut renaming = Renaming::default();
-        self.needs.forget(self.code, configuration, false);
-        renaming.find(configuration, Sight::BLIND);
+        self.liveness.forget(self.code, configuration, false);
+        renaming.find(configuration, Symmetry::FULL);
         configuration.registers = registers;
         Ok(renaming.leaks)
     }

@@ -1,7 +1,13 @@
 //! A configuration of the machine, and checked access to its bytes.
+//!
+//! A pointer names its object and an offset, and never an address. So an access
+//! is checked against the one object that the pointer came from, and one that C does not allow gives its
+//! [`Violation`] and changes nothing.
 
 use super::bytes;
-use super::code::{Code, Home, OUTERMOST, Operand, Register, START, Variable};
+use super::code::{Code, Home, Variable};
+use super::ids::{ENTRY, FunctionId, OUTERMOST, Register, START, ScopeId, StatementId};
+use super::instruction::Operand;
 use super::types::TypeId;
 use super::word::{Region, WORD_BYTES, Word};
 use crate::model::verdict::Violation;
@@ -13,21 +19,21 @@ const LARGEST_STACK_WORDS: usize = 1 << 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Frame {
-    pub(crate) function: u32,
+    pub(crate) function: FunctionId,
     /// The next instruction.
-    pub(crate) place: u32,
-    pub(crate) scope: u32,
-    /// Where its own registers and variables start.
+    pub(crate) place: StatementId,
+    pub(crate) scope: ScopeId,
+    /// The frame's own registers and variables start at these words of the configuration's.
     pub(crate) registers: u32,
     pub(crate) variables: u32,
     /// The first place at which an iteration has begun since the last step.
-    pub(crate) idle_since: u32,
+    pub(crate) idle_since: StatementId,
 }
 
 /// An allocated location.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Cell {
-    /// Its first word among the configuration's `contents`.
+    /// The cell starts at this word of the configuration's `contents`.
     pub(crate) start: u32,
     pub(crate) size: u32,
     pub(crate) shape: Option<TypeId>,
@@ -35,6 +41,11 @@ pub(crate) struct Cell {
     pub(crate) link: Option<u32>,
 }
 
+/// All that a run's future depends on.
+///
+/// The frames own stretches of `registers` and of `variables`, in their order, and the top frame's registers are the
+/// last. Each cell owns a stretch of `contents`. A freed cell leaves its words there until the configuration is
+/// encoded. [`Self::is_well_formed`] checks these invariants.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Configuration {
     /// The first holds the global variables, and the second is that of `main`.
@@ -42,9 +53,14 @@ pub(crate) struct Configuration {
     pub(crate) registers: Vec<Word>,
     /// The variables that have an address.
     pub(crate) variables: Vec<Word>,
-    /// For each location from 1 up.
+    /// Location `n` has its cell at place `n - 1`, or `None` if it is free.
     pub(crate) cells: Vec<Option<Cell>>,
     pub(crate) contents: Vec<Word>,
+}
+
+impl Frame {
+    /// The value of `idle_since` while no iteration has begun. It lies after every statement.
+    pub(crate) const NOT_IDLE: StatementId = StatementId::from_raw_unchecked(u32::MAX);
 }
 
 impl Cell {
@@ -60,7 +76,21 @@ impl Configuration {
         first
     }
 
-    /// In words.
+    /// Whether the invariants of the type hold.
+    pub(crate) fn is_well_formed(&self, code: &Code) -> bool {
+        let mut registers = 0;
+        for frame in &self.frames {
+            if frame.registers as usize != registers || frame.variables as usize > self.variables.len() {
+                return false;
+            }
+            registers += code.function(frame.function).registers.len();
+        }
+        registers == self.registers.len()
+            && self.frames.is_sorted_by_key(|frame| frame.variables)
+            && self.allocated().all(|(_, cell)| cell.words().end <= self.contents.len())
+    }
+
+    /// Returns the size in words, by which work on the configuration is charged.
     pub(crate) fn size(&self) -> usize {
         self.frames.len()
             + self.registers.len()
@@ -84,16 +114,17 @@ impl Configuration {
         &mut self.frames[last]
     }
 
-    pub(crate) fn push_frame(&mut self, code: &Code, number: u32) {
+    /// Begins a call at its first statement, with all its registers and variables 0.
+    pub(crate) fn push_frame(&mut self, code: &Code, number: FunctionId) {
         let (function, registers, variables) =
             (code.function(number), self.registers.len(), self.variables.len());
         self.frames.push(Frame {
             function: number,
-            place: 0,
+            place: ENTRY,
             scope: OUTERMOST,
             registers: registers as u32,
             variables: variables as u32,
-            idle_since: u32::MAX,
+            idle_since: Frame::NOT_IDLE,
         });
         self.registers.resize(registers + function.registers.len(), Word::ZERO);
         self.variables.resize(variables + function.memory_words as usize, Word::ZERO);
@@ -101,7 +132,7 @@ impl Configuration {
 
     pub(crate) fn get(&self, operand: Operand) -> Word {
         match operand {
-            Operand::Register(register) => self.registers[(self.top().registers + register) as usize],
+            Operand::Register(register) => self.registers[(self.top().registers + register.raw()) as usize],
             Operand::Local { word, size } => {
                 Word::pointer(Region::Variable, self.top().variables + word, size)
             }
@@ -110,16 +141,16 @@ impl Configuration {
     }
 
     pub(crate) fn set(&mut self, register: Register, value: Word) {
-        let place = self.top().registers + register;
+        let place = self.top().registers + register.raw();
         self.registers[place as usize] = value;
     }
 
     /// The words of a variable, among the registers if it lives in one and else among the variables.
     fn range_of(&self, code: &Code, frame: &Frame, variable: &Variable) -> std::ops::Range<usize> {
         let (start, size) = match variable.home {
-            Home::Register(register) => (frame.registers + register, WORD_BYTES),
+            Home::Register(register) => (frame.registers + register.raw(), WORD_BYTES),
             Home::Memory(word) => (frame.variables + word, code.types.size(variable.ty)),
-            Home::Indirect(register) => match self.registers[(frame.registers + register) as usize] {
+            Home::Indirect(register) => match self.registers[(frame.registers + register.raw()) as usize] {
                 address @ Word { region: Region::Variable, .. } => (address.object, address.extent()),
                 _ => (0, 0),
             },
@@ -162,7 +193,9 @@ impl Configuration {
         (1..).zip(&self.cells).filter_map(|(location, cell)| Some((location, (*cell)?)))
     }
 
+    /// Puts a new cell at the location. A cell that was there, as under `realloc`, keeps its words in `contents`.
     pub(crate) fn allocate(&mut self, location: u32, size: u32, content: Word) {
+        debug_assert!(location > 0, "location 0 is null");
         let cell = Cell { start: self.contents.len() as u32, size, shape: None, link: None };
         self.contents.resize(cell.words().end, content);
         self.cells.resize(self.cells.len().max(location as usize), None);
@@ -186,6 +219,7 @@ impl Configuration {
         }
     }
 
+    /// Frees the cell. Pointers to it keep its location, so that a later use of them is seen.
     pub(crate) fn free(&mut self, pointer: Word) -> Result<(), Violation> {
         if self.freeable(pointer)?.is_some() {
             self.cells[pointer.object as usize - 1] = None;

@@ -1,15 +1,16 @@
 //! Which of a program's variables a name in a formula stands for.
 
-use super::code::{Code, Home, START, Variable};
+use super::code::{Code, Home, Variable};
+use super::ids::{FunctionId, START};
 use super::memory::Configuration;
-use super::word::{Region, WORD_BYTES, Word};
+use super::word::{Region, Word};
 use crate::base::collections::FxIndexSet;
 use crate::base::error::Error;
 
 /// A variable, by its function and its place among that function's variables.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct VariableId {
-    pub(crate) function: u32,
+    pub(crate) function: FunctionId,
     pub(crate) place: usize,
 }
 
@@ -22,7 +23,7 @@ impl Code {
         &self.function(id.function).variables[id.place]
     }
 
-    pub(crate) fn variables(&self, function: u32) -> impl Iterator<Item = (VariableId, &Variable)> {
+    pub(crate) fn variables(&self, function: FunctionId) -> impl Iterator<Item = (VariableId, &Variable)> {
         self.function(function)
             .variables
             .iter()
@@ -31,11 +32,11 @@ impl Code {
     }
 
     /// Whether a formula can name the function's variables.
-    pub(crate) fn is_own(&self, function: u32) -> bool {
+    pub(crate) fn is_own(&self, function: FunctionId) -> bool {
         function != START && !self.function(function).is_library
     }
 
-    fn named(&self, function: u32, name: &str) -> impl Iterator<Item = VariableId> {
+    fn named(&self, function: FunctionId, name: &str) -> impl Iterator<Item = VariableId> {
         self.variables(function).filter(move |(_, one)| one.name == name).map(|(id, _)| id)
     }
 
@@ -45,7 +46,7 @@ impl Code {
     }
 
     /// A static variable is kept as a global one, with its function's name before its own.
-    fn inner_namesakes(&self, function: u32, name: &str) -> Namesakes {
+    fn inner_namesakes(&self, function: FunctionId, name: &str) -> Namesakes {
         let of_static = format!("{}:{name}", self.function(function).name);
         Namesakes(self.named(function, name).chain(self.named(START, &of_static).take(1)).collect())
     }
@@ -62,10 +63,10 @@ impl Code {
         if owner.is_none() && !outer.0.is_empty() {
             return Ok(outer);
         }
-        let functions = (0..self.functions.len() as u32).filter(|&function| {
+        let functions = self.functions.indices().filter(|&function| {
             self.is_own(function) && owner.is_none_or(|owner| self.function(function).name == owner)
         });
-        let mut found: Vec<(u32, Namesakes)> =
+        let mut found: Vec<(FunctionId, Namesakes)> =
             functions.map(|function| (function, self.inner_namesakes(function, name))).collect();
         found.retain(|(_, namesakes)| !namesakes.0.is_empty());
         if found.len() < 2 {
@@ -92,7 +93,7 @@ impl Namesakes {
             |depth| {
                 let function = code.function(first.function);
                 let open = function.scopes_around(configuration.frames[depth].scope);
-                let places = open.flat_map(|scope| &function.scopes[scope as usize].variables);
+                let places = open.flat_map(|scope| &function.scopes[scope].variables);
                 let mut ids = places.map(|&place| VariableId { place, ..first });
                 Some((depth, ids.find(|id| self.0.contains(id))?))
             },
@@ -112,20 +113,11 @@ impl Configuration {
         let (frame, variable) = (&self.frames[depth], code.variable(id));
         match variable.home {
             Home::Register(register) | Home::Indirect(register) => {
-                self.registers[(frame.registers + register) as usize]
+                self.registers[(frame.registers + register.raw()) as usize]
             }
             Home::Memory(word) => {
                 Word::pointer(Region::Variable, frame.variables + word, code.types.size(variable.ty))
             }
         }
-    }
-}
-
-impl Code {
-    /// Adds a constant of so many zero bytes, and returns its address.
-    pub(crate) fn zeros(&mut self, size: u32) -> Word {
-        let start = self.literals.len();
-        self.literals.resize(start + size.div_ceil(WORD_BYTES) as usize, Word::ZERO);
-        Word::pointer(Region::Literal, start as u32, size)
     }
 }

@@ -1,11 +1,14 @@
 //! Evaluates a C expression that a formula quotes, without changing the configuration.
 
 use super::code::{Code, Home};
+use super::execution::Execution;
+use super::halt::Halt;
+use super::ids::{FunctionId, Register};
+use super::interpreter::{Machine, Rules};
 use super::memory::Configuration;
 use super::names::{Namesakes, VariableId};
 use super::types::{Class, TypeId};
 use super::word::Word;
-use super::{Halt, Machine, Passage, Rules};
 use crate::base::budget::Outcome;
 
 /// All that the code of an expression depends on in a variable: its type, and its class unless it is in a register.
@@ -28,8 +31,8 @@ impl Kind {
 /// The expression as a function of its variables. It ends in an `Answer`.
 #[derive(Clone, Debug)]
 pub(crate) struct Variant {
-    pub(crate) function: u32,
-    /// For each parameter, its kind, and the handle that stands for a variable whose block is not open.
+    pub(crate) function: FunctionId,
+    /// Each parameter has its kind, and the handle that stands for a variable whose block is not open.
     pub(crate) parameters: Vec<(Kind, Word)>,
 }
 
@@ -41,7 +44,7 @@ pub(crate) struct Probe {
 }
 
 pub(crate) struct Reading {
-    /// It is an `Answer` unless the expression has no value.
+    /// The halt is an `Answer` unless the expression has no value.
     pub(crate) halt: Halt,
     /// Whether the answer may depend on a number that was never set.
     pub(crate) is_guessed: bool,
@@ -62,14 +65,15 @@ impl Machine<'_> {
         configuration.push_frame(self.code, variant.function);
         for ((found, &(_, absent)), register) in found.iter().zip(&variant.parameters).zip(0..) {
             let handle = found.map_or(absent, |(depth, id)| configuration.handle_of(self.code, depth, id));
-            configuration.set(register, handle);
+            configuration.set(Register::new(register), handle);
         }
-        let mut passage = Passage { configuration: std::mem::take(configuration), ..Passage::default() };
+        let mut execution =
+            Execution { configuration: std::mem::take(configuration), ..Execution::default() };
         let halt =
-            Self { rules: Rules { check_uninitialized: false, ..self.rules }, ..*self }.run(&mut passage);
-        *configuration = passage.configuration;
+            Self { rules: Rules { check_uninitialized: false, ..self.rules }, ..*self }.run(&mut execution);
+        *configuration = execution.configuration;
         configuration.frames.truncate(frames);
         configuration.registers.truncate(registers);
-        Ok(Reading { halt: halt?, is_guessed: passage.guesses_unset })
+        Ok(Reading { halt: halt?, is_guessed: execution.guesses_unset })
     }
 }

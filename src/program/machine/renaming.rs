@@ -1,30 +1,31 @@
-//! Numbers locations in the order in which one meets them, so that states which differ only by a renaming
-//! become one \[Iosif01\].
+//! Symmetry reduction: locations are numbered in the order in which one meets them, so that states which differ
+//! only by a renaming become one \[Iosif01\].
 
 use super::memory::Configuration;
 use std::collections::VecDeque;
 
-/// What a formula can tell apart.
+/// The renamings that a formula cannot observe.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Sight {
+pub(crate) struct Symmetry {
     /// So many of the first locations keep their numbers. With `None`, all do.
     pub(crate) pinned: Option<u32>,
     /// Whether the links of leaked cells matter.
     pub(crate) sees_garbage: bool,
 }
 
-impl Sight {
-    pub(crate) const BLIND: Self = Self { pinned: Some(0), sees_garbage: false };
+impl Symmetry {
+    /// All locations are alike, and leaked cells are only counted.
+    pub(crate) const FULL: Self = Self { pinned: Some(0), sees_garbage: false };
 }
 
-/// Keeps its lists from one configuration to the next.
+/// A renaming of locations. It keeps its lists from one configuration to the next.
 #[derive(Default)]
 pub(crate) struct Renaming {
     /// The old number of each location from 1 up. A freed location that nothing refers to is left out.
     pub(crate) origins: Vec<u32>,
-    /// By the old number, and 0 if there is none yet.
+    /// Each old location has here its new number, or 0 if it has none yet.
     pub(super) numbers: Vec<u32>,
-    /// By the old number. It is filled only if something leaks.
+    /// Each old location has here whether a variable reaches it. The list is filled only if something leaks.
     pub(super) is_reached: Vec<bool>,
     pub(crate) leaks: bool,
 }
@@ -67,8 +68,8 @@ impl Renaming {
     }
 
     /// The configuration must have forgotten its dead temporaries, and gets a place for each pinned location.
-    pub(crate) fn find(&mut self, old: &mut Configuration, sight: Sight) {
-        let pinned = sight.pinned.unwrap_or(old.cells.len() as u32);
+    pub(crate) fn find(&mut self, old: &mut Configuration, symmetry: Symmetry) {
+        let pinned = symmetry.pinned.unwrap_or(old.cells.len() as u32);
         old.cells.resize(old.cells.len().max(pinned as usize), None);
         self.leaks = self.reach(old, pinned) < old.cells.iter().flatten().count();
         let mut garbage = Vec::new();
@@ -79,14 +80,14 @@ impl Renaming {
                 .extend(old.allocated().map(|cell| cell.0).filter(|&cell| !self.is_reached[cell as usize]));
         }
         (1..=pinned).for_each(|location| self.numbers[location as usize] = location);
-        if sight.sees_garbage && self.leaks {
+        if symmetry.sees_garbage && self.leaks {
             self.number_garbage(&garbage, |cell| old.link(cell)?.cell());
         } else {
             garbage.into_iter().for_each(|cell| self.number(cell));
         }
     }
 
-    /// Lists before cycles, and sorted by where they lead. A tie costs only a missed merge.
+    /// Numbers leaked lists, sorted by where they lead, and then cycles. A tie costs only a missed merge.
     fn number_garbage(&mut self, garbage: &[u32], link: impl Fn(u32) -> Option<u32>) {
         let mut is_held = vec![false; self.numbers.len()];
         garbage.iter().filter_map(|&cell| link(cell)).for_each(|content| is_held[content as usize] = true);

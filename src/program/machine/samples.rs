@@ -4,9 +4,11 @@
 //! each way in which those comparisons can come out shows every behaviour, and the samples are *complete*. Any other
 //! choice takes a few small values, and those beside the constants that it meets.
 
-use super::code::{Choice, Code, Domain, Instruction, Operand, Register, Role};
+use super::code::{Choice, Code, Domain, Role};
 use super::float::FloatOperation;
-use super::needs::Needs;
+use super::ids::{ENTRY, FunctionId, Register, StatementId};
+use super::instruction::{Instruction, Operand};
+use super::liveness::Liveness;
 use super::types::Class;
 use super::word::{Integer, Operator};
 use crate::base::budget::{Budget, Outcome};
@@ -38,22 +40,22 @@ pub(crate) struct Samples {
 /// Where a value can be.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Holder {
-    /// Just before the statement at this place.
+    /// The value is in this register just before the statement at this place.
     Register {
-        function: u32,
-        place: u32,
+        function: FunctionId,
+        place: StatementId,
         register: Register,
     },
     Memory(Class),
     /// The result of this function. `None` stands for that of a call through a pointer.
-    Result(Option<u32>),
+    Result(Option<FunctionId>),
 }
 
 /// How the value in a holder relates to the choice.
 #[derive(Clone, Copy)]
 enum Relation {
     Same,
-    /// It is likely the choice plus this much. That only suggests samples.
+    /// The value is likely the choice plus this much. That only suggests samples.
     Near(i128),
 }
 
@@ -70,7 +72,7 @@ impl Relation {
 /// What all choices of a program share.
 struct Index<'a> {
     code: &'a Code,
-    needs: &'a Needs,
+    liveness: &'a Liveness,
     /// The registers that each class of memory and each result is read into.
     readers: FxMap<Holder, Vec<Holder>>,
     /// The classes of scalar variables that nothing but their names can reach.
@@ -91,9 +93,9 @@ struct Uses {
     pending: Vec<(Holder, Relation)>,
 }
 
-/// The samples of each choice of the code. `needs` must have been computed for it.
-pub(super) fn samples(code: &Code, needs: &Needs, budget: &Budget) -> Outcome<Vec<Samples>> {
-    let (index, choices) = Index::of(code, needs);
+/// The samples of each choice of the code. `liveness` must have been computed for it.
+pub(crate) fn samples(code: &Code, liveness: &Liveness, budget: &Budget) -> Outcome<Vec<Samples>> {
+    let (index, choices) = Index::of(code, liveness);
     let mut starts = vec![Vec::new(); code.choices.len()];
     choices.into_iter().for_each(|(choice, holder)| starts[choice].push((holder, Relation::Same)));
     let sample = |(choice, pending): (&Choice, _)| {
@@ -114,17 +116,18 @@ pub(super) fn samples(code: &Code, needs: &Needs, budget: &Budget) -> Outcome<Ve
 
 impl<'a> Index<'a> {
     /// Also returns where each choice first is.
-    fn of(code: &'a Code, needs: &'a Needs) -> (Self, Vec<(usize, Holder)>) {
+    fn of(code: &'a Code, liveness: &'a Liveness) -> (Self, Vec<(usize, Holder)>) {
         let variables = code.functions.iter().flat_map(|function| &function.variables);
         let private = variables
             .filter(|variable| !code.types.is_aggregate(variable.ty) && !code.escapes(variable.class))
             .map(|variable| variable.class)
             .collect();
-        let mut index = Self { code, needs, readers: FxMap::default(), private, constants: BTreeSet::new() };
+        let mut index =
+            Self { code, liveness, readers: FxMap::default(), private, constants: BTreeSet::new() };
         let mut choices = Vec::new();
-        for (number, function) in (0..).zip(&code.functions) {
-            for (next, statement) in (1..).zip(&function.statements) {
-                let after = |register| Holder::Register { function: number, place: next, register };
+        for (number, function) in code.functions.iter_enumerated() {
+            for (place, statement) in function.statements.iter_enumerated() {
+                let after = |register| Holder::Register { function: number, place: place + 1, register };
                 let (source, to) = match statement.instruction {
                     Instruction::Load { to, from } | Instruction::LoadBits { to, from, .. } => {
                         (Holder::Memory(code.class_of(from)), to)
@@ -137,7 +140,7 @@ impl<'a> Index<'a> {
                     Instruction::Arithmetic { operator, integer, left, right, .. }
                         if operator.is_comparison() && !function.is_library =>
                     {
-                        let constants = [left, right].into_iter().filter_map(Operand::as_number);
+                        let constants = [left, right].into_iter().filter_map(Operand::known);
                         index.constants.extend(constants.map(|bits| integer.value(bits)));
                         continue;
                     }
@@ -170,14 +173,20 @@ impl<'a> Index<'a> {
     }
 
     /// Follows the value in a register over one statement.
-    fn step(&self, choice: &Choice, at: (u32, u32, Register), relation: Relation, uses: &mut Uses) {
+    fn step(
+        &self,
+        choice: &Choice,
+        at: (FunctionId, StatementId, Register),
+        relation: Relation,
+        uses: &mut Uses,
+    ) {
         let ((function, place, register), code) = (at, self.code);
-        if !self.needs.register(code, function, place, register) {
+        if !self.liveness.register(code, function, place, register) {
             return;
         }
-        let instruction = &code.function(function).statements[place as usize].instruction;
+        let instruction = &code.function(function).statements[place].instruction;
         // A formula compares pointer variables with each other.
-        uses.is_computed_with |= code.function(function).registers[register as usize] == Role::Pointer;
+        uses.is_computed_with |= code.function(function).registers[register] == Role::Pointer;
         let held = |function, place, register| Holder::Register { function, place, register };
         if instruction.result() != Some(register) {
             uses.pending
@@ -185,7 +194,7 @@ impl<'a> Index<'a> {
         }
         let watchers =
             code.watches.iter().filter(|watch| (watch.function, watch.register) == (function, register));
-        uses.pending.extend(watchers.map(|watch| (held(watch.probe, 0, watch.parameter), relation)));
+        uses.pending.extend(watchers.map(|watch| (held(watch.probe, ENTRY, watch.parameter), relation)));
         let own = Operand::Register(register);
         if !instruction.operands().any(|operand| operand == own) {
             return;
@@ -210,7 +219,7 @@ impl<'a> Index<'a> {
             Instruction::Arithmetic { operator, integer, left, right, .. } => {
                 let (operator, other) =
                     if left == own { (operator, right) } else { (operator.mirrored(), left) };
-                match (operator, other.as_number().map(|bits| integer.value(bits)), other) {
+                match (operator, other.known().map(|bits| integer.value(bits)), other) {
                     (_, Some(bound), _) if operator.is_comparison() => {
                         uses.is_computed_with |= !fits(integer);
                         uses.tests.insert((operator, bound.saturating_sub(relation.shift())));
@@ -228,7 +237,7 @@ impl<'a> Index<'a> {
             }
             Instruction::Within { length, .. } => {
                 computed(None);
-                let length = length.as_number().map(i128::from);
+                let length = length.known().map(i128::from);
                 uses.tests
                     .extend(length.map(|length| (Operator::Less, length.saturating_sub(relation.shift()))));
             }
@@ -238,18 +247,15 @@ impl<'a> Index<'a> {
                     && operator.is_comparison()
                 {
                     uses.floats.extend(
-                        [left, right]
-                            .into_iter()
-                            .filter_map(Operand::as_number)
-                            .map(|bits| float.value(bits)),
+                        [left, right].into_iter().filter_map(Operand::known).map(|bits| float.value(bits)),
                     );
                 }
             }
             Instruction::Store { to, .. } | Instruction::StoreBits { to, .. } if to.address != own => {
                 let class = code.class_of(to);
-                if self.needs.class(class) {
+                if self.liveness.class(class) {
                     // Other memory may be read in parts, or as another field.
-                    let is_shared = !self.private.contains(&class) || self.needs.keeps_memory;
+                    let is_shared = !self.private.contains(&class) || self.liveness.keeps_memory;
                     uses.is_computed_with |= is_shared;
                     uses.is_stored |= is_shared;
                     uses.pending.push((Holder::Memory(class), relation));
@@ -261,11 +267,12 @@ impl<'a> Index<'a> {
             Instruction::Call { callee, ref arguments, .. } => {
                 let known = callee.function();
                 uses.is_computed_with |= known.is_none();
-                for callee in known.map_or(0..code.functions.len() as u32, |known| known..known + 1) {
+                let callees = known.map_or(0..code.functions.len(), |known| known.index()..known.index() + 1);
+                for callee in callees.map(FunctionId::new) {
                     let passed = arguments.iter().zip(&code.function(callee).parameters);
                     let parameters = passed.filter(|(argument, _)| **argument == own);
                     uses.pending
-                        .extend(parameters.map(|(_, &parameter)| (held(callee, 0, parameter), relation)));
+                        .extend(parameters.map(|(_, &parameter)| (held(callee, ENTRY, parameter), relation)));
                 }
             }
             _ => computed(result.map(|to| (to, relation.plus(0)))),

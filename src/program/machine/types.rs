@@ -1,5 +1,6 @@
 //! The types of a program and their layout, which is that of LP64.
 
+use super::ids::{FunctionId, Register};
 use super::word::{Integer, WORD_BYTES};
 use crate::base::budget::deep;
 use crate::base::collections::FxIndexMap;
@@ -25,8 +26,8 @@ impl Class {
 /// Where the length of an array is kept while the program runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Length {
-    pub(crate) function: u32,
-    pub(crate) register: u32,
+    pub(crate) function: FunctionId,
+    pub(crate) register: Register,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -34,7 +35,7 @@ pub(crate) enum Type {
     Void,
     Bool,
     Integer(Integer),
-    /// With its size.
+    /// A floating type has its size in bytes.
     Float(u32),
     Pointer(TypeId),
     Array(TypeId, Option<u32>),
@@ -58,7 +59,7 @@ pub(crate) struct Layout {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Field {
-    /// Empty for an anonymous struct or union.
+    /// The name is empty for an anonymous struct or union.
     pub(crate) name: String,
     pub(crate) ty: TypeId,
     pub(crate) offset: u32,
@@ -75,7 +76,7 @@ pub(crate) struct Record {
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Types {
-    /// Each with its layout, once it is complete.
+    /// Each type has its layout, once it is complete.
     all: FxIndexMap<Type, Option<Layout>>,
     records: Vec<Record>,
 }
@@ -181,7 +182,7 @@ impl Types {
         })
     }
 
-    /// With its offset from the start of the whole record.
+    /// Finds a field, with its offset from the start of the whole record.
     pub(crate) fn field(&self, id: TypeId, name: &str) -> Option<Field> {
         let whole = Field { name: String::new(), ty: id, offset: 0, shift: None, class: Class::KEPT };
         self.path_to(id, name)?.into_iter().try_fold(whole, |outer, place| {

@@ -1,5 +1,6 @@
 //! What a register or eight bytes of memory hold, and C's arithmetic on it.
 
+use super::ids::FunctionId;
 use crate::model::verdict::Violation;
 
 pub(crate) const WORD_BYTES: u32 = 8;
@@ -50,6 +51,16 @@ impl Word {
 
     pub(crate) fn pointer(region: Region, object: u32, extent: u32) -> Self {
         Self { bits: u64::from(extent) << u32::BITS, object, region, ..Self::ZERO }
+    }
+
+    pub(crate) fn function(function: FunctionId) -> Self {
+        Self::pointer(Region::Function, function.raw(), 0)
+    }
+
+    /// Returns the function that the word points to. Its region must be [`Region::Function`].
+    pub(crate) fn callee(self) -> FunctionId {
+        debug_assert_eq!(self.region, Region::Function);
+        FunctionId::from_raw(self.object)
     }
 
     pub(crate) fn offset(self) -> i64 {

@@ -1,5 +1,6 @@
 //! Which runs a search through all of a program's states has judged.
 
+use super::ids::StateId;
 use super::space::{Destination, Space};
 use crate::base::budget::Outcome;
 use crate::base::error::{Diagnostic, Error};
@@ -19,9 +20,9 @@ impl Coverage {
     /// Every state of the space must have its moves.
     pub(super) fn of(space: &Space<'_>) -> Outcome<Self> {
         let steps = |source: u32| {
-            space.known_moves(source).map(|step| &space.moves[step as usize]).filter_map(|step| {
+            space.known_moves(StateId::from_raw(source)).map(|step| &space.moves[step]).filter_map(|step| {
                 match step.destination {
-                    Destination::State(target) => Some((target, space.allocations(step) as u64)),
+                    Destination::State(target) => Some((target.raw(), space.allocations(step) as u64)),
                     _ => None,
                 }
             })

@@ -5,6 +5,7 @@
 //! to. The set says what is left to satisfy, so the monitor is asked only about the shortest prefix for each set
 //! and letter. Only the monitor's proof, on the replayed prefix, makes a failure.
 
+use super::ids::{INITIAL, MoveId, StateId};
 use super::product::Product;
 use super::replay::replay;
 use super::runaway::{self, Lap};
@@ -22,7 +23,7 @@ use crate::decide::trace::survey::Survey;
 use crate::model::claim::{Evidence, Settled};
 use crate::model::trace::Trace;
 use crate::model::verdict::{Answer, BoundedBy, Verdict, Violation};
-use crate::program::machine::code::Instruction;
+use crate::program::machine::instruction::Instruction;
 use crate::syntax::Formula;
 
 /// A prefix in its table.
@@ -33,41 +34,41 @@ const MOST_OPEN_LABELS: usize = 6;
 const LAST_MOVES: usize = 1024;
 
 /// A state of the program, and a place among the sets of nodes. Before the first letter there is no set.
-type Prefix = (u32, Option<u32>);
+type Prefix = (StateId, Option<u32>);
 
 pub(super) struct Cuts<'a, 'b> {
     product: &'b mut Product<'a>,
     /// The property itself, in its observable form.
     formula: &'b Formula,
-    /// Each with the place of the prefix before it, and the move from there.
-    prefixes: FxIndexMap<Prefix, (u32, u32)>,
+    /// Each prefix has the place of the prefix before it, and the move from there.
+    prefixes: FxIndexMap<Prefix, (u32, MoveId)>,
     sets: FxIndexSet<Vec<u32>>,
     warnings: FxIndexMap<Line, Diagnostic>,
     /// Whether some prefix could not be put to the monitor.
     has_gaps: bool,
 }
 
-/// For each state, the bound of a cut that its known moves lead to.
+/// Gives each state the bound of a cut that its known moves lead to.
 fn cuts_ahead(space: &Space<'_>) -> Outcome<Vec<Option<BoundedBy>>> {
     space.machine.budget.spend(space.len() + space.moves.len())?;
-    let moves = (0..space.len() as u32).flat_map(|state| {
-        space.known_moves(state).map(move |step| (state, space.moves[step as usize].destination))
-    });
+    let moves = space
+        .states()
+        .flat_map(|state| space.known_moves(state).map(move |step| (state, space.moves[step].destination)));
     let (mut ahead, mut pending) = (vec![None; space.len()], Vec::new());
     for (state, destination) in moves.clone() {
         if let Destination::Cut(bound) = destination {
             pending.push((state, bound));
         }
     }
-    let backwards = |(state, destination)| match destination {
-        Destination::State(target) => Some((target, state)),
+    let backwards = |(state, destination): (StateId, _)| match destination {
+        Destination::State(target) => Some((target.raw(), state.raw())),
         _ => None,
     };
     let sources = Lists::new(space.len(), moves.filter_map(backwards));
     while let Some((state, bound)) = pending.pop() {
-        if ahead[state as usize].is_none() {
-            ahead[state as usize] = Some(bound);
-            pending.extend(sources.of(state).iter().map(|&source| (source, bound)));
+        if ahead[state.index()].is_none() {
+            ahead[state.index()] = Some(bound);
+            pending.extend(sources.of(state.raw()).iter().map(|&source| (StateId::from_raw(source), bound)));
         }
     }
     Ok(ahead)
@@ -86,7 +87,7 @@ impl<'a, 'b> Cuts<'a, 'b> {
         Self {
             product,
             formula,
-            prefixes: FxIndexMap::from_iter([((0, None), (0, 0))]),
+            prefixes: FxIndexMap::from_iter([((INITIAL, None), (0, MoveId::default()))]),
             sets: FxIndexSet::default(),
             warnings: FxIndexMap::default(),
             has_gaps: false,
@@ -112,9 +113,9 @@ impl<'a, 'b> Cuts<'a, 'b> {
         while let Some((&(state, set), _)) = self.prefixes.get_index(place) {
             for step in self.product.space.known_moves(state) {
                 budget.spend(4)?;
-                let taken = &self.product.space.moves[step as usize];
+                let taken = &self.product.space.moves[step];
                 let (target, bound) = match taken.destination {
-                    Destination::State(target) => (Some(target), ahead[target as usize]),
+                    Destination::State(target) => (Some(target), ahead[target.index()]),
                     Destination::Cut(bound) => (None, Some(bound)),
                     Destination::End | Destination::Fault(_) => continue,
                 };
@@ -145,7 +146,7 @@ impl<'a, 'b> Cuts<'a, 'b> {
         Ok(None)
     }
 
-    fn add(&mut self, prefix: Prefix, from: usize, step: u32) -> Outcome<()> {
+    fn add(&mut self, prefix: Prefix, from: usize, step: MoveId) -> Outcome<()> {
         if !self.prefixes.contains_key(&prefix) {
             self.product.space.subject.budget.charge(PREFIX_BYTES)?;
             self.prefixes.insert(prefix, (from as u32, step));
@@ -180,7 +181,7 @@ impl<'a, 'b> Cuts<'a, 'b> {
     }
 
     /// The moves of a prefix from its last back, each with the state that it starts in.
-    fn moves_back(&self, place: usize) -> impl Iterator<Item = (u32, u32)> {
+    fn moves_back(&self, place: usize) -> impl Iterator<Item = (StateId, MoveId)> {
         let before = |place: usize| (place != 0).then(|| self.prefixes[place]);
         std::iter::successors(before(place), move |&(from, _)| before(from as usize))
             .map(|(from, step)| (self.prefixes.keys()[from as usize].0, step))
@@ -190,17 +191,17 @@ impl<'a, 'b> Cuts<'a, 'b> {
     fn settled_failure(
         &mut self,
         place: usize,
-        last: u32,
+        last: MoveId,
         bound: BoundedBy,
     ) -> Result<Option<Verdict>, Failure> {
         let mut stem: Vec<u32> =
-            [last].into_iter().chain(self.moves_back(place).map(|(_, step)| step)).collect();
+            [last].into_iter().chain(self.moves_back(place).map(|(_, step)| step)).map(MoveId::raw).collect();
         stem.reverse();
         let space = &self.product.space;
         let (budget, charged) = (space.subject.budget, space.subject.budget.charged());
         let mut run = replay(space, &Run { stem, cycle: Vec::new() })?;
         // Control might pass any other label between a cut and the next step.
-        let last = &space.moves[last as usize];
+        let last = &space.moves[last];
         let mut open = Vec::new();
         if matches!(last.destination, Destination::Cut(_)) {
             let labels = self.product.named_labels().filter(|label| !space.labels(last).contains(label));
@@ -249,7 +250,7 @@ impl<'a, 'b> Cuts<'a, 'b> {
         }
         let mut moves = Vec::new();
         for (state, step) in self.moves_back(place).take(LAST_MOVES).collect::<Vec<_>>() {
-            let taken = &self.product.space.moves[step as usize];
+            let taken = &self.product.space.moves[step];
             if !taken.is_silent {
                 moves.push((state, taken.site, self.product.letter(state, step)?));
             }

@@ -74,7 +74,7 @@ impl Sample {
         let mut values: FxIndexMap<(bool, String), FxSet<i128>> = FxIndexMap::default();
         let (mut snapshots, mut locations, mut calls, mut words) =
             (Snapshots::new(space.machine.code), FxSet::default(), 0, 0);
-        for state in (0..space.len() as u32).rev().step_by(space.len().div_ceil(SAMPLES) | 1) {
+        for state in space.states().rev().step_by(space.len().div_ceil(SAMPLES) | 1) {
             let configuration = space.configuration(state);
             locations.insert(space.locations(state));
             calls = calls.max(configuration.frames.len());

@@ -36,7 +36,7 @@ pub(super) fn default_link(types: &Types) -> &str {
     }
 }
 
-/// For each type, the offset of its own field of that name, or else of the first in a struct that is part of it.
+/// Gives each type the offset of its own field of that name, or else of the first in a struct that is part of it.
 pub(super) fn link_offsets(types: &Types, name: &str) -> Vec<Option<u32>> {
     let own = |id: TypeId| {
         types.field(id, name).filter(|field| types.pointee(field.ty).is_some()).map(|field| field.offset)

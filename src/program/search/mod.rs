@@ -6,8 +6,8 @@
 mod coverage;
 mod cuts;
 mod growth;
+mod ids;
 mod links;
-mod probes;
 mod product;
 mod property;
 mod reach;
@@ -16,17 +16,19 @@ mod runaway;
 mod safety;
 mod snapshots;
 mod space;
+mod subject;
+mod swarm;
 #[cfg(test)]
 mod tests;
 mod view;
 
-use super::Program;
-use super::machine::needs::Needs;
-use super::machine::{Machine, Obstacle, Rules};
-use crate::base::budget::{Budget, Failure, Stop, within_limits};
-use crate::base::error::{Diagnostic, Error};
+use super::machine::Obstacle;
+use super::machine::liveness::Liveness;
+use super::machine::samples::samples;
+use super::parsed::Program;
+use crate::base::budget::{Failure, Stop, within_limits};
+use crate::base::error::Error;
 use crate::base::options::{Models, Options};
-use crate::base::preprocess::Line;
 use crate::model::trace::Trace;
 use crate::model::verdict::{Answer, Verdict};
 use crate::syntax::Formula;
@@ -35,7 +37,7 @@ use property::{Property, Safe};
 use reach::{Reach, has_runs_from};
 use safety::{Finding, Safety};
 use std::cell::Cell;
-use std::sync::Arc;
+use subject::Subject;
 use view::View;
 
 const DEFAULT_LOCATIONS: u64 = 128;
@@ -46,72 +48,6 @@ const EFFORT: u64 = 120_000_000;
 const PARTS_OF_EFFORT: u64 = 15;
 /// A trial of the formula gets one tick for so many of the turn before it.
 const SHARE_OF_TRIALS: u64 = 4;
-
-/// What all searches of one check share.
-struct Subject<'a> {
-    view: &'a View,
-    needs: Needs,
-    options: &'a Options,
-    locations: u64,
-    /// The runs that count. Without a formula, all do.
-    models: Models,
-    effort: u64,
-    budget: &'a Arc<Budget>,
-    /// The first that any run has met, or unknown bytes. While there is one, nothing can be said to hold.
-    obstacle: Cell<Option<(Obstacle, Line)>>,
-    unset_read: Cell<Option<Line>>,
-}
-
-impl Subject<'_> {
-    fn machine(&self, locations: u64) -> Machine<'_> {
-        let Options { allow_leaks, check_uninitialized, check_cleanup, malloc_may_fail, .. } = *self.options;
-        let rules = Rules { locations, allow_leaks, check_uninitialized, check_cleanup, malloc_may_fail };
-        Machine { code: &self.view.code, needs: &self.needs, rules, forgets: true, budget: self.budget }
-    }
-
-    fn meet(&self, obstacle: Obstacle, line: Line) {
-        // Unknown bytes end a search and may be known on a second try, so no other obstacle must hide them.
-        if self.obstacle.get().is_none() || (obstacle == Obstacle::UnknownBytes && !self.has_met(obstacle)) {
-            self.obstacle.set(Some((obstacle, line)));
-        }
-    }
-
-    fn has_met(&self, obstacle: Obstacle) -> bool {
-        self.obstacle.get().is_some_and(|(met, _)| met == obstacle)
-    }
-
-    /// `None` if the searches go on to their end.
-    fn fixed_effort(&self) -> Option<u64> {
-        self.options.locations.is_none().then_some(self.effort)
-    }
-
-    fn unset_warning(&self) -> Option<Diagnostic> {
-        let warning = Error::input(
-            "a run reads a value here that was never set; it counts as 0, and `options.check_uninitialized` makes it a failure",
-        );
-        Some(self.view.code.sources.point_at_line(warning, self.unset_read.get()?).into_warning())
-    }
-
-    fn obstacle_error(&self, obstacle: Obstacle, line: Line) -> Error {
-        let place = match self.view.code.sources.name(line.file) {
-            Some(file) => format!("on line {} of {file}", line.number),
-            None => format!("on line {}", line.number),
-        };
-        match obstacle {
-            Obstacle::UnknownBytes => Error::limit(format!(
-                "{place} a run depends on the address in a pointer, or on a value that cannot be computed, such as a `long double`"
-            )),
-            Obstacle::UnrelatedPointers => {
-                Error::limit(format!("{place} a run orders or subtracts pointers into different objects"))
-                    .with_help("C does not say what that gives")
-            }
-            Obstacle::PointerToNoCell => Error::limit(format!(
-                "{place} a pointer that the formula sees leads to no cell, so its quantifiers would miss it"
-            ))
-            .with_help("leave out the quantifiers, or speak of that pointer in a quoted condition"),
-        }
-    }
-}
 
 pub(crate) fn check_runs(
     program: &Program,
@@ -134,10 +70,11 @@ fn check_with_effort(
     within_limits(options, |budget| {
         let mut keeps_memory = false;
         loop {
-            let needs = Needs::of(&view.code, keeps_memory, budget)?;
+            let liveness = Liveness::of(&view.code, keeps_memory, budget)?;
             let subject = Subject {
                 view: &view,
-                needs,
+                samples: samples(&view.code, &liveness, budget)?,
+                liveness,
                 options,
                 locations,
                 models: if property.is_some() { options.models } else { Models::All },
@@ -148,7 +85,8 @@ fn check_with_effort(
             };
             let result = check(&subject, property);
             let has_failed = result.as_ref().is_ok_and(|verdict| verdict.answer == Answer::Fails);
-            match subject.obstacle.get().filter(|_| !has_failed) {
+            let obstacle = if has_failed { None } else { subject.obstacle.get() };
+            match obstacle {
                 Some((Obstacle::UnknownBytes, _)) if !std::mem::replace(&mut keeps_memory, true) => {
                     budget.refund(budget.charged())
                 }

@@ -1,5 +1,6 @@
 //! The product of a program's runs with the labelled graph of a formula, one letter at a time.
 
+use super::ids::{INITIAL, MoveId, StateId};
 use super::space::{Destination, Space};
 use super::view::{Pointer, Seen, truth};
 use crate::automaton::emptiness::search::{self as emptiness, Successors};
@@ -25,6 +26,17 @@ const TICKS_FOR_A_STEP: usize = 12;
 /// With more conditions that read unset numbers in one state, the verdict is bounded whether they matter or not.
 const MOST_GUESSES: usize = 4;
 
+/// A state of the product pairs a state of the program with a node of the formula's graph.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Pair {
+    state: StateId,
+    node: u32,
+}
+
+impl Pair {
+    pub(super) const FIRST: Self = Self { state: INITIAL, node: 0 };
+}
+
 pub(super) struct Product<'a> {
     pub(super) space: Space<'a>,
     observer: Observer,
@@ -36,12 +48,12 @@ pub(super) struct Product<'a> {
     labels: Vec<(Name, u32)>,
     conditions: Vec<(Name, &'a Probe)>,
     letters: FxIndexSet<Letter>,
-    letter_of_move: FxMap<u32, usize>,
+    letter_of_move: FxMap<MoveId, usize>,
     /// The other letters that a move might show, since conditions have read numbers that were never set.
-    rivals_of_move: FxMap<u32, Vec<usize>>,
+    rivals_of_move: FxMap<MoveId, Vec<usize>>,
     expansions: FxMap<(u32, usize), Expansion>,
     /// The state whose letters were asked for last, since it mostly has several moves.
-    loaded: Option<(u32, Configuration, Memory)>,
+    loaded: Option<(StateId, Configuration, Memory)>,
 }
 
 impl<'a> Product<'a> {
@@ -108,11 +120,11 @@ impl<'a> Product<'a> {
         self.labels.iter().map(|&(_, label)| label)
     }
 
-    pub(super) fn letter(&mut self, state: u32, step: u32) -> Outcome<usize> {
+    pub(super) fn letter(&mut self, state: StateId, step: MoveId) -> Outcome<usize> {
         if let Some(&known) = self.letter_of_move.get(&step) {
             return Ok(known);
         }
-        let line = self.space.moves[step as usize].site.line;
+        let line = self.space.moves[step].site.line;
         let (mut configuration, mut now) = match self.loaded.take() {
             Some((loaded, configuration, memory)) if loaded == state => (configuration, memory),
             other => {
@@ -123,7 +135,7 @@ impl<'a> Product<'a> {
                 (configuration, memory)
             }
         };
-        let (taken, mut guessed) = (&self.space.moves[step as usize], Vec::new());
+        let (taken, mut guessed) = (&self.space.moves[step], Vec::new());
         self.labels
             .iter()
             .for_each(|(name, label)| now.set_truth(*name, self.space.labels(taken).contains(label)));
@@ -164,7 +176,7 @@ impl<'a> Product<'a> {
     }
 
     /// Bounds the verdict if the node would go on otherwise with other values for what was never set.
-    fn compare_with_rivals(&mut self, node: u32, letter: usize, step: u32) -> Outcome<()> {
+    fn compare_with_rivals(&mut self, node: u32, letter: usize, step: MoveId) -> Outcome<()> {
         let mut outcomes = FxIndexSet::default();
         for letter in self
             .rivals_of_move
@@ -221,17 +233,16 @@ impl<'a> Product<'a> {
 }
 
 impl emptiness::Space for Product<'_> {
-    /// A state of the program, and a node of the graph.
-    type State = (u32, u32);
+    type State = Pair;
 
-    fn successors(&mut self, (state, node): Self::State) -> Outcome<Successors<Self::State>> {
+    fn successors(&mut self, Pair { state, node }: Self::State) -> Outcome<Successors<Self::State>> {
         let mut successors = Successors { ending: None, steps: Vec::new() };
         for step in self.space.moves_from(state)? {
-            let taken = &self.space.moves[step as usize];
+            let taken = &self.space.moves[step];
             let (destination, is_silent) = (taken.destination, taken.is_silent);
             if let (Destination::State(target), true) = (destination, is_silent) {
                 // It lies on no cycle, so any label will do.
-                successors.steps.push(((target, node), 0, step));
+                successors.steps.push((Pair { state: target, node }, 0, step.raw()));
                 continue;
             }
             if matches!(destination, Destination::Fault(_) | Destination::Cut(_)) {
@@ -241,10 +252,12 @@ impl emptiness::Space for Product<'_> {
             self.compare_with_rivals(node, letter, step)?;
             let Expansion { ends, edges } = self.expansion(node, letter)?;
             match destination {
-                Destination::State(target) => successors
-                    .steps
-                    .extend(edges.iter().map(|edge| ((target, edge.target), edge.label, step))),
-                Destination::End if *ends == Guard::TRUE => successors.ending = Some(step),
+                Destination::State(target) => successors.steps.extend(
+                    edges
+                        .iter()
+                        .map(|edge| (Pair { state: target, node: edge.target }, edge.label, step.raw())),
+                ),
+                Destination::End if *ends == Guard::TRUE => successors.ending = Some(step.raw()),
                 _ => {}
             }
         }

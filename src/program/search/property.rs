@@ -1,11 +1,11 @@
 //! The search for a run that is no model of a formula.
 
-use super::Subject;
 use super::cuts::Cuts;
-use super::product::Product;
+use super::product::{Pair, Product};
 use super::reach::{Reach, restrict};
 use super::replay::replay;
 use super::space::Space;
+use super::subject::Subject;
 use crate::automaton::emptiness::search::Search;
 use crate::base::budget::{Failure, Outcome};
 use crate::base::options::Optimize;
@@ -22,7 +22,7 @@ use crate::model::claim::{Census, Evidence, Usage};
 use crate::model::trace::Trace;
 use crate::model::verdict::{Answer, BoundedBy, Statistics, Verdict, Violation};
 use crate::program::machine::memory::Configuration;
-use crate::program::machine::renaming::Sight;
+use crate::program::machine::renaming::Symmetry;
 use crate::syntax::Formula;
 use crate::temporal::{StateFormulas, Store, rewrite};
 
@@ -206,7 +206,7 @@ impl<'a> Property<'a> {
             known => {
                 budget.refund(known.map_or(0, |(_, bytes)| bytes));
                 let (machine, first) = (self.subject.machine(locations), Configuration::first(&view.code));
-                Space::new(self.subject, machine, Sight { pinned, sees_garbage }, first)?
+                Space::new(self.subject, machine, Symmetry { pinned, sees_garbage }, first)?
             }
         };
         restrict(&mut space, reach)?;
@@ -214,7 +214,7 @@ impl<'a> Property<'a> {
         let (depth, has_steps) = (observer.names.quantifier_depth, observer.has_steps);
         let mut product =
             Product::new(space, observer, Context::new(store, options.models, PATIENCE), root, locations)?;
-        let mut search = Search::new((0, 0), options.models);
+        let mut search = Search::new(Pair::FIRST, options.models);
         let run = search.run(&mut product, budget)?;
         statistics.explored = search.states();
         if let Some(run) = run {
@@ -226,7 +226,7 @@ impl<'a> Property<'a> {
         let space = &product.space;
         let usage = if pinned.is_some() {
             // The product is the same with more locations if each of its states shows the same letter.
-            let used = (0..space.len() as u32).map(|state| space.locations(state).into()).max();
+            let used = space.states().map(|state| space.locations(state).into()).max();
             // A step also sees the cells that it allocates.
             let new_cells = space.moves.iter().map(|step| space.allocations(step)).fold(1, usize::max);
             Usage {

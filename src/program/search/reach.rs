@@ -1,5 +1,6 @@
 //! How far the runs of a program are followed, and how far a search that is not finished has got.
 
+use super::ids::{INITIAL, StateId};
 use super::space::{Destination, Space};
 use crate::base::budget::Outcome;
 use crate::base::options::Models;
@@ -20,27 +21,27 @@ impl Reach {
 
 /// Gives the states in the order of the fewest steps that lead to them. A silent move is no step.
 struct Layers {
-    queue: VecDeque<(u32, u64)>,
+    queue: VecDeque<(StateId, u64)>,
     is_met: Vec<bool>,
 }
 
 impl Layers {
     fn new() -> Self {
-        Self { queue: VecDeque::from([(0, 0)]), is_met: Vec::new() }
+        Self { queue: VecDeque::from([(INITIAL, 0)]), is_met: Vec::new() }
     }
 
-    fn next(&mut self, space: &Space<'_>) -> Option<(u32, u64)> {
+    fn next(&mut self, space: &Space<'_>) -> Option<(StateId, u64)> {
         self.is_met.resize(space.len(), false);
         loop {
             let (state, steps) = self.queue.pop_front()?;
-            if !std::mem::replace(&mut self.is_met[state as usize], true) {
+            if !std::mem::replace(&mut self.is_met[state.index()], true) {
                 return Some((state, steps));
             }
         }
     }
 
-    fn follow(&mut self, space: &Space<'_>, state: u32, steps: u64) {
-        for step in space.known_moves(state).map(|step| &space.moves[step as usize]) {
+    fn follow(&mut self, space: &Space<'_>, state: StateId, steps: u64) {
+        for step in space.known_moves(state).map(|step| &space.moves[step]) {
             match step.destination {
                 Destination::State(target) if step.is_silent => self.queue.push_front((target, steps)),
                 Destination::State(target) => self.queue.push_back((target, steps + 1)),
@@ -84,22 +85,22 @@ pub(super) fn restrict(space: &mut Space<'_>, reach: Reach) -> Outcome<()> {
 /// a cycle. It spends nothing, since it is also asked once a limit is reached.
 fn has_run(space: &Space<'_>, locations: u64, models: Models) -> bool {
     let (mut is_met, mut is_on_path) = (vec![false; space.len()], vec![false; space.len()]);
-    let mut path = vec![(0, space.known_moves(0))];
+    let mut path = vec![(INITIAL, space.known_moves(INITIAL))];
     (is_met[0], is_on_path[0]) = (true, true);
     while let Some((state, steps)) = path.last_mut() {
-        let Some(step) = steps.next().map(|step| &space.moves[step as usize]) else {
-            is_on_path[*state as usize] = false;
+        let Some(step) = steps.next().map(|step| &space.moves[step]) else {
+            is_on_path[state.index()] = false;
             path.pop();
             continue;
         };
         match step.destination {
             _ if space.last_location(step) > locations => {}
             Destination::End if models != Models::Infinite => return true,
-            Destination::State(target) if is_on_path[target as usize] && models != Models::Finite => {
+            Destination::State(target) if is_on_path[target.index()] && models != Models::Finite => {
                 return true;
             }
-            Destination::State(target) if !is_met[target as usize] => {
-                (is_met[target as usize], is_on_path[target as usize]) = (true, true);
+            Destination::State(target) if !is_met[target.index()] => {
+                (is_met[target.index()], is_on_path[target.index()]) = (true, true);
                 path.push((target, space.known_moves(target)));
             }
             _ => {}

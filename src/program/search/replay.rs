@@ -1,5 +1,6 @@
 //! Turns a run through renamed configurations into one in which each cell keeps its location and all its data.
 
+use super::ids::{INITIAL, MoveId, StateId};
 use super::snapshots::{Snapshots, lasting_calls};
 use super::space::{Destination, Move, Space};
 use super::view::truth;
@@ -9,8 +10,8 @@ use crate::base::collections::{FxMap, FxSet};
 use crate::model::trace::{State, Trace};
 use crate::program::machine::encoding::encode;
 
-use crate::program::machine::renaming::{Renaming, Sight};
-use crate::program::machine::{Halt, Machine, Passage, Pick};
+use crate::program::machine::renaming::{Renaming, Symmetry};
+use crate::program::machine::{Execution, Halt, Machine, Pick};
 
 /// So much of a source line is shown.
 const LONGEST_SOURCE: usize = 120;
@@ -19,10 +20,10 @@ const ROUNDS_FOR_DEAD_DATA: usize = 8;
 
 struct Replay<'a> {
     space: &'a Space<'a>,
-    /// It forgets no data.
+    /// This machine forgets no data.
     machine: Machine<'a>,
-    state: u32,
-    real: Passage,
+    state: StateId,
+    real: Execution,
     /// The real location for each of the renamed state, from 1 up.
     locations: Vec<u32>,
     renaming: Renaming,
@@ -33,9 +34,9 @@ pub(super) fn replay(space: &Space<'_>, run: &Run) -> Outcome<Trace> {
     let mut replay = Replay {
         space,
         machine: Machine { forgets: false, ..space.machine },
-        state: 0,
-        real: Passage { configuration: space.configuration(0), ..Passage::default() },
-        locations: (1..=space.locations(0)).collect(),
+        state: INITIAL,
+        real: Execution { configuration: space.configuration(INITIAL), ..Execution::default() },
+        locations: (1..=space.locations(INITIAL)).collect(),
         renaming: Renaming::default(),
         snapshots: Snapshots::new(space.machine.code),
     };
@@ -43,7 +44,7 @@ pub(super) fn replay(space: &Space<'_>, run: &Run) -> Outcome<Trace> {
     let mut before = replay.snapshots.of(&replay.real.configuration);
     // A round of the cycle may permute the locations, so it can take several to close the loop.
     loop {
-        for step in moves.iter().map(|&step| &space.moves[step as usize]) {
+        for step in moves.iter().map(|&step| &space.moves[MoveId::from_raw(step)]) {
             let mut state = replay.state(step)?;
             let frames = replay.real.configuration.frames.clone();
             replay.advance(step)?;
@@ -76,8 +77,8 @@ pub(super) fn replay(space: &Space<'_>, run: &Run) -> Outcome<Trace> {
 
 impl Replay<'_> {
     fn data(&mut self) -> Vec<u32> {
-        let (sight, mut encoded) = (Sight { pinned: None, sees_garbage: true }, Vec::new());
-        encode(&mut self.real.configuration, &mut self.renaming, sight, &mut encoded);
+        let (symmetry, mut encoded) = (Symmetry { pinned: None, sees_garbage: true }, Vec::new());
+        encode(&mut self.real.configuration, &mut self.renaming, symmetry, &mut encoded);
         encoded
     }
 
@@ -106,7 +107,7 @@ impl Replay<'_> {
                 self.machine.settle(&mut self.real.configuration);
                 let mut renamed = self.space.retake(self.space.configuration(self.state), step)?;
                 self.space.machine.settle(&mut renamed);
-                encode(&mut renamed, &mut self.renaming, self.space.sight, &mut Vec::new());
+                encode(&mut renamed, &mut self.renaming, self.space.symmetry, &mut Vec::new());
                 self.locations =
                     self.renaming.origins.iter().map(|&origin| self.locations[origin as usize - 1]).collect();
                 self.state = target;

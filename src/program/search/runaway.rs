@@ -1,5 +1,6 @@
 //! A loop that grew until its run was cut, and what the formula would say if it never ended.
 
+use super::ids::StateId;
 use super::product::Product;
 use super::space::Space;
 use crate::automaton::emptiness::search::{self as emptiness, Search, Successors};
@@ -11,20 +12,22 @@ use crate::base::preprocess::Line;
 use crate::lnfg::normal_form::Family;
 use crate::model::verdict::BoundedBy;
 use crate::program::machine::Site;
-use crate::program::machine::code::{Code, Instruction};
+use crate::program::machine::code::Code;
+use crate::program::machine::ids::{FunctionId, StatementId};
+use crate::program::machine::instruction::Instruction;
 use crate::program::machine::memory::{Configuration, Frame};
 
 /// One round of the pattern that a run ends in.
 pub(super) struct Lap {
     letters: Vec<usize>,
-    /// That of the loop, or of the recursive call.
+    /// The line is that of the loop, or of the recursive call.
     pub(super) line: Line,
     is_recursion: bool,
     bound: BoundedBy,
 }
 
-/// Where the open calls of a state are. A recursion counts once, so that there are few such lists.
-pub(super) fn calls(space: &Space<'_>, state: u32) -> Outcome<Vec<(u32, u32)>> {
+/// Lists where the open calls of a state are. A recursion counts once, so that there are few such lists.
+pub(super) fn calls(space: &Space<'_>, state: StateId) -> Outcome<Vec<(FunctionId, StatementId)>> {
     let (configuration, mut met) = (space.configuration(state), FxSet::default());
     space.machine.budget.spend(configuration.size() / 4)?;
     Ok(configuration
@@ -61,7 +64,7 @@ fn loop_around(code: &Code, stacks: &[Vec<Frame>]) -> Option<Line> {
         let statements = &code.function(first[level].function).statements;
         let places = || stacks.iter().map(|stack| stack[level].place);
         let (low, high) = (places().min()?, places().max()?);
-        statements.iter().skip(high as usize).find_map(|statement| match statement.instruction {
+        statements.iter().skip(high.index()).find_map(|statement| match statement.instruction {
             Instruction::Jump(head) if head <= low => Some(statement.line),
             _ => None,
         })
@@ -73,8 +76,8 @@ impl Lap {
     /// its letter. `None` unless they end in a pattern of which a round adds to what the `bound` limits.
     pub(super) fn last(
         space: &Space<'_>,
-        end: u32,
-        moves: &[(u32, Site, usize)],
+        end: StateId,
+        moves: &[(StateId, Site, usize)],
         bound: BoundedBy,
     ) -> Outcome<Option<Self>> {
         let (mut shown, mut configuration) = (Vec::new(), Configuration::default());
@@ -86,7 +89,7 @@ impl Lap {
         }
         let Some(period) = period(&shown) else { return Ok(None) };
         let (lap, start, code) = (&moves[..period], moves[period - 1].0, space.machine.code);
-        let frames = |state: u32| space.configuration(state).frames;
+        let frames = |state: StateId| space.configuration(state).frames;
         let (depth, last) = (frames(start).len(), frames(end));
         let is_recursion = last.len() > depth;
         let grows = if bound == BoundedBy::CallDepth {
@@ -103,7 +106,7 @@ impl Lap {
                 last[..level].iter().any(|outer| (outer.function, outer.place) == (call.function, call.place))
             };
             let call = last[..last.len() - 1].iter().enumerate().rfind(is_repeated);
-            call.map(|(_, call)| code.function(call.function).statements[call.place as usize - 1].line)
+            call.map(|(_, call)| code.function(call.function).statements[call.place - 1].line)
         } else {
             loop_around(code, &lap.iter().map(|&(state, ..)| frames(state)).collect::<Vec<_>>())
         };

@@ -3,28 +3,29 @@
 //! Two walks take turns on one space, so each state is expanded once. One goes breadth first, and the first
 //! failure that it finds has a shortest run. The other finishes all runs with k locations before any with k + 1,
 //! so it finds a failure that needs a long run on a small heap, and knows up to which size there is none.
-//! Between their turns, probes go deep into the same space.
+//! Between their turns, random walks go deep into the same space.
 
-use super::Subject;
-use super::probes::Probes;
+use super::ids::{INITIAL, MoveId, StateId};
 use super::reach::{Reach, finished_steps, has_runs_from};
 use super::replay::replay;
 use super::space::{Destination, Space};
+use super::subject::Subject;
+use super::swarm::Swarm;
 use crate::automaton::emptiness::explored::Run;
 use crate::base::budget::{Outcome, Stop};
 use crate::base::preprocess::Line;
 use crate::model::claim::{Evidence, Usage};
 use crate::model::verdict::{Answer, BoundedBy, LaterFailure, Statistics, Verdict, Violation};
 use crate::program::machine::memory::Configuration;
-use crate::program::machine::renaming::Sight;
-use crate::program::machine::{Halt, Machine, Obstacle, Passage, Rules};
+use crate::program::machine::renaming::Symmetry;
+use crate::program::machine::{Execution, Halt, Machine, Obstacle, Rules};
 use std::collections::VecDeque;
 
 /// Once a failure is known, the ticks for finding a shorter run, and for seeing what a leak leads to.
 const TICKS_FOR_SHORTER: u64 = 12_000_000;
 const TICKS_FOR_WORSE: u64 = 1_000_000;
-/// The probes get one in so many ticks of a turn.
-const SHARE_OF_PROBES: u64 = 8;
+/// The swarm gets one in so many ticks of a turn.
+const SHARE_OF_SWARM: u64 = 8;
 
 pub(super) enum Finding {
     Safe,
@@ -35,8 +36,8 @@ pub(super) enum Finding {
 /// A move that fails, and the state that it starts in.
 #[derive(Clone, Copy)]
 struct Fault {
-    state: u32,
-    step: u32,
+    state: StateId,
+    step: MoveId,
     violation: Violation,
 }
 
@@ -44,22 +45,27 @@ struct Fault {
 enum Order {
     Breadth,
     SmallHeapsFirst,
-    /// Breadth first, through the states that have been expanded.
+    /// The walk goes breadth first, through the states that have been expanded.
     Known,
 }
 
 struct Walk {
     order: Order,
     /// The states to expand, by the locations that the run to them needs.
-    queues: Vec<VecDeque<u32>>,
+    queues: Vec<VecDeque<StateId>>,
     level: usize,
     /// The state before each, and the move from it.
-    found_by: Vec<Option<(u32, u32)>>,
+    found_by: Vec<Option<(StateId, MoveId)>>,
 }
 
 impl Walk {
     fn new(order: Order) -> Self {
-        Self { order, queues: vec![VecDeque::from([0])], level: 0, found_by: vec![Some((0, 0))] }
+        Self {
+            order,
+            queues: vec![VecDeque::from([INITIAL])],
+            level: 0,
+            found_by: vec![Some((INITIAL, MoveId::default()))],
+        }
     }
 
     fn is_done(&self) -> bool {
@@ -76,10 +82,10 @@ impl Walk {
             if self.order == Order::Known { space.known_moves(state) } else { space.moves_from(state)? };
         self.found_by.resize(space.len(), None);
         for step in steps {
-            match space.moves[step as usize].destination {
+            match space.moves[step].destination {
                 Destination::Fault(violation) => return Ok(Some(Fault { state, step, violation })),
-                Destination::State(target) if self.found_by[target as usize].is_none() => {
-                    self.found_by[target as usize] = Some((state, step));
+                Destination::State(target) if self.found_by[target.index()].is_none() => {
+                    self.found_by[target.index()] = Some((state, step));
                     let size = if self.order == Order::SmallHeapsFirst {
                         space.locations(target) as usize
                     } else {
@@ -113,9 +119,12 @@ impl Walk {
     }
 
     fn run_to(&self, fault: Fault) -> Run {
-        let earlier = |&(state, _): &(u32, u32)| self.found_by[state as usize].filter(|_| state != 0);
-        let mut stem: Vec<u32> =
-            std::iter::successors(Some((fault.state, fault.step)), earlier).map(|(_, step)| step).collect();
+        let earlier = |&(state, _): &(StateId, MoveId)| {
+            if state == INITIAL { None } else { self.found_by[state.index()] }
+        };
+        let mut stem: Vec<u32> = std::iter::successors(Some((fault.state, fault.step)), earlier)
+            .map(|(_, step)| step.raw())
+            .collect();
         stem.reverse();
         Run { stem, cycle: Vec::new() }
     }
@@ -125,15 +134,15 @@ pub(super) struct Safety<'a> {
     pub(super) space: Space<'a>,
     breadth: Walk,
     small: Walk,
-    probes: Probes,
+    swarm: Swarm,
 }
 
 impl<'a> Safety<'a> {
     pub(super) fn new(subject: &'a Subject<'a>) -> Outcome<Self> {
         let machine = subject.machine(subject.locations);
-        let space = Space::new(subject, machine, Sight::BLIND, Configuration::first(machine.code))?;
+        let space = Space::new(subject, machine, Symmetry::FULL, Configuration::first(machine.code))?;
         let (breadth, small) = (Walk::new(Order::Breadth), Walk::new(Order::SmallHeapsFirst));
-        Ok(Self { space, breadth, small, probes: Probes::default() })
+        Ok(Self { space, breadth, small, swarm: Swarm::default() })
     }
 
     /// No run that needs at most so many locations has a built-in failure.
@@ -162,8 +171,8 @@ impl<'a> Safety<'a> {
         let budget = self.space.machine.budget;
         let end = budget.ticks().saturating_add(ticks);
         while !self.breadth.is_done() && !self.small.is_done() {
-            if budget.ticks() >= end - ticks / SHARE_OF_PROBES {
-                let has_fault = self.probes.find_fault(&mut self.space, end)?;
+            if budget.ticks() >= end - ticks / SHARE_OF_SWARM {
+                let has_fault = self.swarm.find_fault(&mut self.space, end)?;
                 return if has_fault { self.nearest_failure() } else { Ok(Finding::Unfinished) };
             }
             if let Some(fault) = self.breadth.advance(&mut self.space)? {
@@ -176,7 +185,7 @@ impl<'a> Safety<'a> {
         Ok(Finding::Safe)
     }
 
-    /// For when some state has a failing move: the shortest failing run that is known, or is found soon.
+    /// Returns the shortest failing run that is known, or is found soon. Some state must have a failing move.
     fn nearest_failure(&mut self) -> Outcome<Finding> {
         if let Some(shortest) = self.breadth.try_for(&mut self.space, TICKS_FOR_SHORTER)? {
             return self.failure(shortest, self.breadth.run_to(shortest));
@@ -190,7 +199,7 @@ impl<'a> Safety<'a> {
         Statistics { explored: self.space.len(), ..Statistics::default() }
     }
 
-    /// For a search that has found the program safe: within a `part` of its runs, or else in all.
+    /// Gives the verdict once the program is found safe: within a `part` of its runs, or else in all.
     pub(super) fn verdict(&self, part: Option<Reach>) -> Verdict {
         let Reach { locations, steps } = part.unwrap_or(Reach::of(self.space.subject.locations));
         let usage = Usage { locations, used: None, quantifier_depth: 0 };
@@ -205,7 +214,7 @@ impl<'a> Safety<'a> {
 
     fn failure(&self, fault: Fault, run: Run) -> Outcome<Finding> {
         let (space, mut violation, mut then) = (&self.space, fault.violation, None);
-        let step = &space.moves[fault.step as usize];
+        let step = &space.moves[fault.step];
         if violation == Violation::Leak {
             then = self.after_leak(fault)?;
         } else if violation == Violation::Assertion
@@ -232,18 +241,18 @@ impl<'a> Safety<'a> {
         let strict = self.space.machine;
         let machine =
             Machine { rules: Rules { allow_leaks: true, check_cleanup: false, ..strict.rules }, ..strict };
-        let picks = self.space.picks(&self.space.moves[leak.step as usize]).to_vec();
-        let mut passage =
-            Passage { configuration: self.space.configuration(leak.state), picks, ..Passage::default() };
-        match machine.run(&mut passage)? {
+        let picks = self.space.picks(&self.space.moves[leak.step]).to_vec();
+        let mut execution =
+            Execution { configuration: self.space.configuration(leak.state), picks, ..Execution::default() };
+        match machine.run(&mut execution)? {
             Halt::Step | Halt::Prepare | Halt::Choice => {}
             Halt::Fault(violation) => {
-                return Ok(Some((violation, passage.site.line)));
+                return Ok(Some((violation, execution.site.line)));
             }
             _ => return Ok(None),
         }
-        let mut space = Space::new(self.space.subject, machine, Sight::BLIND, passage.configuration)?;
+        let mut space = Space::new(self.space.subject, machine, Symmetry::FULL, execution.configuration)?;
         let fault = Walk::new(Order::Breadth).try_for(&mut space, TICKS_FOR_WORSE)?;
-        Ok(fault.map(|Fault { step, violation, .. }| (violation, space.moves[step as usize].site.line)))
+        Ok(fault.map(|Fault { step, violation, .. }| (violation, space.moves[step].site.line)))
     }
 }

@@ -5,6 +5,7 @@ use crate::base::collections::FxMap;
 use crate::model::snapshot::{Content, Object, Snapshot};
 use crate::program::machine::bytes::read;
 use crate::program::machine::code::{Code, Home};
+use crate::program::machine::ids::FunctionId;
 use crate::program::machine::memory::{Configuration, Frame};
 use crate::program::machine::types::{Type, TypeId};
 use crate::program::machine::word::{Integer, Region, WORD_BYTES, Word};
@@ -29,14 +30,14 @@ fn shared(last: &mut Last, words: &[Word], make: impl FnOnce() -> Object) -> Arc
 /// A call is open for as long as its caller has not run. A caller that has run is at another place, or has come back
 /// to it through the head of a loop or a label, which it notes in `idle_since`.
 pub(super) fn lasting_calls(before: &[Frame], after: &[Frame]) -> usize {
-    let has_waited = |(old, new): &(&Frame, &Frame)| Frame { idle_since: u32::MAX, ..**old } == **new;
+    let has_waited = |(old, new): &(&Frame, &Frame)| Frame { idle_since: Frame::NOT_IDLE, ..**old } == **new;
     before.iter().zip(after).take_while(has_waited).count() + 1
 }
 
 /// A scalar or a string inside an object.
 struct Part {
     path: String,
-    /// For a bit-field.
+    /// Only a bit-field has a shift.
     shift: Option<u8>,
     ty: TypeId,
     offset: u32,
@@ -44,9 +45,9 @@ struct Part {
 
 pub(super) struct Snapshots<'a> {
     code: &'a Code,
-    /// By their frame, function and place.
-    variables: FxMap<(usize, u32, usize), Last>,
-    /// By their location, each with its shape and size.
+    /// A variable is found by its frame, function and place.
+    variables: FxMap<(usize, FunctionId, usize), Last>,
+    /// A cell is found by its location, and has its shape and size.
     cells: Vec<((Option<TypeId>, u32), Last)>,
 }
 
@@ -69,7 +70,7 @@ impl<'a> Snapshots<'a> {
             }
             let mut places: Vec<usize> = function
                 .scopes_around(frame.scope)
-                .flat_map(|scope| &function.scopes[scope as usize].variables)
+                .flat_map(|scope| &function.scopes[scope].variables)
                 .copied()
                 .collect();
             places.sort_unstable();
@@ -207,7 +208,7 @@ impl<'a> Snapshots<'a> {
             Region::None => return Content::Text(format!("{:#x}", pointer.bits)),
             Region::Unset => return Content::Unset,
             Region::Ended => return Content::Text("(ended)".to_owned()),
-            Region::Function => return Content::Text(self.code.function(pointer.object).name.clone()),
+            Region::Function => return Content::Text(self.code.function(pointer.callee()).name.clone()),
             Region::Literal => {
                 let offset = pointer.offset().clamp(0, pointer.extent().into()) as u32;
                 return Content::Text(string(

@@ -1,26 +1,27 @@
 //! The graph of a program's configurations, up to renaming and without dead data, built on demand.
 
-use super::Subject;
+use super::ids::{MoveId, Moves, StateId};
+use super::subject::Subject;
 use crate::base::budget::{Outcome, Stop};
 use crate::base::collections::{FxIndexSet, FxMap, FxSet};
 use crate::model::verdict::{BoundedBy, Violation};
 use crate::program::machine::encoding::{self, decode, encode};
 use crate::program::machine::memory::Configuration;
-use crate::program::machine::renaming::{Renaming, Sight};
+use crate::program::machine::renaming::{Renaming, Symmetry};
 use crate::program::machine::word::Word;
-use crate::program::machine::{Halt, Machine, Obstacle, Passage, Pick, Site};
-use std::ops::Range;
+use crate::program::machine::{Execution, Halt, Machine, Obstacle, Pick, Site};
+use index_vec::IndexVec;
 
-/// Beside its numbers: its entry in the table, its moves' range, and what two searches note about it.
+/// Beside its numbers, a state takes its entry in the table, its moves' range, and the notes of two searches.
 const STATE_BYTES: usize = 128;
 /// Keeping so many bytes of states costs a tick, so that a fixed effort also fixes the memory.
 const BYTES_IN_A_TICK: usize = 4;
-/// After so many choices between two steps, equal passages are merged, so that a row of choices is not exponential.
+/// After so many choices between two steps, equal executions are merged, so that a row of choices is not exponential.
 const FEW_CHOICES: usize = 8;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Destination {
-    State(u32),
+    State(StateId),
     End,
     Fault(Violation),
     /// The run goes on beyond a bound. The move has the labels and picks up to there.
@@ -29,10 +30,10 @@ pub(super) enum Destination {
 
 #[derive(Debug)]
 pub(super) struct Move {
-    /// Places in the space's lists of those.
+    /// The labels and the picks are places in the space's tables of such lists.
     labels: u32,
     picks: u32,
-    /// Where the step, the end or the failure is.
+    /// The step, the end or the failure is at this site.
     pub(super) site: Site,
     /// Whether it shows no state, as when it only helps to set the first.
     pub(super) is_silent: bool,
@@ -42,19 +43,19 @@ pub(super) struct Move {
 pub(super) struct Space<'a> {
     pub(super) subject: &'a Subject<'a>,
     pub(super) machine: Machine<'a>,
-    pub(super) sight: Sight,
+    pub(super) symmetry: Symmetry,
     states: FxIndexSet<Box<[u32]>>,
     /// The states that a leaking step leads to, with that step. Their only move is the failure.
-    leaked: FxMap<u32, Site>,
-    pub(super) moves: Vec<Move>,
-    moves_of: Vec<Option<Range<u32>>>,
+    leaked: FxMap<StateId, Site>,
+    pub(super) moves: IndexVec<MoveId, Move>,
+    moves_of: Vec<Option<Moves>>,
     labels: FxIndexSet<Box<[u32]>>,
     picks: FxIndexSet<Box<[Pick]>>,
     /// What has kept some run out.
     pub(super) bounds: Vec<BoundedBy>,
     renaming: Renaming,
     encoded: Vec<u32>,
-    spare: Vec<Passage>,
+    spare: Vec<Execution>,
 }
 
 /// The place of the list in the set, whose first list is the empty one.
@@ -73,20 +74,20 @@ fn interned<T: Copy + Eq + std::hash::Hash>(
 }
 
 impl<'a> Space<'a> {
-    /// The configuration becomes state 0.
+    /// The configuration becomes the [`super::ids::INITIAL`] state.
     pub(super) fn new(
         subject: &'a Subject<'a>,
         machine: Machine<'a>,
-        sight: Sight,
+        symmetry: Symmetry,
         mut first: Configuration,
     ) -> Outcome<Self> {
         let mut space = Self {
             subject,
             machine,
-            sight,
+            symmetry,
             states: FxIndexSet::default(),
             leaked: FxMap::default(),
-            moves: Vec::new(),
+            moves: IndexVec::new(),
             moves_of: Vec::new(),
             labels: FxIndexSet::from_iter([Box::default()]),
             picks: FxIndexSet::from_iter([Box::default()]),
@@ -103,11 +104,15 @@ impl<'a> Space<'a> {
         self.states.len()
     }
 
-    pub(super) fn locations(&self, state: u32) -> u32 {
-        encoding::locations(&self.states[state as usize])
+    pub(super) fn states(&self) -> impl DoubleEndedIterator<Item = StateId> + Clone + use<> {
+        (0..self.len()).map(StateId::new)
     }
 
-    pub(super) fn is_leaked(&self, state: u32) -> bool {
+    pub(super) fn locations(&self, state: StateId) -> u32 {
+        encoding::locations(&self.states[state.index()])
+    }
+
+    pub(super) fn is_leaked(&self, state: StateId) -> bool {
         self.leaked.contains_key(&state)
     }
 
@@ -129,39 +134,39 @@ impl<'a> Space<'a> {
         self.picks(step).iter().map(location).max().unwrap_or(0)
     }
 
-    pub(super) fn configuration(&self, state: u32) -> Configuration {
+    pub(super) fn configuration(&self, state: StateId) -> Configuration {
         let mut configuration = Configuration::default();
         self.load(state, &mut configuration);
         configuration
     }
 
-    pub(super) fn load(&self, state: u32, into: &mut Configuration) {
-        decode(self.machine.code, &self.states[state as usize], into);
+    pub(super) fn load(&self, state: StateId, into: &mut Configuration) {
+        decode(self.machine.code, &self.states[state.index()], into);
     }
 
     /// Takes a move again. Its locations keep the numbers that they have in the state.
     pub(super) fn retake(&self, from: Configuration, step: &Move) -> Outcome<Configuration> {
-        let mut passage =
-            Passage { configuration: from, picks: self.picks(step).to_vec(), ..Passage::default() };
-        self.machine.run(&mut passage)?;
-        Ok(passage.configuration)
+        let mut execution =
+            Execution { configuration: from, picks: self.picks(step).to_vec(), ..Execution::default() };
+        self.machine.run(&mut execution)?;
+        Ok(execution.configuration)
     }
 
-    /// Empty until [`Self::moves_from`] has been asked.
-    pub(super) fn known_moves(&self, state: u32) -> Range<u32> {
-        self.moves_of.get(state as usize).cloned().flatten().unwrap_or_default()
+    /// A state has no known moves until [`Self::moves_from`] has been asked.
+    pub(super) fn known_moves(&self, state: StateId) -> Moves {
+        self.moves_of.get(state.index()).cloned().flatten().unwrap_or_default()
     }
 
     pub(super) fn has_cuts(&self) -> bool {
         self.moves.iter().any(|step| matches!(step.destination, Destination::Cut(_)))
     }
 
-    pub(super) fn is_expanded(&self, state: u32) -> bool {
-        self.moves_of.get(state as usize).is_some_and(Option::is_some)
+    pub(super) fn is_expanded(&self, state: StateId) -> bool {
+        self.moves_of.get(state.index()).is_some_and(Option::is_some)
     }
 
-    /// Like [`Self::moves_from`], and counts the new states against the limit.
-    pub(super) fn admitted_moves_from(&mut self, state: u32) -> Outcome<Range<u32>> {
+    /// Acts like [`Self::moves_from`], and counts the new states against the limit.
+    pub(super) fn admitted_moves_from(&mut self, state: StateId) -> Outcome<Moves> {
         let known = self.len();
         let steps = self.moves_from(state)?;
         (known + 1..=self.len()).try_for_each(|count| self.machine.budget.admit_state(count))?;
@@ -174,7 +179,7 @@ impl<'a> Space<'a> {
             return;
         }
         self.machine.rules.locations = locations;
-        for step in 0..self.moves.len() {
+        for step in self.moves.indices() {
             if self.last_location(&self.moves[step]) > locations {
                 self.moves[step].destination = Destination::Cut(BoundedBy::Locations);
                 self.bound(BoundedBy::Locations);
@@ -183,33 +188,35 @@ impl<'a> Space<'a> {
     }
 
     /// Cuts every run as it comes to the state, for having taken too many steps.
-    pub(super) fn cut_at(&mut self, state: u32) -> Outcome<()> {
-        let (step, destination) = (self.moves.len() as u32, Destination::Cut(BoundedBy::Steps));
+    pub(super) fn cut_at(&mut self, state: StateId) -> Outcome<()> {
+        let (step, destination) = (self.moves.next_idx(), Destination::Cut(BoundedBy::Steps));
         self.moves.push(Move { labels: 0, picks: 0, site: Site::default(), is_silent: true, destination });
         self.moves_of.resize(self.states.len(), None);
-        self.moves_of[state as usize] = Some(step..step + 1);
+        self.moves_of[state.index()] = Some(Moves::between(step, step + 1));
         self.bound(BoundedBy::Steps);
         self.machine.budget.charge(size_of::<Move>())
     }
 
-    /// Places in [`Self::moves`].
-    pub(super) fn moves_from(&mut self, state: u32) -> Outcome<Range<u32>> {
+    /// Returns the moves from the state, and expands it if they are not known yet.
+    pub(super) fn moves_from(&mut self, state: StateId) -> Outcome<Moves> {
         self.moves_of.resize(self.states.len(), None);
-        if let Some(known) = &self.moves_of[state as usize] {
+        if let Some(known) = &self.moves_of[state.index()] {
             return Ok(known.clone());
         }
-        let start = self.moves.len() as u32;
+        let start = self.moves.next_idx();
         match self.leaked.get(&state) {
-            Some(&site) => self.moves.push(Move {
-                labels: 0,
-                picks: 0,
-                site,
-                is_silent: false,
-                destination: Destination::Fault(Violation::Leak),
-            }),
+            Some(&site) => {
+                self.moves.push(Move {
+                    labels: 0,
+                    picks: 0,
+                    site,
+                    is_silent: false,
+                    destination: Destination::Fault(Violation::Leak),
+                });
+            }
             None => self.expand(state)?,
         }
-        Ok(self.moves_of[state as usize].insert(start..self.moves.len() as u32).clone())
+        Ok(self.moves_of[state.index()].insert(Moves::between(start, self.moves.next_idx())).clone())
     }
 
     pub(super) fn bound(&mut self, bound: BoundedBy) {
@@ -219,56 +226,56 @@ impl<'a> Space<'a> {
     }
 
     /// Follows every choice from the state to the next step, depth first.
-    fn expand(&mut self, state: u32) -> Outcome<()> {
-        let mut passage = self.spare.pop().unwrap_or_default();
-        self.load(state, &mut passage.configuration);
-        passage.restart();
+    fn expand(&mut self, state: StateId) -> Outcome<()> {
+        let mut execution = self.spare.pop().unwrap_or_default();
+        self.load(state, &mut execution.configuration);
+        execution.restart();
         let (mut pending, mut picks, mut choices, mut seen) = (Vec::new(), Vec::new(), 0, FxSet::default());
         loop {
-            let halt = self.machine.run(&mut passage)?;
-            if passage.guesses_unset {
+            let halt = self.machine.run(&mut execution)?;
+            if execution.guesses_unset {
                 self.bound(BoundedBy::Unset);
             }
-            let size = passage.configuration.size();
+            let size = execution.configuration.size();
             self.machine.budget.spend(size / 3)?;
             if halt == Halt::Choice {
                 choices += 1;
                 picks.clear();
                 let is_new = choices <= FEW_CHOICES
-                    || seen.insert((passage.configuration.clone(), passage.labels.clone()));
-                if is_new && let Some(bound) = self.machine.picks(&passage.configuration, &mut picks) {
+                    || seen.insert((execution.configuration.clone(), execution.labels.clone()));
+                if is_new && let Some(bound) = self.machine.picks(&execution.configuration, &mut picks) {
                     match bound {
-                        BoundedBy::Locations => self.arrive(&mut passage, Halt::Cut(bound))?,
+                        BoundedBy::Locations => self.arrive(&mut execution, Halt::Cut(bound))?,
                         _ => self.bound(bound),
                     }
                 }
-                let bytes = size_of::<Passage>()
-                    + size_of::<Word>() * (size + passage.picks.len() + passage.labels.len());
+                let bytes = size_of::<Execution>()
+                    + size_of::<Word>() * (size + execution.picks.len() + execution.labels.len());
                 self.machine.budget.afford((seen.len() + pending.len() + picks.len()) * bytes)?;
                 if let Some((&first, others)) = picks.split_first() {
                     for &pick in others.iter().rev() {
                         let mut other = self.spare.pop().unwrap_or_default();
-                        other.fork(&passage, pick);
+                        other.fork(&execution, pick);
                         pending.push(other);
                     }
-                    passage.picks.push(first);
+                    execution.picks.push(first);
                     continue;
                 }
             }
-            self.arrive(&mut passage, halt)?;
-            self.spare.push(passage);
+            self.arrive(&mut execution, halt)?;
+            self.spare.push(execution);
             let Some(next) = pending.pop() else { return Ok(()) };
-            passage = next;
+            execution = next;
         }
     }
 
-    fn arrive(&mut self, passage: &mut Passage, halt: Halt) -> Outcome<()> {
-        if passage.unset_read.is_some() && self.subject.unset_read.get().is_none() {
-            self.subject.unset_read.set(passage.unset_read);
+    fn arrive(&mut self, execution: &mut Execution, halt: Halt) -> Outcome<()> {
+        if execution.unset_read.is_some() && self.subject.unset_read.get().is_none() {
+            self.subject.unset_read.set(execution.unset_read);
         }
         let destination = match halt {
             Halt::Step | Halt::Prepare => {
-                Destination::State(self.state_of(&mut passage.configuration, passage.site)?)
+                Destination::State(self.state_of(&mut execution.configuration, execution.site)?)
             }
             Halt::End => Destination::End,
             Halt::Fault(violation) => Destination::Fault(violation),
@@ -279,35 +286,35 @@ impl<'a> Space<'a> {
             }
             // Another run may still fail. But what was forgotten may be known on a second try, so that comes first.
             Halt::Stuck(obstacle) => {
-                self.subject.meet(obstacle, passage.site.line);
+                self.subject.meet(obstacle, execution.site.line);
                 return if obstacle == Obstacle::UnknownBytes { Err(Stop::Internal) } else { Ok(()) };
             }
             Halt::Answer(_) | Halt::Stopped(_) => return Err(Stop::Internal),
         };
         let mut bytes = 2 * size_of::<Move>();
         let (labels, picks) = (
-            interned(&mut self.labels, &passage.labels, &mut bytes),
-            interned(&mut self.picks, &passage.picks, &mut bytes),
+            interned(&mut self.labels, &execution.labels, &mut bytes),
+            interned(&mut self.picks, &execution.picks, &mut bytes),
         );
         let is_silent = halt == Halt::Prepare;
-        self.moves.push(Move { labels, picks, site: passage.site, is_silent, destination });
+        self.moves.push(Move { labels, picks, site: execution.site, is_silent, destination });
         self.machine.budget.charge(bytes)
     }
 
-    fn state_of(&mut self, configuration: &mut Configuration, site: Site) -> Outcome<u32> {
+    fn state_of(&mut self, configuration: &mut Configuration, site: Site) -> Outcome<StateId> {
         self.machine.settle(configuration);
-        encode(configuration, &mut self.renaming, self.sight, &mut self.encoded);
+        encode(configuration, &mut self.renaming, self.symmetry, &mut self.encoded);
         let has_leaked = self.renaming.leaks && !self.machine.rules.allow_leaks;
         if has_leaked {
-            self.encoded.extend([site.function, site.line.file, site.line.number]);
+            self.encoded.extend([site.function.raw(), site.line.file, site.line.number]);
         }
         let (state, is_new) = self.states.insert_full(self.encoded.as_slice().into());
         if is_new {
-            self.leaked.extend(has_leaked.then_some((state as u32, site)));
+            self.leaked.extend(has_leaked.then_some((StateId::new(state), site)));
             let bytes = STATE_BYTES + size_of_val(&self.encoded[..]);
             self.machine.budget.reserve(bytes)?;
             self.machine.budget.spend_on_credit(bytes / BYTES_IN_A_TICK)?;
         }
-        Ok(state as u32)
+        Ok(StateId::new(state))
     }
 }

@@ -3,7 +3,7 @@
 use super::check_with_effort;
 use crate::base::options::Options;
 use crate::model::verdict::{Answer, BoundedBy, Verdict, Violation};
-use crate::program::Program;
+use crate::program::parsed::Program;
 use crate::syntax::Formula;
 
 const SMALL_EFFORT: u64 = 450_000;
@@ -17,7 +17,7 @@ fn verdict(body: &str, formula: Option<&str>, locations: Option<u64>) -> Verdict
         .unwrap()
 }
 
-/// It builds any list of keys, and counts those that are in one place of four in `hits`.
+/// The program builds any list of keys, and counts those that are in one place of four in `hits`.
 fn lists(rest: &str) -> String {
     format!(
         "Node *h = NULL, *p = NULL; int n = 0, hits = 0;

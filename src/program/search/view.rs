@@ -4,14 +4,15 @@ use super::links::{default_link, link_offsets, pointer_fields};
 use crate::base::budget::Outcome;
 use crate::base::collections::{FxIndexMap, FxIndexSet};
 use crate::base::error::Error;
-use crate::program::Program;
 use crate::program::c::quoted::{Quote, add_probe};
-use crate::program::machine::code::{Code, START};
+use crate::program::machine::code::Code;
+use crate::program::machine::ids::START;
 use crate::program::machine::memory::Configuration;
 use crate::program::machine::names::Namesakes;
 use crate::program::machine::probe::Probe;
 use crate::program::machine::word::{Region, Word};
 use crate::program::machine::{Halt, Machine, Obstacle};
+use crate::program::parsed::Program;
 use crate::syntax::Formula;
 use std::cell::RefCell;
 
@@ -136,7 +137,7 @@ impl View {
             None => match add_probe(code, &program.environment, text, Quote::Pointer) {
                 Ok(of_a_macro) => return Ok(Pointer::Expression(of_a_macro)),
                 Err(_) => {
-                    let own = (0..code.functions.len() as u32).filter(|&function| code.is_own(function));
+                    let own = code.functions.indices().filter(|&function| code.is_own(function));
                     let variables = [code.main, START]
                         .into_iter()
                         .chain(own)

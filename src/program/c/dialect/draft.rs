@@ -21,7 +21,7 @@ pub(crate) fn is_among(word: &str, words: &str) -> bool {
 pub(crate) struct Draft<'a> {
     pub(crate) tokens: &'a [Token],
     sources: &'a Sources,
-    /// For a bracket, the one that matches it. For any other token, its own place.
+    /// The partner of a bracket is the one that matches it. Any other token is its own partner.
     partners: Vec<usize>,
     /// The opening bracket around each token.
     enclosing: Vec<Option<usize>>,
@@ -109,7 +109,7 @@ impl<'a> Draft<'a> {
         self.parts(open + 1..self.partner(open).max(open + 1))
     }
 
-    /// For the brace that opens a struct, a union or an enum, the keyword. Else the empty word.
+    /// Returns the keyword of the struct, union or enum that the brace opens, or else the empty word.
     pub(crate) fn record_opened_at(&self, brace: usize) -> &'a str {
         let mut place = brace;
         if self.word(brace) != "{" {

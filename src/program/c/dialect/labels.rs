@@ -3,7 +3,8 @@
 use super::draft::Draft;
 use crate::base::collections::{FxIndexSet, FxSet};
 use crate::base::error::Error;
-use crate::program::machine::code::{Code, Instruction};
+use crate::program::machine::code::Code;
+use crate::program::machine::instruction::Instruction;
 
 /// What parts a label's name from the number that makes it unique. No name has it.
 const MARK: char = '#';

@@ -1,4 +1,4 @@
-//! Finds the data that cannot matter any more, so that states which differ only in it become one.
+//! Liveness finds the data that cannot matter any more, so that states which differ only in it become one.
 //!
 //! This is the backward analysis of strongly live variables \[GMW81\], over registers,
 //! joined with one bit for each class of memory. A value is *needed* if it can flow into a condition,
@@ -9,27 +9,27 @@
 //! read of it, and the check starts again with all memory kept. It also does that if a dead number meets a pointer that
 //! is held in an integer, and then the operands of all such arithmetic are needed.
 
-use super::code::{Code, Function, Instruction, Operand, Register, Role};
+use super::code::{Code, Function, Role};
+use super::ids::{ENTRY, FunctionId, Register, StatementId};
+use super::instruction::{Instruction, Operand};
 use super::memory::Configuration;
-use super::samples::{Samples, samples};
 use super::types::Class;
 use super::word::{Region, WORD_BYTES, Word};
 use crate::base::budget::{Budget, Outcome};
 use bitvec::prelude::*;
+use index_vec::IndexVec;
 
 type Registers = BitSlice<u64>;
 
-pub(crate) struct Needs {
-    /// For each function, a row of whole words for each statement: the registers needed just before it.
-    registers: Vec<Vec<u64>>,
-    /// In the same form, the registers that are read again at all. A pointer in one of those is not lost yet.
-    live: Vec<Vec<u64>>,
+pub(crate) struct Liveness {
+    /// Each function has a row of whole words for each statement: the registers needed just before it.
+    registers: IndexVec<FunctionId, Vec<u64>>,
+    /// These rows hold the registers that are read again at all. A pointer in one of those is not lost yet.
+    live: IndexVec<FunctionId, Vec<u64>>,
     classes: Vec<bool>,
     pub(crate) keeps_memory: bool,
-    /// For each choice.
-    pub(crate) samples: Vec<Samples>,
-    /// For each function, whether some caller needs its result.
-    results: Vec<bool>,
+    /// Each function has here whether some caller needs its result.
+    results: IndexVec<FunctionId, bool>,
     /// Whether a call through a pointer has been seen, which could be a call of any function.
     calls_unknown: bool,
     has_grown: bool,
@@ -39,13 +39,14 @@ fn row_words(function: &Function) -> usize {
     function.registers.len().div_ceil(u64::BITS as usize)
 }
 
-impl Needs {
+impl Liveness {
     pub(crate) fn of(code: &Code, keeps_memory: bool, budget: &Budget) -> Outcome<Self> {
+        debug_assert!(code.functions.iter().all(Function::is_well_formed));
         let table = |function: &Function| row_words(function) * function.statements.len();
         budget.charge(2 * size_of::<u64>() * code.functions.iter().map(table).sum::<usize>())?;
         let mut classes = vec![keeps_memory; Class::FIRST_NAMED as usize + code.escapes.len()];
         classes[Class::KEPT.0 as usize] = true;
-        let mut needs = Self {
+        let mut liveness = Self {
             registers: code.functions.iter().map(|function| vec![0; table(function)]).collect(),
             live: code
                 .functions
@@ -54,27 +55,31 @@ impl Needs {
                 .collect::<Outcome<_>>()?,
             classes,
             keeps_memory,
-            samples: Vec::new(),
             results: code.functions.iter().map(|function| function.returns_pointer).collect(),
             calls_unknown: false,
             has_grown: true,
         };
-        while std::mem::take(&mut needs.has_grown) {
-            (0..code.functions.len() as u32).try_for_each(|function| needs.sweep(code, function, budget))?;
+        while std::mem::take(&mut liveness.has_grown) {
+            code.functions.indices().try_for_each(|function| liveness.sweep(code, function, budget))?;
         }
-        needs.samples = samples(code, &needs, budget)?;
-        Ok(needs)
+        Ok(liveness)
     }
 
-    fn row(&self, code: &Code, function: u32, place: u32) -> &[u64] {
+    fn row(&self, code: &Code, function: FunctionId, place: StatementId) -> &[u64] {
         let words = row_words(code.function(function));
-        &self.registers[function as usize][words * place as usize..][..words]
+        &self.registers[function][words * place.index()..][..words]
     }
 
     /// Whether the register is needed just before the statement at `place`.
-    pub(crate) fn register(&self, code: &Code, function: u32, place: u32, register: Register) -> bool {
-        code.function(function).registers[register as usize] == Role::Pointer
-            || Registers::from_slice(self.row(code, function, place))[register as usize]
+    pub(crate) fn register(
+        &self,
+        code: &Code,
+        function: FunctionId,
+        place: StatementId,
+        register: Register,
+    ) -> bool {
+        code.function(function).registers[register] == Role::Pointer
+            || Registers::from_slice(self.row(code, function, place))[register.index()]
     }
 
     pub(crate) fn class(&self, class: Class) -> bool {
@@ -86,7 +91,7 @@ impl Needs {
         for frame in &configuration.frames {
             let (function, needed) =
                 (code.function(frame.function), self.row(code, frame.function, frame.place));
-            let live = &self.live[frame.function as usize][needed.len() * frame.place as usize..];
+            let live = &self.live[frame.function][needed.len() * frame.place.index()..];
             let words = &mut configuration.registers[frame.registers as usize..];
             for (register, (role, word)) in function.registers.iter().zip(words).enumerate() {
                 let has = |row: &[u64]| row[register / 64] >> (register % 64) & 1 == 1;
@@ -101,25 +106,25 @@ impl Needs {
     }
 
     /// One backward pass over a function.
-    fn sweep(&mut self, code: &Code, number: u32, budget: &Budget) -> Outcome<()> {
+    fn sweep(&mut self, code: &Code, number: FunctionId, budget: &Budget) -> Outcome<()> {
         let function = code.function(number);
         let words = row_words(function);
         let join = |into: &mut [u64], from: &[u64]| into.iter_mut().zip(from).for_each(|(a, b)| *a |= b);
         // A formula reads its variables in every state.
         let mut watched = vec![0; words];
         for watch in code.watches.iter().filter(|watch| watch.function == number) {
-            Registers::from_slice_mut(&mut watched).set(watch.register as usize, true);
+            Registers::from_slice_mut(&mut watched).set(watch.register.index(), true);
         }
         let mut needed = vec![0; words];
-        for (place, statement) in function.statements.iter().enumerate().rev() {
+        for (place, statement) in function.statements.iter_enumerated().rev() {
             budget.spend(1 + words / 8)?;
             needed.fill(0);
-            for successor in statement.instruction.successors(place as u32) {
+            for successor in statement.instruction.successors(place) {
                 join(&mut needed, self.row(code, number, successor));
             }
             self.step_back(code, number, &statement.instruction, Registers::from_slice_mut(&mut needed));
             join(&mut needed, &watched);
-            let row = &mut self.registers[number as usize][words * place..][..words];
+            let row = &mut self.registers[number][words * place.index()..][..words];
             self.has_grown |= *row != *needed;
             row.copy_from_slice(&needed);
         }
@@ -127,14 +132,20 @@ impl Needs {
     }
 
     /// Turns what is needed after the instruction into what is needed before it.
-    fn step_back(&mut self, code: &Code, function: u32, instruction: &Instruction, needed: &mut Registers) {
+    fn step_back(
+        &mut self,
+        code: &Code,
+        function: FunctionId,
+        instruction: &Instruction,
+        needed: &mut Registers,
+    ) {
         let roles = &code.function(function).registers;
         let is_wanted = instruction
             .result()
-            .is_some_and(|to| needed.replace(to as usize, false) || roles[to as usize] == Role::Pointer);
+            .is_some_and(|to| needed.replace(to.index(), false) || roles[to] == Role::Pointer);
         let mut need = |operand: Operand| {
             if let Operand::Register(register) = operand {
-                needed.set(register as usize, true);
+                needed.set(register.index(), true);
             }
         };
         let mut raise = |flag: &mut bool| self.has_grown |= !std::mem::replace(flag, true);
@@ -144,8 +155,8 @@ impl Needs {
             Instruction::Arithmetic { integer, left, right, .. }
                 if self.keeps_memory
                     && integer.bytes() == WORD_BYTES
-                    && left.as_number().is_none()
-                    && right.as_number().is_none() =>
+                    && left.known().is_none()
+                    && right.known().is_none() =>
             {
                 instruction.operands().for_each(need);
             }
@@ -159,16 +170,17 @@ impl Needs {
                 }
             }
             Instruction::Store { to, .. } if !self.classes[code.class_of(to).0 as usize] => need(to.address),
-            Instruction::Return(_) if !self.calls_unknown && !self.results[function as usize] => {}
+            Instruction::Return(_) if !self.calls_unknown && !self.results[function] => {}
             Instruction::Call { callee: Operand::Constant(callee), ref arguments, .. }
                 if callee.region == Region::Function =>
             {
                 if is_wanted {
-                    raise(&mut self.results[callee.object as usize]);
+                    raise(&mut self.results[callee.callee()]);
                 }
-                for (&argument, &parameter) in arguments.iter().zip(&code.function(callee.object).parameters)
+                for (&argument, &parameter) in
+                    arguments.iter().zip(&code.function(callee.callee()).parameters)
                 {
-                    if self.register(code, callee.object, 0, parameter) {
+                    if self.register(code, callee.callee(), ENTRY, parameter) {
                         need(argument);
                     }
                 }
@@ -188,23 +200,23 @@ fn live_registers(function: &Function, budget: &Budget) -> Outcome<Vec<u64>> {
     let (mut table, mut row, mut has_grown) =
         (vec![0; words * function.statements.len()], vec![0; words], true);
     while std::mem::take(&mut has_grown) {
-        for (place, statement) in function.statements.iter().enumerate().rev() {
+        for (place, statement) in function.statements.iter_enumerated().rev() {
             budget.spend(1 + words / 8)?;
             row.fill(0);
-            for successor in statement.instruction.successors(place as u32) {
+            for successor in statement.instruction.successors(place) {
                 row.iter_mut()
-                    .zip(&table[words * successor as usize..])
+                    .zip(&table[words * successor.index()..])
                     .for_each(|(own, later)| *own |= later);
             }
             let live = Registers::from_slice_mut(&mut row);
-            statement.instruction.result().into_iter().for_each(|to| live.set(to as usize, false));
+            statement.instruction.result().into_iter().for_each(|to| live.set(to.index(), false));
             for operand in statement.instruction.operands() {
                 if let Operand::Register(register) = operand {
-                    live.set(register as usize, true);
+                    live.set(register.index(), true);
                 }
             }
-            has_grown |= table[words * place..][..words] != *row;
-            table[words * place..][..words].copy_from_slice(&row);
+            has_grown |= table[words * place.index()..][..words] != *row;
+            table[words * place.index()..][..words].copy_from_slice(&row);
         }
     }
     Ok(table)
