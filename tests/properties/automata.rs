@@ -5,20 +5,22 @@ use crate::reference::{Formula, satisfies};
 use crate::tape::Tape;
 use crate::words::{accepts, read, reads, useful_states};
 use crate::{ALL_MODELS, for_all, is_among, options, parse};
-use pptl::{Alphabet, Models, Optimize, Options};
+use pptl::{Alphabet, Models, Optimize, Options, Statistics};
 use pptl_hoa::Automaton;
 use std::collections::{BTreeMap, BTreeSet};
 
-fn translate(formula: &Formula, options: &Options) -> Automaton {
-    read(&pptl::translate(&parse(formula), options).unwrap_or_else(|error| panic!("{formula}: {error}")))
+fn translate(formula: &Formula, options: &Options) -> pptl::Automaton {
+    pptl::translate(&parse(formula), options).unwrap_or_else(|error| panic!("{formula}: {error}"))
 }
 
-pub fn assert_languages(tape: &mut Tape, formula: &Formula, variants: &[Options]) {
-    let automata: Vec<Automaton> = variants.iter().map(|options| translate(formula, options)).collect();
+/// Returns how each variant was translated.
+pub fn assert_languages(tape: &mut Tape, formula: &Formula, variants: &[Options]) -> Vec<Statistics> {
+    let translations: Vec<_> = variants.iter().map(|options| translate(formula, options)).collect();
+    let automata: Vec<Automaton> = translations.iter().map(read).collect();
     // Random intervals alone would miss most formulas with few models, or with few others.
-    let telling = [pptl::sat, pptl::valid].map(|ask| ask(&parse(formula), &variants[0]).unwrap().witness);
-    let telling = telling.into_iter().flatten().filter(|_| variants[0].alphabet == Alphabet::Atoms);
-    for trace in random::traces(tape, 10).into_iter().chain(telling) {
+    let witnesses = [pptl::sat, pptl::valid].map(|ask| ask(&parse(formula), &variants[0]).unwrap().witness);
+    let witnesses = witnesses.into_iter().flatten().filter(|_| variants[0].alphabet == Alphabet::Atoms);
+    for trace in random::traces(tape, 10).into_iter().chain(witnesses) {
         let is_model = satisfies(&trace, formula);
         for (automaton, options) in automata.iter().zip(variants) {
             if trace.loop_start.is_some() || options.models != Models::Infinite {
@@ -27,6 +29,19 @@ pub fn assert_languages(tape: &mut Tape, formula: &Formula, variants: &[Options]
             }
         }
     }
+    translations.iter().map(|translation| translation.statistics().clone()).collect()
+}
+
+/// Checks `count` formulas on each of the `models`, and that the `route` runs on a fifth of them or more.
+fn assert_route(route: &str, count: u32, models: &[Models], formula: impl Fn(&mut Tape) -> Formula) {
+    let variants: Vec<Options> = models.iter().map(|&models| options(models, None)).collect();
+    let mut ran = 0;
+    for_all(count, |mut tape| {
+        let formula = formula(&mut tape);
+        let statistics = assert_languages(&mut tape, &formula, &variants);
+        ran += u32::from(statistics.iter().any(|statistics| statistics.ran.contains(&route)));
+    });
+    assert!(ran >= count / 5, "{route} ran on only {ran} of {count}");
 }
 
 #[test]
@@ -46,7 +61,7 @@ fn every_level_of_optimization_accepts_the_models() {
 }
 
 /// Joins `G F` and `F G` of random formulas, and others, by Boolean and temporal operators.
-fn with_suspendables(tape: &mut Tape, parts: usize) -> Formula {
+pub fn with_suspendables(tape: &mut Tape, parts: usize) -> Formula {
     if parts == 1 {
         let size = tape.usize(1..=5);
         let part = random::linear(tape, size);
@@ -68,38 +83,37 @@ fn with_suspendables(tape: &mut Tape, parts: usize) -> Formula {
 
 #[test]
 fn a_composed_automaton_accepts_the_models() {
-    for_all(500, |mut tape| {
+    assert_route("composition", 500, &[Models::Infinite], |tape| {
         let parts = tape.usize(1..=4);
-        let formula = with_suspendables(&mut tape, parts);
-        assert_languages(&mut tape, &formula, &[options(Models::Infinite, None)]);
+        with_suspendables(tape, parts)
     });
+}
+
+pub fn repeated_operand(tape: &mut Tape) -> Formula {
+    let [a, b, c] = [3, 3, 3].map(|size| random::linear(tape, size));
+    a.clone().join("|", b.join("&", a.join("|", c)))
 }
 
 #[test]
 fn a_choice_that_repeats_an_operand_accepts_the_models() {
-    for_all(200, |mut tape| {
-        let [a, b, c] = [3, 3, 3].map(|size| random::linear(&mut tape, size));
-        let formula = a.clone().join("|", b.join("&", a.join("|", c)));
-        assert_languages(&mut tape, &formula, &ALL_MODELS.map(|models| options(models, None)));
-    });
+    assert_route("absorption-laws", 200, &ALL_MODELS, repeated_operand);
+}
+
+pub fn wide_relation(tape: &mut Tape) -> Formula {
+    const IDLE: [&str; 12] = ["d", "e", "p", "g", "h", "i", "j", "k", "l", "m", "n", "o"];
+    // The random traces leave these false. Their rules have thousands of branches, of which a node allows one.
+    let idle = IDLE.map(Formula::Word);
+    let keeps = |all: Formula, bit: &Formula| all.join("&", bit.clone().join("<->", bit.clone().under("X")));
+    let [rule, escape, other] = [4, 2, 4].map(|size| random::linear(tape, size));
+    let relation = idle.iter().fold(rule, keeps);
+    let relation = Formula::Word("empty").join("|", relation.join("|", escape.join("&", idle[0].clone())));
+    let start = idle.into_iter().fold(other, |all, bit| all.join("&", bit.under("!")));
+    start.join("&", relation.under("G"))
 }
 
 #[test]
 fn a_wide_relation_accepts_the_models() {
-    const IDLE: [&str; 12] = ["d", "e", "p", "g", "h", "i", "j", "k", "l", "m", "n", "o"];
-    for_all(40, |mut tape| {
-        // The random traces leave these false. Their rules have thousands of branches, of which a node allows one.
-        let idle = IDLE.map(Formula::Word);
-        let keeps =
-            |all: Formula, bit: &Formula| all.join("&", bit.clone().join("<->", bit.clone().under("X")));
-        let [rule, escape, other] = [4, 2, 4].map(|size| random::linear(&mut tape, size));
-        let relation = idle.iter().fold(rule, keeps);
-        let relation =
-            Formula::Word("empty").join("|", relation.join("|", escape.join("&", idle[0].clone())));
-        let start = idle.into_iter().fold(other, |all, bit| all.join("&", bit.under("!")));
-        let formula = start.join("&", relation.under("G"));
-        assert_languages(&mut tape, &formula, &ALL_MODELS.map(|models| options(models, None)));
-    });
+    assert_route("wide", 40, &ALL_MODELS, wide_relation);
 }
 
 #[test]
@@ -115,34 +129,32 @@ fn a_negated_star_accepts_the_models() {
     });
 }
 
-/// Many of these are too large for the first turn of the labelled graph, so their negation is complemented.
+pub fn nested_negated_star(tape: &mut Tape) -> Formula {
+    let [piece, other] = [4, 2].map(|size| random::temporal(tape, size, &random::proposition));
+    let inner = piece.join(";", random::proposition(tape)).under("*");
+    let star = inner.join("xor", Formula::Len(tape.usize(2..=3))).under("*");
+    match tape.bool() {
+        true => other.join("->", star.under("!")).under("G"),
+        false => Formula::Prj(vec![other], star.under("F").into()).under("!"),
+    }
+}
+
 #[test]
 fn nested_negated_stars_accept_the_models() {
-    for_all(150, |mut tape| {
-        let [piece, other] = [4, 2].map(|size| random::temporal(&mut tape, size, &random::proposition));
-        let inner = piece.join(";", random::proposition(&mut tape)).under("*");
-        let star = inner.join("xor", Formula::Len(tape.usize(2..=3))).under("*");
-        let formula = match tape.bool() {
-            true => other.join("->", star.under("!")).under("G"),
-            false => Formula::Prj(vec![other], star.under("F").into()).under("!"),
-        };
-        let variants = [Models::Infinite, Models::All].map(|models| options(models, None));
-        assert_languages(&mut tape, &formula, &variants);
-    });
+    assert_route("graph", 150, &[Models::Infinite, Models::All], nested_negated_star);
+}
+
+pub fn row_of_chops(tape: &mut Tape) -> Formula {
+    let [a, b, c, goal] = [2, 2, 1, 2].map(|size| random::temporal(tape, size, &random::proposition));
+    let last = c.under("*").join(";", goal.clone());
+    let last = if tape.bool() { goal.join("|", last) } else { random::proposition(tape).join("&", last) };
+    let row = a.under("*").join(";", b.under("*").join(";", last.under("X")).under("X"));
+    row.under(random::pick(tape, &["G", "F", "X"]))
 }
 
 #[test]
 fn rows_of_chops_accept_the_models() {
-    for_all(200, |mut tape| {
-        let [a, b, c, goal] =
-            [2, 2, 1, 2].map(|size| random::temporal(&mut tape, size, &random::proposition));
-        let last = c.under("*").join(";", goal.clone());
-        let last =
-            if tape.bool() { goal.join("|", last) } else { random::proposition(&mut tape).join("&", last) };
-        let row = a.under("*").join(";", b.under("*").join(";", last.under("X")).under("X"));
-        let formula = row.under(random::pick(&mut tape, &["G", "F", "X"]));
-        assert_languages(&mut tape, &formula, &ALL_MODELS.map(|models| options(models, None)));
-    });
+    assert_route("joined-chops", 200, &ALL_MODELS, row_of_chops);
 }
 
 #[test]
@@ -207,7 +219,7 @@ fn the_deterministic_automaton_accepts_the_models_and_is_minimal() {
         let mut options = options(Models::Finite, None);
         options.deterministic = true;
         let formula = random::temporal(&mut tape, 8, &random::proposition);
-        let hoa = translate(&formula, &options);
+        let hoa = read(&translate(&formula, &options));
         assert_languages(&mut tape, &formula, &[options]);
 
         let (alphabet, mut blocks) = (alphabet(&hoa), vec![0; hoa.states.len()]);
@@ -235,7 +247,7 @@ fn edges_keep_the_rules_of_the_format() {
         let mut options = options(random::pick(&mut tape, &ALL_MODELS[..2]), None);
         options.buchi = tape.bool();
         let formula = random::temporal(&mut tape, 8, &random::proposition);
-        let hoa = translate(&formula, &options);
+        let hoa = read(&translate(&formula, &options));
         let (alphabet, claims) =
             (alphabet(&hoa), |word: &str| hoa.properties.iter().any(|claim| claim == word));
         assert_eq!((claims("state-acc"), claims("trans-acc")), (options.buchi, !options.buchi));
@@ -259,7 +271,7 @@ fn no_edge_reads_a_letter_that_no_memory_has() {
     for_all(100, |mut tape| {
         let [p, q, r] = [1, 3, 2].map(|size| random::assertion(&mut tape, size, &TERMS, true));
         let (formula, options) = (p.join("U", q.join("R", r)), options(Models::Infinite, Some(LOCATIONS)));
-        let hoa = translate(&formula, &options);
+        let hoa = read(&translate(&formula, &options));
         for (readable, letter) in alphabet(&hoa) {
             if hoa.states.iter().flat_map(|state| &state.edges).any(|edge| readable[edge.label.index()]) {
                 let literals = hoa

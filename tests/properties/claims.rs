@@ -21,21 +21,42 @@ fn formula(tape: &mut Tape, terms: &[Term], depth: usize) -> Formula {
     })
 }
 
-/// Returns whether the verdict claimed to stand.
-fn stands(subject: &str, options: &Options, ask: impl Fn(&Options) -> Result<Verdict, Error>) -> bool {
-    let Some(verdict) = decided(subject, ask(options)) else { return false };
-    let (Some(locations), false) = (verdict.locations, verdict.bounded) else { return false };
-    for more in [1, 2] {
-        let larger = ask(&modest_options(options.models, Some(locations + more)));
-        let Some(larger) = decided(subject, larger) else { return false };
-        assert_eq!(larger.answer, verdict.answer, "{subject} with {locations} + {more}");
+/// Counts the comparisons, so that none is skipped unnoticed.
+#[derive(Debug, Default)]
+struct Tally {
+    compared: usize,
+    /// How often a limit was reached instead.
+    skipped: usize,
+}
+
+impl Tally {
+    fn decided(&mut self, subject: &str, result: Result<Verdict, Error>) -> Option<Verdict> {
+        let verdict = decided(subject, result);
+        self.skipped += usize::from(verdict.is_none());
+        verdict
     }
-    true
+
+    /// If the verdict claims to stand with more locations, checks that it does.
+    fn stands(&mut self, subject: &str, options: &Options, ask: impl Fn(&Options) -> Result<Verdict, Error>) {
+        let Some(verdict) = self.decided(subject, ask(options)) else { return };
+        let (Some(locations), false) = (verdict.locations, verdict.bounded) else { return };
+        for more in [1, 2] {
+            let larger = ask(&modest_options(options.models, Some(locations + more)));
+            let Some(larger) = self.decided(subject, larger) else { return };
+            assert_eq!(larger.answer, verdict.answer, "{subject} with {locations} + {more}");
+        }
+        self.compared += 1;
+    }
+
+    #[track_caller]
+    fn assert_more_than(&self, fewest: usize) {
+        assert!(self.compared > fewest && self.skipped * 50 <= self.compared, "{self:?}");
+    }
 }
 
 #[test]
 fn sat_valid_and_equiv_stand_with_more_locations_and_cells() {
-    let mut claims = 0;
+    let [mut sat, mut valid, mut equiv]: [Tally; 3] = Default::default();
     for_all(300, |mut tape| {
         let depth = tape.usize(..2);
         let [p, q] = [(); 2].map(|()| formula(&mut tape, &TERMS[1..], depth));
@@ -43,12 +64,15 @@ fn sat_valid_and_equiv_stand_with_more_locations_and_cells() {
         if tape.bool() {
             (options.alphabet, options.cells) = (Alphabet::Equations, Some(tape.u64(..=2)));
         }
-        for ask in [pptl::sat, pptl::valid] {
-            claims += usize::from(stands(&p.to_string(), &options, |options| ask(&parse(&p), options)));
-        }
-        stands(&format!("{p} and {q}"), &options, |options| pptl::equiv(&parse(&p), &parse(&q), options));
+        sat.stands(&p.to_string(), &options, |options| pptl::sat(&parse(&p), options));
+        valid.stands(&p.to_string(), &options, |options| pptl::valid(&parse(&p), options));
+        equiv.stands(&format!("{p} and {q}"), &options, |options| {
+            pptl::equiv(&parse(&p), &parse(&q), options)
+        });
     });
-    assert!(claims > 200, "{claims}");
+    for tally in [sat, valid, equiv] {
+        tally.assert_more_than(100);
+    }
 }
 
 #[test]
@@ -85,6 +109,7 @@ fn assert_settled(tape: &mut Tape, formula: &Formula, prefix: &[State], location
 #[test]
 fn a_check_stands_with_more_locations_and_any_future() {
     let (mut settled, mut early) = (0, 0);
+    let [mut wholes, mut streams, mut lives]: [Tally; 3] = Default::default();
     for_all(3000, |mut tape| {
         let (formula, largest) = (formula(&mut tape, &TERMS, 2), tape.u64(..=2));
         let mut trace = Trace::default();
@@ -95,10 +120,10 @@ fn a_check_stands_with_more_locations_and_any_future() {
         let whole = |options: &Options| pptl::check(&parse(&formula), &trace, options);
         let stream =
             |options: &Options| pptl::check_stream(&parse(&formula), lines.join("\n").as_bytes(), options);
-        stands(&format!("{formula}\n{trace}"), &options, whole);
-        stands(&format!("{formula}\n{trace}"), &options, stream);
+        wholes.stands(&format!("{formula}\n{trace}"), &options, whole);
+        streams.stands(&format!("{formula}\n{trace}"), &options, stream);
         let verdicts =
-            [whole(&options), stream(&options)].map(|verdict| decided(&formula.to_string(), verdict));
+            [whole(&options), stream(&options)].map(|verdict| lives.decided(&formula.to_string(), verdict));
         let [Some(at_once), Some(streamed)] = verdicts else { return };
         let verdicts = [at_once, streamed];
         for verdict in &verdicts {
@@ -109,8 +134,9 @@ fn a_check_stands_with_more_locations_and_any_future() {
             }
         }
         options.stop_when_settled = true;
-        let Some(live) = decided(&formula.to_string(), stream(&options)) else { return };
+        let Some(live) = lives.decided(&formula.to_string(), stream(&options)) else { return };
         assert_eq!(live.answer, verdicts[0].answer, "{formula}\n{trace}");
+        lives.compared += 1;
         if live.statistics.explored < trace.states.len() {
             let (prefix, locations) =
                 (&trace.states[..live.statistics.explored], live.locations.unwrap_or(largest));
@@ -119,6 +145,9 @@ fn a_check_stands_with_more_locations_and_any_future() {
         }
     });
     assert!(settled > 1000 && early > 500, "{settled} {early}");
+    wholes.assert_more_than(1000);
+    streams.assert_more_than(1000);
+    lives.assert_more_than(2900);
 }
 
 #[test]
@@ -134,7 +163,7 @@ fn verify_stands_with_more_locations() {
         let marks: String = (0..count).map(|state| format!(" & X[{}] a", 2 * state + 1)).collect();
         format!("!((len({}) & G (a -> exists v: x = v & wX G (a -> x != v)){marks}) ; true)", 2 * count - 1)
     };
-    let mut claims = 0;
+    let mut tally = Tally::default();
     for_all(400, |mut tape| {
         let body = random::pick(&mut tape, &bodies);
         let program: Program =
@@ -148,7 +177,7 @@ fn verify_stands_with_more_locations() {
         };
         let options = options(Models::All, Some(tape.u64(1..=3)));
         let verify = |options: &Options| pptl::verify(&program, Some(&parse(&text)), options);
-        claims += usize::from(stands(&format!("{body} {text}"), &options, verify));
+        tally.stands(&format!("{body} {text}"), &options, verify);
     });
-    assert!(claims > 100, "{claims}");
+    tally.assert_more_than(100);
 }

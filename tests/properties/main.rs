@@ -7,6 +7,9 @@ mod past;
 mod programs;
 mod random;
 mod reference;
+// Only a build with debug assertions has the switches.
+#[cfg(debug_assertions)]
+mod routes;
 mod specifications;
 mod steps;
 mod syntax;
