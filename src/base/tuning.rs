@@ -141,7 +141,7 @@ pub(crate) mod reductions {
 
     pub(crate) const WEAK_FUEL: u64 = 4000;
     pub(crate) const EFFORT_IF_WEAK: Effort =
-        Effort { subsets: 16, subsets_for_each_state: 4, fuel_for_each_edge: 100 };
+        Effort { subsets: 4, subsets_for_each_state: 3, fuel_for_each_edge: 100 };
     pub(crate) const EFFORT_OTHERWISE: Effort =
         Effort { subsets: 2, subsets_for_each_state: 2, fuel_for_each_edge: 20 };
     /// Large guards make every step dearer, so a weak graph also gets a multiple of the ticks so far, up to this cap.
