@@ -4,11 +4,11 @@
 //! |---|---|---|
 //! | deterministic, on finite models | a Boolean combination of many parts | products and residuals take turns |
 //! | | any other | residuals |
-//! | nondeterministic | with a part such as `G F p`, on infinite models | the graph and composition; the smaller wins |
+//! | nondeterministic | with a part such as `G F p`, on infinite models | the graph and composition; the smaller that fuel allows wins |
 //! | | with a negated star | the graph and the complement take turns |
 //! | | any other | the graph |
 //!
-//! Turns are measured in fuel, so the same construction wins on every run.
+//! `docs/routes.md` has the options that leave a rival out. Turns are measured in fuel, so the same construction wins on every run.
 
 use super::build::build;
 use super::compose::{composed, needs_whole_product};
@@ -64,7 +64,7 @@ impl Task {
 pub(crate) struct Built {
     pub(crate) graph: Graph,
     pub(crate) factors: Option<LaterFactors>,
-    /// How many nodes were explored for it.
+    /// The nodes of the first construction that finished, which need not be the winner.
     pub(crate) nodes: usize,
     pub(crate) route: Route,
 }
@@ -180,10 +180,11 @@ fn whole_or_composed(cx: &mut Context, written: Id, formula: Id, real: Guard) ->
                 }
                 // With its suspendable parts outside, the formula may have met laws that it missed before.
                 if best.graph.states.len() >= FEWEST_STATES_TO_REWRITE_AGAIN
-                    && budget.takes(Route::SecondRewriting)
+                    && budget.allows(Route::SecondRewriting)
                 {
                     let again = rewrite(&mut cx.store, outside, Models::Infinite)?;
                     if again != formula {
+                        budget.note(Route::SecondRewriting);
                         best.keep_smaller(Route::SecondRewriting, direct(cx, again)?.graph);
                     }
                 }

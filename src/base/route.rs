@@ -77,7 +77,12 @@ impl Routes {
     }
 
     fn named(list: &str) -> Self {
-        let is_named = |route: &&Route| list.split(',').any(|name| name == route.name());
+        let names = || list.split(',').map(str::trim).filter(|name| !name.is_empty());
+        debug_assert!(
+            names().all(|name| Route::ALL.iter().any(|route| route.name() == name)),
+            "no route: {list}"
+        );
+        let is_named = |route: &&Route| names().any(|name| name == route.name());
         Route::ALL.iter().filter(is_named).fold(Self::default(), |routes, &route| routes.with(route))
     }
 
