@@ -38,9 +38,7 @@ pub struct Arguments {
     pub command: Command,
 }
 
-// Building the flags of every command would take a tenth of a small translation's time.
 #[derive(Subcommand)]
-#[command(defer = true)]
 pub enum Command {
     /// Compile formulas to automata
     #[command(after_help = "\
