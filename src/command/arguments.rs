@@ -31,7 +31,7 @@ Formulas:
   future    X P  wX P  F P  G P  P U Q  P R Q  P W Q  F[1:3] P  G[1:3] P  P U[1:3] Q
   past      Y P  Z P  O P  H P  P S Q  O[1:3] P  H[1:3] P  P S[1:3] Q
   interval  P ; Q  P*  P+  (P1, P2) prj Q  empty  skip  len(3)  finite  fin(P)  keep(P)
-  step      next(x) = y  stable(x, heap)"
+  step      next(x) = y  stable(x, heap)  A becomes B"
 )]
 pub struct Arguments {
     #[command(subcommand)]

@@ -34,6 +34,8 @@ pub(crate) enum Assertion {
     Exists(Name, AssertionId),
     /// The operand holds in the next state. Only the evaluator knows this assertion.
     Later(AssertionId),
+    /// `A becomes B`. The solver does not know this assertion either.
+    Becomes(AssertionId, AssertionId),
 }
 
 /// What fits at most one part of any heap: its *footprint*.
@@ -56,7 +58,7 @@ pub(crate) struct Traits {
     pub(super) symbolic: bool,
     /// The assertion is a Boolean combination of `symbolic` ones.
     pub(super) combines_symbolic: bool,
-    /// The assertion counts predecessors, or has a quantifier.
+    /// The assertion counts predecessors, or has a quantifier or a `becomes`.
     pub(crate) counts: bool,
     pub(crate) quantifier_depth: usize,
     /// The most cells that it can count: 1 for an atom, summed over `#`.
@@ -157,6 +159,13 @@ impl Assertions {
             Node::Binary(Binary::Implies, ..) => {
                 Assertion::Or(vec![self.add(Assertion::Not(operands[0])), operands[1]])
             }
+            Node::Binary(Binary::Becomes, ..) => {
+                // The evaluator asks whether each side is open.
+                for &side in &operands {
+                    self.core(side);
+                }
+                Assertion::Becomes(operands[0], operands[1])
+            }
             Node::Binary(Binary::Iff, ..) => Assertion::Iff(operands[0], operands[1]),
             Node::Binary(Binary::Xor, ..) => {
                 Assertion::Iff(self.add(Assertion::Not(operands[0])), operands[1])
@@ -188,6 +197,11 @@ impl Assertions {
 
     pub(crate) fn equality(&mut self, a: Term, b: Term) -> AssertionId {
         self.add(Assertion::Equal(a, b))
+    }
+
+    /// Whether a side of a `becomes` is known to stay true when cells are added.
+    pub(super) fn is_open(&self, side: AssertionId) -> bool {
+        matches!(self.cores.get(&side), Some(Some(_)))
     }
 
     /// An enumerable C for which the assertion is `C # true`, if one is easy to see.
@@ -229,7 +243,7 @@ impl Assertions {
     fn add(&mut self, assertion: Assertion) -> AssertionId {
         let operands: Vec<Traits> = match &assertion {
             Assertion::Not(a) | Assertion::Later(a) | Assertion::Exists(_, a) => vec![self.traits(*a)],
-            Assertion::Iff(a, b) => vec![self.traits(*a), self.traits(*b)],
+            Assertion::Iff(a, b) | Assertion::Becomes(a, b) => vec![self.traits(*a), self.traits(*b)],
             Assertion::And(all) | Assertion::Or(all) | Assertion::Separate { parts: all, .. } => {
                 all.iter().map(|&id| self.traits(id)).collect()
             }
@@ -279,6 +293,8 @@ impl Assertions {
                 combines_symbolic: symbolic,
                 ..boolean
             },
+            // It quantifies over frames.
+            Assertion::Becomes(..) => Traits { reads_heap: true, quantifies_heap: true, ..counting },
             Assertion::Exists(..) => Traits {
                 enumerable,
                 quantifies_heap: boolean.reads_heap,

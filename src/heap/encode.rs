@@ -98,7 +98,7 @@ impl Encoding {
                 )?;
                 state.solver.and([!value[0], least, !too_many])?
             }
-            Assertion::Later(_) => return Err(crate::base::budget::Stop::Internal),
+            Assertion::Later(_) | Assertion::Becomes(..) => return Err(crate::base::budget::Stop::Internal),
             Assertion::Not(operand) => return self.require(all, *operand, !truth, cells),
             Assertion::Iff(a, b) => {
                 let mut case = |first: bool| {

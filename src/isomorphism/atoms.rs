@@ -1,7 +1,7 @@
 //! Lowers the syntax tree to PPTL, and gives each proposition and heap atom a number.
 
 use super::derived::{LONG_COUNT, binary, unary};
-use super::steps::at_the_end;
+use super::steps::{at_the_end, becomes};
 use crate::base::bdd::Variable;
 use crate::base::budget::{Outcome, Stop, deep};
 use crate::base::collections::{FxIndexSet, FxMap};
@@ -204,6 +204,11 @@ impl Lowering {
                 later.reverse();
                 self.each(tree, &later, store).and_then(|parts| store.chain(&parts))
             }
+            Node::Binary(Binary::Becomes, old, later) if tree.is_temporal(node) => {
+                let cases = becomes::by_frames(tree, old, later, &self.values, &store.budget)?;
+                self.lower(tree, cases, store)
+            }
+            Node::Binary(Binary::Becomes, ..) => self.step(tree, node, store),
             Node::Binary(operator, left, right) => {
                 let (left, right) = (self.lower(tree, left, store)?, self.lower(tree, right, store)?);
                 binary(store, operator, left, right)

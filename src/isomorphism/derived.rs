@@ -45,7 +45,7 @@ pub(super) fn binary(store: &mut Store, operator: Binary, left: Id, right: Id) -
             }
             store.until_between(first, last, left, right)
         }
-        Binary::Since | Binary::Trigger | Binary::SinceWithin(..) => Err(Stop::Internal),
+        Binary::Since | Binary::Trigger | Binary::SinceWithin(..) | Binary::Becomes => Err(Stop::Internal),
         Binary::Chop => store.chop(left, right),
         Binary::Implies => store.negate(left).and_then(|not_left| store.or(&[not_left, right])),
         Binary::Xor => store.negate(right).and_then(|not_right| binary(store, Binary::Iff, left, not_right)),

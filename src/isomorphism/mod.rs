@@ -98,9 +98,11 @@ impl Isomorphism {
             &budget,
         )?;
         let is_free = options.letters == Letters::Free;
-        if is_free && options.alphabet == Alphabet::Atoms {
-            normal = steps::heap::with_atoms(normal, &budget)?;
-        }
+        normal = if is_free && options.alphabet == Alphabet::Atoms {
+            steps::heap::with_atoms(normal, &budget)?
+        } else {
+            steps::becomes::spelt_out(normal, scope, &budget)?
+        };
         if let Some(scope) = &mut scope {
             if normal.tree.quantifies_over_time(normal.root) {
                 scope.enough = None;
@@ -108,11 +110,21 @@ impl Isomorphism {
                 scope.enough = Some(0);
             }
         }
-        Self::within(normal, scope, options, store)
+        Self::over_atoms(normal, scope, options, store)
     }
 
-    /// The formula must be [`steps::normalized`].
+    /// The formula must be [`steps::normalized`]. Each `becomes` is spelt out for the scope.
     pub(crate) fn within(
+        formula: Formula,
+        scope: Option<Scope>,
+        options: &Options,
+        store: &mut Store,
+    ) -> Result<(Self, Id), Failure> {
+        Self::over_atoms(steps::becomes::spelt_out(formula, scope, &store.budget)?, scope, options, store)
+    }
+
+    /// Like [`Self::within`], but a `becomes` stays one letter, which the theory cannot decide.
+    pub(crate) fn over_atoms(
         mut formula: Formula,
         mut scope: Option<Scope>,
         options: &Options,

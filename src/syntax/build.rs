@@ -155,8 +155,18 @@ fn check_bounds(first: u32, last: u32) -> Result<(), Error> {
     check_length(last)
 }
 
+fn check_state_formula(operator: &str, operand: &Formula) -> Result<(), Error> {
+    match operand.tree.beyond_one_heap(operand.root) {
+        Some(fault) => {
+            Err(Error::input(format!("an operand {fault}, but `{operator}` joins state formulas only")))
+        }
+        None => Ok(()),
+    }
+}
+
 /// Constructors. They refuse a name that is both a variable and a proposition, a variable or a number that
-/// text could not spell, and a temporal operand of `#`. The operators `&`, `|` and `^` return a `Result`
+/// text could not spell, and an operand of `#` or `becomes` that is no state formula.
+/// The operators `&`, `|` and `^` return a `Result`
 /// for that reason, and `!` cannot fail.
 impl Formula {
     /// `true` or `false`.
@@ -247,6 +257,10 @@ impl Formula {
         if let Binary::UntilWithin(first, last) | Binary::SinceWithin(first, last) = operator {
             check_bounds(first, last)?;
         }
+        if operator == Binary::Becomes {
+            check_state_formula("becomes", &self)?;
+            check_state_formula("becomes", &right)?;
+        }
         let (mut draft, left) = Draft::over(self);
         let right = draft.operand(right)?;
         Ok(draft.finish(Node::Binary(operator, left, right)))
@@ -263,10 +277,7 @@ impl Formula {
             });
         };
         let check = |operand: &Self| {
-            if junction == Junction::Separate && operand.tree.is_temporal(operand.root) {
-                return Err(Error::input("an operand is temporal, but `#` joins state formulas only"));
-            }
-            Ok(())
+            if junction == Junction::Separate { check_state_formula("#", operand) } else { Ok(()) }
         };
         check(&first)?;
         if operands.peek().is_none() {

@@ -87,6 +87,7 @@ const SYMBOLS: &[(&str, Token<'static>)] = &[
     ("≠", Token::Unequal),
     ("↦", Token::Relation(Relation::PointsTo)),
     ("↪", Token::Relation(Relation::Holds)),
+    ("⇝", Token::Binary(Binary::Becomes)),
     ("♯", Token::Sharp),
     ("∗", Token::Symbol('*')),
     ("∃", Token::Quantifier(Quantifier::Exists)),

@@ -5,7 +5,7 @@ use super::parser::Parser;
 use super::{Binary, Junction, Unary};
 
 /// Words that are operators only where a name could not stand.
-pub(super) const LETTER_OPERATORS: [(&str, Token<'static>); 7] = [
+pub(super) const LETTER_OPERATORS: [(&str, Token<'static>); 8] = [
     ("Y", Token::Prefix(Unary::Yesterday)),
     ("Z", Token::Prefix(Unary::WeakYesterday)),
     ("O", Token::Prefix(Unary::Once)),
@@ -13,6 +13,7 @@ pub(super) const LETTER_OPERATORS: [(&str, Token<'static>); 7] = [
     ("WX", Token::Prefix(Unary::WeakNext(1))),
     ("S", Token::Binary(Binary::Since)),
     ("T", Token::Binary(Binary::Trigger)),
+    ("becomes", Token::Binary(Binary::Becomes)),
 ];
 
 impl<'a> Parser<'a> {
@@ -32,10 +33,11 @@ impl<'a> Parser<'a> {
         let Token::Name(name) = self.peek(ahead) else { return None };
         let &(_, operator) = LETTER_OPERATORS.iter().find(|(word, _)| *word == name)?;
         let has_operand = match self.peek(ahead + 1) {
-            Token::Junction(Junction::Separate) => false,
+            // In `emp becomes #x >= 1`, the `#` counts predecessors.
+            Token::Junction(Junction::Separate) => matches!(self.peek(ahead + 3), Token::Comparison(_)),
             Token::Symbol('[') => matches!(name, "WX" | "O" | "H" | "S"),
             // In `O S p`, the `O` is a name. Looking no further keeps a row of such letters linear.
-            Token::Name("S" | "T") if matches!(operator, Token::Prefix(_)) => {
+            Token::Name("S" | "T" | "becomes") if matches!(operator, Token::Prefix(_)) => {
                 !self.could_start_operand(ahead + 2) && self.peek(ahead + 2) != Token::Symbol('[')
             }
             _ => self.could_start_operand(ahead + 1),

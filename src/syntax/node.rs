@@ -125,6 +125,10 @@ impl Node {
         }
     }
 
+    pub(crate) fn is_becomes(&self) -> bool {
+        matches!(self, Node::Binary(Binary::Becomes, ..))
+    }
+
     pub(crate) fn is_past(&self) -> bool {
         matches!(
             self,

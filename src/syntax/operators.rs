@@ -129,6 +129,8 @@ pub enum Binary {
     Trigger,
     /// `P S[m:n] Q`.
     SinceWithin(u32, u32),
+    /// `A becomes B`, of two state formulas.
+    Becomes,
 }
 
 /// An associative operator, with any number of operands.

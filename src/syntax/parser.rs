@@ -39,7 +39,7 @@ pub(super) struct Parsed<'a> {
 
 pub(super) const CHOP: u8 = 1;
 pub(super) const ARROW: u8 = 2;
-pub(super) const PREFIX: u8 = 8;
+pub(super) const PREFIX: u8 = 9;
 
 pub(super) fn binary_level(operator: Binary) -> u8 {
     match operator {
@@ -48,6 +48,7 @@ pub(super) fn binary_level(operator: Binary) -> u8 {
         Binary::Xor => 3,
         Binary::Until | Binary::Release | Binary::WeakUntil | Binary::StrongRelease => 6,
         Binary::UntilWithin(..) | Binary::Since | Binary::Trigger | Binary::SinceWithin(..) => 6,
+        Binary::Becomes => 7,
     }
 }
 
@@ -55,7 +56,7 @@ pub(super) fn junction_level(junction: Junction) -> u8 {
     match junction {
         Junction::Or => 4,
         Junction::And => 5,
-        Junction::Separate => 7,
+        Junction::Separate => 8,
     }
 }
 
@@ -212,8 +213,13 @@ impl<'a> Parser<'a> {
                         other => other,
                     };
                     let right_start = self.span().start;
-                    let right =
-                        self.nested(|parser| parser.operators(level + u8::from(operator == Binary::Xor)))?;
+                    let tighter = u8::from(matches!(operator, Binary::Xor | Binary::Becomes));
+                    let right = self.nested(|parser| parser.operators(level + tighter))?;
+                    if operator == Binary::Becomes && self.infix() == Token::Binary(operator) {
+                        return Err(Error::input("`becomes` does not chain")
+                            .at(self.text, self.span())
+                            .with_help("write two steps as `(A becomes B) & X (B becomes C)`"));
+                    }
                     if operator == Binary::Xor
                         && (self.is_bare_or(left, start) || self.is_bare_or(right, right_start))
                     {

@@ -37,6 +37,10 @@ impl Tree {
             {
                 return true;
             }
+            // On a projection, a `becomes` tries each set of locations for its frame.
+            if self[id].is_becomes() && self.is_temporal(id) {
+                return true;
+            }
             pending.extend(self[id].polarities(truth).into_iter().filter(|&operand| seen.insert(operand)));
         }
         false
@@ -100,6 +104,7 @@ impl Count<'_> {
             Node::Quantified(quantifier, _, body) if is_existential(quantifier, truth) => {
                 self.of(body, truth)?.checked_add(1)
             }
+            Node::Binary(Binary::Becomes, ..) => None,
             Node::Unary(Unary::Not, operand) => self.of(operand, !truth),
             Node::Unary(Unary::Next(_) | Unary::WeakNext(_) | Unary::Fin, operand) => self.of(operand, truth),
             Node::Unary(Unary::Sometimes, operand) if truth => self.of(operand, truth),

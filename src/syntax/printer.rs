@@ -226,6 +226,7 @@ impl Printer<'_> {
                 bounded = format!(" S[{first}:{last}] ");
                 (bounded.as_str(), level + 1, level)
             }
+            Binary::Becomes => (" becomes ", level + 1, level + 1),
             Binary::Since => (" S ", level + 1, level),
             Binary::Trigger => (" T ", level + 1, level),
             Binary::Until => (" U ", level + 1, level),

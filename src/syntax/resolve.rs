@@ -7,7 +7,7 @@ use super::parser::{Parsed, Phrase, PhraseId};
 use super::refusals::foreign_word;
 use super::warnings::{MOST_WARNINGS, about_prime, about_proposition, about_variable, warnings_if_infinite};
 use super::{
-    DEEPEST_NESTING, Formula, Junction, Name, Node, NodeId, Quantifier, Term, Tree, Unary, too_deep,
+    Binary, DEEPEST_NESTING, Formula, Junction, Name, Node, NodeId, Quantifier, Term, Tree, Unary, too_deep,
 };
 use crate::base::budget::deep;
 use crate::base::collections::{FxIndexMap, FxMap, FxSet};
@@ -169,15 +169,18 @@ impl<'a> Resolver<'a> {
             }
             Phrase::Unary(operator, operand) => Node::Unary(*operator, self.formula(*operand, scope)?),
             Phrase::Binary(operator, left, right) => {
-                Node::Binary(*operator, self.formula(*left, scope)?, self.formula(*right, scope)?)
+                let operands = [self.formula(*left, scope)?, self.formula(*right, scope)?];
+                if *operator == Binary::Becomes {
+                    let help = "prefix operators bind tighter than `becomes`, as in `G (A becomes B)`";
+                    self.check_state_formulas("becomes", &[*left, *right], &operands, help)?;
+                }
+                Node::Binary(*operator, operands[0], operands[1])
             }
             Phrase::Junction(junction, phrases) => {
                 let operands = self.formulas(phrases, scope)?;
-                let temporal = operands.iter().position(|&operand| self.tree.is_temporal(operand));
-                if let (Junction::Separate, Some(position)) = (junction, temporal) {
-                    return Err(self
-                        .error(phrases[position], "this is temporal, but `#` joins state formulas only".into())
-                        .with_help("prefix operators bind tighter than `#`, as in `G (A # B)`; and a `*` before an operand means `#`"));
+                if *junction == Junction::Separate {
+                    let help = "prefix operators bind tighter than `#`, as in `G (A # B)`; and a `*` before an operand means `#`";
+                    self.check_state_formulas("#", phrases, &operands, help)?;
                 }
                 Node::Junction(*junction, operands)
             }
@@ -197,6 +200,28 @@ impl<'a> Resolver<'a> {
             }
         };
         Ok(self.tree.add(node))
+    }
+
+    fn check_state_formulas(
+        &self,
+        operator: &str,
+        phrases: &[PhraseId],
+        operands: &[NodeId],
+        about_time: &str,
+    ) -> Result<(), Error> {
+        for (&phrase, &operand) in phrases.iter().zip(operands) {
+            if let Some(fault) = self.tree.beyond_one_heap(operand) {
+                let error =
+                    self.error(phrase, format!("this {fault}, but `{operator}` joins state formulas only"));
+                let about_frames = "one `becomes` changes several parts at once, as in `A # C becomes B # D`";
+                return Err(error.with_help(if self.tree.is_temporal(operand) {
+                    about_time
+                } else {
+                    about_frames
+                }));
+            }
+        }
+        Ok(())
     }
 
     fn application(

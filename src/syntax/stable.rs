@@ -51,7 +51,7 @@ impl Tree {
         }
     }
 
-    pub(super) fn is_same_heap(&self, id: NodeId) -> bool {
+    pub(crate) fn is_same_heap(&self, id: NodeId) -> bool {
         let Node::Quantified(Quantifier::Forall, a, inner) = self[id] else { return false };
         let Node::Quantified(Quantifier::Forall, b, same) = self[inner] else { return false };
         let Node::Binary(Binary::Iff, now, later) = self[same] else { return false };

@@ -38,6 +38,22 @@ impl Tree {
         Ok(changed)
     }
 
+    /// Changes each subformula, after its operands.
+    pub(crate) fn rewritten(
+        &mut self,
+        root: NodeId,
+        mut change: impl FnMut(&mut Self, Node) -> Node,
+    ) -> NodeId {
+        let mut copies = FxMap::default();
+        for id in self.subformulas(root) {
+            let Ok(node) =
+                self[id].map_operands(|operand| Ok::<_, std::convert::Infallible>(copies[&operand]));
+            let node = change(self, node);
+            copies.insert(id, self.add(node));
+        }
+        copies[&root]
+    }
+
     /// Copies a formula from another tree.
     pub(crate) fn import(&mut self, other: &Tree, root: NodeId) -> NodeId {
         let mut copies = FxMap::default();

@@ -12,6 +12,7 @@ struct Contents {
     step: bool,
     quantifier_over_time: bool,
     past: bool,
+    becomes: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -33,19 +34,26 @@ impl Tree {
     pub(crate) fn add(&mut self, node: Node) -> NodeId {
         let temporal = match node {
             Node::Extent(_) | Node::Projection(..) => true,
-            Node::Unary(..) | Node::Binary(..) if !node.is_boolean() => true,
+            Node::Unary(..) | Node::Binary(..) if !node.is_boolean() && !node.is_becomes() => true,
             _ => node.operands().any(|operand| self.is_temporal(operand)),
         };
         let contents = match node {
-            Node::HeapStep(_) => {
-                Contents { temporal: false, step: true, quantifier_over_time: false, past: false }
-            }
+            Node::HeapStep(_) => Contents {
+                temporal: false,
+                step: true,
+                quantifier_over_time: false,
+                past: false,
+                becomes: false,
+            },
             _ => Contents {
                 temporal,
+                becomes: node.is_becomes() || node.operands().any(|operand| self.has_becomes(operand)),
                 step: node.terms().any(Term::is_next)
+                    || (node.is_becomes() && !temporal)
                     || node.operands().any(|operand| self.has_step(operand)),
                 past: node.is_past() || node.operands().any(|operand| self.has_past(operand)),
-                quantifier_over_time: (temporal && matches!(node, Node::Quantified(..)))
+                quantifier_over_time: (temporal
+                    && (node.is_becomes() || matches!(node, Node::Quantified(..))))
                     || node.operands().any(|operand| self.quantifies_over_time(operand)),
             },
         };
@@ -77,9 +85,22 @@ impl Tree {
         self.contents[id.index()].temporal
     }
 
-    /// Whether the formula has a term `next(x)` or a [`Node::HeapStep`].
+    /// Whether the formula has a term `next(x)`, a `becomes` or a [`Node::HeapStep`].
     pub(crate) fn has_step(&self, id: NodeId) -> bool {
         self.contents[id.index()].step
+    }
+
+    /// Whether the formula has a `becomes` outside every [`Node::HeapStep`].
+    pub(crate) fn has_becomes(&self, id: NodeId) -> bool {
+        self.contents[id.index()].becomes
+    }
+
+    /// What keeps the formula from being an operand of `#` or `becomes`, if anything does.
+    pub(super) fn beyond_one_heap(&self, id: NodeId) -> Option<&'static str> {
+        if self.is_temporal(id) {
+            return Some("is temporal");
+        }
+        self.has_becomes(id).then_some("has a `becomes`")
     }
 
     pub(crate) fn quantifies_over_time(&self, id: NodeId) -> bool {

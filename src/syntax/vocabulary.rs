@@ -33,7 +33,10 @@ impl Tree {
     pub(crate) fn reads_heap(&self, root: NodeId) -> bool {
         self.subformulas(root).into_iter().any(|id| match self[id] {
             Node::Relation(relation, ..) => !matches!(relation, Relation::Equal | Relation::Unequal),
-            ref node => matches!(node, Node::Emp | Node::Cell(_) | Node::Alloc(_) | Node::Preds(..)),
+            ref node => {
+                node.is_becomes()
+                    || matches!(node, Node::Emp | Node::Cell(_) | Node::Alloc(_) | Node::Preds(..))
+            }
         })
     }
 
@@ -62,6 +65,7 @@ impl Tree {
             }
         }
         found.has_memory |= node.terms().next().is_some()
+            || node.is_becomes()
             || matches!(node, Node::Emp | Node::Quantified(..) | Node::Junction(Junction::Separate, _));
         let outer = bound.len();
         match *node {

@@ -78,6 +78,8 @@ pub(crate) fn with_frame_lemmas(formula: &Formula, budget: &Budget) -> Outcome<F
     let frame = tree.add(Node::Binary(Binary::Implies, is_same, lemmas));
     let frame = tree.add(Node::Unary(Unary::Keep, frame));
     let root = tree.join(Junction::And, vec![formula.root, frame]);
+    let root = tree
+        .rewritten(root, |tree, node| if node.is_becomes() { Node::HeapStep(tree.add(node)) } else { node });
     Ok(Formula::new(tree, root))
 }
 
@@ -104,6 +106,7 @@ fn value(tree: &Tree, root: NodeId, link: &Node, now: bool, later: bool) -> Opti
                 Node::Extent(extent) => Some(extent == Extent::More),
                 Node::Unary(Unary::Next(_) | Unary::WeakNext(_), operand) => values[&operand][1],
                 Node::Unary(Unary::Not, operand) => of(operand).map(|value| !value),
+                Node::Binary(Binary::Becomes, ..) => None,
                 Node::Binary(Binary::Implies, a, b) => Some(!of(a)? || of(b)?),
                 Node::Binary(operator, a, b) => Some((of(a)? == of(b)?) == (operator == Binary::Iff)),
                 Node::Junction(junction @ (Junction::And | Junction::Or), ref operands) => {

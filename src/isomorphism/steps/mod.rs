@@ -6,6 +6,7 @@
 //! interval it is one atom over two memory states. Any other quantifier over time is spelt out, value by value.
 //! `docs/heaps.md` has the proofs.
 
+pub(super) mod becomes;
 mod elimination;
 pub(crate) mod heap;
 pub(crate) mod links;
@@ -42,6 +43,7 @@ pub(super) fn at_the_end(tree: &mut Tree, id: NodeId, budget: &Budget) -> Outcom
     let node = match tree[id].clone() {
         Node::Unary(Unary::Next(_), _) | Node::Extent(Extent::More) => Node::Constant(false),
         Node::Unary(Unary::WeakNext(_), _) | Node::Extent(Extent::Empty) => Node::Constant(true),
+        node if node.is_becomes() => Node::Constant(false),
         Node::HeapStep(body) => return deep(|| at_the_end(tree, body, budget)),
         _ if !tree.has_step(id) && !tree.is_temporal(id) => return Ok(id),
         node if node.terms().next().is_some() => Node::Constant(false),
@@ -122,6 +124,7 @@ impl Rewriter<'_> {
             }
             Node::Projection(parts, projected) => {
                 let parts = parts.iter().map(|&part| self.normalize(part)).collect::<Outcome<_>>()?;
+                let projected = becomes::with_next(self.tree, projected, &self.bound, self.budget)?;
                 Node::Projection(parts, self.without_steps(projected)?)
             }
             node => node.map_operands(|operand| self.normalize(operand))?,
@@ -136,7 +139,7 @@ impl Rewriter<'_> {
             return Ok(id);
         }
         self.budget.charge(entry_bytes::<Node>())?;
-        if self.tree.is_temporal(id) || self.tree[id].is_boolean() {
+        if (self.tree.is_temporal(id) && !self.tree[id].is_becomes()) || self.tree[id].is_boolean() {
             let node = self.tree[id].clone().map_operands(|operand| deep(|| self.without_steps(operand)))?;
             return Ok(self.tree.add(node));
         }

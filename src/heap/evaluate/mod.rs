@@ -1,8 +1,10 @@
 //! The truth of an assertion in a concrete state. Footprints make `#` of lists take linear time; only
 //! parts without one need a search through subsets.
 
+mod becomes;
+
 use super::assertion::Shape;
-use super::{Assertion, AssertionId, Assertions, Memory};
+use super::{Assertion, AssertionId, Assertions, Heap, Memory};
 use crate::base::budget::{Budget, Outcome, deep};
 use crate::base::collections::FxSet;
 use crate::syntax::{Name, Term};
@@ -32,6 +34,8 @@ impl SubHeap {
 pub(crate) struct Evaluator<'a> {
     assertions: &'a Assertions,
     memory: &'a Memory,
+    /// The heap is that of `memory`, except on the right of a `becomes`.
+    heap: &'a Heap,
     /// The next state, for steps. Without it, `next(x)` is a variable of `memory`.
     later: Option<&'a Memory>,
     /// The values that quantifiers try.
@@ -52,6 +56,7 @@ impl<'a> Evaluator<'a> {
         Self {
             assertions,
             memory,
+            heap: &memory.heap,
             later: None,
             domain,
             budget,
@@ -72,7 +77,7 @@ impl<'a> Evaluator<'a> {
     }
 
     pub(super) fn sub_heap(&self, cells: &[usize]) -> SubHeap {
-        let mut part = SubHeap { has: bitvec![0; self.memory.heap.cells().len()], len: 0 };
+        let mut part = SubHeap { has: bitvec![0; self.heap.cells().len()], len: 0 };
         part.change(cells, true);
         part
     }
@@ -101,7 +106,7 @@ impl<'a> Evaluator<'a> {
                 Assertion::Contains(shape) => self.footprint(*shape, heap)?.is_some(),
                 Assertion::Preds(term, comparison, count) => {
                     self.budget.spend(heap.len / 8)?;
-                    let (value, cells) = (self.value(*term), self.memory.heap.cells());
+                    let (value, cells) = (self.value(*term), self.heap.cells());
                     value != 0
                         && comparison.holds(
                             heap.has.iter_ones().filter(|&cell| cells[cell].1 == value).count() as u64,
@@ -109,6 +114,7 @@ impl<'a> Evaluator<'a> {
                         )
                 }
                 Assertion::Later(operand) => self.in_next_state()?.holds(*operand)?,
+                Assertion::Becomes(old, new) => self.becomes(*old, *new)?,
                 Assertion::Not(operand) => !self.holds_in(*operand, heap)?,
                 Assertion::Iff(a, b) => self.holds_in(*a, heap)? == self.holds_in(*b, heap)?,
                 Assertion::And(operands) => !self.some_is(operands, false, heap)?,
@@ -179,7 +185,7 @@ impl<'a> Evaluator<'a> {
                         return Ok(false);
                     }
                     Shape::PointsTo(a, b) if b == variable => {
-                        let heap = &self.memory.heap;
+                        let heap = self.heap;
                         values.extend(heap.find(self.value(a)).map(|cell| heap.cells()[cell].1));
                     }
                     _ => {}
@@ -190,6 +196,12 @@ impl<'a> Evaluator<'a> {
                     if !self.in_next_state()?.collect_compared(name, operand, values)? {
                         return Ok(false);
                     }
+                }
+                Assertion::Becomes(old, new) => {
+                    if !self.on_next_heap()?.collect_compared(name, new, values)? {
+                        return Ok(false);
+                    }
+                    pending.push(old);
                 }
                 Assertion::Not(operand) => pending.push(operand),
                 Assertion::Iff(a, b) => pending.extend([a, b]),
@@ -211,8 +223,8 @@ impl<'a> Evaluator<'a> {
     }
 
     fn footprint(&self, shape: Shape, heap: &SubHeap) -> Outcome<Option<Cells>> {
-        let cells = self.memory.heap.cells();
-        let find = |location: u64| self.memory.heap.find(location).filter(|&cell| heap.has[cell]);
+        let cells = self.heap.cells();
+        let find = |location: u64| self.heap.find(location).filter(|&cell| heap.has[cell]);
         Ok(match shape {
             Shape::Empty => Some(Vec::new()),
             Shape::Cell(a) => find(self.value(a)).map(|cell| vec![cell]),
@@ -261,29 +273,15 @@ impl<'a> Evaluator<'a> {
             }
             return Ok(None);
         }
-        // The smallest and the largest subsets are the likeliest.
         let available: Cells = heap.has.iter_ones().collect();
-        for size in (0..=available.len())
-            .map(|turn| if turn % 2 == 0 { turn / 2 } else { available.len() - turn / 2 })
-        {
-            let mut chosen: Vec<usize> = (0..size).collect();
-            loop {
-                let cells: Cells = chosen.iter().map(|&position| available[position]).collect();
-                self.budget.spend(size / 4)?;
-                if self.holds_in(first, &mut self.sub_heap(&cells))?
-                    && let Some(shares) = with_first_on(self, cells, heap)?
-                {
-                    return Ok(Some(shares));
-                }
-                let Some(moved) = (0..size).rfind(|&place| chosen[place] + size - place < available.len())
-                else {
-                    break;
-                };
-                let start = chosen[moved] + 1;
-                chosen[moved..].iter_mut().zip(start..).for_each(|(position, next)| *position = next);
+        find_in_subsets(&available, |cells| {
+            self.budget.spend(cells.len() / 4)?;
+            if self.holds_in(first, &mut self.sub_heap(&cells))? {
+                with_first_on(self, cells, heap)
+            } else {
+                Ok(None)
             }
-        }
-        Ok(None)
+        })
     }
 
     /// The parts of the heap that satisfy an enumerable assertion.
@@ -334,4 +332,27 @@ impl<'a> Evaluator<'a> {
         found.dedup();
         Ok(found)
     }
+}
+
+/// The first result that the test gives for a subset. The smallest and the largest are the likeliest.
+fn find_in_subsets<T>(
+    available: &[usize],
+    mut test: impl FnMut(Cells) -> Outcome<Option<T>>,
+) -> Outcome<Option<T>> {
+    for size in
+        (0..=available.len()).map(|turn| if turn % 2 == 0 { turn / 2 } else { available.len() - turn / 2 })
+    {
+        let mut chosen: Vec<usize> = (0..size).collect();
+        loop {
+            if let Some(found) = test(chosen.iter().map(|&position| available[position]).collect())? {
+                return Ok(Some(found));
+            }
+            let Some(moved) = (0..size).rfind(|&place| chosen[place] + size - place < available.len()) else {
+                break;
+            };
+            let start = chosen[moved] + 1;
+            chosen[moved..].iter_mut().zip(start..).for_each(|(position, next)| *position = next);
+        }
+    }
+    Ok(None)
 }
