@@ -134,7 +134,7 @@ def verify(
 
 def explain(
     formula: str | Formula,
-    stage: Literal["parsed", "restricted", "isomorphic", "normal-form", "lnfg"],
+    stage: Literal["parsed", "restricted", "isomorphic", "normal-form", "lnfg", "shapes"],
     **options: Unpack[Options],
 ) -> Explanation:
     """Shows one stage of the translation."""

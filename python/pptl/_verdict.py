@@ -127,7 +127,7 @@ class Verdict:
 
 
 class Explanation(str):
-    """The text of one stage of the translation. The stage "lnfg" also draws itself."""
+    """The text of one stage of the translation. The stages "lnfg" and "shapes" also draw themselves."""
 
     __module__ = "pptl"
     dot: str | None = None

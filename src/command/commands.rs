@@ -211,7 +211,7 @@ pub fn verify(
 
 pub fn explain(stage: Stage, question: &Question, matches: &ArgMatches) -> Finished {
     let view = question.display.format;
-    if view != View::Text && stage != Stage::Lnfg {
+    if view != View::Text && !matches!(stage, Stage::Lnfg | Stage::Shapes) {
         return Err(Problem::new("this stage is a formula, and has no picture")
             .with_help("use --stage lnfg, or leave out --format"));
     }

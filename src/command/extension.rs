@@ -26,7 +26,7 @@ fn formats(command: &Command) -> Option<(&Common, &'static str, &'static [&'stat
         | Command::Valid(question)
         | Command::Equiv(question)
         | Command::Verify { question, .. }
-        | Command::Explain { stage: Stage::Lnfg, question } => {
+        | Command::Explain { stage: Stage::Lnfg | Stage::Shapes, question } => {
             (&question.common, name(question.display.format), PICTURES)
         }
         Command::Emptiness { display, common, .. } => (common, name(display.format), PICTURES),

@@ -19,6 +19,7 @@ pub const STAGES: Words<Stage> = &[
     ("isomorphic", Stage::Isomorphic),
     ("normal-form", Stage::NormalForm),
     ("lnfg", Stage::Lnfg),
+    ("shapes", Stage::Shapes),
 ];
 
 pub(super) fn one_of<T: Copy + Send + Sync>(words: Words<T>) -> impl TypedValueParser<Value = T> {

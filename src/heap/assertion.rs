@@ -205,7 +205,7 @@ impl Assertions {
     }
 
     /// An enumerable C for which the assertion is `C # true`, if one is easy to see.
-    fn core(&mut self, id: AssertionId) -> Option<AssertionId> {
+    pub(super) fn core(&mut self, id: AssertionId) -> Option<AssertionId> {
         if let Some(&known) = self.cores.get(&id) {
             return known;
         }

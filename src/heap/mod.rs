@@ -8,6 +8,7 @@ mod equalities;
 mod evaluate;
 mod memory;
 mod search;
+pub(crate) mod shape;
 mod symbolic_heap;
 mod symbolic_state;
 

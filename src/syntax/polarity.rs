@@ -26,14 +26,16 @@ fn is_existential(quantifier: Quantifier, truth: bool) -> bool {
 }
 
 impl Tree {
-    /// Whether some quantifier is universal when the formula has the value `truth`, and its body passes
-    /// the test.
+    /// Whether some quantifier is universal when the formula has the value `truth`. It looks only into the
+    /// subformulas that pass the test.
     fn has_universal(&self, root: NodeId, truth: bool, test: impl Fn(NodeId) -> bool) -> bool {
         let (mut pending, mut seen) = (vec![(root, truth)], FxSet::default());
         while let Some((id, truth)) = pending.pop() {
-            if let Node::Quantified(quantifier, _, body) = self[id]
+            if !test(id) {
+                continue;
+            }
+            if let Node::Quantified(quantifier, ..) = self[id]
                 && !is_existential(quantifier, truth)
-                && test(body)
             {
                 return true;
             }
@@ -47,13 +49,13 @@ impl Tree {
     }
 
     /// Whether an interval on which the formula has the value `truth` keeps it when locations are added.
-    /// Only a universal quantifier can prevent that.
+    /// Only a universal quantifier can prevent that, and not those of `stable(heap)`, since new locations have no cells.
     pub(crate) fn survives_more_locations(&self, root: NodeId, truth: bool) -> bool {
-        !self.has_universal(root, truth, |_| true)
+        !self.has_universal(root, truth, |id| !self.is_same_heap(id))
     }
 
     pub(crate) fn has_universal_over_time(&self, root: NodeId) -> bool {
-        self.has_universal(root, true, |body| self.is_temporal(body))
+        self.has_universal(root, true, |id| self.is_temporal(id))
     }
 
     /// The most values that the existential quantifiers over time pick in one model. `None` if there is no

@@ -2,6 +2,7 @@
 
 mod graph;
 mod isomorphic;
+mod shapes;
 
 use crate::base::bdd::Guard;
 use crate::base::budget::{Outcome, within_limits};
@@ -28,6 +29,8 @@ pub enum Stage {
     NormalForm,
     /// The labelled normal form graph.
     Lnfg,
+    /// The shapes that prove the formula valid or unsatisfiable for every number of locations.
+    Shapes,
 }
 
 /// One stage of one formula. `Display` writes it as text.
@@ -39,7 +42,7 @@ pub struct Explanation {
 }
 
 impl Explanation {
-    /// A picture in the language of Graphviz, for [`Stage::Lnfg`].
+    /// A picture in the language of Graphviz, for [`Stage::Lnfg`] and [`Stage::Shapes`].
     pub fn to_dot(&self) -> Option<String> {
         self.dot.clone()
     }
@@ -56,7 +59,7 @@ impl fmt::Display for Explanation {
     }
 }
 
-/// Shows what a stage makes of a formula. The text of every stage but the graph parses as a formula.
+/// Shows what a stage makes of a formula. The text of every stage but the graph and the shapes parses as a formula.
 pub fn explain(formula: &Formula, stage: Stage, options: &Options) -> Result<Explanation, Error> {
     let alphabet = match stage {
         Stage::Parsed => Alphabet::Atoms,
@@ -64,6 +67,11 @@ pub fn explain(formula: &Formula, stage: Stage, options: &Options) -> Result<Exp
         _ => options.alphabet,
     };
     within_limits(options, |budget| {
+        if stage == Stage::Shapes {
+            let proof = shapes::Proof::find(formula, options, budget)?;
+            let statistics = Statistics { explored: proof.shapes.len(), ..Statistics::default() };
+            return Ok(Explanation { text: proof.to_string(), dot: Some(proof.to_dot()), statistics });
+        }
         let has_guards = matches!(stage, Stage::NormalForm | Stage::Lnfg);
         let mut store =
             Store::new(budget, if has_guards { StateFormulas::Merged } else { StateFormulas::Apart })?;
@@ -81,7 +89,7 @@ pub fn explain(formula: &Formula, stage: Stage, options: &Options) -> Result<Exp
             }
             Stage::Isomorphic => isomorphic::text(&mut isomorphism, budget)?,
             Stage::NormalForm => normal_form(&mut isomorphism, store, root, options.models)?,
-            Stage::Lnfg => {
+            Stage::Lnfg | Stage::Shapes => {
                 let graph = graph::Graph::new(&mut isomorphism, store, root, options.models)?;
                 (dot, nodes) = (Some(graph.to_dot()), graph.nodes.len());
                 graph.to_string()

@@ -11,6 +11,7 @@ mod lasso;
 mod markers;
 mod model;
 mod reachability;
+pub(crate) mod shapes;
 mod symmetry;
 #[cfg(test)]
 mod tests;

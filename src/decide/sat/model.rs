@@ -1,5 +1,6 @@
 //! The search for a real interval, around the search for a word.
 
+use super::shapes::{self, Finding, Inquiry};
 use super::symmetry::with_first_state_numbered;
 use super::{Search, witness};
 use crate::base::budget::{Budget, Failure, Stop};
@@ -55,8 +56,23 @@ pub(super) fn find_model_by(
     let scope = choose_scope(formula, &picked, options, budget)?;
     let mut finder =
         Finder { search, original: formula, options, budget, scope, statistics: Statistics::default() };
-    let witness = match scope {
-        Some(scope)
+    let finding = match scope {
+        Some(Scope { locations, .. }) if options.alphabet == Alphabet::Atoms => {
+            let inquiry = Inquiry { original: formula, searched: &picked, locations, options };
+            shapes::decide(&inquiry, budget, &mut finder.statistics.explored, |_, _| ())?
+        }
+        _ => Finding::Undecided,
+    };
+    let witness = match (finding, scope) {
+        (Finding::Refuted(()), Some(scope)) => {
+            finder.scope = Some(Scope { enough: Some(0), ..scope });
+            None
+        }
+        (Finding::Model(witness), Some(scope)) => {
+            finder.scope = Some(Scope { locations: witness.locations.unwrap_or(scope.locations), ..scope });
+            Some(witness)
+        }
+        (_, Some(scope))
             if picked.tree.quantifies_over_time(picked.root) && options.alphabet == Alphabet::Atoms =>
         {
             finder.small_first(&picked, scope)?

@@ -1,0 +1,145 @@
+//! The shapes that a proof has reached, as text and as a picture.
+
+use crate::base::budget::{Budget, Failure};
+use crate::base::error::Error;
+use crate::base::options::Options;
+use crate::decide::sat::shapes::{self, Finding, Inquiry, Product};
+use crate::formats::dot::{DOT_STYLE, dot_text};
+use crate::heap::shape::{Count, Link, NULL, Shape};
+use crate::isomorphism::choose_scope;
+use crate::isomorphism::steps::{normalized, picking};
+use crate::syntax::{Formula, Term, Tree};
+use std::collections::BTreeSet;
+use std::fmt;
+use std::sync::Arc;
+
+pub(super) struct Proof {
+    verdict: &'static str,
+    pub(super) shapes: Vec<Named>,
+}
+
+pub(super) struct Named {
+    shape: Shape,
+    /// For each node, the terms whose value it is, or else a number of its own.
+    names: Vec<Vec<String>>,
+    successors: BTreeSet<usize>,
+}
+
+impl Proof {
+    /// Proves the formula valid, or else unsatisfiable.
+    pub(super) fn find(formula: &Formula, options: &Options, budget: &Arc<Budget>) -> Result<Self, Failure> {
+        for (question, verdict) in [(&formula.negated(), "valid"), (formula, "unsatisfiable")] {
+            let searched = picking::with_stable_variables(&normalized(question, budget)?, budget)?;
+            let Some(scope) = choose_scope(question, &searched, options, budget)? else { break };
+            let inquiry =
+                Inquiry { original: question, searched: &searched, locations: scope.locations, options };
+            if let Finding::Refuted(shapes) = shapes::decide(&inquiry, budget, &mut 0, named)? {
+                return Ok(Self { verdict, shapes });
+            }
+        }
+        let error = Error::input("shapes prove this formula neither valid nor unsatisfiable");
+        Err(error.with_help("they need `becomes` or `stable(heap)`; `sat` and `valid` show witnesses").into())
+    }
+
+    pub(super) fn to_dot(&self) -> String {
+        let mut dot = format!("digraph shapes {{\n  rankdir=LR;\n{DOT_STYLE}");
+        // Graphviz stacks clusters from the bottom up.
+        for (number, named) in self.shapes.iter().enumerate().rev() {
+            let title = dot_text([format!("shape {number}{}", named.steps()), named.rest()]);
+            dot += &format!("  subgraph cluster_{number} {{\n    label={title};\n    style=rounded;\n");
+            for (node, (link, names)) in named.shape.links.iter().zip(&named.names).enumerate() {
+                let style = match link {
+                    _ if node == NULL => "shape=plaintext, style=\"\"",
+                    Link::Absent => "shape=box, style=dashed",
+                    Link::Unknown => "shape=box, style=dotted",
+                    Link::Present | Link::Path { .. } => "shape=box",
+                };
+                dot += &format!("    s{number}n{node} [{style}, label={}];\n", dot_text([names.join(" = ")]));
+                if let Link::Path { target, inner } = *link {
+                    let bold = format!(" [penwidth=2.5, label=\"{} links\"]", amount(inner, 1));
+                    let style = if inner == Count::ZERO { "" } else { &bold };
+                    dot += &format!("    s{number}n{node} -> s{number}n{target}{style};\n");
+                }
+            }
+            dot += "  }\n";
+        }
+        dot + "}\n"
+    }
+}
+
+fn named(product: &Product<'_>, tree: &Tree) -> Vec<Named> {
+    let name = |shape: &Shape| {
+        let mut names = vec![Vec::new(); shape.links.len()];
+        for (term, node) in product.atoms.terms.iter().zip(&shape.stack) {
+            let text = match *term {
+                Term::Variable(name) => tree.text(name).to_owned(),
+                Term::Number(number) => number.to_string(),
+            };
+            node.iter().for_each(|&node| names[node].push(text.clone()));
+        }
+        names[NULL].push("0".to_owned());
+        for (number, names) in (1..).zip(names.iter_mut().filter(|names| names.is_empty())) {
+            names.push(format!("#{number}"));
+        }
+        Named { shape: shape.clone(), names, successors: BTreeSet::new() }
+    };
+    let mut shapes: Vec<Named> = product.shapes.iter().map(name).collect();
+    for (source, target) in product.steps() {
+        shapes[source].successors.insert(target);
+    }
+    shapes
+}
+
+/// The count and so many more, as `2`, `1..3` or `2+`.
+fn amount(count: Count, more: u32) -> String {
+    match count.most {
+        None => format!("{}+", count.least + more),
+        Some(most) if most == count.least => (most + more).to_string(),
+        Some(most) => format!("{}..{}", count.least + more, most + more),
+    }
+}
+
+impl Named {
+    fn rest(&self) -> String {
+        match self.shape.rest {
+            Count::ZERO => "no other cell".to_owned(),
+            Count::ONE => "1 other cell".to_owned(),
+            Count::ANY => "any other cells".to_owned(),
+            rest => format!("{} other cells", amount(rest, 0)),
+        }
+    }
+
+    fn steps(&self) -> String {
+        let numbers: Vec<String> = self.successors.iter().map(usize::to_string).collect();
+        if numbers.is_empty() { String::new() } else { format!(", steps to {}", numbers.join(" ")) }
+    }
+
+    fn facts(&self) -> Vec<String> {
+        let mut facts: Vec<String> =
+            self.names.iter().filter(|names| names.len() > 1).map(|names| names.join(" = ")).collect();
+        let name = |node: usize| if node == NULL { "0" } else { &self.names[node][0] };
+        for (node, link) in self.shape.links.iter().enumerate().skip(1) {
+            facts.push(match *link {
+                Link::Unknown => format!("{} may have a cell", name(node)),
+                Link::Absent => format!("{} has no cell", name(node)),
+                Link::Present => format!("{} -> ?", name(node)),
+                Link::Path { target, inner: Count::ZERO } => format!("{} -> {}", name(node), name(target)),
+                Link::Path { target, inner } => {
+                    format!("{} -({})-> {}", name(node), amount(inner, 1), name(target))
+                }
+            });
+        }
+        facts.push(self.rest());
+        facts
+    }
+}
+
+impl fmt::Display for Proof {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "{} for every number of locations", self.verdict)?;
+        for (number, named) in self.shapes.iter().enumerate() {
+            writeln!(f, "shape {number}{}: {}", named.steps(), named.facts().join(", "))?;
+        }
+        Ok(())
+    }
+}
