@@ -13,6 +13,9 @@ pub(crate) enum Region {
     Inner(Node),
     /// All other locations, with or without a cell.
     Pool,
+    /// These two part the locations a second time, and only by their number: as many as there are cells are occupied.
+    Occupied,
+    Vacant,
 }
 
 /// Over a step, locations may move from a region of the old shape to one of the new.
@@ -25,6 +28,16 @@ pub(crate) struct Flow {
 }
 
 impl Flow {
+    /// How the number of cells changes, if a step removes and adds so many.
+    pub(super) fn of_balance(removed: Count, added: Count) -> impl Iterator<Item = Self> {
+        let excess = |from, to, more: Count, fewer: Count| {
+            let is_sure = fewer.most.is_some_and(|most| more.least > most);
+            more.most.is_none_or(|most| most > fewer.least).then_some(Self { from, to, is_sure })
+        };
+        let gain = excess(Region::Vacant, Region::Occupied, added, removed);
+        gain.into_iter().chain(excess(Region::Occupied, Region::Vacant, removed, added))
+    }
+
     pub(super) fn of(from: Region, to: Region, locations: Count) -> Option<Self> {
         (locations != Count::ZERO).then_some(Self { from, to, is_sure: locations.least > 0 })
     }
@@ -51,7 +64,7 @@ impl Case {
     /// Drops the nodes that the stack does not reach, joins the paths through unmarked ones, and widens the counts.
     /// Nodes are numbered as they are met, so equal shapes are equal values.
     pub(crate) fn abstracted(&self, precision: u32) -> (Shape, Vec<Flow>) {
-        let (marks, mut flows) = (self.marked(), self.released.clone());
+        let (marks, mut flows) = (self.marked(), self.flows.clone());
         let (mut numbers, mut links) = (vec![None; self.places.len()], vec![Link::Absent]);
         let mut regions = vec![(Region::Pool, Region::Pool); self.places.len()];
         numbers[NULL] = Some(NULL);

@@ -46,8 +46,8 @@ pub(crate) struct Case {
     pub(super) propositions: Vec<(Name, bool)>,
     pub(super) rest: Count,
     pub(super) frame_rest: Count,
-    /// The inner cells of the paths that the step has removed.
-    pub(super) released: Vec<Flow>,
+    /// The flows that the places do not show: those of removed paths, and the change in the number of cells.
+    pub(super) flows: Vec<Flow>,
     /// The last of the states so far, if a witness is sought.
     pub(super) past: Option<Rc<Moment>>,
     pub(super) keeps_past: bool,
@@ -67,7 +67,7 @@ impl Case {
             propositions: Vec::new(),
             rest: shape.rest,
             frame_rest: Count::ZERO,
-            released: Vec::new(),
+            flows: Vec::new(),
             past: None,
             keeps_past: false,
         }

@@ -95,7 +95,7 @@ impl Case {
             let (change, earlier) = (change(self), self.past.take());
             self.past =
                 Some(Rc::new(Moment { earlier, stack: Vec::new(), propositions: Vec::new(), change }));
-            self.released.clear();
+            self.flows.clear();
         }
     }
 

@@ -24,9 +24,10 @@ pub(crate) struct Transition<'a> {
 /// For each of the transitions, false if a run that in the end takes no others takes it only finitely often.
 pub(crate) fn lasting(transitions: &[Transition<'_>], budget: &Budget) -> Outcome<Vec<bool>> {
     let mut regions = FxIndexSet::default();
-    // The pools of all states count as one region, which only adds paths.
+    // The regions that every shape has are one for all states, which only adds paths.
     let mut number = |state: u32, region: Region| {
-        regions.insert_full((if region == Region::Pool { 0 } else { state }, region)).0 as u32
+        let is_own = matches!(region, Region::Node(_) | Region::Inner(_));
+        regions.insert_full((is_own.then_some(state), region)).0 as u32
     };
     let mut edges = Vec::new();
     for (place, &Transition { source, target, flows }) in transitions.iter().enumerate() {

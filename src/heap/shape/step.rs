@@ -311,7 +311,7 @@ impl Case {
     /// Notes that the inner cells of a path are no longer on it.
     fn release(&mut self, node: Node) {
         if let Link::Path { inner, .. } = self.places[node].active {
-            self.released.extend(Flow::of(self.places[node].inner_origin, Region::Pool, inner));
+            self.flows.extend(Flow::of(self.places[node].inner_origin, Region::Pool, inner));
         }
     }
 
@@ -321,6 +321,7 @@ impl Case {
             self.release(node);
             self.places[node].active = Link::Unknown;
         }
+        self.flows.extend(Flow::of_balance(Count::ANY, Count::ANY));
         Self { rest: Count::ANY, ..self }
     }
 
@@ -344,6 +345,9 @@ impl Case {
                 .filter(|cell| cell.1.is_allocated())
                 .collect(),
         });
+        let lost = removed.iter().fold(Count::ZERO, |sum, &node| sum.plus(before.link(node).cells()));
+        let gained = self.places.iter().fold(self.rest, |sum, place| sum.plus(place.active.cells()));
+        self.flows.extend(Flow::of_balance(lost, gained));
         for node in 0..self.places.len() {
             let (link, place) = (self.link(node), &mut self.places[node]);
             let frame = std::mem::replace(&mut place.frame, Link::Absent);

@@ -10,6 +10,7 @@ use crate::decide::trace::holds;
 use crate::model::trace::{State, Trace};
 use crate::syntax::{Formula, Term, Tree};
 use fastrand::Rng;
+use std::cmp::Ordering;
 
 const LOCATIONS: u64 = 6;
 const VARIABLES: [&str; 3] = ["x", "y", "z"];
@@ -98,8 +99,10 @@ fn embeddings(shape: &Shape, values: &[u64], state: &State) -> Vec<Vec<Region>> 
     placings.iter().filter_map(|nodes| regions(shape, nodes, state)).collect()
 }
 
-fn follows(flows: &[Flow], before: &[Region], after: &[Region]) -> bool {
-    let moves: Vec<(Region, Region)> = before.iter().copied().zip(after.iter().copied()).skip(1).collect();
+fn follows(flows: &[Flow], before: &[Region], after: &[Region], growth: Ordering) -> bool {
+    let mut moves: Vec<(Region, Region)> = before.iter().copied().zip(after.iter().copied()).skip(1).collect();
+    moves.extend(growth.is_gt().then_some((Region::Vacant, Region::Occupied)));
+    moves.extend(growth.is_lt().then_some((Region::Occupied, Region::Vacant)));
     let is_flow =
         |step| step == (Region::Pool, Region::Pool) || flows.iter().any(|flow| (flow.from, flow.to) == step);
     moves.iter().copied().all(is_flow)
@@ -173,7 +176,7 @@ fn every_state_of_a_run_lies_in_a_shape_and_every_step_follows_its_flows() {
             let found = cases.iter().map(|case| case.abstracted(precision)).find_map(|(later, flows)| {
                 let after = embeddings(&later, &values(&next), &next)
                     .into_iter()
-                    .find(|after| follows(&flows, &before, after))?;
+                    .find(|after| follows(&flows, &before, after, next.heap.len().cmp(&state.heap.len())))?;
                 Some((later, after))
             });
             (shape, before) = found.unwrap_or_else(|| panic!("{texts:?}\n{shape:?}\n{state:?}\n{next:?}"));
