@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from . import growth, heaps, ltl, mona, stars, translation, verdicts
+from . import changes, growth, heaps, ltl, mona, stars, translation, verdicts
 from .measure import Disagreement
 from .translation import Translators
 
@@ -27,6 +27,7 @@ PARTS: dict[str, Callable[[Translators, int], None]] = {
     "jobs": lambda run, seed: ltl.two_cores(run.pptl, run.folder, seed),
     "growth": lambda run, _: growth.formulas(run.pptl, run.folder),
     "heaps": lambda run, _: heaps.families(run.pptl, run.folder),
+    "changes": lambda run, _: changes.specifications(run.pptl, run.folder),
     "check": lambda run, _: growth.traces(run.pptl, run.folder),
     "comparisons": lambda run, _: growth.comparisons(run.pptl, run.folder),
     "verify": lambda run, _: growth.programs(run.pptl, run.folder),
