@@ -7,7 +7,9 @@ use crate::base::budget::{Outcome, Stop, deep};
 use crate::base::collections::{FxIndexSet, FxMap};
 use crate::base::cost::Cost;
 use crate::isomorphism::past::{Tester, needed};
-use crate::syntax::{Binary, Extent, Junction, Name, Node, NodeId, Quantifier, Relation, Tree, Unary};
+use crate::syntax::{
+    Binary, Extent, Junction, NULL, Name, Node, NodeId, Quantifier, Relation, Term, Tree, Unary,
+};
 use crate::temporal::{Id, Store};
 
 /// One instance of a quantifier's body takes about this much at least.
@@ -55,6 +57,8 @@ pub(crate) struct Lowering {
     pub(super) befores: FxMap<Id, Variable>,
     /// Whether the formula has a chop, a star or a projection.
     pub(super) cuts: bool,
+    /// Whether the formula in hand is an instance of a quantifier, whose atoms nobody wrote.
+    is_instance: bool,
 }
 
 impl Lowering {
@@ -71,6 +75,7 @@ impl Lowering {
             longest_spelt: u32::MAX,
             befores,
             cuts: false,
+            is_instance: false,
         }
     }
 
@@ -179,6 +184,11 @@ impl Lowering {
         match tree[node].clone() {
             ref operator if operator.is_past() => self.past(tree, node, store),
             Node::Constant(value) => Ok(if value { Id::TRUE } else { Id::FALSE }),
+            // These would be letters that only the theory knows to be constant.
+            Node::Relation(Relation::Equal, Term::Number(a), Term::Number(b)) if self.is_instance => {
+                Ok(if a == b { Id::TRUE } else { Id::FALSE })
+            }
+            _ if self.is_instance && needs_null_cell(tree, node) => Ok(Id::FALSE),
             Node::Extent(extent) => match extent {
                 Extent::Empty => Ok(Id::EMPTY),
                 Extent::More => Ok(Id::MORE),
@@ -247,12 +257,31 @@ impl Lowering {
                 (0..=*last).collect()
             }
         };
-        values
+        let outer = std::mem::replace(&mut self.is_instance, true);
+        let instances = values
             .into_iter()
             .map(|value| {
                 tree.substitute(body, name, value, &store.budget)
                     .and_then(|instance| self.lower(tree, instance, store))
             })
-            .collect()
+            .collect();
+        self.is_instance = outer;
+        instances
+    }
+}
+
+/// Whether the formula plainly needs a cell at 0.
+fn needs_null_cell(tree: &Tree, id: NodeId) -> bool {
+    let is_at_null = |id: NodeId| {
+        matches!(
+            tree[id],
+            Node::Alloc(NULL)
+                | Node::Cell(NULL)
+                | Node::Relation(Relation::PointsTo | Relation::Holds | Relation::Ls, NULL, _)
+        )
+    };
+    match &tree[id] {
+        Node::Junction(Junction::Separate, parts) => parts.iter().copied().any(is_at_null),
+        _ => is_at_null(id),
     }
 }

@@ -101,7 +101,7 @@ impl Isomorphism {
         normal = if is_free && options.alphabet == Alphabet::Atoms {
             steps::heap::with_atoms(normal, &budget)?
         } else {
-            steps::becomes::spelt_out(normal, scope, &budget)?
+            steps::becomes::spelt_out(normal, scope.map_or(0, |scope| scope.locations), &budget)?
         };
         if let Some(scope) = &mut scope {
             if normal.tree.quantifies_over_time(normal.root) {
@@ -120,7 +120,8 @@ impl Isomorphism {
         options: &Options,
         store: &mut Store,
     ) -> Result<(Self, Id), Failure> {
-        Self::over_atoms(steps::becomes::spelt_out(formula, scope, &store.budget)?, scope, options, store)
+        let locations = scope.map_or(0, |scope| scope.locations);
+        Self::over_atoms(steps::becomes::spelt_out(formula, locations, &store.budget)?, scope, options, store)
     }
 
     /// Like [`Self::within`], but a `becomes` stays one letter, which the theory cannot decide.

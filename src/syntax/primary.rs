@@ -237,6 +237,12 @@ impl<'a> Parser<'a> {
         self.shadowed.truncate(outer);
         self.shadowed.extend(Some(name).filter(is_operator));
         let body = self.formula()?;
+        // Otherwise the word would end the body in silence, and be the operator again.
+        if name == "becomes" && self.peek(0) == Token::Name(name) {
+            return Err(Error::input("a `let` has made `becomes` a name here")
+                .at(self.text, self.span())
+                .with_help("rename the abbreviation, or write the operator as `⇝`"));
+        }
         self.shadowed.truncate(outer);
         Ok(Phrase::Let { name, parameters, definition, body })
     }

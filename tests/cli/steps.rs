@@ -1,4 +1,4 @@
-//! `next(x)`, `stable` and `x |-> -`.
+//! `next(x)`, `stable`, `becomes` and `x |-> -`.
 
 use crate::{lines, piped, pptl};
 
@@ -42,4 +42,62 @@ fn a_limit_names_the_costly_construct_and_what_to_try() {
     let ran = piped("valid --locations 12 --max-states 20", "(forall v: F (x = v)) -> inf");
     ran.refuses(3, "a quantifier over time");
     ran.refuses(3, "lower --locations");
+}
+
+#[test]
+fn becomes_joins_two_state_formulas() {
+    piped("sat", "emp becomes emp becomes emp").refuses(2, "does not chain");
+    piped("sat", "G emp becomes emp").refuses(2, "this is temporal, but `becomes`");
+    piped("sat", "(emp becomes emp) # emp").refuses(2, "this has a `becomes`, but `#`");
+    piped("sat", "emp becomes (emp ⇝ emp)").refuses(2, "this has a `becomes`, but `becomes`");
+    piped("sat", "let becomes = p in emp becomes emp").refuses(2, "made `becomes` a name");
+    assert_eq!(piped("sat --json", "becomes U Y becomes").results(), ["satisfiable"]);
+}
+
+#[test]
+fn a_trace_reads_both_sides_of_becomes_with_the_present_stack() {
+    let trace = r#"[{"props": ["p"], "stack": {"x": 1, "y": 0}, "heap": {"1": 2, "2": 0, "3": 3}},
+        {"props": [], "stack": {"x": 2, "y": 1}, "heap": {"1": 0, "2": 0, "3": 3}}]"#;
+    for (formula, result) in [
+        ("x |-> next(x) becomes (p & x |-> y)", "holds"),
+        ("ls(x, 0) becomes x |-> 0 # next(x) |-> 0", "holds"),
+        ("true becomes x |-> 0", "holds"),
+        ("x ~> 2 becomes 2 ~> 0", "holds"),
+        ("(!emp & !alloc(3)) becomes (alloc(2) & !alloc(3))", "holds"),
+        ("!alloc(x) becomes true", "fails"),
+        ("emp becomes emp", "fails"),
+        ("X (true becomes true)", "fails"),
+        ("(skip) prj (x |-> - becomes x |-> y)", "holds"),
+        ("(skip) prj (!emp becomes (p & !alloc(next(x)) & !emp))", "holds"),
+        ("(skip) prj (!alloc(x) becomes true)", "fails"),
+    ] {
+        assert_eq!(
+            piped(&format!("check --json --trace - -f '{formula}'"), trace).results(),
+            [result],
+            "{formula}"
+        );
+    }
+}
+
+#[test]
+fn becomes_is_exact_for_one_number_of_locations() {
+    for claim in [
+        "keep(emp becomes emp) <-> stable(heap)",
+        "(true becomes true) <-> more",
+        "(x |-> - becomes emp) <-> ((exists v: x |-> v) becomes !!emp)",
+        "(ls(x, 0) becomes x ~> 0) <-> (!!ls(x, 0) becomes !!(x ~> 0))",
+        "(emp becomes (p & ls(next(x), x))) <-> (emp becomes !(p -> !ls(next(x), x)))",
+        "emp & (skip ; (emp becomes x |-> 0)) & X emp -> (len(2)) prj (emp becomes !emp)",
+    ] {
+        for alphabet in ["atoms", "equations"] {
+            let ran = piped(&format!("valid --json --locations 2 --alphabet {alphabet}"), claim);
+            assert_eq!(ran.results(), ["valid"], "{claim}");
+        }
+    }
+}
+
+#[test]
+fn becomes_is_one_free_letter() {
+    let ran = piped("translate --letters free", "keep(x |-> - # emp ⇝ x |-> y)");
+    assert!(ran.out.contains(r#"AP: 2 "alive" "x |-> - # emp becomes x |-> y""#), "{}", ran.out);
 }

@@ -3,8 +3,9 @@
 use crate::base::budget::{Budget, Outcome, deep};
 use crate::base::collections::FxMap;
 use crate::base::error::printable;
-use crate::isomorphism::Isomorphism;
-use crate::syntax::{Junction, Node, NodeId, Quantifier, Tree};
+use crate::isomorphism::steps::becomes::by_frames;
+use crate::isomorphism::{Isomorphism, Values};
+use crate::syntax::{Binary, Junction, Node, NodeId, Quantifier, Tree};
 
 struct Renaming<'a> {
     tree: &'a mut Tree,
@@ -43,6 +44,10 @@ impl Renaming<'_> {
                 let instances = (0..=self.locations).map(instance).collect::<Outcome<_>>()?;
                 let junction = if quantifier == Quantifier::Exists { Junction::Or } else { Junction::And };
                 let spelt = self.tree.join(junction, instances);
+                self.rename(spelt)
+            }
+            Node::Binary(Binary::Becomes, old, later) if self.tree.is_temporal(id) => {
+                let spelt = by_frames(self.tree, old, later, &Values::UpTo(self.locations), self.budget)?;
                 self.rename(spelt)
             }
             node => node.map_operands(|operand| self.rename(operand)).map(|node| self.tree.add(node)),

@@ -5,6 +5,7 @@
 //! of six cells, only `1 -> 2 -> ... -> 6` is left.
 
 use crate::base::budget::{Budget, Outcome, entry_bytes};
+use crate::isomorphism::steps::becomes::spelt_out;
 use crate::syntax::{Binary, Formula, Junction, Node, NodeId, Relation, Term};
 
 /// The formula, and that its first state is numbered so. It has a model exactly if the formula has.
@@ -47,5 +48,6 @@ pub(super) fn with_first_state_numbered(
         }
     }
     let root = tree.join(Junction::And, demands);
-    Ok(Formula::new(tree, root))
+    // The search links more pairs at once if it sees the quantifiers.
+    spelt_out(Formula::new(tree, root), locations, budget)
 }

@@ -4,33 +4,21 @@
 //! `becomes` first gets the form `A becomes X B`, which no text parses to: there B is read wholly in the next state.
 //! That form is a quantifier over time, for it is spelt out frame by frame once the locations are known.
 
+use super::side::Side;
 use super::view::folded;
 use crate::base::budget::{Budget, Outcome, deep, entry_bytes};
 use crate::base::collections::FxMap;
 use crate::base::cost::Cost;
 use crate::isomorphism::Values;
-use crate::model::claim::Scope;
 use crate::syntax::{
     Binary, Extent, Formula, Junction, Name, Node, NodeId, Quantifier, Relation, Term, Tree, Unary,
 };
 
-/// An equivalent formula within the scope, without `becomes`.
-pub(in crate::isomorphism) fn spelt_out(
-    mut formula: Formula,
-    scope: Option<Scope>,
-    budget: &Budget,
-) -> Outcome<Formula> {
-    if let Some(scope) = scope {
-        let locations = Some(Values::UpTo(scope.locations));
-        let mut speller = Speller {
-            tree: &mut formula.tree,
-            budget,
-            bound: Vec::new(),
-            locations,
-            known: FxMap::default(),
-        };
-        formula.root = speller.walk(formula.root)?;
-    }
+/// A formula without `becomes` that is equivalent with so many locations.
+pub(crate) fn spelt_out(mut formula: Formula, locations: u64, budget: &Budget) -> Outcome<Formula> {
+    let (tree, locations) = (&mut formula.tree, Some(Values::UpTo(locations)));
+    formula.root =
+        Speller { tree, budget, bound: Vec::new(), locations, known: FxMap::default() }.walk(formula.root)?;
     Ok(formula)
 }
 
@@ -40,7 +28,7 @@ pub(super) fn with_next(tree: &mut Tree, id: NodeId, bound: &[Name], budget: &Bu
 }
 
 /// Spells out `old becomes later`, where `later` is an `X`, with a case for each set of locations as the frame.
-pub(in crate::isomorphism) fn by_frames(
+pub(crate) fn by_frames(
     tree: &mut Tree,
     old: NodeId,
     later: NodeId,
@@ -59,13 +47,9 @@ pub(in crate::isomorphism) fn by_frames(
         Values::UpTo(last) => (1..=*last).collect(),
         Values::Listed(values) => values.iter().copied().filter(|&value| value != 0).collect(),
     };
-    let content = tree.fresh_name("v");
     let mut frames: Vec<(Vec<NodeId>, Vec<NodeId>)> = vec![Default::default()];
     for location in locations.into_iter().map(Term::Number) {
-        let link = tree.add(Node::Relation(Relation::Holds, location, Term::Variable(content)));
-        let both = vec![link, tree.add(Node::Unary(Unary::Next(1), link))];
-        let both = tree.join(Junction::And, both);
-        let stays = tree.add(Node::Quantified(Quantifier::Exists, content, both));
+        let stays = stays(tree, location);
         let cell = tree.add(Node::Cell(location));
         for smaller in 0..frames.len() {
             let (cells, staying) = &frames[smaller];
@@ -85,60 +69,13 @@ pub(in crate::isomorphism) fn by_frames(
     Ok(tree.join(Junction::Or, cases))
 }
 
-/// A side of a `becomes` as conditions that ignore the heap, and a `#` of atoms with one footprint each.
-#[derive(Default)]
-struct Side {
-    conditions: Vec<NodeId>,
-    parts: Vec<NodeId>,
-    /// The side allows further cells, as `# true` does.
-    is_open: bool,
-}
-
-impl Side {
-    fn of(tree: &mut Tree, id: NodeId, budget: &Budget) -> Outcome<Option<Self>> {
-        let (mut side, mut pending) = (Self::default(), vec![id]);
-        while let Some(id) = pending.pop() {
-            budget.spend(1 + tree.len() / 64)?;
-            match tree[id].clone() {
-                _ if !tree.reads_heap(id) => {
-                    side.conditions.push(id);
-                    side.is_open = true;
-                }
-                Node::Emp => {}
-                Node::Cell(_) | Node::Relation(Relation::PointsTo | Relation::Ls | Relation::Lseg, ..) => {
-                    side.parts.push(id)
-                }
-                Node::Alloc(address) => {
-                    side.parts.push(tree.add(Node::Cell(address)));
-                    side.is_open = true;
-                }
-                Node::Relation(Relation::Holds, address, content) => {
-                    side.parts.push(tree.add(Node::Relation(Relation::PointsTo, address, content)));
-                    side.is_open = true;
-                }
-                Node::Junction(Junction::Separate, parts) => pending.extend(parts.iter().rev()),
-                Node::Junction(Junction::And, operands) => {
-                    let (spatial, pure): (Vec<_>, Vec<_>) =
-                        operands.iter().partition(|&&operand| tree.reads_heap(operand));
-                    let [only] = spatial[..] else { return Ok(None) };
-                    side.conditions.extend(pure);
-                    pending.push(only);
-                }
-                _ => return Ok(None),
-            }
-        }
-        Ok(Some(side))
-    }
-
-    /// The address of each part and any content that it names, if all parts are single cells.
-    fn cells(&self, tree: &Tree) -> Option<Vec<(Term, Option<Term>)>> {
-        let cell = |&part: &NodeId| match tree[part] {
-            Node::Cell(address) => Some((address, None)),
-            Node::Relation(Relation::PointsTo, address, content) => Some((address, Some(content))),
-            _ => None,
-        };
-        self.parts.iter().map(cell).collect()
-    }
+/// Says that both heaps have the cell, with the same content.
+fn stays(tree: &mut Tree, address: Term) -> NodeId {
+    let content = tree.fresh_name("v");
+    let link = tree.add(Node::Relation(Relation::Holds, address, Term::Variable(content)));
+    let both = vec![link, tree.add(Node::Unary(Unary::Next(1), link))];
+    let both = tree.join(Junction::And, both);
+    tree.add(Node::Quantified(Quantifier::Exists, content, both))
 }
 
 struct Speller<'a> {
@@ -290,49 +227,43 @@ impl Speller<'_> {
     }
 
     fn by_footprints(&mut self, old: &Side, new: &Side) -> Outcome<NodeId> {
-        let names = [self.tree.fresh_name("v"), self.tree.fresh_name("v")];
-        let link = self.tree.add(Node::Relation(
-            Relation::Holds,
-            Term::Variable(names[0]),
-            Term::Variable(names[1]),
-        ));
+        let address = self.tree.fresh_name("v");
+        let taken = self.tree.add(Node::Alloc(Term::Variable(address)));
+        let stays = stays(self.tree, Term::Variable(address));
         let anything = self.tree.add(Node::Constant(true));
         let beside = |tree: &mut Tree, parts: &[NodeId], rest: NodeId| {
             tree.join(Junction::Separate, [parts, &[rest]].concat())
         };
         let mut demands = [&old.conditions[..], &new.conditions].concat();
         demands.push(self.tree.add(Node::Extent(Extent::More)));
-        let kept = match old.cells(self.tree) {
+        // `left` says that the address is a cell outside the old footprint, and `found` the same of the new one.
+        let left = match old.cells(self.tree) {
             Some(cells) => {
                 demands.extend(self.allocated(&cells, false));
-                self.outside(&cells, names[0], link)
+                self.outside(&cells, address, taken)
             }
             None => {
                 demands.push(beside(self.tree, &old.parts, anything));
-                beside(self.tree, &old.parts, link)
+                beside(self.tree, &old.parts, taken)
             }
         };
-        // An open side may take links that the other leaves, but the frame is no larger than either allows.
         let same_frame = |speller: &mut Self, found: NodeId| {
-            let each = speller.tree.add(match (old.is_open, new.is_open) {
-                (true, true) => return anything,
-                (false, true) => Node::Binary(Binary::Implies, kept, found),
-                (true, false) => Node::Binary(Binary::Implies, found, kept),
-                (false, false) => Node::Binary(Binary::Iff, kept, found),
-            });
-            names
-                .iter()
-                .rfold(each, |body, &name| speller.tree.add(Node::Quantified(Quantifier::Forall, name, body)))
+            // An open side takes whatever the frame does not.
+            let closed = [(old, left), (new, found)].into_iter().filter(|(side, _)| !side.is_open);
+            let absent = closed.map(|(_, outside)| speller.tree.not(outside)).collect();
+            let cases = [speller.all(absent), speller.all(vec![left, found, stays])];
+            let each = folded(speller.tree, Node::Junction(Junction::Or, cases.into()));
+            folded(speller.tree, Node::Quantified(Quantifier::Forall, address, each))
         };
         if let Some(cells) = new.cells(self.tree) {
             demands.extend(self.allocated(&cells, true));
-            let later = self.next(link);
-            let found = self.outside(&cells, names[0], later);
+            let later = self.next(taken);
+            let found = self.outside(&cells, address, later);
             demands.push(same_frame(self, found));
         } else {
             let footprint = self.tree.join(Junction::Separate, new.parts.clone());
             demands.push(self.frozen(footprint, &|speller, footprint| {
-                let [fits, found] = [anything, link].map(|rest| {
+                let [fits, found] = [anything, taken].map(|rest| {
                     let both = beside(speller.tree, &[footprint], rest);
                     speller.next(both)
                 });
@@ -343,10 +274,10 @@ impl Speller<'_> {
         Ok(self.all(demands))
     }
 
-    /// The formula `link`, for an address that none of the cells has.
-    fn outside(&mut self, cells: &[(Term, Option<Term>)], address: Name, link: NodeId) -> NodeId {
+    /// Says that `taken` holds, and that none of the cells has the address.
+    fn outside(&mut self, cells: &[(Term, Option<Term>)], address: Name, taken: NodeId) -> NodeId {
         let others = cells.iter().map(|cell| self.differ(cell.0, Term::Variable(address)));
-        let all = others.chain([link]).collect();
+        let all = others.chain([taken]).collect();
         self.all(all)
     }
 

@@ -4,13 +4,15 @@
 //! `next(x)` as one more variable, and `links` ties that variable to the next letter. A *heap step* is a
 //! quantified formula that looks one state ahead at the heap, such as the body of `stable(heap)`. On a known
 //! interval it is one atom over two memory states. Any other quantifier over time is spelt out, value by value.
+//! A `becomes` is an atom over two memory states too, until a search spells it out.
 //! `docs/heaps.md` has the proofs.
 
-pub(super) mod becomes;
+pub(crate) mod becomes;
 mod elimination;
 pub(crate) mod heap;
 pub(crate) mod links;
 pub(crate) mod picking;
+mod side;
 mod view;
 
 use crate::base::budget::{Budget, Outcome, deep, entry_bytes};
