@@ -29,7 +29,7 @@ pub struct Error {
     extent: Option<Box<Extent>>,
 }
 
-/// How far the check of a program got before a limit.
+/// How far a search got before a limit.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 struct Extent {
     held_up_to: Option<u64>,
@@ -133,8 +133,8 @@ impl Error {
         self.kind
     }
 
-    /// If the check of a program reached a limit, the most locations with which it would hold. That verdict
-    /// would be bounded.
+    /// If a limit was reached, the most locations with which the program would hold, or the formula would have no
+    /// witness. That verdict would be bounded.
     pub fn held_up_to(&self) -> Option<u64> {
         self.extent.as_ref()?.held_up_to
     }

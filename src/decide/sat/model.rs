@@ -6,6 +6,7 @@ use super::{Search, witness};
 use crate::base::budget::{Budget, Failure, Stop};
 use crate::base::collections::FxIndexSet;
 use crate::base::cost::Cost;
+use crate::base::error::Error;
 use crate::base::options::{Alphabet, Optimize, Options};
 use crate::decide::trace::{confirm, holds};
 use crate::isomorphism::steps::links::{self, Pair};
@@ -23,6 +24,8 @@ const FIRST_FUEL: u64 = 3_000_000;
 const FUEL_GROWTH: u64 = 4;
 /// A round ends once so many numbers of locations have used up their fuel.
 const MOST_STALLED: usize = 2;
+/// The fuel for all rounds, unless the number of locations is given. It lasts for about two seconds.
+const FIXED_EFFORT: u64 = 100_000_000;
 
 /// With more locations, the pairs of a variable and a location are linked as need arises.
 const MOST_LINKED_AT_ONCE: u64 = 64;
@@ -43,6 +46,14 @@ struct Finder<'a> {
     /// The scope is that of the last search, which the equations alphabet may have narrowed.
     scope: Option<Scope>,
     statistics: Statistics,
+    /// No number of locations that was tried, up to this one, has a model.
+    refuted_up_to: Option<u64>,
+}
+
+/// A search that came to its end with fewer locations than were asked for.
+struct Finished {
+    scope: Scope,
+    witness: Option<Trace>,
 }
 
 pub(super) fn find_model_by(
@@ -54,8 +65,9 @@ pub(super) fn find_model_by(
     let normal = steps::normalized(formula, budget)?;
     let picked = picking::with_stable_variables(&normal, budget)?;
     let scope = choose_scope(formula, &picked, options, budget)?;
+    let statistics = Statistics::default();
     let mut finder =
-        Finder { search, original: formula, options, budget, scope, statistics: Statistics::default() };
+        Finder { search, original: formula, options, budget, scope, statistics, refuted_up_to: None };
     let finding = match scope {
         Some(Scope { locations, .. }) if options.alphabet == Alphabet::Atoms => {
             let inquiry = Inquiry { original: formula, searched: &picked, locations, options };
@@ -63,6 +75,7 @@ pub(super) fn find_model_by(
         }
         _ => Finding::Undecided,
     };
+    let may_use_fewer = options.alphabet == Alphabet::Atoms || options.locations.is_none();
     let witness = match (finding, scope) {
         (Finding::Refuted(()), Some(scope)) => {
             finder.scope = Some(Scope { enough: Some(0), ..scope });
@@ -72,10 +85,8 @@ pub(super) fn find_model_by(
             finder.scope = Some(Scope { locations: witness.locations.unwrap_or(scope.locations), ..scope });
             Some(witness)
         }
-        (_, Some(scope))
-            if picked.tree.quantifies_over_time(picked.root) && options.alphabet == Alphabet::Atoms =>
-        {
-            finder.small_first(&picked, scope)?
+        (_, Some(scope)) if may_use_fewer && picked.tree.quantifies_over_time(picked.root) => {
+            finder.small_first(&picked, scope).map_err(|failure| finder.with_refuted(failure))?
         }
         _ => finder.find(&picked, Memories::Within(scope))?,
     };
@@ -99,19 +110,29 @@ impl Finder<'_> {
     /// The cost of quantifiers over time grows fast with N. This tries to refute such a formula by its frame
     /// lemmas, and to find a model with few locations that is one with all of them too. Only the search with all
     /// locations can refute it otherwise. These take turns, with growing fuel.
+    ///
+    /// Unless N is given, the turns end after [`FIXED_EFFORT`], and the scope shrinks to the largest that was
+    /// finished.
     fn small_first(&mut self, formula: &Formula, scope: Scope) -> Result<Option<Trace>, Failure> {
         let budget = self.budget;
+        let effort = if self.options.locations.is_none() { FIXED_EFFORT } else { u64::MAX };
+        let end = budget.ticks().saturating_add(effort);
+        let left = || end.saturating_sub(budget.ticks());
         let observable = steps::observable(formula, budget)?;
         let is_abstractable = !observable.tree.quantifies_over_time(observable.root);
         budget.suspect(if is_abstractable { Cost::HeapSteps } else { Cost::QuantifiersOverTime });
-        let mut abstraction =
-            if is_abstractable { Some(heap::with_frame_lemmas(&observable, budget)?) } else { None };
+        let mut abstraction = None;
+        if is_abstractable && self.options.alphabet == Alphabet::Atoms {
+            abstraction = Some(heap::with_frame_lemmas(&observable, budget)?);
+        }
         let constants = formula.tree.vocabulary(formula.root).constants;
         let mut least = constants.into_iter().max().unwrap_or(1).min(scope.locations);
-        let mut fuel = FIRST_FUEL;
-        loop {
+        let (mut fuel, mut has_small_model) = (FIRST_FUEL, false);
+        let mut largest: Option<Finished> = None;
+        while left() > 0 {
             if let Some(lemmas) = &abstraction {
-                match budget.attempt_and_forget(fuel, || self.find(lemmas, Memories::Unlimited))? {
+                let share = fuel.min(left() / 2);
+                match budget.attempt_and_forget(share, || self.find(lemmas, Memories::Unlimited))? {
                     Some(None) => {
                         self.scope = Some(Scope { enough: Some(0), ..scope });
                         return Ok(None);
@@ -124,30 +145,71 @@ impl Finder<'_> {
             let unresolved = least..=scope.locations;
             for locations in unresolved {
                 let is_last_resort = least == scope.locations && abstraction.is_none();
-                let found =
-                    budget.attempt_and_forget(if is_last_resort { u64::MAX } else { fuel }, || {
-                        let numbered = with_first_state_numbered(formula, locations, budget)?;
-                        self.find(&numbered, Memories::Within(Some(Scope { locations, ..scope })))
-                    })?;
-                self.scope = Some(scope);
-                match found {
-                    Some(found) if locations == scope.locations => return Ok(found),
-                    Some(Some(small)) => {
-                        let witness = Trace { locations: Some(scope.locations), ..small };
-                        if holds(self.original, &witness, budget)? {
-                            return Ok(Some(witness));
+                // What a further round could not do better gets all the fuel now.
+                let is_last_round = left() / FUEL_GROWTH < fuel;
+                let share = if is_last_resort || is_last_round { left() } else { fuel };
+                match self.attempt(formula, Scope { locations, ..scope }, share)? {
+                    Some(finished) if locations == scope.locations => return Ok(finished.witness),
+                    Some(finished) => {
+                        if let Some(small) = &finished.witness {
+                            let witness = Trace { locations: Some(scope.locations), ..small.clone() };
+                            if holds(self.original, &witness, budget)? {
+                                self.scope = Some(scope);
+                                return Ok(Some(witness));
+                            }
+                            has_small_model = true;
+                        }
+                        if stalled == 0 && !has_small_model {
+                            self.refuted_up_to = Some(locations);
+                        }
+                        if largest.as_ref().is_none_or(|largest| largest.scope.locations < locations) {
+                            largest = Some(finished);
                         }
                     }
-                    Some(None) => {}
                     None => stalled += 1,
                 }
                 if stalled == 0 {
                     least = locations + 1;
-                } else if stalled == MOST_STALLED {
+                }
+                if stalled == MOST_STALLED || left() == 0 {
                     break;
                 }
             }
             fuel = fuel.saturating_mul(FUEL_GROWTH);
+        }
+        if largest.is_none() {
+            largest = self.attempt(formula, Scope { locations: least, ..scope }, FIXED_EFFORT)?;
+        }
+        let Finished { scope, witness } = largest.ok_or_else(|| {
+            Error::limit(format!("the fixed effort did not suffice even for N = {least}"))
+                .with_help(format!("give `options.locations = {least}` or more, to search without that limit"))
+        })?;
+        self.scope = Some(scope);
+        Ok(witness)
+    }
+
+    /// Searches one scope, and yields `None` if the fuel does not suffice.
+    fn attempt(&mut self, formula: &Formula, scope: Scope, fuel: u64) -> Result<Option<Finished>, Failure> {
+        let budget = self.budget;
+        budget.attempt_and_forget(fuel, || {
+            let searched = match self.options.alphabet {
+                Alphabet::Atoms => with_first_state_numbered(formula, scope.locations, budget)?,
+                Alphabet::Equations => formula.clone(),
+            };
+            let witness = self.find(&searched, Memories::Within(Some(scope)))?;
+            Ok(Finished { scope: self.scope.unwrap_or(scope), witness })
+        })
+    }
+
+    /// Tells how far the search got, where a limit came before the end of the fixed effort.
+    fn with_refuted(&self, failure: Failure) -> Failure {
+        let is_limit = matches!(failure, Failure::Stopped(Stop::Time | Stop::Memory | Stop::States));
+        match self.refuted_up_to {
+            Some(held) if is_limit && self.options.locations.is_none() => {
+                let more = format!("; there is no witness with N = {held}");
+                self.budget.error(failure).continued(&more).having_held(held).into()
+            }
+            _ => failure,
         }
     }
 

@@ -231,6 +231,8 @@ impl<'a> Atoms<'a> {
 struct Pair {
     /// For each node, the link that the step has removed, and whether it has added a cell there.
     changes: Vec<(Option<Link>, bool)>,
+    /// For each node, the link that the step has added there, or else the one that it had.
+    links: Vec<Link>,
     /// The nodes that there were when the left sides were read.
     known: usize,
     /// Whether the step may have added cells that no link accounts for.
@@ -242,7 +244,12 @@ impl Pair {
         let change =
             |node| (removed.contains(&node).then(|| before.link(node)), patched.link(node).is_allocated());
         let changes = (0..patched.places.len()).map(change).collect();
-        Self { changes, known: before.places.len(), adds_unknown: patched.rest != Count::ZERO }
+        let link = |node| match patched.link(node) {
+            link if link.is_allocated() || node >= before.places.len() => link,
+            _ => before.link(node),
+        };
+        let links = (0..patched.places.len()).map(link).collect();
+        Self { changes, links, known: before.places.len(), adds_unknown: patched.rest != Count::ZERO }
     }
 
     /// The value of a `becomes` whose left side has these models. The reader is on the next heap.
@@ -303,7 +310,12 @@ impl Pair {
                 _ => is_same = None,
             }
         }
-        Ok(is_same)
+        // Reading the right side may have divided a path, or given a present cell one.
+        let has_the_same_cells = |&node: &Node| match (self.links[node], reader.case.link(node)) {
+            (Link::Path { target, .. }, Link::Path { target: now, .. }) if target == now => true,
+            (then, now) => then.cells() == Count::ONE && now.cells() == Count::ONE,
+        };
+        Ok(if after.iter().all(has_the_same_cells) { is_same } else { None })
     }
 }
 
