@@ -27,6 +27,7 @@ impl Settings {
     /// A value of `None` stands for the default. Only `translate` and `verify` know the keywords of their own flags.
     pub fn new(function: &str, keywords: &Bound<'_, PyDict>) -> PyResult<Self> {
         let mut settings = Self { options: Options::default(), syntax: Syntax::Pptl, models: None };
+        settings.options.may_free_letters = true;
         for (name, value) in keywords.iter().filter(|(_, value)| !value.is_none()) {
             let name: PyBackedStr = name.extract()?;
             settings.set(function, &name, &value)?;
@@ -76,7 +77,9 @@ impl Settings {
                         .ok_or_else(|| wrong("a number of seconds above 0"))?,
                 );
             }
-            ("translate", "letters") => options.letters = word(name, &text()?, LETTERS)?,
+            ("translate", "letters") => {
+                (options.letters, options.may_free_letters) = (word(name, &text()?, LETTERS)?, false);
+            }
             ("translate", "alive") => options.alive = text()?,
             ("translate", "buchi") => options.buchi = value.is_truthy()?,
             ("translate", "deterministic") => options.deterministic = value.is_truthy()?,

@@ -6,12 +6,12 @@ use crate::base::budget::{Budget, Outcome};
 use crate::base::collections::FxMap;
 use crate::base::error::Diagnostic;
 use crate::base::options::{Letters, Options};
-use crate::formats::dot::{automaton_dot, dot_text};
+use crate::formats::dot::{KnownLetters, automaton_dot, dot_text};
 use crate::formats::guards::Notation;
 use crate::formats::hoa::frozen::{Frozen, FrozenEdge};
 use crate::formats::hoa::labels::Label;
 use crate::formats::never::{Names, never_claim};
-use crate::isomorphism::Isomorphism;
+use crate::isomorphism::{HeapSteps, Isomorphism};
 use crate::model::verdict::Statistics;
 use crate::syntax::Formula;
 use crate::temporal::{Id, StateFormulas, Store};
@@ -28,7 +28,7 @@ const REAL_LETTERS_FUEL: u64 = 20_000_000;
 pub struct Automaton {
     pub(super) graph: Frozen,
     /// What was translated. Only a picture needs to know which letters are impossible, so it finds them.
-    pub(super) source: (Formula, Options),
+    pub(super) source: (Formula, HeapSteps, Options),
     pub(super) locations: Option<u64>,
     pub(super) statistics: Statistics,
     pub(super) warnings: Vec<Diagnostic>,
@@ -109,24 +109,27 @@ impl Automaton {
     }
 
     fn picture(&self) -> Outcome<String> {
-        let (formula, options) = &self.source;
+        let (formula, steps, options) = &self.source;
         let budget = Budget::new(&Options::default());
         let mut store = Store::new(&budget, StateFormulas::Merged)?;
-        let mut real = None;
-        if options.letters == Letters::Exact
-            && self.locations.is_some()
-            && let Ok((mut isomorphism, _)) = Isomorphism::new(formula, options, &mut store)
+        let mut letters = KnownLetters { real: bdd::Guard::TRUE, at_the_end: Vec::new() };
+        if self.locations.is_some()
+            && let Ok((mut isomorphism, _)) = Isomorphism::new(formula, *steps, options, &mut store)
         {
+            letters.at_the_end = isomorphism.values_at_the_end(&budget)?;
             let numbering = isomorphism.numbering();
             // For `true`, since a letter that only the formula forbids must show in the labels.
-            real = budget
-                .attempt(REAL_LETTERS_FUEL, || {
-                    let letters = isomorphism.real_words(&mut store, Id::TRUE)?.letters;
-                    store.bdds.renumbered(letters, &numbering, &mut FxMap::default())
-                })
-                .unwrap_or(None);
+            let real = || {
+                let letters = isomorphism.real_words(&mut store, Id::TRUE)?.letters;
+                store.bdds.renumbered(letters, &numbering, &mut FxMap::default())
+            };
+            if options.letters == Letters::Exact
+                && let Ok(Some(real)) = budget.attempt(REAL_LETTERS_FUEL, real)
+            {
+                letters.real = real;
+            }
         }
-        automaton_dot(&self.to_hoa_model(), options.models, real.unwrap_or(bdd::Guard::TRUE), &mut store.bdds)
+        automaton_dot(&self.to_hoa_model(), options.models, &letters, &mut store.bdds)
     }
 
     /// A never claim for Spin, if the automaton was made with [`Options::buchi`].

@@ -67,6 +67,9 @@ pub struct Options {
     pub cells: Option<u64>,
     /// Which words an automaton has to get right.
     pub letters: Letters,
+    /// Let a formula whose heap changes get free letters, with a warning, if its exact ones are not soon found.
+    /// This applies only while `locations` is `None`. The command sets it unless `--letters` is given.
+    pub may_free_letters: bool,
     /// The name of the proposition that is true until a finite model has ended.
     pub alive: String,
     /// Translate to a state-based Büchi automaton.
@@ -111,6 +114,7 @@ impl Default for Options {
             alphabet: Alphabet::default(),
             cells: None,
             letters: Letters::default(),
+            may_free_letters: false,
             alive: "alive".to_owned(),
             buchi: false,
             deterministic: false,

@@ -148,3 +148,11 @@ pub(crate) mod reductions {
     pub(crate) const WEAK_FUEL_FOR_EACH_TICK: u64 = 4;
     pub(crate) const MOST_WEAK_FUEL_FOR_TICKS: u64 = 150_000;
 }
+
+/// The automaton of a formula whose heap changes, where the caller has left the kind of letters open.
+pub(crate) mod heap_steps {
+    /// Exact letters get so much, which lasts for a few hundredths of a second.
+    pub(crate) const EXACT_FUEL: u64 = 3_000_000;
+    /// Free letters get so much for each number of locations, if they depend on it.
+    pub(crate) const FREE_FUEL: u64 = 20_000_000;
+}

@@ -191,9 +191,10 @@ pub struct Shape {
     /// How to write the automaton; svg needs Graphviz, and never is a claim for Spin
     #[arg(long, value_enum, default_value_t = Format::Hoa)]
     pub format: Format,
-    /// Accept only the words of real models, or be right on those and short on the rest
-    #[arg(long, default_value = "exact", value_parser = one_of(LETTERS))]
-    pub letters: Letters,
+    /// Accept only the words of real models, or be right on those and short on the rest [default: exact, unless
+    /// steps of the heap make that too costly]
+    #[arg(long, value_parser = one_of(LETTERS))]
+    pub letters: Option<Letters>,
     /// Translate the negation of each formula, as a model checker needs it
     #[arg(long)]
     pub negate: bool,

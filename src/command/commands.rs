@@ -41,7 +41,8 @@ fn each_formula(
 pub fn translate(formulas: &Formulas, shape: &Shape, common: &Common, matches: &ArgMatches) -> Finished {
     let mut batch = Batch::new(common)?;
     batch.options.buchi = shape.buchi || shape.format == Format::Never;
-    batch.options.letters = shape.letters;
+    batch.options.letters = shape.letters.unwrap_or_default();
+    batch.options.may_free_letters = shape.letters.is_none();
     batch.options.deterministic = shape.deterministic;
     batch.options.alive.clone_from(&shape.alive);
     each_formula(batch, formulas, matches, |formula, input, options, report| {

@@ -64,6 +64,22 @@ pub(crate) fn check_constants(names: &Vocabulary, locations: u64) -> Result<(), 
     }
 }
 
+/// How an automaton's letters speak of a step of the heap.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum HeapSteps {
+    /// Each step is one proposition.
+    Atoms,
+    /// Each step is spelt out, with propositions for the cells.
+    Cells,
+}
+
+impl HeapSteps {
+    pub(crate) fn of(options: &Options) -> Self {
+        let is_free = options.letters == Letters::Free && options.alphabet == Alphabet::Atoms;
+        if is_free { Self::Atoms } else { Self::Cells }
+    }
+}
+
 /// What the propositions of the PPTL formula stand for.
 pub(crate) struct Isomorphism {
     pub(crate) tree: Tree,
@@ -85,6 +101,7 @@ impl Isomorphism {
     /// Prepares for an automaton of the formula, and also returns the PPTL formula.
     pub(crate) fn new(
         formula: &Formula,
+        steps: HeapSteps,
         options: &Options,
         store: &mut Store,
     ) -> Result<(Self, Id), Failure> {
@@ -98,17 +115,23 @@ impl Isomorphism {
             &budget,
         )?;
         let is_free = options.letters == Letters::Free;
-        normal = if is_free && options.alphabet == Alphabet::Atoms {
-            steps::heap::with_atoms(normal, &budget)?
-        } else {
-            steps::becomes::spelt_out(normal, scope.map_or(0, |scope| scope.locations), &budget)?
+        let counts = |formula: &Formula| formula.tree.quantifies_over_time(formula.root);
+        let steps_count = counts(&normal) || normal.tree.has_becomes(normal.root);
+        normal = match steps {
+            HeapSteps::Atoms => steps::heap::with_atoms(normal, &budget)?,
+            HeapSteps::Cells => {
+                steps::becomes::spelt_out(normal, scope.map_or(0, |scope| scope.locations), &budget)?
+            }
         };
         if let Some(scope) = &mut scope {
-            if normal.tree.quantifies_over_time(normal.root) {
+            if counts(&normal) || (steps_count && !is_free) {
                 scope.enough = None;
             } else if is_free {
                 scope.enough = Some(0);
             }
+        }
+        if steps == HeapSteps::Atoms && !is_free {
+            normal = steps::heap::with_opaque_becomes(normal);
         }
         Self::over_atoms(normal, scope, options, store)
     }

@@ -101,3 +101,32 @@ fn becomes_is_one_free_letter() {
     let ran = piped("translate --letters free", "keep(x |-> - # emp ⇝ x |-> y)");
     assert!(ran.out.contains(r#"AP: 2 "alive" "x |-> - # emp becomes x |-> y""#), "{}", ran.out);
 }
+
+#[test]
+fn without_flags_a_step_of_the_heap_is_one_proposition() {
+    let small = piped("translate", "emp & (emp becomes emp) & X !emp");
+    assert!(small.out.contains(r#""emp becomes emp""#) && !small.out.contains("pptl-letters"), "{}", small.out);
+    assert_eq!(piped("emptiness --json -", &small.out).results(), ["empty"]);
+    let large = pptl("translate fixtures/formulas/queue.pptl");
+    assert!(large.out.contains("pptl-letters: free") && !large.out.contains("1 ~>"), "{}", large.out);
+    assert!(large.err.contains("has free letters"), "{}", large.err);
+}
+
+#[test]
+fn a_picture_reads_no_step_in_the_last_state() {
+    let ran = piped("translate --models finite --format dot", "stable(h) & fin(p)");
+    assert!(ran.out.contains(r#"-> end [style=dashed, label="p"]"#), "{}", ran.out);
+    assert!(!ran.out.contains("!(next(h) = h)"), "{}", ran.out);
+}
+
+#[test]
+fn a_path_that_two_steps_divide_differently_is_not_one_frame() {
+    for formula in [
+        "(emp becomes ls(x,0)) & !(emp becomes x |-> -)",
+        "(emp becomes emp) & ls(x,0) & !(x |-> 0) & !(ls(x,0) becomes x |-> -)",
+        "(emp becomes x |-> -) & !(emp becomes ls(x,0)) & next(x)=x & X ls(x,0)",
+        "(emp becomes emp) & !(x |-> - becomes ls(x,0)) & next(x)=x & X ls(x,0)",
+    ] {
+        assert_eq!(piped("sat --json", formula).results(), ["satisfiable"], "{formula}");
+    }
+}

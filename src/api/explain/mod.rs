@@ -8,7 +8,7 @@ use crate::base::bdd::Guard;
 use crate::base::budget::{Outcome, within_limits};
 use crate::base::error::Error;
 use crate::base::options::{Alphabet, Models, Options};
-use crate::isomorphism::Isomorphism;
+use crate::isomorphism::{HeapSteps, Isomorphism};
 use crate::lnfg::context::Context;
 use crate::model::verdict::Statistics;
 use crate::syntax::Formula;
@@ -75,8 +75,9 @@ pub fn explain(formula: &Formula, stage: Stage, options: &Options) -> Result<Exp
         let has_guards = matches!(stage, Stage::NormalForm | Stage::Lnfg);
         let mut store =
             Store::new(budget, if has_guards { StateFormulas::Merged } else { StateFormulas::Apart })?;
+        let lettered = Options { alphabet, ..options.clone() };
         let (mut isomorphism, root) =
-            Isomorphism::new(formula, &Options { alphabet, ..options.clone() }, &mut store)?;
+            Isomorphism::new(formula, HeapSteps::of(&lettered), &lettered, &mut store)?;
         let (mut dot, mut nodes) = (None, 0);
         let text = match stage {
             Stage::Parsed => {

@@ -2,14 +2,14 @@
 
 use super::legend::Legend;
 use super::{DOT_STYLE, dot_text, wrapped};
-use crate::base::bdd::{Bdds, Guard};
+use crate::base::bdd::{Bdds, Guard, Literal};
 use crate::base::budget::Outcome;
 use crate::base::collections::{FxIndexSet, FxSet};
 use crate::base::options::Models;
 use crate::formats::guards::{Notation, diagrams};
 use crate::formats::hoa::labels::{Label, Labels};
 use crate::isomorphism::ALIVE;
-use pptl_hoa::Automaton;
+use pptl_hoa::{Automaton, Edge, State};
 use std::collections::BTreeMap;
 
 /// A longer proposition gets a short name.
@@ -28,30 +28,48 @@ struct Drawn {
     number: u32,
     is_accepting: bool,
     may_end: bool,
+    /// The state in which an interval with steps ends, which leads straight to the end.
+    last: Option<Label>,
     /// Each target has a label for each set of marks.
     arrows: BTreeMap<u32, Vec<(Vec<u32>, Label)>>,
 }
 
-/// A label is right on the `real` letters, and says what is shortest on the others.
+/// What a picture may take for granted.
+pub(crate) struct KnownLetters {
+    /// A label is right on these letters, and says what is shortest on the others.
+    pub(crate) real: Guard,
+    /// The values of step atoms in a last state. They say that there is no step, not that something changes.
+    pub(crate) at_the_end: Vec<Literal>,
+}
+
 pub(crate) fn automaton_dot(
     hoa: &Automaton,
     models: Models,
-    real: Guard,
+    letters: &KnownLetters,
     bdds: &mut Bdds,
 ) -> Outcome<String> {
     let first = u32::from(models == Models::Infinite);
     let mut relabelled = Automaton::default();
     let guards = diagrams(hoa, first, bdds)?;
+    let real = letters.real;
+    let parts = |edge: &Edge, bdds: &Bdds| bdds.cofactors(guards[edge.label.index()], ALIVE);
+    let ends = |state: &State, bdds: &Bdds| {
+        models != Models::Infinite && state.edges.iter().any(|edge| parts(edge, bdds).0 != Guard::FALSE)
+    };
+    let has_steps = !letters.at_the_end.is_empty();
     let mut reached = FxIndexSet::from_iter([0]);
     let mut states = Vec::new();
     while let Some(state) =
         reached.get_index(states.len()).and_then(|&number| hoa.states.get(number as usize))
     {
-        let (mut merged, mut may_end) = (BTreeMap::new(), false);
+        let (mut merged, mut last) = (BTreeMap::new(), Guard::FALSE);
         for edge in &state.edges {
-            let (ended, alive) = bdds.cofactors(guards[edge.label.index()], ALIVE);
-            may_end |= models != Models::Infinite && ended != Guard::FALSE;
-            if alive != Guard::FALSE {
+            let (alive, target) = (parts(edge, bdds).1, &hoa.states[edge.target as usize]);
+            if has_steps && ends(target, bdds) {
+                last = bdds.or(last, alive)?;
+            }
+            let goes_on = target.edges.iter().any(|edge| parts(edge, bdds).1 != Guard::FALSE);
+            if alive != Guard::FALSE && (goes_on || !has_steps) {
                 reached.insert(edge.target);
                 let marks = if models == Models::Finite { Vec::new() } else { edge.marks.clone() };
                 let guard = merged.entry((edge.target, marks)).or_insert(Guard::FALSE);
@@ -59,21 +77,30 @@ pub(crate) fn automaton_dot(
             }
         }
         for guard in merged.values_mut() {
-            *guard = bdds
-                .budget
-                .clone()
-                .attempt(SIMPLIFY_FUEL, || bdds.simplified(*guard, real))?
-                .unwrap_or(*guard);
+            *guard = shortest(*guard, real, bdds)?;
         }
-        let is_accepting = models != Models::Finite && !state.marks.is_empty();
-        states.push((Drawn { number: state.number, is_accepting, may_end, arrows: BTreeMap::new() }, merged));
+        let mut real_last = real;
+        for &literal in &letters.at_the_end {
+            (last, real_last) = (bdds.given(last, literal)?, bdds.given(real_last, literal)?);
+        }
+        let drawn = Drawn {
+            number: state.number,
+            is_accepting: models != Models::Finite && !state.marks.is_empty(),
+            may_end: !has_steps && ends(state, bdds),
+            last: None,
+            arrows: BTreeMap::new(),
+        };
+        states.push((drawn, merged, shortest(last, real_last, bdds)?));
     }
     let numbers = (0..first + hoa.propositions.len() as u32).map(|variable| variable.saturating_sub(first));
     let mut labels = Labels::new(&mut relabelled, bdds, numbers.collect());
     let mut drawn = Vec::new();
-    for (mut state, merged) in states {
+    for (mut state, merged, last) in states {
         for ((target, marks), guard) in merged {
             state.arrows.entry(target).or_default().push((marks, labels.label(guard)?));
+        }
+        if last != Guard::FALSE {
+            state.last = Some(labels.label(last)?);
         }
         drawn.push(state);
     }
@@ -84,6 +111,9 @@ pub(crate) fn automaton_dot(
     let mut notes = caption(hoa, models);
     if real != Guard::TRUE {
         notes.push("impossible letters are left out".to_owned());
+    }
+    if drawn.iter().any(|state| state.last.is_some()) {
+        notes.push("a solid arrow reads a state and its step; a dashed one reads the last state".to_owned());
     }
     notes.extend(shorten(&mut notation));
     notes.extend(
@@ -97,6 +127,10 @@ pub(crate) fn automaton_dot(
         })
     });
     Ok(dot + &legend.finish(notes))
+}
+
+fn shortest(guard: Guard, real: Guard, bdds: &mut Bdds) -> Outcome<Guard> {
+    Ok(bdds.budget.clone().attempt(SIMPLIFY_FUEL, || bdds.simplified(guard, real))?.unwrap_or(guard))
 }
 
 /// The formula, and which runs accept.
@@ -126,11 +160,11 @@ fn shorten(notation: &mut Notation<'_>) -> Vec<String> {
 fn draw(states: &[Drawn], mut text: impl FnMut(Label) -> String) -> String {
     let mut dot = format!("digraph automaton {{\n  rankdir=LR;\n  nodesep=0.4;\n{DOT_STYLE}");
     dot += "  start [shape=none, style=invis, label=\"\", width=0];\n  start -> 0;\n";
-    if states.iter().any(|state| state.may_end) {
+    if states.iter().any(|state| state.may_end || state.last.is_some()) {
         dot += "  end [shape=box, peripheries=2, height=0.3, width=0.5];\n";
     }
     let mut widest_loop = 0;
-    for Drawn { number, is_accepting, may_end, arrows } in states {
+    for Drawn { number, is_accepting, may_end, last, arrows } in states {
         dot += &format!("  {number} [shape={}circle];\n", if *is_accepting { "double" } else { "" });
         for (target, cases) in arrows {
             let lines = cases.iter().map(|(marks, label)| {
@@ -150,6 +184,9 @@ fn draw(states: &[Drawn], mut text: impl FnMut(Label) -> String) -> String {
             let is_marked = cases.iter().any(|(marks, _)| !marks.is_empty());
             let colour = if is_marked { ", color=\"#1f6fb2\", penwidth=2" } else { "" };
             dot += &format!("  {number} -> {target} [label={label}{colour}];\n");
+        }
+        if let Some(last) = last {
+            dot += &format!("  {number} -> end [style=dashed, label={}];\n", dot_text([text(*last)]));
         }
         if *may_end {
             dot += &format!("  {number} -> end [style=dashed];\n");

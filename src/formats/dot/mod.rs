@@ -7,7 +7,7 @@ mod scene;
 mod snapshot;
 mod trace;
 
-pub(crate) use automaton::automaton_dot;
+pub(crate) use automaton::{KnownLetters, automaton_dot};
 pub(crate) use trace::trace_dot;
 
 use crate::base::error::printable;

@@ -78,9 +78,19 @@ pub(crate) fn with_frame_lemmas(formula: &Formula, budget: &Budget) -> Outcome<F
     let frame = tree.add(Node::Binary(Binary::Implies, is_same, lemmas));
     let frame = tree.add(Node::Unary(Unary::Keep, frame));
     let root = tree.join(Junction::And, vec![formula.root, frame]);
-    let root = tree
-        .rewritten(root, |tree, node| if node.is_becomes() { Node::HeapStep(tree.add(node)) } else { node });
-    Ok(Formula::new(tree, root))
+    Ok(with_opaque_becomes(Formula::new(tree, root)))
+}
+
+/// Makes a heap step of each `becomes` that is an atom, so that a theory leaves its letter free.
+pub(in crate::isomorphism) fn with_opaque_becomes(Formula { mut tree, root, .. }: Formula) -> Formula {
+    let root = tree.rewritten(root, |tree, node| {
+        if node.is_becomes() && !node.operands().any(|side| tree.is_temporal(side)) {
+            Node::HeapStep(tree.add(node))
+        } else {
+            node
+        }
+    });
+    Formula::new(tree, root)
 }
 
 /// The value of the heap step, if any, that rules out a link `a ~> b` with these values now and later.

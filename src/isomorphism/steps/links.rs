@@ -9,11 +9,12 @@
 //! the first makes `next(x) = next(y)`.
 
 use super::at_the_end;
-use crate::base::bdd::{Guard, Variable};
-use crate::base::budget::{Outcome, deep};
+use super::becomes::spelt_out;
+use crate::base::bdd::{Guard, Literal, Variable};
+use crate::base::budget::{Budget, Outcome, deep};
 use crate::base::cost::Cost;
 use crate::isomorphism::{Isomorphism, Theory};
-use crate::syntax::{Binary, Junction, Name, Node, NodeId, Relation, Term, Tree, Unary};
+use crate::syntax::{Binary, Formula, Junction, Name, Node, NodeId, Relation, Term, Tree, Unary};
 use crate::temporal::{Id, Store};
 
 /// A variable, and another one or a constant.
@@ -50,6 +51,38 @@ pub(crate) struct RealWords {
 impl Isomorphism {
     /// Finds the words of real intervals, but for some that are no models of `root`. May add hidden letters.
     pub(crate) fn real_words(&mut self, store: &mut Store, root: Id) -> Outcome<RealWords> {
+        let Some(definitions) = self.define_heap_steps(store)? else { return self.linked_words(store, root) };
+        let root = store.and(&[root, definitions])?;
+        let words = self.linked_words(store, root)?;
+        let formula = store.and(&[words.formula.unwrap_or(Id::TRUE), definitions])?;
+        Ok(RealWords { formula: Some(formula), ..words })
+    }
+
+    /// Says what each heap step that is a letter means, by hidden letters for the cells.
+    fn define_heap_steps(&mut self, store: &mut Store) -> Outcome<Option<Id>> {
+        let (budget, mut definitions) = (store.budget.clone(), Vec::new());
+        for letter in self.letters.clone() {
+            if let Node::HeapStep(body) = self.tree[letter] {
+                definitions.push(self.tree.add(Node::Binary(Binary::Iff, letter, body)));
+            }
+        }
+        if definitions.is_empty() {
+            return Ok(None);
+        }
+        let all = self.tree.join(Junction::And, definitions);
+        let root = self.tree.add(Node::Unary(Unary::Keep, all));
+        let spelt = spelt_out(Formula::new(self.tree.clone(), root), self.locations(), &budget)?;
+        self.tree = spelt.tree;
+        let lowered = self.lowering.lower(&mut self.tree, spelt.root, store)?;
+        self.letters = self.lowering.atoms();
+        // A theory leaves a temporal formula's letter free, and the definitions alone are to bind the steps.
+        let is_step = |letter: NodeId| matches!(self.tree[letter], Node::HeapStep(_));
+        let letters = Vec::from_iter(self.letters.iter().map(|&letter| if is_step(letter) { spelt.root } else { letter }));
+        self.theory = Theory::new(&self.tree, &letters, self.locations(), &budget)?;
+        Ok(Some(lowered))
+    }
+
+    fn linked_words(&mut self, store: &mut Store, root: Id) -> Outcome<RealWords> {
         let budget = store.budget.clone();
         if self.tree.quantifies_over_time(self.root) {
             budget.suspect(Cost::ExactQuantifiers);
@@ -93,6 +126,20 @@ impl Isomorphism {
         let cases = [store.and(&ending)?, store.and(&steps)?];
         let each_state = store.or(&cases)?;
         Ok(RealWords { formula: Some(store.always(each_state)?), letters: store.bdds.or(going_on, last)? })
+    }
+
+    /// The shown step atoms that have a fixed value in the last state, by their places.
+    pub(crate) fn values_at_the_end(&mut self, budget: &Budget) -> Outcome<Vec<Literal>> {
+        let mut values = Vec::new();
+        for (place, atom) in (1..).map(Variable).zip(Vec::from_iter(self.shown())) {
+            if self.is_step(atom) {
+                let last = at_the_end(&mut self.tree, atom, budget)?;
+                if let Node::Constant(value) = self.tree[last] {
+                    values.push((place, value));
+                }
+            }
+        }
+        Ok(values)
     }
 
     fn is_step(&self, letter: NodeId) -> bool {
