@@ -43,11 +43,11 @@ fn counts_locations(Formula { tree, root, .. }: &Formula) -> bool {
 
 /// An automaton over the formula's own atoms, whose letters are exact if that is soon found.
 fn exact_or_free(formula: &Formula, options: &Options, budget: &Arc<Budget>) -> Result<Automaton, Failure> {
-    let attempt = |fuel: u64, options: &Options| {
-        match budget.attempt_and_forget(fuel, || compile(formula, HeapSteps::Atoms, options, budget)) {
-            Err(Failure::Stopped(Stop::States | Stop::Memory)) => Ok(None),
-            other => other,
-        }
+    let attempt = |fuel: u64, options: &Options| match budget
+        .attempt_and_forget(fuel, || compile(formula, HeapSteps::Atoms, options, budget))
+    {
+        Err(Failure::Stopped(Stop::States | Stop::Memory)) => Ok(None),
+        other => other,
     };
     if let Some(automaton) = attempt(EXACT_FUEL, options)? {
         return Ok(automaton);

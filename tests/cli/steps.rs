@@ -105,8 +105,12 @@ fn becomes_is_one_free_letter() {
 #[test]
 fn without_flags_a_step_of_the_heap_is_one_proposition() {
     let small = piped("translate", "emp & (emp becomes emp) & X !emp");
-    assert!(small.out.contains(r#""emp becomes emp""#) && !small.out.contains("pptl-letters"), "{}", small.out);
-    assert_eq!(piped("emptiness --json -", &small.out).results(), ["empty"]);
+    assert!(
+        small.out.contains(r#""emp becomes emp""#) && !small.out.contains("pptl-letters"),
+        "{}",
+        small.out
+    );
+    assert_eq!(piped("emptiness --json -", small.out).results(), ["empty"]);
     let large = pptl("translate fixtures/formulas/queue.pptl");
     assert!(large.out.contains("pptl-letters: free") && !large.out.contains("1 ~>"), "{}", large.out);
     assert!(large.err.contains("has free letters"), "{}", large.err);

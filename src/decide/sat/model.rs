@@ -181,8 +181,9 @@ impl Finder<'_> {
             largest = self.attempt(formula, Scope { locations: least, ..scope }, FIXED_EFFORT)?;
         }
         let Finished { scope, witness } = largest.ok_or_else(|| {
-            Error::limit(format!("the fixed effort did not suffice even for N = {least}"))
-                .with_help(format!("give `options.locations = {least}` or more, to search without that limit"))
+            Error::limit(format!("the fixed effort did not suffice even for N = {least}")).with_help(format!(
+                "give `options.locations = {least}` or more, to search without that limit"
+            ))
         })?;
         self.scope = Some(scope);
         Ok(witness)

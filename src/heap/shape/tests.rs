@@ -100,7 +100,8 @@ fn embeddings(shape: &Shape, values: &[u64], state: &State) -> Vec<Vec<Region>> 
 }
 
 fn follows(flows: &[Flow], before: &[Region], after: &[Region], growth: Ordering) -> bool {
-    let mut moves: Vec<(Region, Region)> = before.iter().copied().zip(after.iter().copied()).skip(1).collect();
+    let mut moves: Vec<(Region, Region)> =
+        before.iter().copied().zip(after.iter().copied()).skip(1).collect();
     moves.extend(growth.is_gt().then_some((Region::Vacant, Region::Occupied)));
     moves.extend(growth.is_lt().then_some((Region::Occupied, Region::Vacant)));
     let is_flow =

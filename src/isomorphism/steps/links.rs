@@ -77,7 +77,9 @@ impl Isomorphism {
         self.letters = self.lowering.atoms();
         // A theory leaves a temporal formula's letter free, and the definitions alone are to bind the steps.
         let is_step = |letter: NodeId| matches!(self.tree[letter], Node::HeapStep(_));
-        let letters = Vec::from_iter(self.letters.iter().map(|&letter| if is_step(letter) { spelt.root } else { letter }));
+        let letters = Vec::from_iter(
+            self.letters.iter().map(|&letter| if is_step(letter) { spelt.root } else { letter }),
+        );
         self.theory = Theory::new(&self.tree, &letters, self.locations(), &budget)?;
         Ok(Some(lowered))
     }
