@@ -178,7 +178,8 @@ impl Census {
     }
 
     pub(crate) fn add(&mut self, state: &State, budget: &Budget) -> Outcome<()> {
-        if self.quantifier_depth == 0 {
+        // A `becomes` on a projection binds no variable, but takes its frames from the lasting locations.
+        if self.quantifier_depth == 0 && !self.over_time {
             return Ok(());
         }
         let is_new = |value: &u64| *value != 0 && !self.lasting.contains(value);

@@ -70,6 +70,8 @@ fn a_trace_reads_both_sides_of_becomes_with_the_present_stack() {
         ("(skip) prj (x |-> - becomes x |-> y)", "holds"),
         ("(skip) prj (!emp becomes (p & !alloc(next(x)) & !emp))", "holds"),
         ("(skip) prj (!alloc(x) becomes true)", "fails"),
+        ("(skip) prj (true becomes !alloc(next(x)))", "holds"),
+        ("(skip) prj (!(!emp # !emp) becomes true)", "holds"),
     ] {
         assert_eq!(
             piped(&format!("check --json --trace - -f '{formula}'"), trace).results(),
