@@ -1,9 +1,13 @@
 //! The commands that the manual and `--help` show. In a `console` block, `...` stands for any lines.
+//! A shell runs them beside a copy of the fixtures, so `cat` holds a listing to its file.
 
 use crate::{ROOT, Ran, pptl, ran, read};
 use std::fs;
 use std::path::Path;
 use std::process::{Command, Stdio};
+
+/// How the README runs the command before it is installed.
+const CARGO_RUN: &str = "cargo run --profile quick --";
 
 fn copy(from: &Path, to: &Path) {
     fs::create_dir_all(to).unwrap();
@@ -50,7 +54,7 @@ fn each_page_shows_what_its_commands_print() {
         for block in text.split("```console").skip(1).map(|rest| rest.split_once("\n```").unwrap().0) {
             for example in block.split("\n$ ").skip(1) {
                 let lines: Vec<&str> = example.lines().collect();
-                let printed = shell(&lines[0].replace("cargo run --release --", "pptl"), folder.path()).out;
+                let printed = shell(&lines[0].replace(CARGO_RUN, "pptl"), folder.path()).out;
                 assert!(
                     matches(&lines[1..], &printed.lines().collect::<Vec<_>>()),
                     "{page}: {}\n{printed}",

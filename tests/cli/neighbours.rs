@@ -95,7 +95,7 @@ fn a_refusal_names_the_construct_and_the_way_out() {
         ("AG p", "CTL"),
         ("E[a U b]", "CTL"),
         ("a |=> b", "--syntax spot"),
-        ("a S[1,2] b", "takes no bound"),
+        ("a T[1,2] b", "takes no bound"),
         ("bit a; ltl { a }", "--syntax spin"),
         ("G (flag == true)", "\"flag == true\""),
         ("x |-> y, z", "one value"),

@@ -47,8 +47,7 @@ fn the_locations_that_are_claimed_were_finished() {
 fn a_costly_formula_gets_fewer_locations() {
     let body = "Node *h = NULL, *p = NULL; while (nondet()) { p = malloc(sizeof *p); p->next = h; h = p; }";
     assert_eq!(verdict(body, None, None).locations, Some(128));
-    let found =
-        verdict(body, Some("exists v: G (h = v -> v = 0 | !emp) & G (exists w: h = w & F h = w)"), None);
+    let found = verdict(body, Some("G (exists v, w: h = v & p = w & F (h = v & p = w))"), None);
     assert!(
         found.answer == Answer::Holds && found.bounded && matches!(found.locations, Some(1..128)),
         "{found}"
