@@ -37,7 +37,7 @@ pub fn translate(formula: &Formula, options: &Options) -> Result<Automaton, Erro
     })
 }
 
-fn counts_locations(Formula { tree, root, .. }: &Formula) -> bool {
+pub(super) fn counts_locations(Formula { tree, root, .. }: &Formula) -> bool {
     tree.has_becomes(*root) || tree.quantifies_over_time(*root)
 }
 

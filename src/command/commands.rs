@@ -214,7 +214,7 @@ pub fn explain(stage: Stage, question: &Question, matches: &ArgMatches) -> Finis
     let view = question.display.format;
     if view != View::Text && !matches!(stage, Stage::Lnfg | Stage::Shapes) {
         return Err(Problem::new("this stage is a formula, and has no picture")
-            .with_help("use --stage lnfg, or leave out --format"));
+            .with_help("use --stage lnfg or shapes, or leave out --format"));
     }
     each_formula(
         Batch::new(&question.common)?,

@@ -136,3 +136,28 @@ fn a_path_that_two_steps_divide_differently_is_not_one_frame() {
         assert_eq!(piped("sat --json", formula).results(), ["satisfiable"], "{formula}");
     }
 }
+
+#[test]
+fn a_stage_keeps_a_step_of_the_heap_whole_unless_the_locations_are_given() {
+    for stage in ["isomorphic", "normal-form", "lnfg"] {
+        let ran = pptl(&format!("explain --stage {stage} fixtures/formulas/turn.pptl"));
+        assert!(ran.out.contains("x |-> next(x) becomes x |-> y"), "{}{}", ran.out, ran.err);
+        assert!(!ran.out.contains("1 ~>"), "{}", ran.out);
+        let spelt = piped(&format!("explain --stage {stage} --locations 1"), "emp becomes emp");
+        assert!(spelt.out.contains("1 ~> 0") && !spelt.out.contains("becomes"), "{}", spelt.out);
+    }
+}
+
+#[test]
+fn where_shapes_show_no_proof_they_say_why() {
+    let explain = |formula| piped("explain --stage shapes", formula);
+    explain("x |-> 0 becomes emp").refuses(2, "there is no proof to show");
+    explain("G emp -> emp").refuses(2, "they need `becomes` or `stable(heap)`");
+}
+
+#[test]
+fn shapes_are_drawn_with_a_path_as_one_arrow() {
+    let ran = pptl("explain --stage shapes --format dot fixtures/formulas/queue.pptl");
+    assert!(ran.out.contains(r#"[penwidth=2.5, label="2+ links"]"#), "{}", ran.out);
+    assert!(ran.out.contains(r#"label="h = t""#), "{}", ran.out);
+}

@@ -4,10 +4,12 @@ mod graph;
 mod isomorphic;
 mod shapes;
 
+use super::translate::counts_locations;
 use crate::base::bdd::Guard;
 use crate::base::budget::{Outcome, within_limits};
 use crate::base::error::Error;
-use crate::base::options::{Alphabet, Models, Options};
+use crate::base::options::{Alphabet, Letters, Models, Options};
+use crate::isomorphism::steps::normalized;
 use crate::isomorphism::{HeapSteps, Isomorphism};
 use crate::lnfg::context::Context;
 use crate::model::verdict::Statistics;
@@ -75,9 +77,20 @@ pub fn explain(formula: &Formula, stage: Stage, options: &Options) -> Result<Exp
         let has_guards = matches!(stage, Stage::NormalForm | Stage::Lnfg);
         let mut store =
             Store::new(budget, if has_guards { StateFormulas::Merged } else { StateFormulas::Apart })?;
-        let lettered = Options { alphabet, ..options.clone() };
+        let mut lettered = Options { alphabet, ..options.clone() };
+        // Spelt out cell by cell, a step of the heap is unreadable and slow, so only a given N asks for that.
+        let keeps_steps = alphabet == Alphabet::Atoms
+            && (options.locations.is_none() || stage == Stage::Parsed)
+            && counts_locations(&normalized(formula, budget)?);
+        if keeps_steps {
+            lettered.letters = Letters::Free;
+        }
         let (mut isomorphism, root) =
             Isomorphism::new(formula, HeapSteps::of(&lettered), &lettered, &mut store)?;
+        if HeapSteps::of(&lettered) == HeapSteps::Atoms {
+            // The solver sees one heap at a time.
+            isomorphism.theory.forget_steps();
+        }
         let (mut dot, mut nodes) = (None, 0);
         let text = match stage {
             Stage::Parsed => {

@@ -28,17 +28,28 @@ pub(super) struct Named {
 impl Proof {
     /// Proves the formula valid, or else unsatisfiable.
     pub(super) fn find(formula: &Formula, options: &Options, budget: &Arc<Budget>) -> Result<Self, Failure> {
+        let mut witnesses = 0;
         for (question, verdict) in [(&formula.negated(), "valid"), (formula, "unsatisfiable")] {
             let searched = picking::with_stable_variables(&normalized(question, budget)?, budget)?;
             let Some(scope) = choose_scope(question, &searched, options, budget)? else { break };
             let inquiry =
                 Inquiry { original: question, searched: &searched, locations: scope.locations, options };
-            if let Finding::Refuted(shapes) = shapes::decide(&inquiry, budget, &mut 0, named)? {
-                return Ok(Self { verdict, shapes });
+            match shapes::decide(&inquiry, budget, &mut 0, named)? {
+                Finding::Refuted(shapes) => return Ok(Self { verdict, shapes }),
+                Finding::Model(_) => witnesses += 1,
+                Finding::Undecided => {}
             }
         }
-        let error = Error::input("shapes prove this formula neither valid nor unsatisfiable");
-        Err(error.with_help("they need `becomes` or `stable(heap)`; `sat` and `valid` show witnesses").into())
+        let error = if witnesses == 2 {
+            Error::input("this formula is neither valid nor unsatisfiable, so there is no proof to show")
+                .with_help("`valid` shows a counterexample, and `sat` a model")
+        } else {
+            Error::input("shapes prove this formula neither valid nor unsatisfiable").with_help(
+                "they need `becomes` or `stable(heap)`, and no other quantifier over time; \
+                 `sat` and `valid` may still decide it",
+            )
+        };
+        Err(error.into())
     }
 
     pub(super) fn to_dot(&self) -> String {
@@ -102,9 +113,11 @@ fn amount(count: Count, more: u32) -> String {
 impl Named {
     fn rest(&self) -> String {
         match self.shape.rest {
-            Count::ZERO => "no other cell".to_owned(),
             Count::ONE => "1 other cell".to_owned(),
+            Count::ANY if self.shape.links.len() == 1 => "any heap".to_owned(),
+            Count::ZERO if self.shape.links.len() == 1 => "no cell".to_owned(),
             Count::ANY => "any other cells".to_owned(),
+            Count::ZERO => "no other cell".to_owned(),
             rest => format!("{} other cells", amount(rest, 0)),
         }
     }
