@@ -10,6 +10,7 @@ mod reference;
 // Only a build with debug assertions has the switches.
 #[cfg(debug_assertions)]
 mod routes;
+mod shapes;
 mod specifications;
 mod steps;
 mod syntax;

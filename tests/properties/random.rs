@@ -115,12 +115,44 @@ pub fn assertion(tape: &mut Tape, size: usize, terms: &[Term], counting: bool) -
     }
 }
 
-/// A formula that links a state to the next: a step atom, a frame, a step in disguise or a heap step.
+/// A side of a `becomes`. Most have footprints, as those that people write do.
+pub fn side(tape: &mut Tape, terms: &[Term]) -> Formula {
+    let part = |tape: &mut Tape| match tape.u8(..8) {
+        0 | 1 => Formula::Word("emp"),
+        2 | 3 => Formula::Wildcard("|->", pick(tape, terms)),
+        _ => relation(tape, &["|->", "|->", "ls", "lseg"], terms),
+    };
+    match tape.u8(..16) {
+        0..7 => part(tape),
+        7..10 => part(tape).join(pick(tape, &["#", "#", "|"]), part(tape)),
+        10 => part(tape).join("#", Formula::Word("true")),
+        11 => {
+            let condition = if tape.bool() { proposition(tape) } else { relation(tape, &["=", "!="], terms) };
+            part(tape).join(pick(tape, &["&", "&", "#", "|"]), condition)
+        }
+        12 => {
+            let content = Term::Variable("t");
+            let cell = Formula::Relation(pick(tape, &["|->", "|->", "~>"]), pick(tape, terms), content);
+            let body = cell.join("#", side(tape, &[terms, &[content; 3]].concat()));
+            Formula::Quantified("exists", "t", body.into())
+        }
+        kind => {
+            let size = tape.usize(1..=3);
+            assertion(tape, size, terms, kind == 15)
+        }
+    }
+}
+
+/// A formula that links a state to the next: a step atom, a frame, a step in disguise, a heap step or a `becomes`.
 pub fn step(tape: &mut Tape, terms: &[Term]) -> Formula {
     let is_free = |name: &&str| terms.iter().any(|term| matches!(term, Term::Variable(own) if own == name));
     let free: Vec<&'static str> = ["x", "y"].into_iter().filter(is_free).collect();
     let name = pick(tape, &free);
-    match tape.u8(..8) {
+    match tape.u8(..11) {
+        8.. => {
+            let terms = [terms, &[Term::Next(name)]].concat();
+            side(tape, &terms).join("becomes", side(tape, &terms))
+        }
         0..4 => {
             let size = tape.usize(1..=3);
             let terms =

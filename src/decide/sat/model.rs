@@ -76,6 +76,9 @@ pub(super) fn find_model_by(
         _ => Finding::Undecided,
     };
     let may_use_fewer = options.alphabet == Alphabet::Atoms || options.locations.is_none();
+    // A `becomes` is spelt out by quantifiers over time.
+    let counts_locations =
+        picked.tree.quantifies_over_time(picked.root) || picked.tree.has_becomes(picked.root);
     let witness = match (finding, scope) {
         (Finding::Refuted(()), Some(scope)) => {
             finder.scope = Some(Scope { enough: Some(0), ..scope });
@@ -85,7 +88,7 @@ pub(super) fn find_model_by(
             finder.scope = Some(Scope { locations: witness.locations.unwrap_or(scope.locations), ..scope });
             Some(witness)
         }
-        (_, Some(scope)) if may_use_fewer && picked.tree.quantifies_over_time(picked.root) => {
+        (_, Some(scope)) if may_use_fewer && counts_locations => {
             finder.small_first(&picked, scope).map_err(|failure| finder.with_refuted(failure))?
         }
         _ => finder.find(&picked, Memories::Within(scope))?,

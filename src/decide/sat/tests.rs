@@ -86,3 +86,10 @@ fn every_search_agrees_on_combinations_of_fixtures() {
         assert_searches_agree(&shapes[rng.usize(..shapes.len())], models);
     }
 }
+
+#[test]
+fn a_becomes_that_shapes_leave_open_is_tried_with_few_locations_first() {
+    // The default N is 23, and each set of locations may be the frame.
+    let text = "(emp becomes preds(a) >= 2) & b = c & d = e & f = g & h = i & j = k";
+    assert!(is_satisfiable(search, text, &Options { max_memory: Some(64 << 20), ..Options::default() }));
+}

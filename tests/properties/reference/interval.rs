@@ -130,15 +130,17 @@ impl<'a> Judge<'a> {
                 })
             }),
             Formula::Unary(operator, p) => self.unary(operator, p, on),
-            Formula::Binary("#", p, q) => heap::splits(first).any(|parts| {
-                // Both parts are followed by the same next state.
-                let parts: Vec<State> = parts.into_iter().chain(next.cloned()).collect();
-                let mut judge = Judge::new(&parts, self.whole.clone(), self.locations, self.bound.clone());
-                let only = |part| {
-                    let stem = if next.is_some() { vec![part, 2] } else { vec![part] };
-                    Interval { stem, cycle: Vec::new() }
-                };
-                judge.holds(p, &only(0)) && judge.holds(q, &only(1))
+            Formula::Binary("#", p, q) => heap::splits(first)
+                .any(|[left, right]| self.holds_of(p, left, next) && self.holds_of(q, right, next)),
+            Formula::Binary("becomes", p, q) => next.is_some_and(|later| {
+                heap::splits(first).any(|[old, frame]| {
+                    // The right side is read with the present stack and propositions.
+                    let mut new = first.clone();
+                    new.heap = later.heap.clone();
+                    frame.heap.iter().all(|(cell, content)| new.heap.remove(cell) == Some(*content))
+                        && self.holds_of(p, old, next)
+                        && self.holds_of(q, new, next)
+                })
             }),
             Formula::Binary(operator, p, q) => self.binary(operator, p, q, on),
             Formula::Prj(parts, q) => self.project(parts, q, &[0], on),
@@ -154,6 +156,13 @@ impl<'a> Judge<'a> {
             }
             _ => heap::atom(formula, first, next, &self.bound).unwrap(),
         }
+    }
+
+    /// Reads a state formula on a state with a part of some heap. `next` gives the values of its terms `next(x)`.
+    fn holds_of(&self, formula: &Formula, part: State, next: Option<&State>) -> bool {
+        let states: Vec<State> = [part].into_iter().chain(next.cloned()).collect();
+        let on = Interval { stem: (0..states.len()).collect(), cycle: Vec::new() };
+        Judge::new(&states, on.clone(), self.locations, self.bound.clone()).holds(formula, &on)
     }
 
     fn unary(&mut self, operator: &str, p: &Formula, on: &Interval) -> bool {
