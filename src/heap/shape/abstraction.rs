@@ -1,6 +1,7 @@
 //! From a case back to a shape, of which there are finitely many for each precision.
 //!
 //! **Contract.** Each memory of the case lies in the shape, and each of its locations has moved along one of the flows.
+//! An inner cell of a removed path may take two: into the pool, and out of it again.
 
 use super::case::Case;
 use super::graph::{Count, Link, NULL, Node, Shape};

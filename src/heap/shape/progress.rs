@@ -24,7 +24,8 @@ pub(crate) struct Transition<'a> {
 /// For each of the transitions, false if a run that in the end takes no others takes it only finitely often.
 pub(crate) fn lasting(transitions: &[Transition<'_>], budget: &Budget) -> Outcome<Vec<bool>> {
     let mut regions = FxIndexSet::default();
-    // The regions that every shape has are one for all states, which only adds paths.
+    // The regions that every shape has are one for all states. That only adds paths, and the pool needs them: a location
+    // may stay there without a flow, or pass through it within one step.
     let mut number = |state: u32, region: Region| {
         let is_own = matches!(region, Region::Node(_) | Region::Inner(_));
         regions.insert_full((is_own.then_some(state), region)).0 as u32

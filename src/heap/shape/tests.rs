@@ -14,9 +14,8 @@ use std::cmp::Ordering;
 
 const LOCATIONS: u64 = 6;
 const VARIABLES: [&str; 3] = ["x", "y", "z"];
-const ATOMS: [&str; 34] = [
+const ATOMS: [&str; 29] = [
     "emp becomes emp",
-    "emp becomes next(x) |-> x",
     "x |-> next(x) becomes emp",
     "x |-> next(x) becomes x |-> y",
     "y |-> - becomes y |-> z",
@@ -34,9 +33,6 @@ const ATOMS: [&str; 34] = [
     "alloc(y) becomes emp",
     "emp becomes !emp",
     "2 |-> - becomes 2 |-> x",
-    "next(x) = x",
-    "next(y) = y",
-    "next(z) = z",
     "next(y) = x",
     "x ~> next(x)",
     "z ~> next(y)",
@@ -48,8 +44,10 @@ const ATOMS: [&str; 34] = [
     "alloc(z)",
     "x |-> - # !emp",
     "x = y",
-    "emp",
 ];
+
+/// Without the first three, a shape forgets its variables at each step. The others let it count a heap that is built.
+const KEEPING: [&str; 5] = ["next(x) = x", "next(y) = y", "next(z) = z", "emp", "emp becomes next(x) |-> x"];
 
 fn value(state: &State, term: Term, tree: &Tree) -> u64 {
     match term {
@@ -106,8 +104,18 @@ fn follows(flows: &[Flow], before: &[Region], after: &[Region], growth: Ordering
     moves.extend(growth.is_lt().then_some((Region::Occupied, Region::Vacant)));
     let is_flow =
         |step| step == (Region::Pool, Region::Pool) || flows.iter().any(|flow| (flow.from, flow.to) == step);
-    moves.iter().copied().all(is_flow)
-        && flows.iter().all(|flow| !flow.is_sure || moves.contains(&(flow.from, flow.to)))
+    // An inner cell of a removed path goes to the pool, from where the same step may take it again.
+    let mut taken = Vec::new();
+    for (from, to) in moves {
+        let ways = [vec![(from, to)], vec![(from, Region::Pool), (Region::Pool, to)]];
+        let ways = ways.into_iter().take(if matches!(from, Region::Inner(_)) { 2 } else { 1 });
+        let Some(way) = ways.filter(|way| way.iter().copied().all(is_flow)).reduce(|a, b| [a, b].concat())
+        else {
+            return false;
+        };
+        taken.extend(way);
+    }
+    flows.iter().all(|flow| !flow.is_sure || taken.contains(&(flow.from, flow.to)))
 }
 
 /// Mostly a long list, with the variables on it.
@@ -142,11 +150,29 @@ fn changed(state: &State, rng: &mut Rng) -> State {
     next
 }
 
+fn pushed(state: &State) -> State {
+    let (mut next, cell) = (state.clone(), state.heap.len() as u64 + 1);
+    next.heap.insert(cell, state.stack["x"]);
+    next.stack.insert("x".to_owned(), cell);
+    next
+}
+
+/// Holds a part of a run that ends as it began, and so can be repeated for ever, against the argument for liveness.
+fn assert_lasting(cycle: &[Vec<Flow>], budget: &Budget) {
+    let length = cycle.len() as u32;
+    let transitions: Vec<Transition<'_>> = (0..)
+        .zip(cycle)
+        .map(|(source, flows)| Transition { source, target: (source + 1) % length, flows })
+        .collect();
+    assert_eq!(lasting(&transitions, budget), Ok(vec![true; cycle.len()]), "{cycle:?}");
+}
+
 #[test]
 fn every_state_of_a_run_lies_in_a_shape_and_every_step_follows_its_flows() {
-    let (mut rng, mut long_paths) = (Rng::with_seed(21), 0);
-    for _ in 0..400 {
-        let texts: Vec<&str> = rng.choose_multiple(ATOMS, 9);
+    let (mut rng, mut long_paths, mut long_cycles) = (Rng::with_seed(21), 0, 0);
+    for _ in 0..300 {
+        let mut texts: Vec<&str> = rng.choose_multiple(ATOMS, 7);
+        texts.extend(KEEPING.into_iter().filter(|_| rng.u8(..4) > 0));
         let whole = Formula::parse(&format!("X ({})", texts.join(") & X ("))).unwrap();
         let (budget, mut tree) = (Budget::new(&Options::default()), whole.tree.clone());
         let letters = tree.atoms(whole.root);
@@ -154,10 +180,21 @@ fn every_state_of_a_run_lies_in_a_shape_and_every_step_follows_its_flows() {
         let values =
             |state: &State| atoms.terms.iter().map(|&term| value(state, term, &tree)).collect::<Vec<_>>();
         let (mut bdds, precision) = (Bdds::new(&budget), rng.u32(1..4));
+        let pushes = if rng.u8(..4) == 0 { rng.usize(1..=5) } else { 0 };
         let (mut shape, mut state) = (atoms.first_shape(), first_state(&mut rng));
+        if pushes > 0 {
+            state.heap.clear();
+            state.stack.values_mut().for_each(|value| *value = 0);
+        }
         let mut before = embeddings(&shape, &values(&state), &state).pop().unwrap();
-        for _ in 0..8 {
-            let next = changed(&state, &mut rng);
+        let (mut visited, mut moves) = (Vec::new(), Vec::new());
+        for time in 0..10 {
+            visited.push((state.clone(), shape.clone(), before.clone()));
+            let next = match rng.u8(..4) {
+                _ if time < pushes => pushed(&state),
+                0 => visited[time.saturating_sub(1)].0.clone(),
+                _ => changed(&state, &mut rng),
+            };
             let step = Trace {
                 states: vec![state.clone(), next.clone()],
                 locations: Some(LOCATIONS),
@@ -178,12 +215,21 @@ fn every_state_of_a_run_lies_in_a_shape_and_every_step_follows_its_flows() {
                 let after = embeddings(&later, &values(&next), &next)
                     .into_iter()
                     .find(|after| follows(&flows, &before, after, next.heap.len().cmp(&state.heap.len())))?;
-                Some((later, after))
+                Some((later, after, flows))
             });
-            (shape, before) = found.unwrap_or_else(|| panic!("{texts:?}\n{shape:?}\n{state:?}\n{next:?}"));
+            let flows;
+            (shape, before, flows) =
+                found.unwrap_or_else(|| panic!("{texts:?}\n{shape:?}\n{state:?}\n{next:?}"));
+            moves.push(flows);
+            if let Some(start) =
+                visited.iter().position(|old| (&old.0, &old.1, &old.2) == (&next, &shape, &before))
+            {
+                assert_lasting(&moves[start..], &budget);
+                long_cycles += usize::from(start < time);
+            }
             long_paths += before.iter().filter(|region| matches!(region, Region::Inner(_))).count();
             state = next;
         }
     }
-    assert!(long_paths > 100, "{long_paths}");
+    assert!(long_paths > 100 && long_cycles > 100, "{long_paths} {long_cycles}");
 }
