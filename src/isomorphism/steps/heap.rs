@@ -5,6 +5,7 @@ use crate::base::collections::FxMap;
 use crate::syntax::{
     Binary, Extent, Formula, Junction, Node, NodeId, Quantifier, Relation, Term, Tree, Unary,
 };
+use std::convert::Infallible;
 
 /// Whether the formula depends on nothing but the present state and the next one's stack and heap.
 pub(super) fn looks_one_ahead(tree: &Tree, root: NodeId) -> bool {
@@ -81,15 +82,20 @@ pub(crate) fn with_frame_lemmas(formula: &Formula, budget: &Budget) -> Outcome<F
     Ok(with_opaque_becomes(Formula::new(tree, root)))
 }
 
-/// Makes a heap step of each `becomes` that is an atom, so that a theory leaves its letter free.
+/// Makes a heap step of each atom that has a `becomes`, so that a theory leaves its letter free. The atom is wrapped
+/// whole, with any quantifier around the `becomes`, and a heap step is left as it is.
 pub(in crate::isomorphism) fn with_opaque_becomes(Formula { mut tree, root, .. }: Formula) -> Formula {
-    let root = tree.rewritten(root, |tree, node| {
-        if node.is_becomes() && !node.operands().any(|side| tree.is_temporal(side)) {
-            Node::HeapStep(tree.add(node))
-        } else {
-            node
+    let mut copies = FxMap::default();
+    for id in tree.subformulas(root) {
+        if !tree.has_becomes(id) {
+            continue;
         }
-    });
+        let Ok(copy) = tree[id]
+            .map_operands(|operand| Ok::<_, Infallible>(copies.get(&operand).copied().unwrap_or(operand)));
+        let is_atom = !tree.is_temporal(id) && !tree[id].is_boolean();
+        copies.insert(id, tree.add(if is_atom { Node::HeapStep(id) } else { copy }));
+    }
+    let root = copies.get(&root).copied().unwrap_or(root);
     Formula::new(tree, root)
 }
 

@@ -14,8 +14,9 @@ use crate::base::bdd::{Guard, Literal, Variable};
 use crate::base::budget::{Budget, Outcome, deep};
 use crate::base::cost::Cost;
 use crate::isomorphism::{Isomorphism, Theory};
-use crate::syntax::{Binary, Formula, Junction, Name, Node, NodeId, Relation, Term, Tree, Unary};
+use crate::syntax::{Binary, Extent, Formula, Junction, Name, Node, NodeId, Relation, Term, Tree, Unary};
 use crate::temporal::{Id, Store};
+use std::sync::Arc;
 
 /// A variable, and another one or a constant.
 pub(crate) type Pair = (Name, Term);
@@ -74,14 +75,20 @@ impl Isomorphism {
         let spelt = spelt_out(Formula::new(self.tree.clone(), root), self.locations(), &budget)?;
         self.tree = spelt.tree;
         let lowered = self.lowering.lower(&mut self.tree, spelt.root, store)?;
-        self.letters = self.lowering.atoms();
-        // A theory leaves a temporal formula's letter free, and the definitions alone are to bind the steps.
-        let is_step = |letter: NodeId| matches!(self.tree[letter], Node::HeapStep(_));
-        let letters = Vec::from_iter(
-            self.letters.iter().map(|&letter| if is_step(letter) { spelt.root } else { letter }),
-        );
-        self.theory = Theory::new(&self.tree, &letters, self.locations(), &budget)?;
+        self.renew_theory(&budget)?;
         Ok(Some(lowered))
+    }
+
+    /// Takes in the letters that have been added. Heap steps stay free, for their definitions alone are to bind them.
+    fn renew_theory(&mut self, budget: &Arc<Budget>) -> Outcome<()> {
+        self.letters = self.lowering.atoms();
+        // A theory leaves a temporal formula's letter free.
+        let free = self.tree.add(Node::Extent(Extent::More));
+        let known =
+            |&letter: &NodeId| if matches!(self.tree[letter], Node::HeapStep(_)) { free } else { letter };
+        let letters = Vec::from_iter(self.letters.iter().map(known));
+        self.theory = Theory::new(&self.tree, &letters, self.locations(), budget)?;
+        Ok(())
     }
 
     fn linked_words(&mut self, store: &mut Store, root: Id) -> Outcome<RealWords> {
@@ -112,8 +119,7 @@ impl Isomorphism {
         };
         let groups: Vec<Vec<Link>> =
             pairs.into_iter().map(|pairs| pairs.into_iter().map(&mut link).collect()).collect();
-        self.letters = self.lowering.atoms();
-        self.theory = Theory::new(&self.tree, &self.letters, self.locations(), &budget)?;
+        self.renew_theory(&budget)?;
 
         let allowed = store.invariant(root, Id::MORE)?;
         let going_on = self.theory.real_letters(&mut store.bdds, allowed)?;
