@@ -17,8 +17,9 @@ pub(crate) struct Words {
 
 pub(crate) struct Notation<'a> {
     pub(crate) hoa: &'a Automaton,
-    /// The text of each proposition, safe to negate.
+    /// The text of each proposition, safe to negate unless it has one of the `negations`.
     pub(crate) propositions: Vec<String>,
+    pub(crate) negations: FxMap<u32, String>,
     pub(crate) aliases: FxMap<ExpressionId, String>,
     pub(crate) words: Words,
 }
@@ -36,6 +37,7 @@ impl<'a> Notation<'a> {
         Self {
             hoa,
             propositions: hoa.propositions.iter().zip(0..).map(proposition).collect(),
+            negations: FxMap::default(),
             aliases: hoa.aliases.iter().map(|(name, id)| (*id, format!("@{name}"))).collect(),
             words: Words { falsity: "false", truth: "true", and: " & ", or: " | " },
         }
@@ -43,12 +45,20 @@ impl<'a> Notation<'a> {
 
     /// The conjunction of literals, each a proposition and its value.
     pub(crate) fn cube(&self, literals: impl Iterator<Item = (u32, bool)>) -> String {
-        let literal = |(proposition, value): (u32, bool)| {
-            format!("{}{}", if value { "" } else { "!" }, self.propositions[proposition as usize])
-        };
-        let literals: Vec<String> = literals.map(literal).collect();
+        let literals: Vec<String> =
+            literals.map(|(proposition, value)| self.literal(proposition, value)).collect();
         if literals.is_empty() { self.words.truth.to_owned() } else { literals.join(self.words.and) }
     }
+
+    fn literal(&self, proposition: u32, value: bool) -> String {
+        let text = &self.propositions[proposition as usize];
+        match self.negations.get(&proposition) {
+            _ if value => text.clone(),
+            Some(negation) => negation.clone(),
+            None => format!("!{text}"),
+        }
+    }
+
     pub(crate) fn guard(&self, id: ExpressionId) -> String {
         self.aliases.get(&id).cloned().unwrap_or_else(|| self.definition(id))
     }
@@ -65,10 +75,13 @@ impl<'a> Notation<'a> {
             Expression::Constant(false) => *text += self.words.falsity,
             Expression::Constant(true) => *text += self.words.truth,
             Expression::Atom(proposition) => *text += &self.propositions[*proposition as usize],
-            Expression::Not(operand) => {
-                text.push('!');
-                self.write_operand(*operand, !matches!(self.hoa.labels[*operand], Expression::Atom(_)), text);
-            }
+            Expression::Not(operand) => match self.hoa.labels[*operand] {
+                Expression::Atom(proposition) => *text += &self.literal(proposition, false),
+                _ => {
+                    text.push('!');
+                    self.write_operand(*operand, true, text);
+                }
+            },
             junction @ (Expression::And(operands) | Expression::Or(operands)) => {
                 let is_conjunction = matches!(junction, Expression::And(_));
                 for (position, &operand) in operands.iter().enumerate() {

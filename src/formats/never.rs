@@ -57,6 +57,7 @@ pub(crate) fn never_claim(hoa: &Automaton, names: Names, title: Option<&str>) ->
     }
     let aliases = hoa.aliases.iter().map(|(name, id)| (*id, format!("{prefix}{name}"))).collect();
     let notation = Notation {
+        negations: Default::default(),
         hoa,
         propositions,
         aliases,

@@ -122,7 +122,32 @@ fn without_flags_a_step_of_the_heap_is_one_proposition() {
 fn a_picture_reads_no_step_in_the_last_state() {
     let ran = piped("translate --models finite --format dot", "stable(h) & fin(p)");
     assert!(ran.out.contains(r#"-> end [style=dashed, label="p"]"#), "{}", ran.out);
-    assert!(!ran.out.contains("!(next(h) = h)"), "{}", ran.out);
+    assert!(!ran.out.contains("next(h) != h"), "{}", ran.out);
+}
+
+#[test]
+fn a_picture_writes_atoms_as_people_do() {
+    let draw = |formula| piped("translate --models infinite --letters free --format dot", formula).out;
+    for (formula, label) in [
+        ("G (next(top) != top & x = 0)", r#"0 -> 0 [label="next(top) != top\n" + "& x = 0"]"#),
+        ("G (p | !(x |-> 0))", r#"0 -> 0 [label="p | !(x |-> 0)"]"#),
+        ("G (x = 0 | y != 0)", r#"0 -> 0 [label="x = 0 | y != 0"]"#),
+        ("G (ready & lseg(top, 0))", r#"0 -> 0 [label="ready & lseg(top, 0)"]"#),
+        ("G (x |-> - becomes emp)", r"p1 is x |-> - becomes emp"),
+    ] {
+        let dot = draw(formula);
+        assert!(dot.contains(label), "{dot}");
+    }
+}
+
+#[test]
+fn shapes_say_which_variables_are_not_the_formulas() {
+    let explain = |formula| piped("explain --stage shapes", formula).out;
+    let text = explain("stable(heap) -> forall a: alloc(a) -> G alloc(a)");
+    let (name, _) = text.lines().nth(1).and_then(|line| line.split_once(": fixed values")).expect(&text);
+    assert!(text.contains(&format!("{name} -> ")), "{text}");
+    let text = explain("stable(heap, a) & alloc(a) -> G alloc(a)");
+    assert!(text.starts_with("valid for every number of locations\nshape 0"), "{text}");
 }
 
 #[test]
@@ -160,4 +185,5 @@ fn shapes_are_drawn_with_a_path_as_one_arrow() {
     let ran = pptl("explain --stage shapes --format dot fixtures/formulas/queue.pptl");
     assert!(ran.out.contains(r#"[penwidth=2.5, label="2+ links"]"#), "{}", ran.out);
     assert!(ran.out.contains(r#"label="h = t""#), "{}", ran.out);
+    assert!(ran.out.contains(r#"label="valid for every number of locations"#), "{}", ran.out);
 }

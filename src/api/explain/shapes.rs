@@ -4,6 +4,7 @@ use crate::base::budget::{Budget, Failure};
 use crate::base::error::Error;
 use crate::base::options::Options;
 use crate::decide::sat::shapes::{self, Finding, Inquiry, Product};
+use crate::formats::dot::legend::Legend;
 use crate::formats::dot::{DOT_STYLE, dot_text};
 use crate::heap::shape::{Count, Link, NULL, Shape};
 use crate::isomorphism::choose_scope;
@@ -15,6 +16,8 @@ use std::sync::Arc;
 
 pub(super) struct Proof {
     verdict: &'static str,
+    /// The variables in the shapes that the formula does not have.
+    picked: Vec<String>,
     pub(super) shapes: Vec<Named>,
 }
 
@@ -35,7 +38,18 @@ impl Proof {
             let inquiry =
                 Inquiry { original: question, searched: &searched, locations: scope.locations, options };
             match shapes::decide(&inquiry, budget, &mut 0, named)? {
-                Finding::Refuted(shapes) => return Ok(Self { verdict, shapes }),
+                Finding::Refuted(shapes) => {
+                    let own = variables(formula);
+                    let is_shown = |name: &String| {
+                        shapes.iter().flat_map(|named| &named.names).any(|names| names.contains(name))
+                    };
+                    let picked = variables(&searched)
+                        .difference(&own)
+                        .filter(|name| is_shown(name))
+                        .cloned()
+                        .collect();
+                    return Ok(Self { verdict, picked, shapes });
+                }
                 Finding::Model(_) => witnesses += 1,
                 Finding::Undecided => {}
             }
@@ -44,10 +58,11 @@ impl Proof {
             Error::input("this formula is neither valid nor unsatisfiable, so there is no proof to show")
                 .with_help("`valid` shows a counterexample, and `sat` a model")
         } else {
-            Error::input("shapes prove this formula neither valid nor unsatisfiable").with_help(
-                "they need `becomes` or `stable(heap)`, and no other quantifier over time; \
+            Error::input("shapes give no proof that this formula is valid, or that it is unsatisfiable")
+                .with_help(
+                    "they need `becomes` or `stable(heap)`, and no other quantifier over time; \
                  `sat` and `valid` may still decide it",
-            )
+                )
         };
         Err(error.into())
     }
@@ -74,8 +89,23 @@ impl Proof {
             }
             dot += "  }\n";
         }
-        dot + "}\n"
+        dot + &Legend::default().finish(self.heading())
     }
+
+    fn heading(&self) -> Vec<String> {
+        let mut lines = vec![format!("{} for every number of locations", self.verdict)];
+        if !self.picked.is_empty() {
+            lines.push(format!(
+                "{}: fixed values for a quantifier, or for a cell that may change",
+                self.picked.join(", ")
+            ));
+        }
+        lines
+    }
+}
+
+fn variables(Formula { tree, root, .. }: &Formula) -> BTreeSet<String> {
+    tree.vocabulary(*root).variables.into_iter().map(|name| tree.text(name).to_owned()).collect()
 }
 
 fn named(product: &Product<'_>, tree: &Tree) -> Vec<Named> {
@@ -149,7 +179,7 @@ impl Named {
 
 impl fmt::Display for Proof {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "{} for every number of locations", self.verdict)?;
+        writeln!(f, "{}", self.heading().join("\n"))?;
         for (number, named) in self.shapes.iter().enumerate() {
             writeln!(f, "shape {number}{}: {}", named.steps(), named.facts().join(", "))?;
         }

@@ -147,14 +147,29 @@ fn caption(hoa: &Automaton, models: Models) -> Vec<String> {
     hoa.name.iter().cloned().chain([acceptance]).collect()
 }
 
-/// Renames the long propositions, and says what each new name is.
+/// Writes relations as people do and renames the long propositions. Says what each new name is.
 fn shorten(notation: &mut Notation<'_>) -> Vec<String> {
     let taken: FxSet<&String> = notation.hoa.propositions.iter().collect();
-    let names = (1usize..).map(|number| format!("p{number}")).filter(|name| !taken.contains(name));
-    let long = notation.propositions.iter_mut().filter(|text| text.chars().count() > LONGEST_PROPOSITION);
-    long.zip(names)
-        .map(|(text, name)| format!("{name} is {}", std::mem::replace(text, name.clone())))
-        .collect()
+    let mut names = (1usize..).map(|number| format!("p{number}")).filter(|name| !taken.contains(name));
+    let mut notes = Vec::new();
+    for (text, number) in notation.propositions.iter_mut().zip(0..) {
+        let atom = &notation.hoa.propositions[number as usize];
+        let is_enclosed = *text == format!("({atom})");
+        let bare = if is_enclosed { atom.clone() } else { text.clone() };
+        if bare.chars().count() > LONGEST_PROPOSITION {
+            *text = names.next().unwrap_or_default();
+            notes.push(format!("{text} is {bare}"));
+        } else if is_enclosed && !bare.contains('"') {
+            let negation = match bare.split(' ').collect::<Vec<_>>()[..] {
+                [left, "=", right] => format!("{left} != {right}"),
+                [_, "|->" | "~>", _] => format!("!{text}"),
+                _ => continue,
+            };
+            notation.negations.insert(number, negation);
+            *text = bare;
+        }
+    }
+    notes
 }
 
 fn draw(states: &[Drawn], mut text: impl FnMut(Label) -> String) -> String {

@@ -36,7 +36,9 @@ fn wrapped<T: AsRef<str>>(lines: impl IntoIterator<Item = T>, wanted: usize, lin
         let (mut width, line) = (0, printable(line.as_ref()));
         for (offset, character) in line.char_indices() {
             match character {
-                ' ' if width >= wanted => (text, width) = (text + line_end + "\" + \"", 0),
+                ' ' if width >= wanted && !is_before_last_argument(&line, offset) => {
+                    (text, width) = (text + line_end + "\" + \"", 0)
+                }
                 '"' | '\\' => text.extend(['\\', character]),
                 '&' if !line[offset..].starts_with("& ") => text += "&amp;",
                 '\u{fffe}' | '\u{ffff}' => text.push(char::REPLACEMENT_CHARACTER),
@@ -49,6 +51,12 @@ fn wrapped<T: AsRef<str>>(lines: impl IntoIterator<Item = T>, wanted: usize, lin
         }
     }
     text + "\""
+}
+
+/// Whether the space at `offset` is the one in an atom such as `ls(x, 0)`.
+fn is_before_last_argument(line: &str, offset: usize) -> bool {
+    line[..offset].ends_with(',')
+        && line[offset + 1..].split(' ').next().is_some_and(|word| word.contains(')'))
 }
 
 #[cfg(test)]
