@@ -127,7 +127,9 @@ pub fn side(tape: &mut Tape, terms: &[Term]) -> Formula {
         7..10 => part(tape).join(pick(tape, &["#", "#", "|"]), part(tape)),
         10 => part(tape).join("#", Formula::Word("true")),
         11 => {
-            let condition = if tape.bool() { proposition(tape) } else { relation(tape, &["=", "!="], terms) };
+            // The random programs have no other label.
+            let condition =
+                if tape.bool() { Formula::Word("a") } else { relation(tape, &["=", "!="], terms) };
             part(tape).join(pick(tape, &["&", "&", "#", "|"]), condition)
         }
         12 => {

@@ -158,6 +158,77 @@ fn no_description_of_a_run_is_refuted_for_every_size() {
     assert!(refuted > 30, "{refuted}");
 }
 
+/// Takes `count` steps by one statement, or as many as it can, and says what each of them does.
+fn repeated(tape: &mut Tape, trace: &mut Trace, count: usize, locations: u64) -> Formula {
+    let ([name, other], kind) = (pick(tape, &[["x", "y"], ["x", "y"], ["x", "y"], ["y", "x"]]), tape.u8(..8));
+    let (own, next, theirs) = (Term::Variable(name), Term::Next(name), Term::Variable(other));
+    let (emp, cell) = (|| Formula::Word("emp"), |a, b| Formula::Relation("|->", a, b));
+    let mut now = trace.states.last().unwrap().clone();
+    let kind = if now.heap.is_empty() { 0 } else { kind };
+    let action = match kind {
+        0 => emp().join("becomes", cell(next, own)),
+        1 | 2 => cell(own, next).join("becomes", emp()),
+        3 => cell(own, next).join("becomes", cell(own, theirs)),
+        _ => emp().join("becomes", emp()).join("&", Formula::Relation("~>", own, next)),
+    };
+    let mut length = Formula::Word("empty");
+    for _ in 0..count {
+        let (own, theirs) = (now.stack[name], now.stack[other]);
+        let vacant = (1..=locations).find(|cell| !now.heap.contains_key(cell));
+        let Some(value) = (if kind == 0 { vacant } else { now.heap.get(&own).copied() }) else { break };
+        match kind {
+            0 => _ = now.heap.insert(value, own),
+            1 | 2 => _ = now.heap.remove(&own),
+            3 => _ = now.heap.insert(own, theirs),
+            _ => {}
+        }
+        now.stack.insert(name.to_owned(), value);
+        trace.states.push(now.clone());
+        length = length.under("X");
+    }
+    action.join("&", Formula::Relation("=", Term::Next(other), theirs)).under("keep").join("&", length)
+}
+
+/// Says which lists and rings the last state has at its variables.
+fn survey(trace: &Trace, locations: u64) -> Formula {
+    let (last, [x, y, null]) = (interval(&[trace.states.last().unwrap()], locations), TERMS);
+    let lists = [(x, null), (x, x), (x, y), (y, null)]
+        .map(|(start, end)| Formula::Relation("ls", start, end).join("#", Formula::Word("true")));
+    let equalities = [(x, y), (x, null), (y, null)].map(|(a, b)| Formula::Relation("=", a, b));
+    let facts = equalities.into_iter().chain(lists).chain([Formula::Word("emp")]);
+    joined("&", facts.map(|fact| as_it_is(&last, fact)))
+}
+
+/// Short runs neither build a list that is longer than the precision, nor walk into a ring that has no name.
+#[test]
+fn no_long_run_of_a_few_loops_is_refuted_for_every_size() {
+    const LOCATIONS: u64 = 6;
+    let (mut cases, mut refuted) = (0, 0);
+    for_all(60, |mut tape| {
+        let (mut state, length) = (State::default(), if tape.bool() { tape.u64(2..=LOCATIONS) } else { 0 });
+        state.heap.extend((1..=length).map(|cell| (cell, cell - 1)));
+        if length > 0 && tape.bool() {
+            state.heap.insert(1, tape.u64(1..=length));
+        }
+        state.stack.extend([("x".to_owned(), length), ("y".to_owned(), 0)]);
+        let (mut trace, mut loops) = (interval(&[&state], LOCATIONS), Vec::new());
+        for _ in 0..tape.usize(2..=3) {
+            let (facts, count) = (survey(&trace, LOCATIONS), tape.usize(1..=6));
+            loops.push(facts.join("&", repeated(&mut tape, &mut trace, count, LOCATIONS)));
+        }
+        let (run, end) = (joined(";", loops), survey(&trace, LOCATIONS));
+        let formula = run.clone().join(";", end.clone());
+        assert!(satisfies(&trace, &formula), "{formula}\n{trace}");
+        assert!(!is_refuted_for_every_size(&formula), "{formula}\n{trace}");
+        // From the empty heap there is only one run.
+        if length == 0 {
+            cases += 1;
+            refuted += usize::from(is_refuted_for_every_size(&run.join(";", end.under("!"))));
+        }
+    });
+    assert!(refuted * 2 > cases, "{refuted} {cases}");
+}
+
 /// A start, a few statements of which each step takes one, and something that might happen.
 fn specification(tape: &mut Tape) -> Formula {
     const STATEMENTS: [[&str; 2]; 2] = [["x", "y"], ["y", "x"]];

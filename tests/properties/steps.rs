@@ -82,7 +82,7 @@ fn exact_letters_over_the_own_atoms_know_what_a_step_means() {
         ("(a becomes emp) & !a", false),
         ("(emp becomes 1 |-> 0) & X !alloc(1)", false),
         ("emp & exists v: (v |-> 0 becomes emp)", false),
-        ("exists v: (v |-> 0 becomes emp) & X alloc(v)", false),
+        ("exists v: (v |-> 0 becomes emp) & !alloc(v)", false),
     ] {
         let automaton =
             pptl::translate(&parse(text), &own_atoms()).unwrap_or_else(|error| panic!("{text}: {error}"));
