@@ -10,13 +10,18 @@ use crate::base::tuning::heap_steps::{EXACT_FUEL, FREE_FUEL};
 use crate::formats::hoa::frozen::Frozen;
 use crate::formats::hoa::{header, split_on_alive};
 use crate::isomorphism::steps::links::RealWords;
+use crate::isomorphism::steps::picking::with_stable_variables;
 use crate::isomorphism::steps::{normalized, observable};
 use crate::isomorphism::{HeapSteps, Isomorphism, choose_scope};
 use crate::model::claim::Scope;
 use crate::model::verdict::Statistics;
 use crate::syntax::Formula;
 use crate::temporal::{StateFormulas, Store};
+use std::iter::successors;
 use std::sync::Arc;
+
+/// A try with fewer locations than the default gets this fraction of the fuel.
+const PROBE_DIVISOR: u64 = 4;
 
 /// Compiles a formula to an automaton that accepts its models.
 pub fn translate(formula: &Formula, options: &Options) -> Result<Automaton, Error> {
@@ -43,13 +48,26 @@ pub(super) fn counts_locations(Formula { tree, root, .. }: &Formula) -> bool {
 
 /// An automaton over the formula's own atoms, whose letters are exact if that is soon found.
 fn exact_or_free(formula: &Formula, options: &Options, budget: &Arc<Budget>) -> Result<Automaton, Failure> {
-    let attempt = |fuel: u64, options: &Options| match budget
-        .attempt_and_forget(fuel, || compile(formula, HeapSteps::Atoms, options, budget))
-    {
-        Err(Failure::Stopped(Stop::States | Stop::Memory)) => Ok(None),
-        other => other,
+    let least = formula.tree.vocabulary(formula.root).constants.into_iter().fold(1, u64::max);
+    let searched = with_stable_variables(&normalized(formula, budget)?, budget)?;
+    let default = choose_scope(formula, &searched, options, budget)?.map_or(0, |scope| scope.locations);
+    // The automaton of the most locations in reach. One hard question to the solver can outlast any fuel, so
+    // fewer locations show first whether more are worth a try.
+    let climb = |fuel: u64, options: &Options| {
+        let counts = successors(Some(least), |count| count.checked_add(1 + count / 4));
+        let fewer =
+            counts.take_while(|&count| count < default).map(|count| (Some(count), fuel / PROBE_DIVISOR));
+        let mut found = None;
+        for (locations, fuel) in fewer.chain([(None, fuel)]) {
+            let options = Options { locations, ..options.clone() };
+            match budget.attempt_and_forget(fuel, || compile(formula, HeapSteps::Atoms, &options, budget)) {
+                Ok(None) | Err(Failure::Stopped(Stop::States | Stop::Memory)) => break,
+                other => found = other?,
+            }
+        }
+        Ok::<_, Failure>(found)
     };
-    if let Some(automaton) = attempt(EXACT_FUEL, options)? {
+    if let Some(automaton) = climb(EXACT_FUEL, options)?.filter(|found| found.source.2.locations.is_none()) {
         return Ok(automaton);
     }
     let mut free = Options { letters: Letters::Free, ..options.clone() };
@@ -57,14 +75,8 @@ fn exact_or_free(formula: &Formula, options: &Options, budget: &Arc<Budget>) -> 
     // A quantifier over time that is no step of the heap is spelt out even with free letters.
     let atomic = observable(formula, budget)?;
     if atomic.tree.quantifies_over_time(atomic.root) {
-        let least = formula.tree.vocabulary(formula.root).constants.into_iter().max().unwrap_or(1);
-        let mut count = choose_scope(formula, formula, options, budget)?.map_or(0, |scope| scope.locations);
-        found = attempt(FREE_FUEL, &free)?;
-        while found.is_none() && count > least {
-            count = least.max(count / 2);
-            free.locations = Some(count);
-            found = attempt(FREE_FUEL, &free)?;
-        }
+        found = climb(FREE_FUEL, &free)?;
+        free.locations = Some(least);
     }
     let mut automaton = found.map_or_else(|| compile(formula, HeapSteps::Atoms, &free, budget), Ok)?;
     let warning = Error::input(

@@ -119,6 +119,18 @@ fn without_flags_a_step_of_the_heap_is_one_proposition() {
 }
 
 #[test]
+fn without_flags_a_walk_or_a_projected_frame_has_an_automaton() {
+    for formula in [
+        "stable(h, heap) & c = h & keep(c ~> next(c)) & ls(h, 0) -> finite",
+        "stable(heap) & s = f & ls(s, 0) & keep(s ~> next(s) & f ~> m & m ~> next(f)) -> wX G (s != f)",
+        "(alloc(0)) prj stable(heap)",
+    ] {
+        let ran = piped("translate --timeout 20", formula);
+        assert!(ran.out.contains("pptl-letters: free"), "{formula}\n{}", ran.err);
+    }
+}
+
+#[test]
 fn a_picture_reads_no_step_in_the_last_state() {
     let ran = piped("translate --models finite --format dot", "stable(h) & fin(p)");
     assert!(ran.out.contains(r#"-> end [style=dashed, label="p"]"#), "{}", ran.out);
