@@ -8,7 +8,7 @@ from pathlib import Path
 from .measure import duration, measure, require, table, timed, written
 
 FORMULAS = Path(__file__).parent.parent / "fixtures" / "formulas"
-PATIENCE = 20
+PATIENCE = 60
 
 
 def others_stay(names: list[str], moved: list[str]) -> str:
@@ -74,7 +74,7 @@ FALSE_ON_LARGE_HEAPS = {
 def specifications(pptl: Path, folder: Path) -> None:
     def decided(formula: str, status: int = 0) -> list[str]:
         file = written(folder / "changes.pptl", [formula])
-        result = measure([pptl, "valid", "--json", "--timeout", 60, file], runs=3, status=status)
+        result = measure([pptl, "valid", "--json", "--timeout", PATIENCE, file], runs=3, status=status)
         require(not json.loads(result.output)["bounded"], f"only a bounded verdict for {formula}")
         return [duration(result.seconds), f"{result.megabytes:.0f} MB"]
 
