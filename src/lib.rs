@@ -62,7 +62,7 @@ pub use base::options::{Alphabet, Cancel, Letters, Models, Optimize, Options, Pr
 pub use base::text::{read_source, read_text};
 pub use model::field::Field;
 pub use model::trace::{State, Trace};
-pub use model::verdict::{Answer, BoundedBy, LaterFailure, Statistics, Verdict, Violation};
+pub use model::verdict::{Answer, BoundedBy, LaterFailure, Statistics, Unproven, Verdict, Violation};
 pub use program::{Program, ProgramReader};
 pub use syntax::build::Term;
 pub use syntax::dialect::Syntax;

@@ -2,7 +2,7 @@
 
 use crate::formats::dot::trace_dot;
 use crate::model::trace::Trace;
-use crate::model::verdict::{BoundedBy, Verdict, Violation};
+use crate::model::verdict::{BoundedBy, Unproven, Verdict, Violation};
 use std::fmt;
 
 impl Verdict {
@@ -73,6 +73,10 @@ impl Verdict {
 impl fmt::Display for Verdict {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "{}", self.summary())?;
+        if let Some(Unproven { reason, line, file }) = &self.unproven {
+            let file = file.as_ref().map_or(String::new(), |file| format!(" of {file}"));
+            writeln!(f, "  the proof for every size stopped on line {line}{file}, because {reason}")?;
+        }
         self.witness.iter().try_for_each(|witness| witness.fmt(f))?;
         self.input.iter().try_for_each(|input| writeln!(f, "  input: {}", quoted_for_printf(input)))
     }

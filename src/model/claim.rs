@@ -37,6 +37,8 @@ pub(crate) enum Evidence<'a> {
     CutRun { settled: Settled, locations: u64, doubt: Option<BoundedBy> },
     /// One run of a program has a built-in failure. It stays a run when locations are added.
     Fault { locations: u64 },
+    /// The summaries of a proof cover every run of a program, with any number of locations, and none fails.
+    Proof { locations: u64 },
     /// Every run of a program passed, but for any that these bounds kept out.
     Runs { usage: Usage, bounds: &'a [BoundedBy] },
 }
@@ -109,7 +111,7 @@ impl Evidence<'_> {
                 settled_at = Some(state);
                 (Some(locations), doubt.into_iter().collect())
             }
-            Self::Fault { locations } => (Some(locations), Vec::new()),
+            Self::Fault { locations } | Self::Proof { locations } => (Some(locations), Vec::new()),
             Self::Runs { usage, bounds } => {
                 let mut bounds = [&unless(usage.has_spares()), bounds].concat();
                 bounds.sort();
@@ -123,6 +125,7 @@ impl Evidence<'_> {
             bounded: !bounded_by.is_empty(),
             bounded_by,
             steps: None,
+            unproven: None,
             input: None,
             satisfies: None,
             settled_at,

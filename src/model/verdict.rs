@@ -144,6 +144,19 @@ pub enum BoundedBy {
     Steps,
 }
 
+/// What has kept a bounded verdict on a program from being a proof.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Unproven {
+    /// It completes "the proof stopped, because". Its words may change.
+    pub reason: String,
+    /// Where the proof stopped.
+    pub line: usize,
+    /// The file of that line, if it is not the program's first.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub file: Option<String>,
+}
+
 /// How much work a result took. The numbers are the same on every run.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
@@ -180,6 +193,9 @@ pub struct Verdict {
     /// With [`BoundedBy::Steps`], every run was judged for so many first steps.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub steps: Option<u64>,
+    /// Why a program that holds within the bounds was not proven for heaps of every size.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unproven: Option<Unproven>,
     /// With [`Answer::Different`], the witness satisfies this formula: 1 or 2.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub satisfies: Option<u8>,

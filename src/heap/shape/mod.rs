@@ -14,8 +14,8 @@ mod step;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use abstraction::Flow;
+pub(crate) use abstraction::{Flow, Region};
 pub(crate) use case::Case;
 pub(crate) use graph::{Count, Link, NULL, Shape};
 pub(crate) use progress::{Transition, lasting};
-pub(crate) use step::Atoms;
+pub(crate) use step::{Atoms, Sighting};

@@ -45,6 +45,17 @@ struct Claim {
     truth: bool,
 }
 
+/// A state of a program with its step, as far as they are known.
+#[derive(PartialEq, Eq, Hash)]
+pub(crate) struct Sighting {
+    pub(crate) shape: Shape,
+    pub(crate) propositions: Vec<(syntax::Name, bool)>,
+    /// The stack of the next state. It may be left empty.
+    pub(crate) later: Vec<Option<Node>>,
+    /// The links that the step changes, with what they become.
+    pub(crate) changes: Option<Vec<(Node, Link)>>,
+}
+
 pub(crate) struct Atoms<'a> {
     assertions: Assertions,
     /// By the number of their letters.
@@ -171,6 +182,49 @@ impl<'a> Atoms<'a> {
         }
         successors.iter_mut().for_each(|case| case.advance(&self.terms));
         Ok(successors)
+    }
+
+    /// False if no memory of the sighting shows a letter of the guard, with the step or else as a last state.
+    pub(crate) fn admits(
+        &self,
+        sighting: &Sighting,
+        has_step: bool,
+        guard: Guard,
+        bdds: &Bdds,
+    ) -> Outcome<bool> {
+        let Sighting { shape, propositions, later, changes } = sighting;
+        let mut case = Case { propositions: propositions.clone(), ..Case::of(shape) };
+        case.stack[shape.stack.len()..].iter_mut().zip(later).for_each(|(slot, &value)| *slot = value);
+        // No question divides such a link, so it can be changed after any.
+        let is_plain = |link: Link| matches!(link, Link::Absent | Link::Path { inner: Count::ZERO, .. });
+        let are_plain = |changes: &&Vec<(Node, Link)>| {
+            changes.iter().all(|&(node, new)| is_plain(shape.links[node]) && is_plain(new))
+        };
+        for (case, claims) in self.fitting(case, guard, bdds)? {
+            let Some(changes) = changes.as_ref().filter(are_plain).filter(|_| has_step && !claims.is_empty())
+            else {
+                return Ok(true);
+            };
+            let left_sides = |reader: &mut Reader<'_>| {
+                claims
+                    .iter()
+                    .map(|claim| reader.models(claim.before.core, &Part::WHOLE))
+                    .collect::<Asking<Vec<_>>>()
+            };
+            let removed =
+                changes.iter().map(|change| change.0).filter(|&node| shape.links[node].is_allocated());
+            let (removed, mut fitting): (Vec<Node>, _) = (removed.collect(), Vec::new());
+            for (case, left_sides) in self.settle(case, left_sides)? {
+                let mut patched = Case { rest: Count::ZERO, ..case.framed(&removed) };
+                changes.iter().for_each(|&(node, new)| patched.places[node].active = new);
+                let pair = Pair::of(&case, &removed, &patched);
+                self.compare(patched.committed(&case, &removed), &pair, &claims, &left_sides, &mut fitting)?;
+                if !fitting.is_empty() {
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
     }
 
     fn drive(&self, case: Case, driver: &Claim, others: &[Claim], successors: &mut Vec<Case>) -> Outcome<()> {

@@ -122,26 +122,11 @@ impl Machine<'_> {
         Ok(())
     }
 
-    /// The cell is now used as this type. It keeps the first link that it gets, and is shown as its largest type.
     pub(super) fn shape(&self, configuration: &mut Configuration, pointer: Word, ty: TypeId) {
-        let Some(Some(cell)) = pointer.cell().map(|location| &mut configuration.cells[location as usize - 1])
-        else {
-            return;
-        };
-        if cell.link.is_none()
-            && let Some(&Some(link)) = self.code.links.get(ty.0 as usize)
-            && let Ok(offset) = u32::try_from(pointer.offset() + i64::from(link))
-            && offset % WORD_BYTES == 0
-            && offset + WORD_BYTES <= cell.size
+        if let Some(Some(cell)) =
+            pointer.cell().map(|location| &mut configuration.cells[location as usize - 1])
         {
-            cell.link = Some(offset / WORD_BYTES);
-        }
-        if cell.shape != Some(ty) && pointer.offset() == 0 {
-            let types = &self.code.types;
-            let rank = |ty: TypeId| (types.record(ty).is_some(), types.size(ty) <= cell.size, types.size(ty));
-            if types.size(ty) > 0 && cell.shape.is_none_or(|old| rank(ty) > rank(old)) {
-                cell.shape = Some(ty);
-            }
+            cell.use_as(self.code, pointer.offset(), ty);
         }
     }
 
@@ -200,7 +185,7 @@ impl Machine<'_> {
 }
 
 /// The bits of a bit-field, counted from its address, and how many bytes they touch.
-fn bit_field(access: Access, shift: u8) -> Result<(u64, u32), Halt> {
+pub(crate) fn bit_field(access: Access, shift: u8) -> Result<(u64, u32), Halt> {
     let width = u32::from(access.integer.unwrap_or(Integer::SIZE).bits);
     let end = u32::from(shift) + width;
     if width == 0 || end > u64::BITS {

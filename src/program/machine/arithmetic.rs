@@ -34,7 +34,7 @@ pub(super) fn relate(operator: Operator, a: Word, b: Word) -> Result<Word, Halt>
 }
 
 /// An operation on integers of which at least one holds a pointer.
-pub(super) fn on_addresses(operator: Operator, a: Word, b: Word) -> Result<Word, Halt> {
+pub(crate) fn on_addresses(operator: Operator, a: Word, b: Word) -> Result<Word, Halt> {
     let is_number = |word: Word| word.region == Region::None;
     if operator.is_comparison() || (operator == Operator::Subtract && !is_number(a) && !is_number(b)) {
         return relate(operator, a, b);

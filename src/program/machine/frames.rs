@@ -17,7 +17,7 @@ use crate::base::budget::{Outcome, Stop};
 use crate::model::verdict::{BoundedBy, DEEPEST_CALL, Violation};
 
 /// The frames of the global variables and of `main`.
-const OUTER_FRAMES: usize = 2;
+pub(crate) const OUTER_FRAMES: usize = 2;
 
 fn holds_a_cell(words: &[Word]) -> bool {
     words.iter().any(|word| word.region == Region::Cell)

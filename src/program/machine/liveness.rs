@@ -82,6 +82,18 @@ impl Liveness {
             || Registers::from_slice(self.row(code, function, place))[register.index()]
     }
 
+    /// Whether the register may be read again, for whatever purpose, from the statement at `place` on.
+    pub(crate) fn is_live(
+        &self,
+        code: &Code,
+        function: FunctionId,
+        place: StatementId,
+        register: Register,
+    ) -> bool {
+        let row = &self.live[function][row_words(code.function(function)) * place.index()..];
+        row[register.index() / 64] >> (register.index() % 64) & 1 == 1
+    }
+
     pub(crate) fn class(&self, class: Class) -> bool {
         self.classes[class.0 as usize]
     }

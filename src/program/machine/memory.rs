@@ -13,9 +13,9 @@ use super::word::{Region, WORD_BYTES, Word};
 use crate::model::verdict::Violation;
 
 /// An access at a smaller address goes through null, to a field or an element.
-const NULL_PAGE: u64 = 1 << 20;
+pub(crate) const NULL_PAGE: u64 = 1 << 20;
 /// The stack of a Linux process has 8 MiB.
-const LARGEST_STACK_WORDS: usize = 1 << 20;
+pub(crate) const LARGEST_STACK_WORDS: usize = 1 << 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Frame {
@@ -64,6 +64,26 @@ impl Frame {
 }
 
 impl Cell {
+    /// The cell is now used as this type, from the offset on. It keeps the first link that it gets, and is shown as its
+    /// largest type.
+    pub(crate) fn use_as(&mut self, code: &Code, offset: i64, ty: TypeId) {
+        if self.link.is_none()
+            && let Some(&Some(link)) = code.links.get(ty.0 as usize)
+            && let Ok(offset) = u32::try_from(offset + i64::from(link))
+            && offset % WORD_BYTES == 0
+            && offset + WORD_BYTES <= self.size
+        {
+            self.link = Some(offset / WORD_BYTES);
+        }
+        if self.shape != Some(ty) && offset == 0 {
+            let types = &code.types;
+            let rank = |ty: TypeId| (types.record(ty).is_some(), types.size(ty) <= self.size, types.size(ty));
+            if types.size(ty) > 0 && self.shape.is_none_or(|old| rank(ty) > rank(old)) {
+                self.shape = Some(ty);
+            }
+        }
+    }
+
     pub(crate) fn words(self) -> std::ops::Range<usize> {
         self.start as usize..(self.start + self.size.div_ceil(WORD_BYTES)) as usize
     }

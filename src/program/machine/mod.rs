@@ -25,6 +25,9 @@ mod tests;
 pub(super) mod types;
 pub(super) mod word;
 
+pub(super) use access::bit_field;
+pub(super) use arithmetic::on_addresses;
 pub(super) use execution::{Execution, Pick, Site};
+pub(super) use frames::OUTER_FRAMES;
 pub(super) use halt::{Halt, Obstacle};
 pub(super) use interpreter::{Machine, Rules};

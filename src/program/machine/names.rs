@@ -1,7 +1,7 @@
 //! Which of a program's variables a name in a formula stands for.
 
 use super::code::{Code, Home, Variable};
-use super::ids::{FunctionId, START};
+use super::ids::{FunctionId, START, ScopeId};
 use super::memory::Configuration;
 use super::word::{Region, Word};
 use crate::base::collections::FxIndexSet;
@@ -88,11 +88,20 @@ impl Namesakes {
     /// The variable of the innermost open block of the innermost call, or else the global one, with the number of
     /// its frame.
     pub(crate) fn find(&self, code: &Code, configuration: &Configuration) -> Option<(usize, VariableId)> {
+        self.find_in(code, configuration.frames.iter().map(|frame| (frame.function, frame.scope)))
+    }
+
+    /// Acts as [`Self::find`], given the function and the scope of each frame.
+    pub(crate) fn find_in(
+        &self,
+        code: &Code,
+        frames: impl DoubleEndedIterator<Item = (FunctionId, ScopeId)> + ExactSizeIterator,
+    ) -> Option<(usize, VariableId)> {
         let first = *self.0.first()?;
-        let local = configuration.frames.iter().rposition(|frame| frame.function == first.function).and_then(
-            |depth| {
+        let local = frames.enumerate().rfind(|(_, frame)| frame.0 == first.function).and_then(
+            |(depth, (_, scope))| {
                 let function = code.function(first.function);
-                let open = function.scopes_around(configuration.frames[depth].scope);
+                let open = function.scopes_around(scope);
                 let places = open.flat_map(|scope| &function.scopes[scope].variables);
                 let mut ids = places.map(|&place| VariableId { place, ..first });
                 Some((depth, ids.find(|id| self.0.contains(id))?))

@@ -43,6 +43,16 @@ pub(crate) struct Probe {
     pub(crate) variants: Vec<Variant>,
 }
 
+impl Probe {
+    /// The variant for the variables that its names stand for now, if there is one.
+    pub(crate) fn variant(&self, code: &Code, found: &[Option<(usize, VariableId)>]) -> Option<&Variant> {
+        self.variants.iter().find(|variant| {
+            let mut pairs = found.iter().zip(&variant.parameters);
+            pairs.all(|(found, (kind, _))| found.is_none_or(|(_, id)| Kind::of(code, id) == *kind))
+        })
+    }
+}
+
 pub(crate) struct Reading {
     /// The halt is an `Answer` unless the expression has no value.
     pub(crate) halt: Halt,
@@ -54,11 +64,7 @@ impl Machine<'_> {
     pub(crate) fn read(&self, probe: &Probe, configuration: &mut Configuration) -> Outcome<Reading> {
         let found: Vec<_> =
             probe.variables.iter().map(|named| named.find(self.code, configuration)).collect();
-        let fits = |variant: &&Variant| {
-            let mut pairs = found.iter().zip(&variant.parameters);
-            pairs.all(|(found, (kind, _))| found.is_none_or(|(_, id)| Kind::of(self.code, id) == *kind))
-        };
-        let Some(variant) = probe.variants.iter().find(fits) else {
+        let Some(variant) = probe.variant(self.code, &found) else {
             return Ok(Reading { halt: Halt::Answer(Word::ZERO), is_guessed: false });
         };
         let (frames, registers) = (configuration.frames.len(), configuration.registers.len());

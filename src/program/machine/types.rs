@@ -182,6 +182,27 @@ impl Types {
         })
     }
 
+    /// The scalar that has the byte at this offset, with the way to it, such as `.link.next` or `[2].key`.
+    pub(crate) fn part_at(&self, mut id: TypeId, mut offset: u32) -> Option<(String, TypeId)> {
+        let mut way = String::new();
+        loop {
+            if let Some(record) = self.record(id) {
+                let has_byte =
+                    |field: &&Field| (field.offset..field.offset + self.size(field.ty)).contains(&offset);
+                let field = record.fields.iter().find(has_byte)?;
+                if !field.name.is_empty() {
+                    way = format!("{way}.{}", field.name);
+                }
+                (id, offset) = (field.ty, offset - field.offset);
+            } else if let Type::Array(element, _) = self[id] {
+                way = format!("{way}[{}]", offset.checked_div(self.size(element))?);
+                (id, offset) = (element, offset % self.size(element));
+            } else {
+                return (offset < self.size(id)).then_some((way, id));
+            }
+        }
+    }
+
     /// Finds a field, with its offset from the start of the whole record.
     pub(crate) fn field(&self, id: TypeId, name: &str) -> Option<Field> {
         let whole = Field { name: String::new(), ty: id, offset: 0, shift: None, class: Class::KEPT };

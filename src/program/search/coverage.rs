@@ -51,14 +51,10 @@ impl Coverage {
 
     /// Refuses to call a program correct if every run that counts was cut, and warns if there is none.
     pub(super) fn require_a_run(&self, models: Models, locations: u64) -> Result<Option<Diagnostic>, Error> {
-        let (is_judged, kind) = match models {
-            Models::All => (self.has_finite_run || self.has_infinite_run, ""),
-            Models::Finite => (self.has_finite_run, "finite "),
-            Models::Infinite => (self.has_infinite_run, "infinite "),
-        };
-        if is_judged {
+        let Some(warning) = without_a_run(models, self.has_finite_run, self.has_infinite_run) else {
             return Ok(None);
-        }
+        };
+        let kind = kind_of(models);
         if let Some(bound) = self.bounds.iter().min() {
             let none = |how: &str| Error::limit(format!("no {kind}run {how}, so none was judged"));
             return Err(match bound {
@@ -70,11 +66,30 @@ impl Coverage {
                 _ => none(&format!("fits in {locations} locations")).with_help("raise `options.locations`"),
             });
         }
-        let message = if self.has_finite_run || self.has_infinite_run {
-            format!("the program has no {kind}run, so every formula holds")
-        } else {
-            "`assume` discards every run, so every formula holds".to_owned()
-        };
-        Ok(Some(Error::input(message).into_warning()))
+        Ok(Some(warning))
     }
+}
+
+fn kind_of(models: Models) -> &'static str {
+    match models {
+        Models::All => "",
+        Models::Finite => "finite ",
+        Models::Infinite => "infinite ",
+    }
+}
+
+/// Warns if there is no run that counts.
+pub(super) fn without_a_run(
+    models: Models,
+    has_finite_run: bool,
+    has_infinite_run: bool,
+) -> Option<Diagnostic> {
+    let message = match (models, has_finite_run, has_infinite_run) {
+        (_, false, false) => "`assume` discards every run, so every formula holds".to_owned(),
+        (Models::Finite, false, _) | (Models::Infinite, _, false) => {
+            format!("the program has no {}run, so every formula holds", kind_of(models))
+        }
+        _ => return None,
+    };
+    Some(Error::input(message).into_warning())
 }

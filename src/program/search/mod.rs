@@ -2,12 +2,12 @@
 //!
 //! The searches take turns, each twice as long as the last, until one finds a failure or all states are known. If the
 //! user has not chosen the locations, they stop after a fixed effort, and the verdict is that of what they finished.
+//! After each turn a proof for heaps of every size has one.
 
 mod coverage;
 mod cuts;
 mod growth;
 mod ids;
-mod links;
 mod product;
 mod property;
 mod reach;
@@ -20,17 +20,19 @@ mod subject;
 mod swarm;
 #[cfg(test)]
 mod tests;
-mod view;
 
 use super::machine::Obstacle;
 use super::machine::liveness::Liveness;
 use super::machine::samples::samples;
 use super::parsed::Program;
+use super::proof::{Proof, Prover};
 use crate::base::budget::{Failure, Stop, within_limits};
-use crate::base::error::Error;
+use crate::base::error::{Error, ErrorKind};
 use crate::base::options::{Models, Options};
+use crate::model::claim::Evidence;
 use crate::model::trace::Trace;
-use crate::model::verdict::{Answer, Verdict};
+use crate::model::verdict::{Answer, Statistics, Verdict};
+use crate::program::view::View;
 use crate::syntax::Formula;
 use coverage::Coverage;
 use property::{Property, Safe};
@@ -38,7 +40,6 @@ use reach::{Reach, has_runs_from};
 use safety::{Finding, Safety};
 use std::cell::Cell;
 use subject::Subject;
-use view::View;
 
 const DEFAULT_LOCATIONS: u64 = 128;
 /// The ticks for built-in failures, and again for a formula, unless the user has chosen the locations. They take two or
@@ -46,7 +47,12 @@ const DEFAULT_LOCATIONS: u64 = 128;
 const EFFORT: u64 = 120_000_000;
 /// The effort lasts for four turns, of 1, 2, 4 and 8 parts.
 const PARTS_OF_EFFORT: u64 = 15;
-/// A trial of the formula gets one tick for so many of the turn before it.
+/// The search has one part in so many of its effort before a proof is first tried. That finds most failures, and
+/// finishes most programs with few states.
+const PARTS_FOR_A_GLANCE: u64 = 500;
+/// Once the verdict is known to be bounded, a proof gets one part in so many of the effort.
+const PARTS_FOR_A_LAST_PROOF: u64 = 3;
+/// A trial of the formula, and one of a proof, gets one tick for so many of the turn before it.
 const SHARE_OF_TRIALS: u64 = 4;
 
 pub(crate) fn check_runs(
@@ -107,14 +113,52 @@ enum Ending {
     Failure(Box<Verdict>),
     /// There is no built-in failure: within this part of the runs, or else in any.
     Safe(Option<Reach>),
+    Proven(Proof),
 }
 
 fn check(subject: &Subject<'_>, formula: Option<&Formula>) -> Result<Verdict, Failure> {
+    let machine = subject.machine(subject.locations);
+    let mut prover = Prover::new(machine, subject.view, formula, subject.options, subject.budget);
+    let verdict = search(subject, formula, &mut prover);
+    match &verdict {
+        _ if subject.obstacle.get().is_some() => return verdict,
+        Ok(verdict) if verdict.answer == Answer::Holds && verdict.bounded => {}
+        // Every run that counts was cut, or a limit of states was met, which need not stop a proof.
+        Err(Failure::Refused(error)) if error.kind() == ErrorKind::Limit => {}
+        _ => return verdict,
+    }
+    match (prover.run(subject.effort / PARTS_FOR_A_LAST_PROOF), verdict) {
+        (Ok(Some(proof)), _) => Ok(proven(subject, &proof, 0)),
+        (Ok(None), Ok(verdict)) => {
+            Ok(Verdict { unproven: prover.doubt.map(|doubt| subject.unproven(doubt)), ..verdict })
+        }
+        // A bounded verdict is worth more than a time limit met after it.
+        (Err(Failure::Stopped(Stop::Time)) | Ok(None), verdict) | (Err(_), verdict @ Err(_)) => verdict,
+        (Err(failure), Ok(_)) => Err(failure),
+    }
+}
+
+fn proven(subject: &Subject<'_>, proof: &Proof, searched: usize) -> Verdict {
+    Verdict {
+        statistics: Statistics { explored: searched + proof.states, ..Statistics::default() },
+        warnings: coverage::without_a_run(subject.models, proof.may_end, proof.may_go_on)
+            .into_iter()
+            .collect(),
+        ..Evidence::Proof { locations: subject.locations }.verdict(Answer::Holds)
+    }
+}
+
+fn search(
+    subject: &Subject<'_>,
+    formula: Option<&Formula>,
+    prover: &mut Prover<'_>,
+) -> Result<Verdict, Failure> {
     let mut property = formula.map(|formula| Property::new(subject, formula)).transpose()?;
     let (budget, before) = (subject.budget, subject.budget.charged());
     let mut safety = Safety::new(subject)?;
-    let part = match take_turns(subject, &mut safety, &mut property) {
+    let part = match take_turns(subject, &mut safety, &mut property, prover) {
         Ok(Ending::Failure(verdict)) => return Ok(*verdict),
+        Ok(Ending::Proven(proof)) => return Ok(proven(subject, &proof, safety.space.len())),
         Ok(Ending::Safe(part)) => part,
         Err(failure) => {
             let held = property.map_or(safety.finished_locations(), |property| property.held_up_to);
@@ -154,12 +198,21 @@ fn take_turns(
     subject: &Subject<'_>,
     safety: &mut Safety<'_>,
     property: &mut Option<Property<'_>>,
+    prover: &mut Prover<'_>,
 ) -> Result<Ending, Failure> {
-    let (mut turn, mut spent) = (subject.effort / PARTS_OF_EFFORT, 0_u64);
+    let (first, mut spent) = (subject.effort / PARTS_OF_EFFORT, 0_u64);
+    let (mut turn, mut proof) = (subject.effort / PARTS_FOR_A_GLANCE, None);
     loop {
         let limit = match safety.run(turn) {
+            Ok(Finding::Failure(_)) if proof.is_some() => return Err(Stop::Internal.into()),
             Ok(Finding::Failure(verdict)) => return Ok(Ending::Failure(verdict)),
-            Ok(Finding::Safe) => return Ok(Ending::Safe(None)),
+            Ok(Finding::Safe) => {
+                // The search of a formula on runs that were cut may take long, and would end in a bound.
+                if proof.is_none() && !safety.space.bounds.is_empty() {
+                    proof = prover.run(first)?;
+                }
+                return Ok(proof.map_or(Ending::Safe(None), Ending::Proven));
+            }
             Ok(Finding::Unfinished) => None,
             // A formula may still fail on a small heap, which needs fewer states.
             Err(Stop::States) => Some(Stop::States),
@@ -175,9 +228,17 @@ fn take_turns(
                 Err(failure) => return Err(failure),
             }
         }
+        if proof.is_none() && subject.obstacle.get().is_none() {
+            proof = prover.run(turn.max(first).min(subject.effort) / SHARE_OF_TRIALS)?;
+        }
+        // Only a real run can warn of a read of what was never set, so the search gets a whole turn to find one.
+        let may_warn = turn < first && limit.is_none() && subject.unset_read.get().is_none();
+        if let Some(proof) = proof.take_if(|proof| !(proof.may_read_unset && may_warn)) {
+            return Ok(Ending::Proven(proof));
+        }
         limit.map_or(Ok(()), Err)?;
         spent = spent.saturating_add(turn);
-        turn = turn.saturating_mul(2);
+        turn = turn.saturating_mul(2).max(first);
         if subject.fixed_effort().is_some_and(|effort| spent >= effort) {
             if let Some((obstacle, line)) = subject.obstacle.get() {
                 return Err(subject.obstacle_error(obstacle, line).into());

@@ -2,7 +2,6 @@
 
 use super::ids::{INITIAL, MoveId, StateId};
 use super::space::{Destination, Space};
-use super::view::{Pointer, Seen, truth};
 use crate::automaton::emptiness::search::{self as emptiness, Successors};
 use crate::base::bdd::Guard;
 use crate::base::budget::{Outcome, Stop};
@@ -17,6 +16,7 @@ use crate::lnfg::normal_form::{Family, Watch};
 use crate::model::verdict::BoundedBy;
 use crate::program::machine::memory::Configuration;
 use crate::program::machine::probe::Probe;
+use crate::program::view::{Pointer, Seen, truth};
 use crate::syntax::Name;
 use crate::temporal::Id;
 

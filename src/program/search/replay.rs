@@ -3,12 +3,12 @@
 use super::ids::{INITIAL, MoveId, StateId};
 use super::snapshots::{Snapshots, lasting_calls};
 use super::space::{Destination, Move, Space};
-use super::view::truth;
 use crate::automaton::emptiness::explored::Run;
 use crate::base::budget::{Outcome, Stop};
 use crate::base::collections::{FxMap, FxSet};
 use crate::model::trace::{State, Trace};
 use crate::program::machine::encoding::encode;
+use crate::program::view::truth;
 
 use crate::program::machine::renaming::{Renaming, Symmetry};
 use crate::program::machine::{Execution, Halt, Machine, Pick};

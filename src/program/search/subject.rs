@@ -1,13 +1,15 @@
 //! The program under a check, its options, and what its runs have met so far.
 
-use super::view::View;
 use crate::base::budget::Budget;
 use crate::base::error::{Diagnostic, Error};
 use crate::base::options::{Models, Options};
 use crate::base::preprocess::Line;
+use crate::model::verdict::Unproven;
 use crate::program::machine::liveness::Liveness;
 use crate::program::machine::samples::Samples;
 use crate::program::machine::{Machine, Obstacle, Rules};
+use crate::program::proof::Doubt;
+use crate::program::view::View;
 use std::cell::Cell;
 use std::sync::Arc;
 
@@ -62,6 +64,11 @@ impl Subject<'_> {
             "a run reads a value here that was never set; it counts as 0, and `options.check_uninitialized` makes it a failure",
         );
         Some(self.view.code.sources.point_at_line(warning, self.unset_read.get()?).into_warning())
+    }
+
+    pub(super) fn unproven(&self, Doubt { cause, line }: Doubt) -> Unproven {
+        let file = self.view.code.sources.name(line.file).map(str::to_owned);
+        Unproven { reason: cause.reason(), line: line.number as usize, file }
     }
 
     pub(super) fn obstacle_error(&self, obstacle: Obstacle, line: Line) -> Error {

@@ -4,25 +4,18 @@
 //! on which something shrinks for ever, there is no model. A path that is left is followed again without abstraction,
 //! and counts only if that gives a real model. If none does, the counts are kept with twice the precision.
 
+mod labelled;
 mod product;
 mod witness;
 
+pub(crate) use labelled::{Labelled, lowered};
 pub(crate) use product::Product;
 
-use crate::base::bdd::Guard;
 use crate::base::budget::{Budget, Failure, Outcome};
-use crate::base::options::{Optimize, Options};
-use crate::base::tuning::residuals::PATIENCE;
-use crate::heap::shape::Atoms;
-use crate::isomorphism::past::justified;
+use crate::base::options::Options;
 use crate::isomorphism::steps::observable;
-use crate::isomorphism::{Lowering, Timing, Values};
-use crate::lnfg::context::Context;
-use crate::lnfg::graph::Lnfg;
-use crate::lnfg::normal_form::Watch;
 use crate::model::trace::Trace;
 use crate::syntax::{Formula, Tree};
-use crate::temporal::{StateFormulas, Store, rewrite};
 use product::Ending;
 use std::sync::Arc;
 use witness::Witnesses;
@@ -64,23 +57,13 @@ pub(crate) fn decide<T>(
     if tree.quantifies_over_time(root) || !tree.has_step(root) || !tree.reads_heap(root) {
         return Ok(Finding::Undecided);
     }
-    let models = inquiry.options.models;
     let found = budget.attempt_and_forget(FUEL, || {
-        let mut store = Store::new(budget, StateFormulas::Apart)?;
-        let mut lowering = Lowering::new(&mut tree, Values::Listed(Vec::new()), Timing::Ahead);
-        let lowered = lowering.lower_whole(&mut tree, root, &mut store)?;
-        let mut lowered = justified(&mut store, lowered, &lowering.testers)?;
-        let atoms = Atoms::new(&mut tree, &lowering.atoms(), budget)?;
+        let (atoms, labelled) = lowered(&mut tree, root, inquiry.options, budget)?;
         if !atoms.change_the_heap() {
             return Ok(Finding::Undecided);
         }
-        if inquiry.options.optimize != Optimize::None {
-            lowered = rewrite(&mut store, lowered, models)?;
-        }
-        let mut cx = Context::new(store, models, PATIENCE);
-        let lnfg = Lnfg::new(&mut cx, lowered, Guard::TRUE, Watch::All)?;
         let (mut product, witnesses) =
-            (Product::new(&atoms, cx, lnfg), Witnesses::new(&atoms, &tree, inquiry, budget));
+            (Product::new(&atoms, labelled), Witnesses::new(&atoms, &tree, inquiry, budget));
         Ok(match refine(&mut product, witnesses, budget, explored)? {
             Ending::Refuted => Finding::Refuted(keep(&product, &tree)),
             Ending::Model(witness) => Finding::Model(witness),

@@ -1,17 +1,15 @@
 //! The product of the labelled graph with the shapes of one precision, breadth first.
 
+use super::labelled::Labelled;
 use super::witness::Witnesses;
-use crate::automaton::emptiness::explored::{Explored, Run, Step, cyclic_components};
+use crate::automaton::emptiness::explored::{Explored, Run, Step};
 use crate::base::bdd::Guard;
 use crate::base::budget::{Budget, Outcome, entry_bytes};
 use crate::base::collections::{FxIndexSet, FxMap};
 use crate::base::options::Models;
-use crate::heap::shape::{Atoms, Case, Flow, Shape, Transition, lasting};
-use crate::lnfg::context::Context;
-use crate::lnfg::graph::{Expansion, Lnfg};
+use crate::heap::shape::{Atoms, Case, Flow, Shape};
 use crate::lnfg::normal_form::Family;
 use crate::model::trace::Trace;
-use std::rc::Rc;
 use std::sync::Arc;
 
 /// So many states are expanded before the first look for cycles. The next looks come as that number doubles.
@@ -34,10 +32,8 @@ struct State {
 
 pub(crate) struct Product<'a> {
     pub(crate) atoms: &'a Atoms<'a>,
-    cx: Context,
-    lnfg: Lnfg,
+    labelled: Labelled,
     budget: Arc<Budget>,
-    expansions: FxMap<u32, Rc<Expansion>>,
     /// All that the last search has reached. The first stands for every memory.
     pub(crate) shapes: FxIndexSet<Shape>,
     /// What a step reads, and how it moves locations. The letter of a step is a place here.
@@ -50,10 +46,10 @@ pub(crate) struct Product<'a> {
 }
 
 impl<'a> Product<'a> {
-    pub(super) fn new(atoms: &'a Atoms<'a>, cx: Context, lnfg: Lnfg) -> Self {
-        let (expansions, shapes, moves, successors) = Default::default();
-        let (budget, explored) = (cx.budget().clone(), Explored::new([]));
-        Self { atoms, cx, lnfg, budget, expansions, shapes, moves, successors, explored, has_widened: false }
+    pub(super) fn new(atoms: &'a Atoms<'a>, labelled: Labelled) -> Self {
+        let (shapes, moves, successors) = Default::default();
+        let (budget, explored) = (labelled.cx.budget().clone(), Explored::new([]));
+        Self { atoms, labelled, budget, shapes, moves, successors, explored, has_widened: false }
     }
 
     pub(super) fn states(&self) -> usize {
@@ -72,12 +68,15 @@ impl<'a> Product<'a> {
         self.successors.clear();
         let (mut endings, mut next_look) = (0, FIRST_LOOK);
         while let Some(&State { shape, node }) = self.explored.frontier() {
-            let expansion = self.expansion(node)?;
-            if !self.atoms.endings(Case::of(&self.shapes[shape]), expansion.ends, self.cx.bdds())?.is_empty()
+            let expansion = self.labelled.expansion(node)?;
+            if !self
+                .atoms
+                .endings(Case::of(&self.shapes[shape]), expansion.ends, self.labelled.cx.bdds())?
+                .is_empty()
             {
                 let stem = self
                     .guards(self.explored.path_to(self.explored.expanded()).iter().map(|step| step.letter));
-                if let Some(witness) = witnesses.finite(stem, expansion.ends, self.cx.bdds())? {
+                if let Some(witness) = witnesses.finite(stem, expansion.ends, self.labelled.cx.bdds())? {
                     return Ok(Ending::Model(witness));
                 }
                 endings += 1;
@@ -106,17 +105,12 @@ impl<'a> Product<'a> {
         })
     }
 
-    fn expansion(&mut self, node: u32) -> Outcome<Rc<Expansion>> {
-        if !self.expansions.contains_key(&node) {
-            self.expansions.insert(node, Rc::new(self.lnfg.expand(&mut self.cx, node)?));
-        }
-        Ok(self.expansions[&node].clone())
-    }
-
     fn successors(&mut self, shape: usize, guard: Guard, precision: u32) -> Outcome<&[(usize, u32)]> {
         if !self.successors.contains_key(&(shape, guard)) {
             let mut found = FxIndexSet::default();
-            for case in self.atoms.successors(Case::of(&self.shapes[shape]), guard, self.cx.bdds())? {
+            for case in
+                self.atoms.successors(Case::of(&self.shapes[shape]), guard, self.labelled.cx.bdds())?
+            {
                 let (next, flows) = case.abstracted(precision);
                 self.has_widened = self.has_widened || case.abstracted(u32::MAX).0 != next;
                 let bytes = entry_bytes::<Shape>() + size_of_val(&next.links[..]) + size_of_val(&flows[..]);
@@ -137,59 +131,30 @@ impl<'a> Product<'a> {
         letters.into_iter().map(|letter| self.moves[letter as usize].0).collect()
     }
 
-    fn settles(&self, step: &Step, family: &Family) -> bool {
-        self.lnfg.labels[step.label as usize].binary_search(family).is_err()
-    }
-
-    fn may_last(&self, steps: &[Step]) -> Outcome<Vec<bool>> {
-        let flows = |step: &Step| &self.moves[step.letter as usize].1[..];
-        let transition =
-            |step: &Step| Transition { source: step.source, target: step.target, flows: flows(step) };
-        lasting(&steps.iter().map(transition).collect::<Vec<_>>(), &self.budget)
-    }
-
-    /// The accepting components that are left once the steps that cannot recur are taken out, again and again. The
-    /// steps that recur in a model all lie in one of them.
-    fn fair_components(&self) -> Outcome<Vec<Vec<Step>>> {
-        let (mut pending, mut fair) = (cyclic_components(&self.explored.steps, &self.budget)?, Vec::new());
-        while let Some(component) = pending.pop() {
-            self.budget.spend(component.len())?;
-            // A family that is pending on every step is pending on the first.
-            let is_settled = |family| component.iter().any(|step| self.settles(step, family));
-            if !self.lnfg.labels[component[0].label as usize].iter().all(is_settled) {
-                continue;
-            }
-            let kept = component.iter().zip(self.may_last(&component)?).filter(|step| step.1);
-            let kept: Vec<Step> = kept.map(|step| *step.0).collect();
-            if kept.len() == component.len() {
-                fair.push(component);
-            } else {
-                pending.extend(cyclic_components(&kept, &self.budget)?);
-            }
-        }
-        fair.sort_by_key(|component| component[0].source);
-        Ok(fair)
-    }
-
     /// `Refuted` if the steps so far hold no infinite model.
     fn look_for_cycles(&mut self, witnesses: &mut Witnesses<'_>) -> Outcome<Ending> {
-        let components = if self.cx.models == Models::Finite { Vec::new() } else { self.fair_components()? };
+        let flows = |step: &Step| &self.moves[step.letter as usize].1[..];
+        let components = if self.labelled.cx.models == Models::Finite {
+            Vec::new()
+        } else {
+            self.labelled.fair_components(&self.explored.steps, flows)?
+        };
         // The shortest accepting cycle may itself be one that must end, so others are led through one more step.
         let tours =
             (0..MOST_CANDIDATES).flat_map(|turn| components.iter().map(move |component| (component, turn)));
         for (component, turn) in tours.take(MOST_CANDIDATES) {
-            let families = component.iter().flat_map(|step| &self.lnfg.labels[step.label as usize]);
+            let families = component.iter().flat_map(|step| self.labelled.pending(step));
             let mut needs: Vec<_> =
                 families.copied().collect::<FxIndexSet<_>>().into_iter().map(Some).collect();
             let detour = component[turn * component.len().div_ceil(MOST_CANDIDATES) % component.len()];
             needs.extend((turn > 0).then_some(None));
             let meets = |step: &Step, need: &Option<Family>| match need {
-                Some(family) => self.settles(step, family),
+                Some(family) => self.labelled.settles(step, family),
                 None => (step.source, step.letter) == (detour.source, detour.letter),
             };
             let Run { stem, cycle } = self.explored.lasso(component, needs, meets, &self.budget)?;
             let (stem, cycle) = (self.guards(stem), self.guards(cycle));
-            if let Some(witness) = witnesses.infinite(stem, cycle, self.cx.bdds())? {
+            if let Some(witness) = witnesses.infinite(stem, cycle, self.labelled.cx.bdds())? {
                 return Ok(Ending::Model(witness));
             }
         }

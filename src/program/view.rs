@@ -17,30 +17,30 @@ use crate::syntax::Formula;
 use std::cell::RefCell;
 
 /// What a variable of a formula stands for.
-pub(super) enum Pointer {
+pub(crate) enum Pointer {
     Variable(Namesakes),
     Expression(Probe),
 }
 
 /// The value of a quoted condition.
 #[derive(Clone, Copy)]
-pub(super) struct Truth {
-    pub(super) holds: bool,
+pub(crate) struct Truth {
+    pub(crate) holds: bool,
     /// Whether it may depend on a number that was never set.
-    pub(super) is_guessed: bool,
+    pub(crate) is_guessed: bool,
 }
 
 /// What is seen, or what keeps it from being seen.
-pub(super) type Seen<T> = Result<T, Obstacle>;
+pub(crate) type Seen<T> = Result<T, Obstacle>;
 
-pub(super) struct View {
+pub(crate) struct View {
     /// The program's code, with that of the quoted expressions.
-    pub(super) code: Code,
+    pub(crate) code: Code,
     /// The formula's variables and conditions, by their text.
-    pub(super) pointers: FxIndexMap<String, Pointer>,
-    pub(super) conditions: FxIndexMap<String, Probe>,
+    pub(crate) pointers: FxIndexMap<String, Pointer>,
+    pub(crate) conditions: FxIndexMap<String, Probe>,
     /// The variables of `main` and the global ones, which a failing run shows.
-    pub(super) shown: FxIndexMap<String, Namesakes>,
+    pub(crate) shown: FxIndexMap<String, Namesakes>,
     has_quantifier: bool,
     locations: u64,
     /// The pointers to something other than a cell that have been seen. They get numbers after the locations.
@@ -59,7 +59,7 @@ fn is_a_name(text: &str) -> bool {
 }
 
 impl View {
-    pub(super) fn new(
+    pub(crate) fn new(
         program: &Program,
         property: Option<&Formula>,
         link: Option<&str>,
@@ -163,7 +163,7 @@ impl View {
 
     /// A pointer into a cell counts as that cell's location, and one that was never set as null.
     #[inline]
-    pub(super) fn location(&self, pointer: Word) -> Seen<u64> {
+    pub(crate) fn location(&self, pointer: Word) -> Seen<u64> {
         match pointer.region {
             Region::Cell => Ok(pointer.object.into()),
             _ if pointer.forgotten != 0 => Err(Obstacle::UnknownBytes),
@@ -177,13 +177,13 @@ impl View {
     }
 
     /// Each cell that has the link, with where that leads.
-    pub(super) fn heap(&self, configuration: &Configuration) -> impl Iterator<Item = Seen<(u64, u64)>> {
+    pub(crate) fn heap(&self, configuration: &Configuration) -> impl Iterator<Item = Seen<(u64, u64)>> {
         let links = configuration.allocated().filter_map(|(cell, _)| Some((cell, configuration.link(cell)?)));
         links.map(|(cell, link)| Ok((cell.into(), self.location(link)?)))
     }
 
     /// The value of a name. It is 0 while no block with that name is open, or if it is no pointer there.
-    pub(super) fn variable(&self, namesakes: &Namesakes, configuration: &Configuration) -> Seen<u64> {
+    pub(crate) fn variable(&self, namesakes: &Namesakes, configuration: &Configuration) -> Seen<u64> {
         let code = &self.code;
         match namesakes.find(code, configuration) {
             Some((depth, id)) if code.types.pointee(code.variable(id).ty).is_some() => {
@@ -194,7 +194,7 @@ impl View {
     }
 
     /// The value of a formula's variable, and whether that may depend on a number that was never set.
-    pub(super) fn value(
+    pub(crate) fn value(
         &self,
         pointer: &Pointer,
         machine: Machine<'_>,
@@ -215,7 +215,7 @@ impl View {
 }
 
 /// A condition is false where it would fault.
-pub(super) fn truth(
+pub(crate) fn truth(
     condition: &Probe,
     machine: Machine<'_>,
     configuration: &mut Configuration,

@@ -1,0 +1,165 @@
+//! Proofs for heaps of every size: an abstract interpreter over the machine's code, whose states keep the cells that
+//! are named or shared and sum up the rest. `docs/proofs.md` has the argument.
+
+mod access;
+mod arithmetic;
+mod doubt;
+mod fold;
+mod frames;
+mod graph;
+mod heads;
+mod interpreter;
+mod object;
+mod observe;
+mod precision;
+mod product;
+mod range;
+mod reach;
+mod run;
+mod state;
+mod summary;
+mod surgery;
+mod unfold;
+
+pub(super) use doubt::Doubt;
+
+use super::machine::Machine;
+use super::view::View;
+use crate::base::budget::{Budget, Failure, Outcome, Stop};
+use crate::base::graph::Components;
+use crate::base::options::Options;
+use crate::model::verdict::Violation;
+use crate::syntax::Formula;
+use doubt::{Cause, Trouble};
+use graph::Graph;
+use interpreter::Interpreter;
+use precision::{LEVELS, Precision};
+use product::Negation;
+use std::sync::Arc;
+use summary::Summaries;
+
+/// No run has a built-in failure, or breaks the formula.
+pub(super) struct Proof {
+    pub(super) states: usize,
+    /// If one of these is false, there is no such run.
+    pub(super) may_end: bool,
+    pub(super) may_go_on: bool,
+    pub(super) may_read_unset: bool,
+}
+
+/// Tries for a proof with more and more precision, over several turns.
+pub(super) struct Prover<'a> {
+    machine: Machine<'a>,
+    view: &'a View,
+    formula: Option<&'a Formula>,
+    options: &'a Options,
+    budget: &'a Arc<Budget>,
+    /// The next of the [`LEVELS`] to try.
+    level: usize,
+    forgets_pointers: bool,
+    /// The most fuel that has not sufficed for that level.
+    lacked: u64,
+    /// What has stopped the last try that ran to its end, or else the last try.
+    pub(super) doubt: Option<Doubt>,
+}
+
+impl<'a> Prover<'a> {
+    pub(super) fn new(
+        machine: Machine<'a>,
+        view: &'a View,
+        formula: Option<&'a Formula>,
+        options: &'a Options,
+        budget: &'a Arc<Budget>,
+    ) -> Self {
+        // A formula may name a pointer that the program is done with.
+        let forgets_pointers = formula.is_none();
+        Self { machine, view, formula, options, budget, level: 0, forgets_pointers, lacked: 0, doubt: None }
+    }
+
+    /// Goes on for about so many ticks.
+    pub(super) fn run(&mut self, fuel: u64) -> Result<Option<Proof>, Failure> {
+        let (budget, end) = (self.budget, self.budget.ticks().saturating_add(fuel));
+        while self.level < LEVELS.len() && end.saturating_sub(budget.ticks()) > self.lacked {
+            let fuel = end - budget.ticks();
+            let summaries = Summaries::new(Precision::new(LEVELS[self.level], self.machine.code), budget);
+            let mut interpreter = Interpreter::new(self.machine, summaries, self.formula.is_some());
+            let cause = match budget.attempt_and_forget(fuel, || self.attempt(&mut interpreter)) {
+                Ok(Some(Ok(proof))) => return Ok(Some(proof)),
+                Ok(Some(Err(cause))) => cause,
+                Ok(None) | Err(Failure::Stopped(Stop::States | Stop::Memory)) => Cause::Effort,
+                Err(failure) => return Err(failure),
+            };
+            if std::env::var("TRACE").is_ok() {
+                eprintln!(
+                    "level {} {:?} line {} ticks {}",
+                    self.level,
+                    cause,
+                    interpreter.line.number,
+                    fuel - end.saturating_sub(budget.ticks())
+                );
+            }
+            if cause != Cause::Effort || self.doubt.is_none_or(|doubt| doubt.cause == Cause::Effort) {
+                self.doubt = Some(Doubt { cause, line: interpreter.line });
+            }
+            match cause {
+                Cause::Effort => self.lacked = fuel,
+                Cause::Alarm(Violation::Leak) if self.forgets_pointers => self.forgets_pointers = false,
+                _ => (self.level, self.lacked) = (self.level + 1, 0),
+            }
+        }
+        Ok(None)
+    }
+
+    fn attempt(&self, interpreter: &mut Interpreter<'a>) -> Result<Result<Proof, Cause>, Failure> {
+        let mut negation = match self
+            .formula
+            .map(|formula| Negation::of(formula, self.view, self.options, self.budget))
+            .transpose()?
+        {
+            Some(None) => return Ok(Err(Cause::Formula)),
+            negation => negation.flatten(),
+        };
+        let mut graph = Graph::default();
+        loop {
+            match graph.explore(
+                interpreter,
+                negation.as_ref().map(|negation| &negation.vocabulary),
+                self.forgets_pointers,
+            ) {
+                Ok(()) => break,
+                Err(Trouble::Blurred) => interpreter.summaries.clear(),
+                Err(Trouble::Doubt(cause)) => return Ok(Err(cause)),
+                Err(Trouble::Stopped(stop)) => return Err(stop.into()),
+            }
+        }
+        if let Some(negation) = &mut negation
+            && let Some(line) = negation.accepted_line(&graph, self.options.models)?
+        {
+            interpreter.line = line;
+            return Ok(Err(Cause::Alarm(Violation::Property)));
+        }
+        if std::env::var("TRACE").is_ok() {
+            eprintln!(
+                "level {} proven, {} states, ticks {}",
+                self.level,
+                graph.states.len(),
+                self.budget.ticks()
+            );
+        }
+        Ok(Ok(self.proof(&graph, interpreter)?))
+    }
+
+    fn proof(&self, graph: &Graph, interpreter: &Interpreter<'_>) -> Outcome<Proof> {
+        let states = graph.reachable();
+        let moves =
+            || states.iter().flat_map(|&state| graph.moves(state).map(move |taken| (state, taken.target)));
+        let steps = || moves().filter_map(|(source, target)| Some((source as u32, target? as u32)));
+        let components = Components::new(graph.states.len(), steps(), self.budget)?;
+        Ok(Proof {
+            states: graph.states.len(),
+            may_end: moves().any(|(_, target)| target.is_none()),
+            may_go_on: steps().any(|(source, target)| components.together(source, target)),
+            may_read_unset: interpreter.has_read_unset,
+        })
+    }
+}
