@@ -61,6 +61,7 @@ pub use base::error::{Diagnostic, Error, ErrorKind};
 pub use base::options::{Alphabet, Cancel, Letters, Models, Optimize, Options, Progress};
 pub use base::text::{read_source, read_text};
 pub use model::field::Field;
+pub use model::invariant::Invariant;
 pub use model::trace::{State, Trace};
 pub use model::verdict::{Answer, BoundedBy, LaterFailure, Statistics, Unproven, Verdict, Violation};
 pub use program::{Program, ProgramReader};

@@ -111,6 +111,7 @@ def verify(
     check_cleanup: bool = False,
     check_uninitialized: bool = False,
     malloc_may_fail: bool = False,
+    invariants: bool = False,
     **options: Unpack[Options],
 ) -> Verdict:
     """Checks every run of a C program for memory errors, and against the formula if there is one.
@@ -118,6 +119,7 @@ def verify(
     The program is its text, its bytes in any code page, the name of its file, or a list of those.
     `defines` and `include_folders` are a compiler's `-D` and `-I`.
     `link` names the field that the formula sees as the heap.
+    With `invariants`, the verdict shows what its proof has found at each loop and label.
     """
     checks = {
         "link": link,
@@ -125,6 +127,7 @@ def verify(
         "check_cleanup": check_cleanup,
         "check_uninitialized": check_uninitialized,
         "malloc_may_fail": malloc_may_fail,
+        "invariants": invariants,
     }
     files: Any = [program] if isinstance(program, (str, bytes, PathLike)) or is_file(program) else program
     folders = [include_folders] if isinstance(include_folders, (str, PathLike)) else list(include_folders)

@@ -85,6 +85,7 @@ impl Settings {
             ("translate", "deterministic") => options.deterministic = value.is_truthy()?,
             ("verify", "link") => options.link = Some(text()?),
             ("verify", "allow_leaks") => options.allow_leaks = value.is_truthy()?,
+            ("verify", "invariants") => options.invariants = value.is_truthy()?,
             ("verify", "check_cleanup") => options.check_cleanup = value.is_truthy()?,
             ("verify", "check_uninitialized") => options.check_uninitialized = value.is_truthy()?,
             ("verify", "malloc_may_fail") => options.malloc_may_fail = value.is_truthy()?,

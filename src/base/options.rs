@@ -89,6 +89,8 @@ pub struct Options {
     pub check_cleanup: bool,
     /// Let `malloc` and `calloc` also give null.
     pub malloc_may_fail: bool,
+    /// Let the verdict on a program show what its proof has found at each loop and label.
+    pub invariants: bool,
     /// Stop reading a stream of states once no later one can change the verdict, as suits a live log.
     pub stop_when_settled: bool,
     /// The longest that one call may take.
@@ -123,6 +125,7 @@ impl Default for Options {
             link: None,
             check_uninitialized: false,
             check_cleanup: false,
+            invariants: false,
             malloc_may_fail: false,
             stop_when_settled: false,
             timeout: None,

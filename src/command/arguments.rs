@@ -310,6 +310,9 @@ pub struct Checks {
     /// The field that formulas see as the link [default: the only one to its own struct, or next]
     #[arg(long, value_name = "FIELD")]
     link: Option<String>,
+    /// Show what the proof has found at each loop and label
+    #[arg(long)]
+    invariants: bool,
 }
 
 impl Checks {
@@ -318,6 +321,7 @@ impl Checks {
         options.check_cleanup = self.check_cleanup;
         options.check_uninitialized = self.check_uninitialized;
         options.malloc_may_fail = self.malloc_may_fail;
+        options.invariants = self.invariants;
         options.link.clone_from(&self.link);
     }
 }

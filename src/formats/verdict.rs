@@ -1,13 +1,16 @@
 //! A verdict for people to read.
 
-use crate::formats::dot::trace_dot;
+use crate::formats::dot::{invariants_dot, trace_dot};
 use crate::model::trace::Trace;
 use crate::model::verdict::{BoundedBy, Unproven, Verdict, Violation};
 use std::fmt;
 
 impl Verdict {
-    /// A picture of the witness under the [`Self::summary`], in the language of Graphviz.
+    /// A picture of the witness, or else of the invariants, under the [`Self::summary`], in the language of Graphviz.
     pub fn to_dot(&self) -> String {
+        if !self.invariants.is_empty() {
+            return invariants_dot(&self.invariants, &self.summary());
+        }
         trace_dot(self.witness.as_ref().unwrap_or(&Trace::default()), &self.summary(), self.violation)
     }
 
@@ -77,6 +80,7 @@ impl fmt::Display for Verdict {
             let file = file.as_ref().map_or(String::new(), |file| format!(" of {file}"));
             writeln!(f, "  the proof for every size stopped on line {line}{file}, because {reason}")?;
         }
+        self.invariants.iter().try_for_each(|invariant| invariant.fmt(f))?;
         self.witness.iter().try_for_each(|witness| witness.fmt(f))?;
         self.input.iter().try_for_each(|input| writeln!(f, "  input: {}", quoted_for_printf(input)))
     }

@@ -126,6 +126,7 @@ impl Evidence<'_> {
             bounded_by,
             steps: None,
             unproven: None,
+            invariants: Vec::new(),
             input: None,
             satisfies: None,
             settled_at,

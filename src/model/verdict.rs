@@ -1,6 +1,7 @@
 //! What the commands that decide something return.
 
 use crate::base::error::Diagnostic;
+use crate::model::invariant::Invariant;
 use crate::model::trace::Trace;
 use serde::{Serialize, Serializer};
 use std::fmt;
@@ -196,6 +197,10 @@ pub struct Verdict {
     /// Why a program that holds within the bounds was not proven for heaps of every size.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub unproven: Option<Unproven>,
+    /// What the proof of a program has found at each loop and label that a run can reach, if
+    /// [`invariants`](crate::Options::invariants) is set.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub invariants: Vec<Invariant>,
     /// With [`Answer::Different`], the witness satisfies this formula: 1 or 2.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub satisfies: Option<u8>,

@@ -1,6 +1,7 @@
 //! Pictures for Graphviz. Names from the input stay plain text.
 
 mod automaton;
+mod invariants;
 pub(crate) mod legend;
 mod run;
 mod scene;
@@ -8,6 +9,7 @@ mod snapshot;
 mod trace;
 
 pub(crate) use automaton::{KnownLetters, automaton_dot};
+pub(crate) use invariants::invariants_dot;
 pub(crate) use trace::trace_dot;
 
 use crate::base::error::printable;

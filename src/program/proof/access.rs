@@ -276,11 +276,7 @@ impl Interpreter<'_> {
             old.free();
         }
         let pointer = Value::pointer(run.state.add(cell), 0);
-        // The cell may have taken the location of any that was freed.
-        let is_freed: Vec<bool> = run.state.nodes.iter().map(|node| node.kind == Kind::Freed).collect();
-        if is_freed.contains(&true) {
-            run.state.redirect(|node| (!is_freed[node]).then_some(node), &mut self.summaries)?;
-        }
+        run.state.let_freed_cells_dangle(&mut self.summaries)?;
         let Some(mut failed) = failed else { return Ok(pointer) };
         failed.set(to, Value::ZERO);
         run.set(to, pointer);

@@ -14,7 +14,10 @@ pub(crate) enum Cause {
     Size,
     /// The program reads a word, or something else of which only samples are known.
     Input,
+    /// A recursion goes deep, under a formula, or never returns.
     Recursion,
+    /// The callers of a recursive call keep too many pointers into what it can reach.
+    Cutpoints,
     /// Too many cells have several pointers to them.
     Sharing,
     /// A quoted expression of the formula cannot be evaluated on summaries, or the formula quantifies over time.
@@ -31,7 +34,8 @@ impl Cause {
             Self::Address => "it does not follow the bytes of a pointer, or a value that cannot be computed",
             Self::Size => "an index or a size has too many values",
             Self::Input => "only samples are known of what is read",
-            Self::Recursion => "it does not follow a recursion down a heap of unknown size",
+            Self::Recursion => "it follows a deep recursion only if that returns and there is no formula",
+            Self::Cutpoints => "the callers of a recursion keep too many pointers into what it can reach",
             Self::Sharing => "the heap has more sharing than its summaries of lists and trees can hold",
             Self::Formula => "it cannot evaluate the formula on summaries",
             Self::Effort => "it needs more states than its effort allows",
@@ -73,4 +77,10 @@ impl From<Stop> for Trouble {
 pub(crate) struct Doubt {
     pub(crate) cause: Cause,
     pub(crate) line: Line,
+}
+
+impl Doubt {
+    pub(crate) fn is_of_a_built_in_failure(self) -> bool {
+        matches!(self.cause, Cause::Alarm(violation) if violation != Violation::Property)
+    }
 }

@@ -18,7 +18,6 @@ const BACKWARD_NAMES: [&str; 7] = ["prev", "pred", "parent", "father", "back", "
 
 impl State {
     pub(super) fn fold(&mut self, types: &Types, summaries: &mut Summaries<'_>) -> Attempt<()> {
-        self.cells().try_for_each(|(_, cell)| summaries.precision.note_fields(cell))?;
         let is_named = self.named(|variable| variable.size <= WORD_BYTES);
         let is_stale: Vec<bool> = self
             .nodes
@@ -53,7 +52,7 @@ impl State {
     }
 
     /// Marks pairs of pointers of one type between two cells.
-    fn mark(&mut self, types: &Types) {
+    pub(super) fn mark(&mut self, types: &Types) {
         let describe = |cell: &Object, slot: &Slot| {
             let field = cell.ty.and_then(|ty| types.part_at(ty, slot.offset));
             let name = field.as_ref().map_or(String::new(), |field| field.0.to_lowercase());

@@ -10,7 +10,7 @@ use crate::model::verdict::{DEEPEST_CALL, Violation};
 use crate::program::machine::OUTER_FRAMES;
 use crate::program::machine::code::{Home, Role, Variable};
 use crate::program::machine::ids::{OUTERMOST, Register, START, ScopeId};
-use crate::program::machine::instruction::{Instruction, Operand};
+use crate::program::machine::instruction::Operand;
 use crate::program::machine::memory::LARGEST_STACK_WORDS;
 use crate::program::machine::types::LARGEST_OBJECT;
 use crate::program::machine::word::{Region, WORD_BYTES};
@@ -123,7 +123,7 @@ impl Interpreter<'_> {
         to: Register,
         callee: Operand,
         arguments: &[Operand],
-    ) -> Attempt<()> {
+    ) -> Result<(), Halt> {
         let callee = match self.get(run, callee)? {
             Value::Fixed(word) if word.region == Region::Function => word.callee(),
             _ => return Err(Violation::InvalidAccess.into()),
@@ -132,9 +132,8 @@ impl Interpreter<'_> {
         if function.parameters.len() != arguments.len() {
             return Err(Violation::InvalidAccess.into());
         }
-        if frames.len() > DEEPEST_CALL
-            || frames.iter().filter(|frame| frame.function == callee).count() >= DEEPEST_RECURSION
-        {
+        let open = frames.iter().filter(|frame| frame.function == callee).count();
+        if frames.len() > DEEPEST_CALL || open >= DEEPEST_RECURSION {
             return Err(Cause::Recursion.into());
         }
         let values =
@@ -145,11 +144,12 @@ impl Interpreter<'_> {
         self.check_stack(&run.state)?;
         function.variables_of(OUTERMOST).try_for_each(|variable| self.begin(run, variable))?;
         function.parameters.iter().zip(values).for_each(|(&parameter, value)| run.set(parameter, value));
-        Ok(())
+        if open > 0 && self.sums_up_calls { Err(Halt::Call) } else { Ok(()) }
     }
 
     pub(super) fn leave(&mut self, run: &mut Run, value: Option<Operand>) -> Result<(), Halt> {
-        if run.state.frames.len() <= OUTER_FRAMES {
+        let is_outermost = run.state.frames.len() <= OUTER_FRAMES;
+        if is_outermost && run.state.entry.is_none() {
             run.state.top_mut().place -= 1;
             return Err(Halt::End);
         }
@@ -159,14 +159,13 @@ impl Interpreter<'_> {
             None => Value::Unset,
         };
         let frame = run.state.frames.pop().ok_or(Stop::Internal)?;
-        let caller = run.state.top();
-        let Instruction::Call { to, .. } =
-            self.code.function(caller.function).statements[caller.place - 1].instruction
-        else {
-            return Err(Stop::Internal.into());
-        };
-        run.set(to, value);
-        Ok(self.end(run, &frame.memory().collect::<Vec<_>>())?)
+        if is_outermost {
+            run.state.cutpoints.push(value);
+        } else {
+            run.set(run.state.top().awaited(self.code).ok_or(Stop::Internal)?, value);
+        }
+        self.end(run, &frame.memory().collect::<Vec<_>>())?;
+        if is_outermost { Err(Halt::Return) } else { Ok(()) }
     }
 
     /// Clears the temporaries that are never read again, and blurs the numbers that nothing depends on.

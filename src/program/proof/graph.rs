@@ -4,14 +4,15 @@
 //! configuration lies in a state, the machine does not fail on its way to the next step, and the next configuration
 //! lies in the target of a move that shows what a formula sees and how the cells flow.
 
-use super::doubt::{Attempt, Trouble};
+use super::calls::Entry;
+use super::doubt::{Attempt, Cause, Trouble};
 use super::interpreter::Interpreter;
 use super::object::{Kind, Object, Origins, Value};
 use super::observe::Vocabulary;
 use super::run::{Halt, Run};
 use super::state::State;
 use crate::base::budget::Stop;
-use crate::base::collections::{FxIndexSet, FxMap};
+use crate::base::collections::{FxIndexMap, FxIndexSet, FxMap};
 use crate::base::preprocess::Line;
 use crate::heap::shape::{Flow, Region, Sighting};
 use crate::model::verdict::Violation;
@@ -52,7 +53,12 @@ pub(super) struct Graph {
     pub(super) flows: FxIndexSet<Vec<Flow>>,
     pending: VecDeque<usize>,
     /// Whether pointers that are never read again are cleared at the heads.
-    forgets_pointers: bool,
+    pub(super) forgets_pointers: bool,
+    entries: FxIndexMap<State, Entry>,
+    /// Each is an entry, and one of its callers that has yet to go on from one of its exits.
+    resumptions: FxIndexSet<(usize, usize, usize)>,
+    /// The line of a call that is proven apart from its caller.
+    pub(super) recursion: Option<Line>,
 }
 
 impl State {
@@ -104,7 +110,59 @@ impl Graph {
             if self.present(state) == state {
                 self.visits[state].moves = Some(self.expand(state, interpreter, vocabulary)?);
             }
+            while let Some((entry, caller, exit)) = self.resumptions.pop() {
+                let (caller, exit) = (&self.entries[entry].callers[caller], &self.entries[entry].exits[exit]);
+                let (source, mut state) =
+                    (caller.source, caller.resumed(exit, interpreter.code, &mut interpreter.summaries)?);
+                let top = state.top();
+                interpreter.line = interpreter.code.function(top.function).statements[top.place - 1].line;
+                interpreter.settle(&mut state)?;
+                interpreter.fold(&mut state, self.forgets_pointers)?;
+                let taken = Move {
+                    target: Some(self.add_head(state, interpreter)?),
+                    seen: None,
+                    line: interpreter.line,
+                };
+                self.visits[source].moves.get_or_insert_default().push(taken);
+            }
         }
+        // Such a recursion overflows the stack, which no proof should hide.
+        if let Some(line) =
+            self.recursion.filter(|_| self.entries.values().any(|entry| entry.exits.is_empty()))
+        {
+            interpreter.line = line;
+            return Err(Cause::Recursion.into());
+        }
+        Ok(())
+    }
+
+    /// Returns the state in which the call begins.
+    fn call(&mut self, run: Run, source: usize, interpreter: &mut Interpreter<'_>) -> Attempt<usize> {
+        self.recursion.get_or_insert(interpreter.line);
+        let (mut state, caller) = interpreter.split(run, source, self.forgets_pointers)?;
+        interpreter.summaries.budget.charge(self.states[source].0.size() * size_of::<Value>())?;
+        let entry = self.entries.entry(state.outline(&mut interpreter.summaries));
+        let (number, Entry { callers, exits }) = (entry.index(), entry.or_default());
+        self.resumptions.extend((0..exits.len()).map(|exit| (number, callers.len(), exit)));
+        callers.push(caller);
+        state.entry = Some(number);
+        self.add_head(state, interpreter)
+    }
+
+    fn leave(&mut self, mut state: State, interpreter: &mut Interpreter<'_>) -> Attempt<()> {
+        interpreter.settle(&mut state)?;
+        interpreter.fold(&mut state, false)?;
+        let (number, outline) =
+            (state.entry.ok_or(Stop::Internal)?, state.outline(&mut interpreter.summaries));
+        let Entry { callers, exits } = &mut self.entries[number];
+        if let Some(old) = exits.get(&outline) {
+            state = old.joined(&state, &mut interpreter.summaries)?;
+            if state == *old {
+                return Ok(());
+            }
+        }
+        let exit = exits.insert_full(outline, state).0;
+        self.resumptions.extend((0..callers.len()).map(|caller| (number, caller, exit)));
         Ok(())
     }
 
@@ -198,6 +256,14 @@ impl Graph {
         let mut moves = Vec::new();
         for (run, halt, line) in halted {
             interpreter.line = line;
+            if let Halt::Call = halt {
+                moves.push(Move { target: Some(self.call(run, id, interpreter)?), seen: None, line });
+                continue;
+            }
+            if let Halt::Return = halt {
+                self.leave(run.state, interpreter)?;
+                continue;
+            }
             let sighting = vocabulary.filter(|_| !matches!(halt, Halt::Prepare));
             let sighting = sighting
                 .map(|vocabulary| run.sighting(began, vocabulary, &interpreter.summaries))
@@ -222,7 +288,7 @@ impl Graph {
     ) -> Attempt<(Option<usize>, Vec<Flow>)> {
         interpreter.settle(&mut state)?;
         match halt {
-            Halt::End if interpreter.rules.check_cleanup && state.has_cells() => {
+            Halt::End if interpreter.rules.check_cleanup && state.may_have_cells() => {
                 return Err(Violation::Leak.into());
             }
             Halt::End => return Ok((None, Vec::new())),
@@ -255,6 +321,7 @@ impl Interpreter<'_> {
             self.forget_pointers(state)?;
             state.collect(true, &mut self.summaries)?;
         }
+        state.cells().try_for_each(|(_, cell)| self.summaries.precision.note_fields(cell))?;
         state.fold(&self.code.types, &mut self.summaries)?;
         state.collect(true, &mut self.summaries)
     }

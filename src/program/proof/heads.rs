@@ -7,6 +7,7 @@ use super::state::State;
 use super::summary::Summaries;
 use crate::base::budget::Outcome;
 use crate::base::collections::FxIndexSet;
+use crate::program::machine::ids::START;
 
 impl State {
     /// The state without all that a join may change. Only states with one outline are joined.
@@ -23,6 +24,10 @@ impl State {
                     summaries.precision.blur_local(local(Some(word), slot.offset), &mut slot.value);
                 }
             }
+        }
+        for (place, value) in (0..).zip(&mut outline.cutpoints) {
+            let word = self.entry.map(|entry| entry as u32);
+            summaries.precision.blur_local(Local { head, function: START, word, place }, value);
         }
         for node in &mut outline.nodes {
             if node.kind == Kind::Cell {

@@ -26,6 +26,8 @@ pub(super) struct Interpreter<'a> {
     pub(super) summaries: Summaries<'a>,
     /// Whether a formula looks at the states.
     pub(super) is_watched: bool,
+    /// Whether a recursive call is proven apart from its caller.
+    pub(super) sums_up_calls: bool,
     /// The last line of the program's own code that was run.
     pub(super) line: Line,
     pub(super) has_read_unset: bool,
@@ -42,6 +44,7 @@ impl<'a> Interpreter<'a> {
             rules,
             summaries,
             is_watched,
+            sums_up_calls: false,
             line: Line::default(),
             has_read_unset: false,
             visits: None,

@@ -3,12 +3,14 @@
 
 mod access;
 mod arithmetic;
+mod calls;
 mod doubt;
 mod fold;
 mod frames;
 mod graph;
 mod heads;
 mod interpreter;
+mod invariants;
 mod object;
 mod observe;
 mod precision;
@@ -28,6 +30,8 @@ use super::view::View;
 use crate::base::budget::{Budget, Failure, Outcome, Stop};
 use crate::base::graph::Components;
 use crate::base::options::Options;
+use crate::base::preprocess::Line;
+use crate::model::invariant::Invariant;
 use crate::model::verdict::Violation;
 use crate::syntax::Formula;
 use doubt::{Cause, Trouble};
@@ -45,6 +49,10 @@ pub(super) struct Proof {
     pub(super) may_end: bool,
     pub(super) may_go_on: bool,
     pub(super) may_read_unset: bool,
+    /// The proof assumes that the stack has room for the recursion on this line.
+    pub(super) recursion: Option<Line>,
+    /// They are left out unless the options ask for them.
+    pub(super) invariants: Vec<Invariant>,
 }
 
 /// Tries for a proof with more and more precision, over several turns.
@@ -57,8 +65,10 @@ pub(super) struct Prover<'a> {
     /// The next of the [`LEVELS`] to try.
     level: usize,
     forgets_pointers: bool,
+    sums_up_calls: bool,
     /// The most fuel that has not sufficed for that level.
     lacked: u64,
+    pub(super) has_succeeded: bool,
     /// What has stopped the last try that ran to its end, or else the last try.
     pub(super) doubt: Option<Doubt>,
 }
@@ -73,7 +83,19 @@ impl<'a> Prover<'a> {
     ) -> Self {
         // A formula may name a pointer that the program is done with.
         let forgets_pointers = formula.is_none();
-        Self { machine, view, formula, options, budget, level: 0, forgets_pointers, lacked: 0, doubt: None }
+        Self {
+            machine,
+            view,
+            formula,
+            options,
+            budget,
+            level: 0,
+            forgets_pointers,
+            sums_up_calls: false,
+            lacked: 0,
+            has_succeeded: false,
+            doubt: None,
+        }
     }
 
     /// Goes on for about so many ticks.
@@ -83,8 +105,12 @@ impl<'a> Prover<'a> {
             let fuel = end - budget.ticks();
             let summaries = Summaries::new(Precision::new(LEVELS[self.level], self.machine.code), budget);
             let mut interpreter = Interpreter::new(self.machine, summaries, self.formula.is_some());
+            interpreter.sums_up_calls = self.sums_up_calls;
             let cause = match budget.attempt_and_forget(fuel, || self.attempt(&mut interpreter)) {
-                Ok(Some(Ok(proof))) => return Ok(Some(proof)),
+                Ok(Some(Ok(proof))) => {
+                    self.has_succeeded = true;
+                    return Ok(Some(proof));
+                }
                 Ok(Some(Err(cause))) => cause,
                 Ok(None) | Err(Failure::Stopped(Stop::States | Stop::Memory)) => Cause::Effort,
                 Err(failure) => return Err(failure),
@@ -104,6 +130,9 @@ impl<'a> Prover<'a> {
             match cause {
                 Cause::Effort => self.lacked = fuel,
                 Cause::Alarm(Violation::Leak) if self.forgets_pointers => self.forgets_pointers = false,
+                Cause::Recursion if !self.sums_up_calls && self.formula.is_none() => {
+                    self.sums_up_calls = true
+                }
                 _ => (self.level, self.lacked) = (self.level + 1, 0),
             }
         }
@@ -149,7 +178,17 @@ impl<'a> Prover<'a> {
         Ok(Ok(self.proof(&graph, interpreter)?))
     }
 
-    fn proof(&self, graph: &Graph, interpreter: &Interpreter<'_>) -> Outcome<Proof> {
+    fn proof(&self, graph: &Graph, interpreter: &mut Interpreter<'_>) -> Outcome<Proof> {
+        let invariants = match self
+            .options
+            .invariants
+            .then(|| self.budget.uninterrupted(|| Ok(interpreter.invariants(graph))))
+            .transpose()?
+        {
+            Some(Err(Trouble::Stopped(stop))) => return Err(stop),
+            Some(found) => found.map_err(|_| Stop::Internal)?,
+            None => Vec::new(),
+        };
         let states = graph.reachable();
         let moves =
             || states.iter().flat_map(|&state| graph.moves(state).map(move |taken| (state, taken.target)));
@@ -160,6 +199,8 @@ impl<'a> Prover<'a> {
             may_end: moves().any(|(_, target)| target.is_none()),
             may_go_on: steps().any(|(source, target)| components.together(source, target)),
             may_read_unset: interpreter.has_read_unset,
+            recursion: graph.recursion,
+            invariants,
         })
     }
 }

@@ -24,7 +24,7 @@ impl State {
 
     /// The nodes that can be reached in some configuration of the state, or `surely` in all. Their order depends little
     /// on their numbers.
-    fn reached(&self, surely: bool, summaries: &Summaries<'_>) -> Vec<Node> {
+    pub(super) fn reached(&self, surely: bool, summaries: &Summaries<'_>) -> Vec<Node> {
         let (mut found, mut is_found) = (Vec::new(), vec![false; self.nodes.len()]);
         let mut visit = |found: &mut Vec<Node>, node: Node| {
             if !std::mem::replace(&mut is_found[node], true) {
@@ -65,8 +65,8 @@ impl State {
             && (0..self.nodes.len()).any(|node| has_cells(node) && !nodes.contains(&node))
     }
 
-    pub(super) fn has_cells(&self) -> bool {
-        self.has_garbage || self.has_cells_beside(&[])
+    pub(super) fn may_have_cells(&self) -> bool {
+        self.has_garbage || self.entry.is_some() || self.has_cells_beside(&[])
     }
 
     pub(super) fn may_leak(&self, summaries: &Summaries<'_>) -> bool {

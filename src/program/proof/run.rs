@@ -34,6 +34,10 @@ pub(super) enum Halt {
     End,
     Discarded,
     Answer(Value),
+    /// The run has pushed the frame of a call that is proven apart.
+    Call,
+    /// Such a call has ended, and has put its result after its cutpoints.
+    Return,
     /// These runs cover it.
     Cases(Vec<Run>),
     Trouble(Trouble),
@@ -97,6 +101,10 @@ impl Run {
     pub(super) fn variable(&mut self, depth: usize, word: u32, size: u32) -> Attempt<Node> {
         if let Some(node) = self.state.frames[depth].variable(word) {
             return if self.state.nodes[node].size == size { Ok(node) } else { Err(Cause::Size.into()) };
+        }
+        // A call that is proven apart was given every global variable that it may name.
+        if depth == 0 && self.state.entry.is_some() {
+            return Err(Cause::Cutpoints.into());
         }
         let node = self.state.add(Object::new(Kind::Variable, size, true));
         let variables = &mut self.state.frames[depth].variables;

@@ -10,7 +10,7 @@ use super::summary::Summaries;
 use crate::base::budget::Outcome;
 use crate::base::collections::FxIndexMap;
 use crate::program::machine::code::Code;
-use crate::program::machine::ids::{ENTRY, FunctionId, OUTERMOST, ScopeId, StatementId};
+use crate::program::machine::ids::{ENTRY, FunctionId, OUTERMOST, Register, ScopeId, StatementId};
 use crate::program::machine::memory;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -43,6 +43,15 @@ impl Frame {
         self.variables.iter().map(|variable| variable.1).chain(self.reserved.iter().copied())
     }
 
+    pub(super) fn memory_mut(&mut self) -> impl Iterator<Item = &mut Node> {
+        self.variables.iter_mut().map(|variable| &mut variable.1).chain(&mut self.reserved)
+    }
+
+    /// The register for the result of the call that the frame has just made.
+    pub(super) fn awaited(&self, code: &Code) -> Option<Register> {
+        code.function(self.function).statements[self.place - 1].instruction.result()
+    }
+
     pub(super) fn variable(&self, word: u32) -> Option<Node> {
         self.variables.iter().find(|variable| variable.0 == word).map(|variable| variable.1)
     }
@@ -55,6 +64,9 @@ pub(super) struct State {
     pub(super) nodes: Vec<Object>,
     /// Whether there may be cells that only dangling or dead pointers lead to.
     pub(super) has_garbage: bool,
+    /// Within a call that is proven apart from its callers, the number of its entry, and pointers to its cutpoints.
+    pub(super) entry: Option<usize>,
+    pub(super) cutpoints: Vec<Value>,
 }
 
 impl State {
@@ -79,7 +91,7 @@ impl State {
     }
 
     pub(super) fn registers(&self) -> impl Iterator<Item = Value> {
-        self.frames.iter().flat_map(|frame| &frame.registers).copied()
+        self.frames.iter().flat_map(|frame| &frame.registers).chain(&self.cutpoints).copied()
     }
 
     pub(super) fn values(&self) -> impl Iterator<Item = Value> {
@@ -87,7 +99,8 @@ impl State {
     }
 
     pub(super) fn values_mut(&mut self) -> impl Iterator<Item = &mut Value> {
-        let registers = self.frames.iter_mut().flat_map(|frame| &mut frame.registers);
+        let registers =
+            self.frames.iter_mut().flat_map(|frame| &mut frame.registers).chain(&mut self.cutpoints);
         registers.chain(self.nodes.iter_mut().flat_map(Object::values_mut))
     }
 
@@ -123,6 +136,16 @@ impl State {
         Ok(())
     }
 
+    /// Gives up the locations of the freed cells, for when a new cell may take any of them.
+    pub(super) fn let_freed_cells_dangle(&mut self, summaries: &mut Summaries<'_>) -> Outcome<()> {
+        let is_freed: Vec<bool> = self.nodes.iter().map(|node| node.kind == Kind::Freed).collect();
+        if is_freed.contains(&true) {
+            self.redirect(|node| (!is_freed[node]).then_some(node), summaries)
+        } else {
+            Ok(())
+        }
+    }
+
     /// Keeps these nodes, in this order. They must include the frames' memory, and all that a kept node leads to.
     pub(super) fn keep(&mut self, kept: &[Node], summaries: &mut Summaries<'_>) -> Outcome<()> {
         if kept.iter().copied().eq(0..self.nodes.len()) {
@@ -131,10 +154,7 @@ impl State {
         let mut new = vec![0; self.nodes.len()];
         kept.iter().enumerate().for_each(|(place, &node)| new[node] = place);
         self.nodes = kept.iter().map(|&node| std::mem::take(&mut self.nodes[node])).collect();
-        for frame in &mut self.frames {
-            let variables = frame.variables.iter_mut().map(|variable| &mut variable.1);
-            variables.chain(&mut frame.reserved).for_each(|node| *node = new[*node]);
-        }
+        self.frames.iter_mut().flat_map(Frame::memory_mut).for_each(|node| *node = new[*node]);
         self.redirect(|node| Some(new[node]), summaries)
     }
 

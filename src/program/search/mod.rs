@@ -31,7 +31,7 @@ use crate::base::error::{Error, ErrorKind};
 use crate::base::options::{Models, Options};
 use crate::model::claim::Evidence;
 use crate::model::trace::Trace;
-use crate::model::verdict::{Answer, Statistics, Verdict};
+use crate::model::verdict::{Answer, BoundedBy, Statistics, Verdict};
 use crate::program::view::View;
 use crate::syntax::Formula;
 use coverage::Coverage;
@@ -42,6 +42,8 @@ use std::cell::Cell;
 use subject::Subject;
 
 const DEFAULT_LOCATIONS: u64 = 128;
+/// After an alarm of the proof, a failing run is looked for with so many.
+const DEEP_LOCATIONS: u64 = 4096;
 /// The ticks for built-in failures, and again for a formula, unless the user has chosen the locations. They take two or
 /// three seconds.
 const EFFORT: u64 = 120_000_000;
@@ -120,30 +122,49 @@ fn check(subject: &Subject<'_>, formula: Option<&Formula>) -> Result<Verdict, Fa
     let machine = subject.machine(subject.locations);
     let mut prover = Prover::new(machine, subject.view, formula, subject.options, subject.budget);
     let verdict = search(subject, formula, &mut prover);
-    match &verdict {
-        _ if subject.obstacle.get().is_some() => return verdict,
-        Ok(verdict) if verdict.answer == Answer::Holds && verdict.bounded => {}
-        // Every run that counts was cut, or a limit of states was met, which need not stop a proof.
-        Err(Failure::Refused(error)) if error.kind() == ErrorKind::Limit => {}
-        _ => return verdict,
-    }
-    match (prover.run(subject.effort / PARTS_FOR_A_LAST_PROOF), verdict) {
-        (Ok(Some(proof)), _) => Ok(proven(subject, &proof, 0)),
-        (Ok(None), Ok(verdict)) => {
-            Ok(Verdict { unproven: prover.doubt.map(|doubt| subject.unproven(doubt)), ..verdict })
+    let is_wanted = match &verdict {
+        Ok(verdict) => {
+            verdict.answer == Answer::Holds
+                && (verdict.bounded || subject.options.invariants && !prover.has_succeeded)
         }
-        // A bounded verdict is worth more than a time limit met after it.
-        (Err(Failure::Stopped(Stop::Time)) | Ok(None), verdict) | (Err(_), verdict @ Err(_)) => verdict,
-        (Err(failure), Ok(_)) => Err(failure),
+        // Every run that counts was cut, or a limit of states was met, which need not stop a proof.
+        Err(Failure::Refused(error)) => error.kind() == ErrorKind::Limit,
+        Err(_) => false,
+    };
+    if !is_wanted || subject.obstacle.get().is_some() {
+        return verdict;
     }
+    let fuel = subject.effort / PARTS_FOR_A_LAST_PROOF;
+    let verdict = match (prover.run(fuel), verdict) {
+        (Ok(Some(proof)), _) => return Ok(proven(subject, proof, 0)),
+        (Ok(None), verdict) => verdict?,
+        // A bounded verdict is worth more than a time limit met after it.
+        (Err(Failure::Stopped(Stop::Time)), verdict) | (Err(_), verdict @ Err(_)) => return verdict,
+        (Err(failure), Ok(_)) => return Err(failure),
+    };
+    let Some(doubt) = prover.doubt else { return Ok(verdict) };
+    if doubt.is_of_a_built_in_failure()
+        && subject.fixed_effort().is_some()
+        && verdict.bounded_by.iter().any(|bound| matches!(bound, BoundedBy::Locations | BoundedBy::Steps))
+        && let Some(failure) = Safety::deep_failure(subject, DEEP_LOCATIONS, fuel)?
+    {
+        return Ok(failure);
+    }
+    Ok(subject.with_doubt(verdict, doubt))
 }
 
-fn proven(subject: &Subject<'_>, proof: &Proof, searched: usize) -> Verdict {
+fn proven(subject: &Subject<'_>, proof: Proof, searched: usize) -> Verdict {
+    let no_run = coverage::without_a_run(subject.models, proof.may_end, proof.may_go_on);
+    let stack = proof.recursion.map(|line| {
+        let warning = Error::input(
+            "the proof assumes that the stack has room for this recursion, however deep it goes",
+        );
+        subject.view.code.sources.point_at_line(warning, line).into_warning()
+    });
     Verdict {
         statistics: Statistics { explored: searched + proof.states, ..Statistics::default() },
-        warnings: coverage::without_a_run(subject.models, proof.may_end, proof.may_go_on)
-            .into_iter()
-            .collect(),
+        warnings: no_run.into_iter().chain(stack).collect(),
+        invariants: proof.invariants,
         ..Evidence::Proof { locations: subject.locations }.verdict(Answer::Holds)
     }
 }
@@ -158,7 +179,7 @@ fn search(
     let mut safety = Safety::new(subject)?;
     let part = match take_turns(subject, &mut safety, &mut property, prover) {
         Ok(Ending::Failure(verdict)) => return Ok(*verdict),
-        Ok(Ending::Proven(proof)) => return Ok(proven(subject, &proof, safety.space.len())),
+        Ok(Ending::Proven(proof)) => return Ok(proven(subject, proof, safety.space.len())),
         Ok(Ending::Safe(part)) => part,
         Err(failure) => {
             let held = property.map_or(safety.finished_locations(), |property| property.held_up_to);

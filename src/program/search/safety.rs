@@ -139,7 +139,32 @@ pub(super) struct Safety<'a> {
 
 impl<'a> Safety<'a> {
     pub(super) fn new(subject: &'a Subject<'a>) -> Outcome<Self> {
-        let machine = subject.machine(subject.locations);
+        Self::within(subject, subject.locations)
+    }
+
+    /// A failure that random walks with so many locations find in so many ticks. A limit or an obstacle only ends them.
+    pub(super) fn deep_failure(
+        subject: &'a Subject<'a>,
+        locations: u64,
+        ticks: u64,
+    ) -> Outcome<Option<Verdict>> {
+        let (mut deep, end) =
+            (Self::within(subject, locations)?, subject.budget.ticks().saturating_add(ticks));
+        let found = match deep.swarm.find_fault(&mut deep.space, end) {
+            Ok(true) => deep.known_failure(),
+            other => other.map(|_| Finding::Unfinished),
+        };
+        match (found, subject.obstacle.take()) {
+            (Ok(Finding::Failure(verdict)), _) => Ok(Some(*verdict)),
+            (Ok(_) | Err(Stop::States | Stop::Memory | Stop::Time), _) | (Err(Stop::Internal), Some(_)) => {
+                Ok(None)
+            }
+            (Err(stop), _) => Err(stop),
+        }
+    }
+
+    fn within(subject: &'a Subject<'a>, locations: u64) -> Outcome<Self> {
+        let machine = subject.machine(locations);
         let space = Space::new(subject, machine, Symmetry::FULL, Configuration::first(machine.code))?;
         let (breadth, small) = (Walk::new(Order::Breadth), Walk::new(Order::SmallHeapsFirst));
         Ok(Self { space, breadth, small, swarm: Swarm::default() })
@@ -190,6 +215,10 @@ impl<'a> Safety<'a> {
         if let Some(shortest) = self.breadth.try_for(&mut self.space, TICKS_FOR_SHORTER)? {
             return self.failure(shortest, self.breadth.run_to(shortest));
         }
+        self.known_failure()
+    }
+
+    fn known_failure(&mut self) -> Outcome<Finding> {
         let mut known = Walk::new(Order::Known);
         let fault = known.try_for(&mut self.space, u64::MAX)?.ok_or(Stop::Internal)?;
         self.failure(fault, known.run_to(fault))
@@ -222,7 +251,7 @@ impl<'a> Safety<'a> {
         {
             (violation, then) = (Violation::Leak, Some((violation, step.site.line)));
         }
-        let verdict = Evidence::Fault { locations: space.subject.locations }.verdict(Answer::Fails);
+        let verdict = Evidence::Fault { locations: space.machine.rules.locations }.verdict(Answer::Fails);
         let (violation, witness) = (Some(violation), Some(replay(space, &run)?));
         Ok(Finding::Failure(Box::new(Verdict {
             violation,

@@ -4,7 +4,7 @@ use crate::base::budget::Budget;
 use crate::base::error::{Diagnostic, Error};
 use crate::base::options::{Models, Options};
 use crate::base::preprocess::Line;
-use crate::model::verdict::Unproven;
+use crate::model::verdict::{Unproven, Verdict};
 use crate::program::machine::liveness::Liveness;
 use crate::program::machine::samples::Samples;
 use crate::program::machine::{Machine, Obstacle, Rules};
@@ -66,9 +66,19 @@ impl Subject<'_> {
         Some(self.view.code.sources.point_at_line(warning, self.unset_read.get()?).into_warning())
     }
 
-    pub(super) fn unproven(&self, Doubt { cause, line }: Doubt) -> Unproven {
-        let file = self.view.code.sources.name(line.file).map(str::to_owned);
-        Unproven { reason: cause.reason(), line: line.number as usize, file }
+    /// Adds what has stopped the proof. A verdict that stands without one only lacks its invariants.
+    pub(super) fn with_doubt(&self, mut verdict: Verdict, Doubt { cause, line }: Doubt) -> Verdict {
+        let (sources, reason) = (&self.view.code.sources, cause.reason());
+        if verdict.bounded {
+            let file = sources.name(line.file).map(str::to_owned);
+            verdict.unproven = Some(Unproven { reason, line: line.number as usize, file });
+        } else {
+            let warning = Error::input(format!(
+                "the search went through every run, but there are no invariants: the proof stopped here, because {reason}"
+            ));
+            verdict.warnings.push(sources.point_at_line(warning, line).into_warning());
+        }
+        verdict
     }
 
     pub(super) fn obstacle_error(&self, obstacle: Obstacle, line: Line) -> Error {
