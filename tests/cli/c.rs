@@ -1,6 +1,6 @@
 //! The C that `verify` reads, and what it says about it.
 
-use crate::{piped, pptl};
+use crate::{OWN_SQUARE, piped, pptl};
 use serde_json::{Value, json};
 
 const LIST: &str = "struct node { int key; struct node *next; }; typedef struct node Node;
@@ -212,7 +212,12 @@ fn a_verdict_is_bounded_exactly_where_a_behaviour_may_be_left_out() {
         ("void down(void) { if (nondet()) down(); }", "down();", json!(["call-depth"])),
         ("", "if (nondet()) free(calloc(1ul << 63, 2));", json!(["cell-size"])),
         ("", "size_t total = 0; while (nondet()) total++; printf(\"%zu\", total);", Value::Null),
-        ("", "Node *l = NULL; while (nondet()) l = cons(nondet(), l);", json!(["locations"])),
+        ("", "Node *l = NULL; while (nondet()) l = cons(nondet(), l);", Value::Null),
+        (
+            OWN_SQUARE,
+            "Node *l = NULL; while (nondet()) l = cons(nondet(), l); assert(is_own_square(rand() % 2));",
+            json!(["locations"]),
+        ),
     ] {
         let found = verdict(outside, body, "");
         assert_eq!((&found["result"], &found["bounded_by"]), (&json!("holds"), &bounds), "{body}");
@@ -233,7 +238,7 @@ fn a_verdict_is_bounded_exactly_where_a_behaviour_may_be_left_out() {
 
 #[test]
 fn a_limit_says_how_far_the_program_held() {
-    let body = "Node *l = NULL; while (nondet()) l = cons(rand() % 2, l); for (Node *p = l; p; p = p->next) assert(p->key < 2);";
+    let body = "Node *l = NULL; while (nondet()) l = cons(rand() % 2, l); for (Node *p = l; p; p = p->next) assert(p->key * p->key == p->key);";
     let found = verdict("", body, "--max-states 5000");
     assert_eq!((&found["result"], &found["growing"]), (&json!("unknown"), &json!(["heap", "key"])));
     let held = found["held_up_to"].as_u64().filter(|&held| held >= 4).unwrap();

@@ -155,8 +155,13 @@ fn a_choice_that_is_only_compared_with_constants_is_covered_in_full() {
         ("int n = ask(), m = ask(); if (n < m) skip;", json!(["choices"])),
         ("int n = ask(); if (((char *)&n)[2] == 9) skip;", json!(["choices"])),
     ] {
-        let found = verdict(helpers, body, "");
+        let found = verdict(
+            &format!("{helpers} {}", crate::OWN_SQUARE),
+            &format!("{body} assert(is_own_square(rand() % 2));"),
+            "",
+        );
         assert_eq!((&found["result"], &found["bounded_by"]), (&json!("holds"), &bounds), "{body}");
+        assert_eq!(verdict(helpers, body, "")["bounded"], false, "{body}");
     }
     assert_eq!(outcome(helpers, "int n = ask(); assert(!is_big(n) || n > 1001);", ""), "assertion");
     assert_eq!(outcome(helpers, "int n = ask(); skip;", "-f 'G !\"n == 4711\"'"), "property");

@@ -1,16 +1,17 @@
 //! What `verify` claims of runs that it does not follow to their end.
 
-use crate::piped;
+use crate::{OWN_SQUARE, piped};
 use serde_json::{Value, json};
 
+/// No program that calls `cons` is proven, which would leave no run cut.
 const LIST: &str = "struct node { int key; struct node *next; }; typedef struct node Node;
-Node *cons(int key, Node *next) { Node *n = malloc(sizeof *n); n->key = key; n->next = next; return n; }
+Node *cons(int key, Node *next) { Node *n = malloc(sizeof *n); n->key = key; n->next = next; assert(is_own_square(rand() % 2)); return n; }
 void down(void) { int here; here = 1; down(); }";
 const GROWS: &str = "Node *h = NULL; while (1) h = cons(0, h);";
 
 /// The body starts on line 4.
 fn verdict(body: &str, flags: &str) -> Value {
-    piped(&format!("verify - --json {flags}"), format!("{LIST}\nint main(void) {{ {body} }}"))
+    piped(&format!("verify - --json {flags}"), format!("{OWN_SQUARE} {LIST}\nint main(void) {{ {body} }}"))
         .json()
         .remove(0)
 }
@@ -64,7 +65,7 @@ fn a_prefix_that_could_still_be_saved_is_no_failure() {
 
 #[test]
 fn the_state_at_a_cut_counts_but_may_have_more_labels() {
-    let body = "Node *p = NULL, *q = NULL; p = calloc(1, sizeof *p); early: if (malloc(1)) { late: q = p; }";
+    let body = "Node *p = NULL, *q = NULL; p = calloc(1, sizeof *p); early: if (malloc(1)) { late: q = cons(0, p); }";
     let flags = |formula: &str| format!("--allow-leaks --locations 1 -f '{formula}'");
     assert_eq!(assert_settles(body, &flags("G p = 0"), Value::Null), 1);
     assert_eq!(assert_settles(body, &flags("G !early"), Value::Null), 1);

@@ -23,6 +23,7 @@ mod past;
 mod pictures;
 mod program_files;
 mod programs;
+mod proofs;
 mod snapshots;
 mod spin;
 mod spot;
@@ -34,6 +35,9 @@ mod verdicts;
 use serde_json::Value;
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+/// `assert(is_own_square(rand() % 2))` takes no step and never fails, but ranges cannot show that. So it stops a proof,
+/// and leaves the verdict to the search.
+const OWN_SQUARE: &str = "int is_own_square(int bit) { return bit * bit == bit; }";
 
 struct Ran {
     status: i32,

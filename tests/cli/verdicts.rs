@@ -35,8 +35,11 @@ fn programs_have_their_known_verdicts() {
 #[test]
 fn a_run_that_needs_more_locations_makes_the_verdict_bounded() {
     let bounded =
-        |program| pptl(&format!("verify --json fixtures/programs/{program}")).json()[0]["bounded"].clone();
-    assert_eq!([bounded("stack.c"), bounded("reverse.c")], [true, false]);
+        |flags| pptl(&format!("verify --json fixtures/programs/{flags}")).json()[0]["bounded"].clone();
+    // No proof follows a quantifier over time.
+    let kept = "-f 'G (forall v: v != 0 & x = v -> F x != v)'";
+    let flags = [format!("dispose.c --models finite --locations 3 {kept}"), format!("reverse.c {kept}")];
+    assert_eq!(flags.map(bounded), [true, false]);
 }
 
 #[test]

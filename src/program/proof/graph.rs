@@ -76,8 +76,7 @@ impl State {
 
     /// Takes the origins out of the state, as the flows of the step that has led to it.
     ///
-    /// Each origin has given at least one cell, since no tree is empty or is split after it has been folded. A program
-    /// has no last location, so whatever the pool can fill must count as one with it. The flows back see to that.
+    /// Each origin has given at least one cell, since no tree is empty or is split after it has been folded.
     fn take_flows(&mut self) -> Vec<Flow> {
         let mut flows = Vec::new();
         for (region, origins) in self.regions() {
@@ -85,10 +84,7 @@ impl State {
             while origins != 0 {
                 let origin = origins.trailing_zeros();
                 let from = if origin > LAST_REGION { Region::Pool } else { Region::Node(origin as usize) };
-                flows.extend([
-                    Flow { from, to, is_sure: true },
-                    Flow { from, to: Region::Pool, is_sure: false },
-                ]);
+                flows.push(Flow { from, to, is_sure: true });
                 origins &= origins - 1;
             }
         }
@@ -230,9 +226,16 @@ impl Graph {
     ) -> Attempt<Vec<Move>> {
         let mut run = Run::new(self.states[id].0.clone());
         let (began, mut halted) = (run.state.nodes.len(), Vec::new());
+        // A program has no last location, so whatever the pool can fill must count as one with it. A flow back from
+        // every region sees to that, also from one that the step frees or loses.
+        let mut flows_back = Vec::new();
         let runs = match vocabulary {
             Some(vocabulary) => {
-                run.state.regions().for_each(|(region, origins)| *origins = 1 << region);
+                for (region, origins) in run.state.regions() {
+                    *origins = 1 << region;
+                    let from = Region::Node(region as usize);
+                    flows_back.push(Flow { from, to: Region::Pool, is_sure: false });
+                }
                 interpreter.look(run, vocabulary, true)?
             }
             None => vec![run],
@@ -268,7 +271,8 @@ impl Graph {
             let sighting = sighting
                 .map(|vocabulary| run.sighting(began, vocabulary, &interpreter.summaries))
                 .transpose()?;
-            let (target, flows) = self.arrive(run, &halt, rounds, interpreter)?;
+            let (target, mut flows) = self.arrive(run, &halt, rounds, interpreter)?;
+            flows.extend(&flows_back);
             let seen = sighting
                 .map(|sighting| (self.sightings.insert_full(sighting).0, self.flows.insert_full(flows).0));
             let taken = Move { target, seen, line };
