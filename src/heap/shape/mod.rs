@@ -11,8 +11,6 @@ mod graph;
 mod history;
 mod progress;
 mod step;
-#[cfg(test)]
-mod tests;
 
 pub(crate) use abstraction::{Flow, Region};
 pub(crate) use case::Case;

@@ -21,6 +21,8 @@ mod run;
 mod state;
 mod summary;
 mod surgery;
+#[cfg(test)]
+mod tests;
 mod unfold;
 
 pub(super) use doubt::Doubt;
@@ -115,15 +117,6 @@ impl<'a> Prover<'a> {
                 Ok(None) | Err(Failure::Stopped(Stop::States | Stop::Memory)) => Cause::Effort,
                 Err(failure) => return Err(failure),
             };
-            if std::env::var("TRACE").is_ok() {
-                eprintln!(
-                    "level {} {:?} line {} ticks {}",
-                    self.level,
-                    cause,
-                    interpreter.line.number,
-                    fuel - end.saturating_sub(budget.ticks())
-                );
-            }
             if cause != Cause::Effort || self.doubt.is_none_or(|doubt| doubt.cause == Cause::Effort) {
                 self.doubt = Some(Doubt { cause, line: interpreter.line });
             }
@@ -166,14 +159,6 @@ impl<'a> Prover<'a> {
         {
             interpreter.line = line;
             return Ok(Err(Cause::Alarm(Violation::Property)));
-        }
-        if std::env::var("TRACE").is_ok() {
-            eprintln!(
-                "level {} proven, {} states, ticks {}",
-                self.level,
-                graph.states.len(),
-                self.budget.ticks()
-            );
         }
         Ok(Ok(self.proof(&graph, interpreter)?))
     }

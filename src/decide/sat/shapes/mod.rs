@@ -6,6 +6,8 @@
 
 mod labelled;
 mod product;
+#[cfg(test)]
+mod tests;
 mod witness;
 
 pub(crate) use labelled::{Labelled, lowered};

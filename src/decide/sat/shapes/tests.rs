@@ -1,12 +1,11 @@
 //! Real runs must lie in the shapes, and move their locations along the flows. Membership is tested by brute force,
 //! and the atoms are evaluated by the trace checker, so neither shares code with the shapes.
 
-use super::abstraction::Region;
-use super::*;
 use crate::base::bdd::{Bdds, Guard, Variable};
 use crate::base::budget::Budget;
 use crate::base::options::Options;
 use crate::decide::trace::holds;
+use crate::heap::shape::{Atoms, Case, Count, Flow, Link, NULL, Region, Shape, Transition, lasting};
 use crate::model::trace::{State, Trace};
 use crate::syntax::{Formula, Term, Tree};
 use fastrand::Rng;

@@ -1,5 +1,7 @@
 //! What a verdict claims once the effort is spent. A small effort keeps these quick.
 
+mod proofs;
+
 use super::check_with_effort;
 use crate::base::options::Options;
 use crate::model::verdict::{Answer, BoundedBy, Verdict, Violation};
