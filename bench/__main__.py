@@ -31,6 +31,7 @@ PARTS: dict[str, Callable[[Translators, int], None]] = {
     "check": lambda run, _: growth.traces(run.pptl, run.folder),
     "comparisons": lambda run, _: growth.comparisons(run.pptl, run.folder),
     "verify": lambda run, _: growth.programs(run.pptl, run.folder),
+    "proofs": lambda run, _: growth.proofs(run.pptl),
     "python": python_package,
 }
 FILES = """A file has a row for each formula, with tabs between the fields. Rows of a name, the verdict, the

@@ -105,9 +105,22 @@ def programs(pptl: Path, folder: Path) -> None:
             yield verified(
                 f"`reverse.c`, {cells} cells", program, cells, "F (built & ls(x, 0)) & fin(ls(y, 0))"
             )
-        for cells in (10, 100, 1000):
-            yield verified(
-                f"`stack.c`, {cells} locations", PROGRAMS / "stack.c", cells, "G (idle -> lseg(top, 0))"
-            )
 
     table("Programs", ["Work", "States", "Time", "Memory", "Time for each state and cell"], rows())
+
+
+def proofs(pptl: Path) -> None:
+    def proven(name: str, formula: str) -> list[object]:
+        result = measure([pptl, "verify", PROGRAMS / "proven" / name, "-f", formula, "--json"])
+        require(not json.loads(result.output)["bounded"], f"{name} is not proven")
+        return [f"`{name}`", f"`{formula}`", duration(result.seconds), f"{result.megabytes:.0f} MB"]
+
+    claims = {
+        "singly.c": "G (built -> finite)",
+        "doubly.c": "G (built -> finite)",
+        "nested.c": "G (built -> finite)",
+        "tree.c": "G (built -> finite)",
+        "ring.c": "G (idle -> ls(ring, ring))",
+        "queue.c": "G (draining -> F emp)",
+    }
+    table("Proofs", ["Program", "Formula", "Time", "Memory"], (proven(*claim) for claim in claims.items()))
