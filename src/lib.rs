@@ -58,7 +58,7 @@ pub use api::sat::{differs_on_infinite, equiv, sat, valid};
 pub use api::translate::translate;
 pub use api::verify::verify;
 pub use base::error::{Diagnostic, Error, ErrorKind};
-pub use base::options::{Alphabet, Cancel, Letters, Models, Optimize, Options, Progress};
+pub use base::options::{Acceptance, Alphabet, Cancel, Letters, Models, Optimize, Options, Progress};
 pub use base::text::{read_source, read_text};
 pub use model::field::Field;
 pub use model::invariant::Invariant;

@@ -22,7 +22,7 @@ class Edge(NamedTuple):
 
 
 class Automaton:
-    """A generalized Büchi automaton. Iterating gives its edges, and `str` its HOA text."""
+    """An automaton on infinite words. Iterating gives its edges, and `str` its HOA text."""
 
     __module__ = "pptl"
     __slots__ = ("_native",)
@@ -47,6 +47,16 @@ class Automaton:
     def acceptance_sets(self) -> int:
         """The number of acceptance sets."""
         return self._native.sizes()[2]
+
+    @property
+    def acceptance(self) -> str:
+        """The acceptance condition as HOA writes it, such as "Fin(0) & Inf(1)"."""
+        return self._native.acceptance()[0]
+
+    @property
+    def acceptance_name(self) -> str | None:
+        """The name that HOA has for the condition, such as "parity min even 3", if it has one."""
+        return self._native.acceptance()[1]
 
     @property
     def initial_state(self) -> int:

@@ -34,6 +34,10 @@ def translate(
     *,
     buchi: bool = False,
     deterministic: bool = False,
+    acceptance: Literal["parity", "rabin", "generic"] | None = None,
+    limit_deterministic: bool = False,
+    state_based: bool = False,
+    complete: bool = False,
     letters: Literal["exact", "free"] | None = None,
     alive: str | None = None,
     negate: bool = False,
@@ -43,7 +47,9 @@ def translate(
 
     `models` says which intervals count: "all" by default, or "infinite" with another tool's `syntax`.
     Unless all are infinite, the proposition that `alive` names is true until a finite one has ended. `buchi`
-    gives a state-based Büchi automaton, and `deterministic` the minimal one for finite intervals.
+    gives a state-based Büchi automaton. `deterministic` gives the minimal one for finite intervals, and
+    otherwise a parity automaton, or one with another `acceptance`. `limit_deterministic` gives a Büchi
+    automaton that is good for Markov decision processes. `state_based` and `complete` go with any of these.
     `negate` translates the formula's negation. For a product with a system, give it with `models="infinite"`
     and `letters="free"`.
     """
@@ -51,6 +57,10 @@ def translate(
         "models": models,
         "buchi": buchi,
         "deterministic": deterministic,
+        "acceptance": acceptance,
+        "limit_deterministic": limit_deterministic,
+        "state_based": state_based,
+        "complete": complete,
         "letters": letters,
         "alive": alive,
     }

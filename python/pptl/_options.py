@@ -6,7 +6,7 @@ from typing import Literal, TypedDict
 class Settings(TypedDict, total=False):
     """The common flags of the command line, but for `models`. `None` stands for the default."""
 
-    syntax: Literal["pptl", "spot", "spin"] | None
+    syntax: Literal["pptl", "spot", "spin", "lbt"] | None
     locations: int | None
     alphabet: Literal["atoms", "equations"] | None
     cells: int | None

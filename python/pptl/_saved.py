@@ -30,6 +30,7 @@ class SavedVerdict:
 class SavedAutomaton:
     def __init__(self, native: "_native.Automaton | SavedAutomaton") -> None:
         self._sizes: tuple[int, int, int, int, int | None] = native.sizes()
+        self._acceptance: tuple[str, str | None] = native.acceptance()
         self._propositions: list[str] = native.propositions()
         self._edges: list[list[tuple[str, int, list[int]]]] = [
             native.edges_from(state) for state in range(self._sizes[0])
@@ -40,6 +41,9 @@ class SavedAutomaton:
 
     def sizes(self) -> tuple[int, int, int, int, int | None]:
         return self._sizes
+
+    def acceptance(self) -> tuple[str, str | None]:
+        return self._acceptance
 
     def propositions(self) -> list[str]:
         return list(self._propositions)

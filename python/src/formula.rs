@@ -12,7 +12,7 @@ pub const ORIGIN: &str = "<formula>";
 
 /// A parsed formula. `str` gives text that parses back, and `~`, `&`, `|` and `^` combine formulas.
 ///
-/// `syntax` is "pptl", "spot" or "spin". It says only how the text is read: for the verdicts of those tools, also
+/// `syntax` is "pptl", "spot", "spin" or "lbt". It says only how the text is read: for the verdicts of those tools, also
 /// give `models="infinite"` to the function that takes the formula.
 #[pyclass(frozen, eq, hash, module = "pptl")]
 #[derive(PartialEq, Hash)]

@@ -1,7 +1,7 @@
 //! Keyword arguments as the library's options. They have the names and the values of the command line's flags.
 
 use crate::errors::{input_error, is_interrupted};
-use pptl::command::values::{ALPHABETS, LETTERS, LEVELS, MODELS, SYNTAXES, Words, size};
+use pptl::command::values::{ACCEPTANCES, ALPHABETS, LETTERS, LEVELS, MODELS, SYNTAXES, Words, size};
 use pptl::{Cancel, Models, Options, Syntax};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
@@ -83,6 +83,10 @@ impl Settings {
             ("translate", "alive") => options.alive = text()?,
             ("translate", "buchi") => options.buchi = value.is_truthy()?,
             ("translate", "deterministic") => options.deterministic = value.is_truthy()?,
+            ("translate", "acceptance") => options.acceptance = Some(word(name, &text()?, ACCEPTANCES)?),
+            ("translate", "limit_deterministic") => options.limit_deterministic = value.is_truthy()?,
+            ("translate", "state_based") => options.state_based = value.is_truthy()?,
+            ("translate", "complete") => options.complete = value.is_truthy()?,
             ("verify", "link") => options.link = Some(text()?),
             ("verify", "allow_leaks") => options.allow_leaks = value.is_truthy()?,
             ("verify", "invariants") => options.invariants = value.is_truthy()?,

@@ -25,6 +25,11 @@ impl Automaton {
         )
     }
 
+    /// The condition, and its name.
+    fn acceptance(&self) -> (String, Option<String>) {
+        (self.automaton.acceptance(), self.automaton.acceptance_name())
+    }
+
     fn propositions(&self) -> &[String] {
         self.automaton.propositions()
     }

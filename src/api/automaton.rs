@@ -1,5 +1,6 @@
 //! The result of a translation: a graph to walk, to convert and to write.
 
+use crate::automaton::emerson_lei::Term;
 use crate::automaton::graph::StateId;
 use crate::base::bdd::{self};
 use crate::base::budget::{Budget, Outcome};
@@ -23,7 +24,8 @@ const REAL_LETTERS_FUEL: u64 = 20_000_000;
 
 /// The translation of a formula. `Display` writes it as HOA.
 ///
-/// States are numbered from 0. A run accepts if it takes an edge of each acceptance set again and again.
+/// States are numbered from 0. By default, a run accepts if it takes an edge of each acceptance set again and again.
+/// A deterministic automaton has another condition; see [`Self::accepts`].
 #[derive(Clone, Debug)]
 pub struct Automaton {
     pub(super) graph: Frozen,
@@ -48,6 +50,24 @@ impl Automaton {
     /// The number of acceptance sets, at most 32.
     pub fn acceptance_sets(&self) -> usize {
         self.graph.header.sets as usize
+    }
+
+    /// Whether a run accepts, given for each acceptance set whether it takes an edge of that set again and again.
+    pub fn accepts(&self, recurs: impl Fn(usize) -> bool) -> bool {
+        let header = &self.graph.header;
+        header.conditions.evaluate(|atom| recurs(atom.set as usize) == atom.infinitely_often)
+            [header.acceptance.index()]
+    }
+
+    /// The acceptance condition as HOA writes it, such as `Fin(0) & Inf(1)`. [`Self::to_hoa_model`] has it as a tree.
+    pub fn acceptance(&self) -> String {
+        self.graph.accepting.term(self.graph.header.sets).to_string()
+    }
+
+    /// The name that HOA has for the condition, such as `parity min even 3` or `Rabin 2`, if it has one.
+    pub fn acceptance_name(&self) -> Option<String> {
+        let words = &self.graph.header.acceptance_name;
+        (!words.is_empty()).then(|| words.join(" "))
     }
 
     /// The names of the propositions, in the order of their numbers. Unless all models are infinite, the
@@ -129,18 +149,22 @@ impl Automaton {
                 letters.real = real;
             }
         }
-        automaton_dot(&self.to_hoa_model(), options.models, &letters, &mut store.bdds)
+        automaton_dot(&self.to_hoa_model(), &self.graph.accepting, options.models, &letters, &mut store.bdds)
+    }
+
+    fn is_buchi(&self) -> bool {
+        self.graph.is_state_based && self.graph.accepting.term(self.graph.header.sets) == Term::Inf(0)
     }
 
     /// A never claim for Spin, if the automaton was made with [`Options::buchi`].
     pub fn to_never_claim(&self) -> Option<String> {
-        self.graph.is_state_based.then(|| never_claim(&self.to_hoa_model(), Names::Any, None))
+        self.is_buchi().then(|| never_claim(&self.to_hoa_model(), Names::Any, None))
     }
 
     /// Like [`Self::to_never_claim`], where each proposition is named by a Promela expression, as those of
     /// [`Syntax::Spin`](crate::Syntax::Spin) are. The claim holds that text, and is called `name`.
     pub fn to_promela_claim(&self, name: Option<&str>) -> Option<String> {
-        self.graph.is_state_based.then(|| never_claim(&self.to_hoa_model(), Names::Promela, name))
+        self.is_buchi().then(|| never_claim(&self.to_hoa_model(), Names::Promela, name))
     }
 }
 
@@ -163,8 +187,8 @@ impl<'a> Edge<'a> {
         self.edge.target.index()
     }
 
-    /// The acceptance sets that hold it, in ascending order. With [`Options::buchi`],
-    /// set 0 holds the edges that leave an accepting state.
+    /// The acceptance sets that hold it, in ascending order. With [`Options::buchi`] or
+    /// [`Options::state_based`], they are those of the state that it leaves.
     pub fn marks(&self) -> impl Iterator<Item = usize> + use<> {
         self.edge.marks.sets().map(|set| set as usize)
     }

@@ -25,10 +25,7 @@ const PROBE_DIVISOR: u64 = 4;
 
 /// Compiles a formula to an automaton that accepts its models.
 pub fn translate(formula: &Formula, options: &Options) -> Result<Automaton, Error> {
-    if options.deterministic && options.models != Models::Finite {
-        return Err(Error::input("only finite models always have a deterministic automaton")
-            .with_help("add `options.models = finite`"));
-    }
+    check_shape(options)?;
     within_limits(options, |budget| {
         let has_choice = options.may_free_letters
             && options.letters == Letters::Exact
@@ -40,6 +37,28 @@ pub fn translate(formula: &Formula, options: &Options) -> Result<Automaton, Erro
             compile(formula, HeapSteps::of(options), options, budget)
         }
     })
+}
+
+/// Refuses options that ask for two kinds of automaton.
+fn check_shape(options: &Options) -> Result<(), Error> {
+    let (message, help) = if options.deterministic && options.limit_deterministic {
+        (
+            "`options.deterministic = true` and `options.limit_deterministic = true` ask for different automata",
+            "give one of them",
+        )
+    } else if options.acceptance.is_some() && options.limit_deterministic {
+        ("a limit-deterministic automaton has Büchi acceptance", "leave out `options.acceptance`")
+    } else if options.acceptance.is_some() && options.buchi {
+        (
+            "`options.buchi = true` and a never claim have Büchi acceptance, and no other",
+            "leave out `options.acceptance`, or put the marks on states with `options.state_based = true`",
+        )
+    } else if options.acceptance.is_some() && !options.deterministic {
+        ("only a deterministic automaton has a choice of acceptance", "add `options.deterministic = true`")
+    } else {
+        return Ok(());
+    };
+    Err(Error::input(message).with_help(help))
 }
 
 pub(super) fn counts_locations(Formula { tree, root, .. }: &Formula) -> bool {
@@ -105,13 +124,14 @@ fn compile(
         Letters::Free => RealWords { letters: Guard::TRUE, formula: None },
     };
     let task = Task { formula: root, real, links, first_hidden, numbering };
-    let (Built { mut graph, factors, nodes, route }, mut bdds) = strategy::automaton(store, &task, options)?;
-    if options.models != Models::Infinite && !options.deterministic {
+    let (Built { mut graph, accepting, factors, nodes, route }, mut bdds) =
+        strategy::automaton(store, &task, options)?;
+    if options.models != Models::Infinite && factors.is_none() {
         split_on_alive(&mut graph, &mut bdds)?;
     }
     hoa.name = Some(formula.to_string());
     Ok(Automaton {
-        graph: Frozen::new(hoa, graph, factors, &places, options, &mut bdds)?,
+        graph: Frozen::new(hoa, graph, accepting, factors, &places, options, &mut bdds)?,
         locations: isomorphism.scope.map(|scope| scope.locations),
         source: (formula.clone(), steps, options.clone()),
         statistics: Statistics {

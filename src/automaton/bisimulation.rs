@@ -15,6 +15,16 @@ use index_vec::IndexVec;
 /// signatures, so bisimilar ones stay in one block. For example, two states that lead to each other on
 /// `p`, with the same marks, both have the signature "on `p` to block 0", and become one state with a loop.
 pub(super) fn merge_bisimilar(graph: Graph, bdds: &mut Bdds) -> Outcome<Graph> {
+    let first = bisimilar_states(&graph, |_| 0, bdds)?;
+    graph.redirected(bdds, |state| Some(first[state]))
+}
+
+/// For each state, the first that is bisimilar to it, where states with different labels are not.
+pub(super) fn bisimilar_states(
+    graph: &Graph,
+    label: impl Fn(StateId) -> usize,
+    bdds: &mut Bdds,
+) -> Outcome<IndexVec<StateId, StateId>> {
     let count = graph.states.len();
     let predecessors = graph.predecessors();
     let blocks = refine(count, &bdds.budget.clone(), |moved, blocks| {
@@ -28,7 +38,7 @@ pub(super) fn merge_bisimilar(graph: Graph, bdds: &mut Bdds) -> Outcome<Graph> {
         let sign = |state: u32| {
             let mut edges = graph.states[StateId::from_raw(state)].iter().map(into_block).collect();
             merge_parallel(&mut edges, bdds)?;
-            Ok((state, signatures.insert_full(edges).0 as u32))
+            Ok((state, signatures.insert_full((label(StateId::from_raw(state)), edges)).0 as u32))
         };
         touched.into_iter().map(sign).collect()
     })?;
@@ -36,7 +46,7 @@ pub(super) fn merge_bisimilar(graph: Graph, bdds: &mut Bdds) -> Outcome<Graph> {
     for state in graph.states.indices().rev() {
         first_of_block[blocks[state.index()] as usize] = state;
     }
-    graph.redirected(bdds, |state| Some(first_of_block[blocks[state.index()] as usize]))
+    Ok(blocks.iter().map(|&block| first_of_block[block as usize]).collect())
 }
 
 /// A state on no cycle is left only once, so its marks mean nothing [SB00]. It can give way to a later state

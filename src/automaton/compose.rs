@@ -63,7 +63,7 @@ fn is_suspendable(store: &Store, id: Id) -> bool {
 }
 
 /// The P of `G F P`.
-fn recurring(store: &Store, id: Id) -> Option<Id> {
+pub(super) fn recurring(store: &Store, id: Id) -> Option<Id> {
     let Pptl::Release(Id::FALSE, sometimes) = store[id] else { return None };
     if let Pptl::Until(Id::TRUE, goal) = store[sometimes] { Some(goal) } else { None }
 }

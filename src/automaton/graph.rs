@@ -125,10 +125,19 @@ impl Graph {
     /// Leads every edge to the `stand_in` of its target, or drops it if there is none. What can still be
     /// reached is numbered breadth first.
     pub(crate) fn redirected(
-        mut self,
+        self,
         bdds: &mut Bdds,
         stand_in: impl Fn(StateId) -> Option<StateId>,
     ) -> Outcome<Self> {
+        Ok(self.redirected_with_origins(bdds, stand_in)?.0)
+    }
+
+    /// Acts as [`Self::redirected`], and gives the old number of each state.
+    pub(super) fn redirected_with_origins(
+        mut self,
+        bdds: &mut Bdds,
+        stand_in: impl Fn(StateId) -> Option<StateId>,
+    ) -> Outcome<(Self, IndexVec<StateId, StateId>)> {
         const UNSEEN: StateId = StateId::from_raw_unchecked(u32::MAX);
         let initial = stand_in(StateId::INITIAL).unwrap_or(StateId::INITIAL);
         let mut old_ids: IndexVec<StateId, StateId> = index_vec![initial];
@@ -150,7 +159,37 @@ impl Graph {
             merge_parallel(&mut edges, bdds)?;
             states.push(edges);
         }
-        Ok(Self { states, sets: self.sets }.checked())
+        Ok((Self { states, sets: self.sets }.checked(), old_ids))
+    }
+
+    /// Leads the `letters` that a state does not read to a last state, which has no marks and which no run leaves.
+    /// Returns that sink, if there is need of one. It is the initial state if that had no edges.
+    pub(super) fn complete(&mut self, letters: Guard, bdds: &mut Bdds) -> Outcome<Option<StateId>> {
+        if self.states[StateId::INITIAL].is_empty() {
+            self.states.clear();
+        }
+        let (sink, mut is_needed) = (self.states.next_idx(), self.states.is_empty());
+        for edges in &mut self.states {
+            let read = bdds.any(edges.iter().map(|edge| edge.guard).collect())?;
+            let guard = bdds.and(letters, !read)?;
+            if guard != Guard::FALSE {
+                edges.push(Edge { target: sink, marks: Marks::NONE, guard });
+                is_needed = true;
+            }
+        }
+        if !is_needed {
+            return Ok(None);
+        }
+        let stays = Edge { target: sink, marks: Marks::NONE, guard: letters };
+        Ok(Some(self.states.push(if letters == Guard::FALSE { Vec::new() } else { vec![stays] })))
+    }
+
+    /// Where every run accepts, says so by a set that has every edge.
+    pub(super) fn keep_a_set(&mut self) {
+        if self.sets == 0 {
+            self.sets = 1;
+            self.states.iter_mut().flatten().for_each(|edge| edge.marks = Marks::buchi(true));
+        }
     }
 }
 

@@ -15,6 +15,23 @@ impl Marks {
         Self(is_accepting.into())
     }
 
+    pub(crate) fn only(set: u32) -> Self {
+        Self(1).shifted(set)
+    }
+
+    pub(crate) fn from_bits(bits: u32) -> Self {
+        Self(bits)
+    }
+
+    pub(crate) fn bits(self) -> u32 {
+        self.0
+    }
+
+    /// Has set n if these have set `old[n]`.
+    pub(crate) fn gathered(self, old: &[u32]) -> Self {
+        Self(old.iter().rfold(0, |bits, &set| bits << 1 | self.0 >> set & 1))
+    }
+
     /// Every set below `sets`.
     pub(crate) fn all(sets: u32) -> Self {
         Self(u32::MAX.checked_shr(Self::MOST_SETS - sets).unwrap_or(0))

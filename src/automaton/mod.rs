@@ -1,13 +1,13 @@
-//! Generalized Büchi automata: their construction from the labelled graph, their reduction, and the search
-//! for an accepted run.
+//! Automata on infinite words: generalized Büchi ones from the labelled graph, deterministic ones, their
+//! reduction, and the search for an accepted run.
 
 mod acceptance;
 mod bisimulation;
 mod build;
 mod compose;
-mod cut;
 mod degeneralize;
 pub(crate) mod deterministic;
+pub(crate) mod emerson_lei;
 pub(crate) mod emptiness;
 pub(crate) mod graph;
 mod hidden;
@@ -19,7 +19,9 @@ mod recurrence;
 mod reduce;
 mod safra;
 mod samples;
+mod shape;
 mod simulation;
+mod state_based;
 pub(crate) mod strategy;
 #[cfg(test)]
 mod testing;

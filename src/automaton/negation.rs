@@ -4,12 +4,10 @@
 //! before anything is reduced. The negation has plain stars in their place, and often a small automaton. Its
 //! deterministic form is reduced first, and only then is one guess added.
 
-use super::acceptance::tidy;
 use super::build::build;
-use super::degeneralize::degeneralize;
 use super::graph::{Edge, Graph, StateId};
 use super::marks::Marks;
-use super::reduce::reduce;
+use super::reduce::{reduce, with_one_set};
 use super::safra::complement;
 use crate::base::bdd::{Bdds, Guard};
 use crate::base::budget::Outcome;
@@ -31,11 +29,8 @@ pub(super) fn complement_of_negation(
     let Some((graph, nodes)) = built.filter(|(graph, _)| graph.states.len() <= LARGEST_NEGATION) else {
         return Ok(None);
     };
-    let mut graph = reduce(graph, cx, None, real, Optimize::Small)?;
-    if graph.sets > 1 {
-        graph = tidy(degeneralize(&graph, cx.bdds())?, cx.bdds())?;
-        graph = reduce(graph, cx, None, real, Optimize::Small)?;
-    }
+    let graph = reduce(graph, cx, None, real, Optimize::Small)?;
+    let graph = with_one_set(graph, cx, real)?;
     let domain = all_intervals(cx.models, real, cx.bdds())?;
     let complement = complement(&graph, &domain, cx.bdds())?;
     cx.budget().admit_state(complement.states.len())?;

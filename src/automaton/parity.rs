@@ -24,6 +24,7 @@ pub(super) struct ParityEdge {
     pub(super) guard: Guard,
 }
 
+#[derive(Clone)]
 pub(super) struct Parity {
     pub(super) states: usize,
     pub(super) edges: Vec<ParityEdge>,
@@ -51,6 +52,18 @@ impl Parity {
             });
             self = Self { states: merged.states.len(), edges: edges.collect() };
         }
+    }
+
+    /// The same automaton, with each edge in the one set of its priority.
+    pub(super) fn with_one_set_each(mut self, bdds: &mut Bdds) -> Outcome<Graph> {
+        self.lower_priorities(&bdds.budget)?;
+        let mut graph = self.as_graph(bdds)?;
+        if graph.sets == Marks::MOST_SETS {
+            return Err(Stop::Crowded);
+        }
+        graph.sets += 1;
+        graph.states.iter_mut().flatten().for_each(|edge| edge.marks = Marks::only(priority(edge)));
+        Ok(graph)
     }
 
     /// Peels the edges of the least priority off each component, until no cycle is left. Afterwards an edge

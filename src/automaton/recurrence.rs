@@ -16,15 +16,38 @@ use crate::base::budget::Outcome;
 /// Automata for `G F P` on the `letters`. There are none unless `goal`, the automaton of P, accepts in just
 /// one state, which accepts every word.
 pub(super) fn recurrences(goal: &Graph, letters: Guard, bdds: &mut Bdds) -> Outcome<Vec<Graph>> {
+    let Some((mut attempts, done)) = attempts(goal, letters, bdds)? else { return Ok(Vec::new()) };
+    // A subset can come with and without `done`.
+    let mut found = Vec::from_iter(all_at_once(&attempts, done, 2 * attempts.states.len(), bdds)?);
+    for edge in attempts.states.iter_mut().flatten().filter(|edge| edge.target == done) {
+        (edge.target, edge.marks) = (StateId::INITIAL, Marks::buchi(true));
+    }
+    found.push(tidy(attempts, bdds)?);
+    Ok(found)
+}
+
+/// The deterministic one among the [`recurrences`], unless it takes more than `most` subsets.
+pub(super) fn deterministic_recurrence(
+    goal: &Graph,
+    letters: Guard,
+    most: usize,
+    bdds: &mut Bdds,
+) -> Outcome<Option<Graph>> {
+    let Some((attempts, done)) = attempts(goal, letters, bdds)? else { return Ok(None) };
+    all_at_once(&attempts, done, most, bdds)
+}
+
+/// A graph without marks that can start an attempt at any time, and the state in which one has succeeded.
+fn attempts(goal: &Graph, letters: Guard, bdds: &mut Bdds) -> Outcome<Option<(Graph, StateId)>> {
     let cycles = goal.accepting_components(&bdds.budget)?;
     let accepting: Vec<StateId> = goal.states.indices().filter(|&state| cycles[state].is_some()).collect();
-    let [done] = accepting[..] else { return Ok(Vec::new()) };
+    let [done] = accepting[..] else { return Ok(None) };
     let always_accepts = |edge: &Edge| edge.target == done && edge.marks == goal.all_marks();
     if done == StateId::INITIAL
         || !goal.states[done].iter().all(always_accepts)
         || !goal.waits_on(done, letters, bdds)?
     {
-        return Ok(Vec::new());
+        return Ok(None);
     }
     // A new initial state waits, and can start an attempt on each letter.
     let (mut attempts, done) = (Graph { sets: 1, ..goal.clone() }, done + 1);
@@ -35,19 +58,14 @@ pub(super) fn recurrences(goal: &Graph, letters: Guard, bdds: &mut Bdds) -> Outc
     }
     let waiting = Edge { target: StateId::INITIAL, marks: Marks::NONE, guard: letters };
     attempts.states[StateId::INITIAL].push(waiting);
-    let mut found = Vec::from_iter(all_at_once(&attempts, done, bdds)?);
-    for edge in attempts.states.iter_mut().flatten().filter(|edge| edge.target == done) {
-        (edge.target, edge.marks) = (StateId::INITIAL, Marks::buchi(true));
-    }
-    found.push(tidy(attempts, bdds)?);
-    Ok(found)
+    Ok(Some((attempts, done)))
 }
 
-/// Follows all attempts by the subset construction, and marks each success, if that takes few states.
+/// Follows all attempts by the subset construction, and marks each success, if that takes at most `most` states.
 ///
 /// Attempts must be bounded, or one could succeed again and again. A subset then depends on the last few
 /// letters only, so every subset accepts the same words, and the run can start in a last component.
-fn all_at_once(attempts: &Graph, done: StateId, bdds: &mut Bdds) -> Outcome<Option<Graph>> {
+fn all_at_once(attempts: &Graph, done: StateId, most: usize, bdds: &mut Bdds) -> Outcome<Option<Graph>> {
     let components = attempts.components(&bdds.budget)?;
     let is_unbounded = |(source, edge): (StateId, Edge)| {
         source != StateId::INITIAL && components.together(source, edge.target)
@@ -55,8 +73,7 @@ fn all_at_once(attempts: &Graph, done: StateId, bdds: &mut Bdds) -> Outcome<Opti
     if attempts.edges().any(is_unbounded) {
         return Ok(None);
     }
-    // A subset can come with and without `done`.
-    let Some((mut graph, members)) = subsets_with_members(attempts, 2 * attempts.states.len(), bdds)? else {
+    let Some((mut graph, members)) = subsets_with_members(attempts, most, bdds)? else {
         return Ok(None);
     };
     for edge in graph.states.iter_mut().flatten() {

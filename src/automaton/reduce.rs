@@ -124,6 +124,15 @@ fn smaller_weak(graph: &Graph, cx: &mut Context, formula: Option<Id>, real: Guar
     Ok(smaller?.flatten())
 }
 
+/// A reduced graph of the same language with at most one set, as Safra's trees need it. `graph` is reduced.
+pub(super) fn with_one_set(graph: Graph, cx: &mut Context, real: Guard) -> Outcome<Graph> {
+    if graph.sets <= 1 {
+        return Ok(graph);
+    }
+    let graph = tidy(degeneralize(&graph, cx.bdds())?, cx.bdds())?;
+    reduce(graph, cx, None, real, Optimize::Small)
+}
+
 /// Only reductions that keep the marks on states.
 pub(crate) fn to_buchi(graph: &Graph, level: Optimize, bdds: &mut Bdds) -> Outcome<Graph> {
     let mut graph = degeneralize(graph, bdds)?;

@@ -23,13 +23,14 @@
 //! The child flashes on each `p`, with priority 2, and dies on `!p`, with priority 1.
 
 use super::graph::{Edge, Graph, StateComponents, StateId, state_bytes};
+use super::marks::Marks;
 use super::parity::{Parity, ParityEdge};
 use super::samples::{Missed, Samples, Signature};
 use super::simulation::{Direction, Simulation};
 use crate::base::bdd::{Bdds, Guard};
 use crate::base::budget::{Outcome, Stop};
 use crate::base::collections::FxIndexSet;
-use index_vec::IndexVec;
+use index_vec::{IndexVec, index_vec};
 
 const ROOT: usize = 0;
 /// The priority of a step in which no node dies or flashes. It is odd.
@@ -66,13 +67,47 @@ struct Source<'a> {
 /// A Büchi automaton for the words that `domain` can read and `graph` does not accept. `graph` has at most
 /// one set, and `domain` is deterministic.
 pub(super) fn complement(graph: &Graph, domain: &Graph, bdds: &mut Bdds) -> Outcome<Graph> {
+    Ok(pruned_by_samples(graph, domain, bdds)?.1)
+}
+
+/// What shows that the runs ahead of another accept all its words.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Pruning {
+    /// One of them simulates it. That is certain, so nothing queues and nothing is checked.
+    Simulation,
+    /// They accept its samples. That finds far more, and costs more.
+    Samples,
+}
+
+/// A parity automaton for the words over `letters` that `graph` accepts. `graph` has at most one set.
+pub(super) fn parity(graph: &Graph, letters: Guard, pruning: Pruning, bdds: &mut Bdds) -> Outcome<Parity> {
+    let reads_all = Edge { target: StateId::INITIAL, marks: Marks::NONE, guard: letters };
+    let domain = Graph { states: index_vec![vec![reads_all]], sets: 0 };
+    if pruning == Pruning::Samples {
+        return Ok(pruned_by_samples(graph, &domain, bdds)?.0);
+    }
+    let mut source = Source::new(graph, bdds)?;
+    source.queues = false;
+    // A state's signature has a bit for each state that it simulates.
+    source.signatures = index_vec![vec![0; graph.states.len().div_ceil(64)]; graph.states.len()];
+    for (stronger, signature) in source.signatures.iter_mut_enumerated() {
+        for weaker in graph.states.indices().filter(|&weaker| source.simulation.holds(weaker, stronger)) {
+            signature[weaker.index() / 64] |= 1 << (weaker.index() % 64);
+        }
+    }
+    determinize(&source, &domain, bdds)
+}
+
+/// The parity automaton, and its complement, by which it was checked.
+fn pruned_by_samples(graph: &Graph, domain: &Graph, bdds: &mut Bdds) -> Outcome<(Parity, Graph)> {
     let (mut source, mut samples) = (Source::new(graph, bdds)?, Samples::new(graph, bdds)?);
     let mut has_retried = false;
     loop {
         source.signatures = samples.signatures(&bdds.budget)?;
-        let complement = determinize(&source, domain, bdds)?.complement(bdds)?;
+        let parity = determinize(&source, domain, bdds)?;
+        let complement = parity.clone().complement(bdds)?;
         match samples.learn_from(&complement, bdds)? {
-            Missed::Nothing => return Ok(complement),
+            Missed::Nothing => return Ok((parity, complement)),
             Missed::NewSamples if !has_retried => has_retried = true,
             // Where nothing queues, no sample can be lost.
             Missed::OldSamples if !source.queues => return Err(Stop::Internal),

@@ -4,6 +4,11 @@
 //! |---|---|---|
 //! | deterministic, on finite models | a Boolean combination of many parts | products and residuals take turns |
 //! | | any other | residuals |
+//! | deterministic, on infinite models | a Boolean combination | the product of its parts, each by the rows below |
+//! | | safety, or a guarantee | residuals |
+//! | | `G F` of a guarantee | one attempt at a time, or all at once |
+//! | | any other | the graph or that of the negation, if deterministic; else Safra's trees, on each in turn |
+//! | deterministic, on all models | | the union of those two automata |
 //! | nondeterministic | with a part such as `G F p`, on infinite models | the graph and composition; the smaller that fuel allows wins |
 //! | | with a negated star | the graph and the complement take turns |
 //! | | any other | the graph |
@@ -11,14 +16,19 @@
 //! `docs/routes.md` has the options that leave a rival out. Turns are measured in fuel, so the same construction wins on every run.
 
 use super::build::build;
-use super::compose::{composed, needs_whole_product};
-use super::deterministic::{Guards, LaterFactors, minimal_automaton};
+use super::compose::{composed, needs_whole_product, recurring};
+use super::deterministic::finite::{Guards, LaterFactors, minimal_automaton};
+use super::deterministic::{Deterministic, boolean, parts};
+use super::emerson_lei::Accepting;
 use super::graph::Graph;
 use super::hidden::{determinize, hide};
 use super::negation::complement_of_negation;
-use super::reduce::{reduce, to_buchi};
+use super::recurrence::deterministic_recurrence;
+use super::reduce::{reduce, to_buchi, with_one_set};
+use super::safra::{self, Pruning};
+use super::shape;
 use crate::base::bdd::{Bdds, Guard, Variable};
-use crate::base::budget::{Outcome, Stop};
+use crate::base::budget::{Failure, Outcome, Stop};
 use crate::base::options::{Models, Optimize, Options};
 use crate::base::route::Route;
 use crate::base::tuning::complement::ROUNDS;
@@ -26,6 +36,7 @@ use crate::base::tuning::composition::{
     COMPOSING_FUEL, DIRECT_FUEL, FEWEST_STATES_TO_IMPROVE, FEWEST_STATES_TO_REWRITE_AGAIN, IMPROVING_FACTOR,
     IMPROVING_FUEL, MOST_DIRECT_FUEL,
 };
+use crate::base::tuning::determinization::{FEWEST_STATES_TO_SAMPLE, FIRST_TURN, TURN_GROWTH};
 use crate::base::tuning::products::{FIRST_SHARE, GROWTH, OPERAND_DIVISOR, WHOLE_DIVISOR};
 use crate::base::tuning::residuals::{DETERMINISTIC_PATIENCE, PATIENCE};
 use crate::lnfg::context::Context;
@@ -63,6 +74,7 @@ impl Task {
 /// An automaton, and where it came from.
 pub(crate) struct Built {
     pub(crate) graph: Graph,
+    pub(crate) accepting: Accepting,
     pub(crate) factors: Option<LaterFactors>,
     /// The nodes of the first construction that finished, which need not be the winner.
     pub(crate) nodes: usize,
@@ -71,7 +83,7 @@ pub(crate) struct Built {
 
 impl Built {
     fn by(route: Route, (graph, nodes): (Graph, usize)) -> Self {
-        Self { graph, factors: None, nodes, route }
+        Self { graph, accepting: Accepting::GeneralizedBuchi, factors: None, nodes, route }
     }
 
     fn keep_smaller(&mut self, route: Route, other: Graph) {
@@ -82,16 +94,38 @@ impl Built {
 }
 
 /// The automaton of the kind that `options` ask for, and the diagrams of its guards.
-pub(crate) fn automaton(store: Store, task: &Task, options: &Options) -> Outcome<(Built, Bdds)> {
-    match (options.deterministic, options.models) {
-        (false, _) => nondeterministic(store, task, options),
-        (true, Models::Finite) => minimal_deterministic(store, task),
-        // No construction is deterministic on infinite words, so `translate` refuses these options.
-        (true, _) => Err(Stop::Internal),
+pub(crate) fn automaton(store: Store, task: &Task, options: &Options) -> Result<(Built, Bdds), Failure> {
+    let (mut built, mut cx) = match (options.determinizes(), options.models) {
+        (false, _) => {
+            let (mut built, mut cx) = nondeterministic(store, task, options)?;
+            if options.buchi {
+                built.graph = to_buchi(&built.graph, options.optimize, cx.bdds())?;
+            }
+            (built, cx)
+        }
+        (true, Models::Finite) => {
+            let may_factor = options.acceptance.is_none() && !options.complete;
+            minimal_deterministic(store, task, may_factor)?
+        }
+        (true, _) => {
+            let (automaton, route, mut cx) = deterministic(store, task, options)?;
+            let nodes = automaton.states();
+            let (graph, accepting) = shape::of_deterministic(automaton, options, cx.bdds())?;
+            return Ok((Built { accepting, ..Built::by(route, (graph, nodes)) }, cx.store.bdds));
+        }
+    };
+    let bdds = cx.bdds();
+    if options.acceptance.is_some() {
+        let automaton =
+            Deterministic::of_buchi(built.graph, Guard::TRUE, bdds)?.reduced(options.optimize, bdds)?;
+        (built.graph, built.accepting) = shape::of_deterministic(automaton, options, bdds)?;
+    } else {
+        built.graph = shape::of_buchi(built.graph, options, bdds)?;
     }
+    Ok((built, cx.store.bdds))
 }
 
-fn nondeterministic(mut store: Store, task: &Task, options: &Options) -> Outcome<(Built, Bdds)> {
+fn nondeterministic(mut store: Store, task: &Task, options: &Options) -> Outcome<(Built, Context)> {
     let (written, real, level) = (task.formula, task.real, options.optimize);
     let formula =
         if level == Optimize::None { written } else { rewrite(&mut store, written, options.models)? };
@@ -111,11 +145,7 @@ fn nondeterministic(mut store: Store, task: &Task, options: &Options) -> Outcome
         built.graph = hide(built.graph, &task.numbering, cx.bdds())?;
         built.graph = reduce(built.graph, &mut cx, None, real, level)?;
     }
-    let mut bdds = cx.store.bdds;
-    if options.buchi {
-        built.graph = to_buchi(&built.graph, level, &mut bdds)?;
-    }
-    Ok((built, bdds))
+    Ok((built, cx))
 }
 
 /// The unreduced automaton of the whole formula. With a negated star, either the labelled graph or the
@@ -173,7 +203,7 @@ fn whole_or_composed(cx: &mut Context, written: Id, formula: Id, real: Guard) ->
         && let Some(mut best) = budget.attempt(DIRECT_FUEL, || direct(cx, formula))?
     {
         if best.graph.states.len() >= FEWEST_STATES_TO_IMPROVE {
-            optional(cx, IMPROVING_FUEL + fuel_to_improve(), |cx| {
+            budget.optional(IMPROVING_FUEL + fuel_to_improve(), || {
                 let outside = rewrite_with_suspendables_outside(&mut cx.store, written)?;
                 if let Some(graph) = composed(cx, outside, real)? {
                     best.keep_smaller(Route::Composition, graph);
@@ -196,7 +226,7 @@ fn whole_or_composed(cx: &mut Context, written: Id, formula: Id, real: Guard) ->
 
     // Otherwise composition goes first.
     let mut outside = written;
-    let graph = optional(cx, COMPOSING_FUEL, |cx| {
+    let graph = budget.optional(COMPOSING_FUEL, || {
         outside = rewrite_with_suspendables_outside(&mut cx.store, written)?;
         composed(cx, outside, real)
     })?;
@@ -205,38 +235,174 @@ fn whole_or_composed(cx: &mut Context, written: Id, formula: Id, real: Guard) ->
     // A whole product does not see what its sides have in common, as the labelled graph does.
     if budget.allows(Route::Graph)
         && needs_whole_product(&cx.store, outside)?
-        && let Some(other) = optional(cx, MOST_DIRECT_FUEL.min(fuel_to_improve()), |cx| direct(cx, formula))?
+        && let Some(other) =
+            budget.optional(MOST_DIRECT_FUEL.min(fuel_to_improve()), || direct(cx, formula))?
     {
         best.keep_smaller(other.route, other.graph);
     }
     Ok(Built { nodes: best.graph.states.len(), ..best })
 }
 
-/// Runs work that can be given up, when it runs out of fuel, of states or of acceptance sets.
-fn optional<T>(
+/// The reduced deterministic automaton of the infinite models, or of all, and the route that it came by.
+fn deterministic(
+    mut store: Store,
+    task: &Task,
+    options: &Options,
+) -> Outcome<(Deterministic, Route, Context)> {
+    let (budget, level) = (store.budget.clone(), options.optimize);
+    if task.links.is_none() {
+        let (mut cx, formula) = task.begin(store, task.formula, Models::Infinite, PATIENCE)?;
+        let mut automaton = boolean::composed(&mut cx, formula, task.real, level, deterministic_part)?;
+        let outermost = [Route::Splitting, Route::Safra, Route::Graph, Route::Recurrence];
+        let route =
+            outermost.into_iter().find(|&route| budget.taken().contains(route)).unwrap_or(Route::Safety);
+        if options.models == Models::All {
+            cx.models = Models::Finite;
+            cx.forget_residuals(DETERMINISTIC_PATIENCE);
+            let (finite, bdds) = (finite_models(&mut cx, formula, task.real, Guards::Whole)?, cx.bdds());
+            let finite = Deterministic::of_buchi(finite.graph, Guard::TRUE, bdds)?.reduced(level, bdds)?;
+            automaton = automaton.always_alive(bdds)?.reduced(level, bdds)?.or(finite, level, bdds)?;
+        }
+        if !task.hides() {
+            return Ok((automaton, route, cx));
+        }
+        if let Some(hidden) = automaton.hiding(&task.numbering, cx.bdds())? {
+            return Ok((hidden.reduced(level, cx.bdds())?, route, cx));
+        }
+        store = cx.store;
+    }
+    // The hidden propositions have to be guessed, so only the automaton without them can be made deterministic.
+    let (Built { graph, .. }, mut cx) = nondeterministic(store, task, options)?;
+    let automaton = determinized(&mut cx, vec![Side::Built(graph, false)], Guard::TRUE, level)?;
+    Ok((automaton, Route::Safra, cx))
+}
+
+/// The reduced deterministic automaton of a formula that is not taken apart, on infinite words.
+fn deterministic_part(
     cx: &mut Context,
-    fuel: u64,
-    work: impl FnOnce(&mut Context) -> Outcome<T>,
-) -> Outcome<Option<T>> {
-    match cx.budget().clone().attempt(fuel, || work(cx)) {
-        Err(Stop::Crowded | Stop::States) => Ok(None),
-        outcome => outcome,
+    formula: Id,
+    letters: Guard,
+    level: Optimize,
+) -> Outcome<Deterministic> {
+    let budget = cx.budget().clone();
+    if cx.store.facts(formula).is_safety && budget.takes(Route::Safety) {
+        return parts::safety(cx, formula, letters);
+    }
+    if let Some(goal) = recurring(&cx.store, formula)
+        && cx.store.facts(goal).is_guarantee
+        && budget.takes(Route::Recurrence)
+    {
+        return deterministic_recurring(cx, goal, letters, level);
+    }
+    let negation = cx.store.negate(formula)?;
+    determinized(cx, vec![Side::Formula(formula, false), Side::Formula(negation, true)], letters, level)
+}
+
+/// `G F goal`, for a guarantee. Following all attempts at once can save the states that wait for a new one to fill.
+fn deterministic_recurring(
+    cx: &mut Context,
+    goal: Id,
+    letters: Guard,
+    level: Optimize,
+) -> Outcome<Deterministic> {
+    let restarting = parts::restarting(cx, goal, letters)?;
+    if restarting.states() < FEWEST_STATES_TO_IMPROVE || !cx.store.facts(goal).is_safety {
+        return Ok(restarting);
+    }
+    let (goal, _) = build(cx, goal, letters)?;
+    let (goal, bdds) = (reduce(goal, cx, None, letters, Optimize::Small)?, cx.bdds());
+    let Some(graph) = deterministic_recurrence(&goal, letters, 2 * restarting.states(), bdds)? else {
+        return Ok(restarting);
+    };
+    let at_once = Deterministic::of_buchi(graph, letters, bdds)?.reduced(level, bdds)?;
+    Ok(if at_once.states() < restarting.states() { at_once } else { restarting })
+}
+
+/// A way to a language, and whether it leads to the complement.
+enum Side {
+    Formula(Id, bool),
+    Built(Graph, bool),
+}
+
+/// Either a formula or its negation can have by far the smaller Büchi automaton, and one is often deterministic.
+/// So the sides take turns with growing fuel, and so do the two ways to prune Safra's trees.
+fn determinized(
+    cx: &mut Context,
+    mut sides: Vec<Side>,
+    letters: Guard,
+    level: Optimize,
+) -> Outcome<Deterministic> {
+    let budget = cx.budget().clone();
+    let signed =
+        |automaton: Deterministic, is_negated| if is_negated { automaton.complement() } else { automaton };
+    let (mut fuel, before) = (FIRST_TURN, budget.ticks());
+    loop {
+        for side in &mut sides {
+            if let Side::Formula(formula, is_negated) = *side {
+                budget.note(Route::Graph);
+                let graph = budget.attempt(fuel, || {
+                    let (graph, _) = build(cx, formula, letters)?;
+                    reduce(graph, cx, Some(formula), letters, Optimize::Small)
+                });
+                match graph? {
+                    Some(graph) => *side = Side::Built(graph, is_negated),
+                    None => cx.start_afresh(),
+                }
+            }
+            if let Side::Built(graph, is_negated) = side
+                && graph.is_deterministic(cx.bdds())?
+            {
+                let automaton = Deterministic::of_buchi(graph.clone(), letters, cx.bdds())?;
+                return Ok(signed(automaton.reduced(level, cx.bdds())?, *is_negated));
+            }
+        }
+        let mut best: Option<Deterministic> = None;
+        for pruning in [Pruning::Simulation, Pruning::Samples] {
+            for side in &sides {
+                let Side::Built(graph, is_negated) = side else { continue };
+                budget.note(Route::Safra);
+                let found = budget.attempt(fuel, || {
+                    let (graph, bdds) = (with_one_set(graph.clone(), cx, letters)?, cx.bdds());
+                    let parity = safra::parity(&graph, letters, pruning, bdds)?;
+                    Deterministic::of_parity(parity, bdds)?.reduced(level, bdds)?.with_parity(level, bdds)
+                })?;
+                if let Some(found) =
+                    found.filter(|found| best.as_ref().is_none_or(|best| found.states() < best.states()))
+                {
+                    best = Some(signed(found, *is_negated));
+                    fuel = IMPROVING_FUEL + IMPROVING_FACTOR * (budget.ticks() - before);
+                }
+            }
+            if best.as_ref().is_some_and(|best| best.states() < FEWEST_STATES_TO_SAMPLE) {
+                break;
+            }
+        }
+        if let Some(best) = best {
+            return Ok(best);
+        }
+        fuel = fuel.saturating_mul(TURN_GROWTH);
     }
 }
 
-fn minimal_deterministic(store: Store, task: &Task) -> Outcome<(Built, Bdds)> {
+fn minimal_deterministic(store: Store, task: &Task, may_factor: bool) -> Outcome<(Built, Context)> {
     let (mut cx, formula) = task.begin(store, task.formula, Models::Finite, DETERMINISTIC_PATIENCE)?;
-    let store = &mut cx.store;
-    let only_real = store.state(task.real).and_then(|real| store.always(real))?;
-    let formula = store.and(&[formula, only_real])?;
-    let (quotient, route) = products_or_residuals(&mut cx, formula)?;
-    let guards = if task.hides() { Guards::Whole } else { Guards::MayBeFactored };
-    let (mut graph, factors) = minimal_automaton(&mut cx, &quotient, guards)?;
-    let (nodes, mut bdds) = (graph.states.len(), cx.store.bdds);
+    let guards = if may_factor && !task.hides() { Guards::MayBeFactored } else { Guards::Whole };
+    let mut built = finite_models(&mut cx, formula, task.real, guards)?;
     if task.hides() {
-        graph = determinize(&hide(graph, &task.numbering, &mut bdds)?, &mut bdds)?;
+        built.graph = determinize(&hide(built.graph, &task.numbering, cx.bdds())?, cx.bdds())?;
     }
-    Ok((Built { graph, factors, nodes, route }, bdds))
+    Ok((built, cx))
+}
+
+/// The minimal deterministic automaton of the finite models that have only `real` letters.
+fn finite_models(cx: &mut Context, formula: Id, real: Guard, guards: Guards) -> Outcome<Built> {
+    let store = &mut cx.store;
+    let only_real = store.state(real).and_then(|real| store.always(real))?;
+    let formula = store.and(&[formula, only_real])?;
+    let (quotient, route) = products_or_residuals(cx, formula)?;
+    let (graph, factors) = minimal_automaton(cx, &quotient, guards)?;
+    let nodes = graph.states.len();
+    Ok(Built { factors, ..Built::by(route, (graph, nodes)) })
 }
 
 /// The residuals of a whole specification can be many more than its states. But a part can also be far larger

@@ -62,7 +62,7 @@ pub(crate) enum Stop {
     Cancelled,
     /// An attempt used up its share; see [`Budget::attempt`].
     Fuel,
-    /// Too many eventualities are pending at once for each to have an acceptance set.
+    /// The acceptance sets have run out, as when too many eventualities are pending at once.
     Crowded,
     /// One of our own cross-checks failed, so no answer can be trusted.
     Internal,
@@ -257,6 +257,14 @@ impl Budget {
         }
     }
 
+    /// [`Self::attempt`], for work that is also given up when it runs out of states or of acceptance sets.
+    pub(crate) fn optional<T>(&self, fuel: u64, work: impl FnOnce() -> Outcome<T>) -> Outcome<Option<T>> {
+        match self.attempt(fuel, work) {
+            Err(Stop::Crowded | Stop::States) => Ok(None),
+            outcome => outcome,
+        }
+    }
+
     /// [`Self::attempt`], for work that may also refuse its input.
     pub(crate) fn attempt_refusable<T>(
         &self,
@@ -353,7 +361,10 @@ impl Budget {
             },
             Stop::States => (format!("limit of {} states", self.max_states), "max_states"),
             Stop::Cancelled => return Error::cancelled(),
-            Stop::Fuel | Stop::Crowded | Stop::Internal => return Error::internal(),
+            Stop::Crowded => {
+                return Error::limit("the automaton needs more than the limit of 32 acceptance sets");
+            }
+            Stop::Fuel | Stop::Internal => return Error::internal(),
         };
         match self.cost().map(Cost::advice) {
             Some((construct, remedy)) => {

@@ -53,6 +53,18 @@ pub enum Optimize {
     Small,
 }
 
+/// The acceptance condition of a deterministic automaton.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Acceptance {
+    /// The least set that recurs decides, with as few sets as the language allows.
+    Parity,
+    /// For some pair of sets, the second recurs and the first does not.
+    Rabin,
+    /// Any Emerson-Lei condition, for the fewest states.
+    Generic,
+}
+
 /// Settings. Start from `Options::default()` and assign to the fields.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -74,8 +86,18 @@ pub struct Options {
     pub alive: String,
     /// Translate to a state-based Büchi automaton.
     pub buchi: bool,
-    /// Translate to the minimal deterministic automaton. Needs [`Models::Finite`].
+    /// Translate to a deterministic automaton: the minimal one for [`Models::Finite`], and otherwise one with parity
+    /// acceptance. With `buchi`, it is an input error if the language has no deterministic Büchi automaton.
     pub deterministic: bool,
+    /// Another acceptance than the usual one. Needs `deterministic`.
+    pub acceptance: Option<Acceptance>,
+    /// Translate to a Büchi automaton that is deterministic from its first mark on, and good for Markov
+    /// decision processes.
+    pub limit_deterministic: bool,
+    /// Put the marks on states, whatever the acceptance.
+    pub state_based: bool,
+    /// Give every state an edge for every letter.
+    pub complete: bool,
     /// How hard to work on a small automaton.
     pub optimize: Optimize,
     /// Let a program lose cells.
@@ -120,6 +142,10 @@ impl Default for Options {
             alive: "alive".to_owned(),
             buchi: false,
             deterministic: false,
+            acceptance: None,
+            limit_deterministic: false,
+            state_based: false,
+            complete: false,
             optimize: Optimize::default(),
             allow_leaks: false,
             link: None,
@@ -135,6 +161,13 @@ impl Default for Options {
             cancel: None,
             watch_process_memory: false,
         }
+    }
+}
+
+impl Options {
+    /// Whether the automaton is deterministic, or is made from one that is.
+    pub(crate) fn determinizes(&self) -> bool {
+        self.deterministic || self.limit_deterministic
     }
 }
 

@@ -36,14 +36,18 @@ routes! {
     ChopLaws "chop-laws",
     GatheringLaws "gathering-laws",
     PostponingLaws "postponing-laws",
-    // These construct an automaton. Switched off, `Graph` and `Residuals` still run if nothing else does.
+    // These construct an automaton. Switched off, `Graph`, `Residuals` and `Safra` still run if nothing else does.
     Graph "graph",
     Complement "complement",
     Composition "composition",
     SecondRewriting "second-rewriting",
     Residuals "residuals",
     Products "products",
+    Splitting "splitting",
+    Safety "safety",
+    Safra "safra",
     // These help a construction.
+    Suspension "suspension",
     Marks "marks",
     Recurrence "recurrence",
     MinimalOperands "minimal-operands",
@@ -61,6 +65,8 @@ routes! {
     Simulation "simulation",
     BackwardSimulation "backward-simulation",
     Weak "weak",
+    Equivalence "equivalence",
+    Recolouring "recolouring",
 }
 
 /// A set of routes, with one bit for each.
@@ -92,7 +98,7 @@ impl Routes {
     }
 
     #[inline]
-    pub(super) fn contains(self, route: Route) -> bool {
+    pub(crate) fn contains(self, route: Route) -> bool {
         self.0 >> route as u32 & 1 == 1
     }
 

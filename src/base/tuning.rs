@@ -149,6 +149,28 @@ pub(crate) mod reductions {
     pub(crate) const MOST_WEAK_FUEL_FOR_TICKS: u64 = 150_000;
 }
 
+/// Deterministic automata on infinite words.
+pub(crate) mod determinization {
+    /// The safety parts of a conjunction get so much together, before they are built one by one.
+    pub(crate) const SAFETY_FUEL: u64 = 20_000_000;
+    /// A wider `|` is not tested for being half of an equivalence.
+    pub(crate) const WIDEST_EQUIVALENCE: usize = 16;
+    /// A formula and its negation each get so much in their first turn, and so many times that in the next.
+    pub(crate) const FIRST_TURN: u64 = 100_000;
+    pub(crate) const TURN_GROWTH: u64 = 8;
+    /// An automaton with fewer states is not worth the samples of Safra's trees.
+    pub(crate) const FEWEST_STATES_TO_SAMPLE: usize = 12;
+    /// The search for equivalent states gets so much, and so much more for each edge.
+    pub(crate) const EQUIVALENCE_FUEL: u64 = 200_000;
+    pub(crate) const EQUIVALENCE_FUEL_FOR_EACH_EDGE: u64 = 100;
+    /// Where any condition will do, the search for a parity automaton gets so much, and so much more for each edge.
+    pub(crate) const PARITY_FUEL: u64 = 200_000;
+    pub(crate) const PARITY_FUEL_FOR_EACH_EDGE: u64 = 500;
+    /// Dropping states of one component gets so much, and so much more for each edge.
+    pub(crate) const RECOLOURING_FUEL: u64 = 20_000;
+    pub(crate) const RECOLOURING_FUEL_FOR_EACH_EDGE: u64 = 100;
+}
+
 /// The automaton of a formula whose heap changes, where the caller has left the kind of letters open.
 pub(crate) mod heap_steps {
     /// Exact letters get so much, which lasts for a few hundredths of a second.

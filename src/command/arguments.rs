@@ -1,7 +1,9 @@
 //! The command line.
 
-use super::values::{ALPHABETS, LETTERS, LEVELS, MODELS, STAGES, SYNTAXES, one_of, seconds, size};
-use crate::{Alphabet, Letters, Models, Optimize, Options, Stage, Syntax};
+use super::values::{
+    ACCEPTANCES, ALPHABETS, LETTERS, LEVELS, MODELS, STAGES, SYNTAXES, one_of, seconds, size,
+};
+use crate::{Acceptance, Alphabet, Letters, Models, Optimize, Options, Stage, Syntax};
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint, value_parser};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
@@ -45,7 +47,8 @@ pub enum Command {
 Examples:
   pptl translate -f 'F ls(x, 0) ; F ls(y, 0)'
   pptl translate --models infinite --buchi -f 'G (req -> F ack)'
-  pptl translate --models finite --deterministic -f '(a ; b)*'")]
+  pptl translate --models finite --deterministic -f '(a ; b)*'
+  pptl translate --models infinite --deterministic --acceptance rabin -f 'G F a -> G F b'")]
     Translate {
         #[command(flatten)]
         formulas: Formulas,
@@ -201,9 +204,21 @@ pub struct Shape {
     /// Make a state-based Büchi automaton
     #[arg(long)]
     pub buchi: bool,
-    /// Make the minimal deterministic automaton; needs --models finite
+    /// Make a deterministic automaton: the minimal one with --models finite, and otherwise a parity automaton
     #[arg(long)]
     pub deterministic: bool,
+    /// The acceptance of a deterministic automaton; generic is any condition, for the fewest states
+    #[arg(long, value_parser = one_of(ACCEPTANCES))]
+    pub acceptance: Option<Acceptance>,
+    /// Make a Büchi automaton that is deterministic from its first mark on, and good for decision processes
+    #[arg(long)]
+    pub limit_deterministic: bool,
+    /// Put the marks on states
+    #[arg(long)]
+    pub state_based: bool,
+    /// Give every state an edge for every letter
+    #[arg(long)]
+    pub complete: bool,
     /// The proposition that is true until a finite model has ended
     #[arg(long, value_name = "NAME", default_value = "alive")]
     pub alive: String,

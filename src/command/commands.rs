@@ -44,6 +44,10 @@ pub fn translate(formulas: &Formulas, shape: &Shape, common: &Common, matches: &
     batch.options.letters = shape.letters.unwrap_or_default();
     batch.options.may_free_letters = shape.letters.is_none();
     batch.options.deterministic = shape.deterministic;
+    batch.options.acceptance = shape.acceptance;
+    batch.options.limit_deterministic = shape.limit_deterministic;
+    batch.options.state_based = shape.state_based;
+    batch.options.complete = shape.complete;
     batch.options.alive.clone_from(&shape.alive);
     each_formula(batch, formulas, matches, |formula, input, options, report| {
         let negation = shape.negate.then(|| !formula.clone());

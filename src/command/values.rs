@@ -1,6 +1,6 @@
 //! The values that flags take. Python's keyword arguments take the same.
 
-use crate::{Alphabet, Letters, Models, Optimize, Stage, Syntax};
+use crate::{Acceptance, Alphabet, Letters, Models, Optimize, Stage, Syntax};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use std::time::Duration;
 
@@ -8,9 +8,12 @@ pub type Words<T> = &'static [(&'static str, T)];
 
 pub const MODELS: Words<Models> =
     &[("all", Models::All), ("finite", Models::Finite), ("infinite", Models::Infinite)];
+pub const ACCEPTANCES: Words<Acceptance> =
+    &[("parity", Acceptance::Parity), ("rabin", Acceptance::Rabin), ("generic", Acceptance::Generic)];
 pub const ALPHABETS: Words<Alphabet> = &[("atoms", Alphabet::Atoms), ("equations", Alphabet::Equations)];
 pub const LETTERS: Words<Letters> = &[("exact", Letters::Exact), ("free", Letters::Free)];
-pub const SYNTAXES: Words<Syntax> = &[("pptl", Syntax::Pptl), ("spot", Syntax::Spot), ("spin", Syntax::Spin)];
+pub const SYNTAXES: Words<Syntax> =
+    &[("pptl", Syntax::Pptl), ("spot", Syntax::Spot), ("spin", Syntax::Spin), ("lbt", Syntax::Lbt)];
 pub const LEVELS: Words<Optimize> =
     &[("none", Optimize::None), ("fast", Optimize::Fast), ("small", Optimize::Small)];
 pub const STAGES: Words<Stage> = &[

@@ -130,7 +130,7 @@ pub(super) fn choose(
     let stored = groups.stored(written.len());
     let mut order = near_their_groups(groups, written.len(), budget)?;
     let mut chosen = atoms(&order);
-    if options.deterministic && !order.is_sorted_by_key(|letter| stored[letter.index()]) {
+    if options.determinizes() && !order.is_sorted_by_key(|letter| stored[letter.index()]) {
         order.sort_by_key(|letter| stored[letter.index()]);
         // This parts letters from their groups, which the state formulas may not bear.
         let fuel = TRIAL_FUEL + TRIAL_FUEL_FOR_EACH_TICK * (budget.ticks() - ticks);

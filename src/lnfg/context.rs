@@ -53,6 +53,14 @@ impl Context {
         self.finite = finite::Tables::new(Some(patience));
     }
 
+    /// Runs `work` with residuals that are exact on infinite intervals too. They mean nothing afterwards.
+    pub(crate) fn exactly<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let usual = std::mem::replace(&mut self.finite, finite::Tables::new(None));
+        let result = work(self);
+        self.finite = usual;
+        result
+    }
+
     pub(crate) fn bdds(&mut self) -> &mut Bdds {
         &mut self.store.bdds
     }

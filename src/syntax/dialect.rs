@@ -15,6 +15,8 @@ pub enum Syntax {
     Spot,
     /// The body of an `ltl` block of Spin.
     Spin,
+    /// LTL in the prefix form of LBT, which Storm and PRISM hand to a translator.
+    Lbt,
 }
 
 impl Syntax {
@@ -29,6 +31,7 @@ impl Formula {
     pub fn parse_as(text: &str, syntax: Syntax) -> Result<Self, Error> {
         match syntax {
             Syntax::Pptl => Self::parse(text),
+            Syntax::Lbt => super::lbt::parse(text),
             Syntax::Spin => super::spin::parse(text),
             Syntax::Spot => super::spot::parse(text),
         }

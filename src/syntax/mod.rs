@@ -2,6 +2,7 @@
 
 pub(crate) mod build;
 pub(crate) mod dialect;
+mod lbt;
 mod lexer;
 mod lookahead;
 mod node;

@@ -18,6 +18,10 @@ pub(crate) struct Facts {
     pub(crate) is_state: bool,
     /// The formula holds no chop, star or projection, negated or not, and nothing that is derived from them.
     pub(crate) is_ltl: bool,
+    /// The formula is one of LTL without a promise such as `F`, so a prefix refutes each infinite interval that fails it.
+    pub(crate) is_safety: bool,
+    /// The negation of the formula is a safety formula.
+    pub(crate) is_guarantee: bool,
     /// The formula holds a chop or a star.
     pub(crate) cuts: bool,
     /// The formula holds a star that is not negated, at a place where the interval may be infinite.
@@ -95,7 +99,15 @@ impl Facts {
                 .map(|operand| [operand.has_star, operand.has_negated_star])
                 .fold([false; 2], either),
         };
+        let is_plain = !is_of_intervals
+            && !matches!(formula, Pptl::Residual(_) | Pptl::Minimal(_) | Pptl::Complement(..));
         let all = Facts {
+            is_safety: is_plain
+                && !matches!(formula, Pptl::Until(..) | Pptl::StrongRelease(..))
+                && operands().all(|operand| operand.is_safety),
+            is_guarantee: is_plain
+                && !matches!(formula, Pptl::Release(..) | Pptl::WeakUntil(..))
+                && operands().all(|operand| operand.is_guarantee),
             is_ltl: !is_of_intervals && operands().all(|operand| operand.is_ltl),
             has_star,
             has_negated_star,

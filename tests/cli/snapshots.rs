@@ -110,7 +110,9 @@ fn errors_in_formulas() {
     ];
     let flags = [
         ("sat --locations 2", "alloc(3)"),
-        ("translate --deterministic", "a"),
+        ("translate --deterministic --buchi", "F G a & inf"),
+        ("translate --acceptance rabin", "a"),
+        ("translate --syntax lbt", "U p0 b"),
         ("equiv", "a"),
         ("sat --json", "a U"),
     ];

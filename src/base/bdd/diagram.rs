@@ -1,4 +1,4 @@
-//! Handles to diagrams. One manager holds three kinds, and the types keep them apart.
+//! Handles to diagrams. One manager holds four kinds, and the types keep them apart.
 
 use std::fmt::Debug;
 use std::hash::Hash;
@@ -35,6 +35,10 @@ pub(crate) enum OverFormulas {}
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum OverBoth {}
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum OverSets {}
+
+impl Kind for OverSets {}
 impl Kind for OverLetters {}
 impl Kind for OverFormulas {}
 impl Kind for OverBoth {}
@@ -47,6 +51,9 @@ pub(crate) type Residual = Diagram<OverFormulas>;
 
 /// A derivative says for each letter whether the interval may end with it, and the residual if it goes on.
 pub(crate) type Derivative = Diagram<OverBoth>;
+
+/// An acceptance condition, whose variables say which sets a run meets again and again.
+pub(crate) type Condition = Diagram<OverSets>;
 
 /// Twice the number of a node, and 1 more if the edge to it is complemented.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

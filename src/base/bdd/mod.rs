@@ -10,6 +10,6 @@ mod manager;
 mod sample;
 mod support;
 
-pub(crate) use diagram::{Cube, Derivative, Diagram, Guard, Kind, Literal, Residual, Variable};
+pub(crate) use diagram::{Condition, Cube, Derivative, Diagram, Guard, Kind, Literal, Residual, Variable};
 pub(crate) use manager::Bdds;
 pub(crate) use sample::Sample;

@@ -2,6 +2,7 @@
 
 use super::legend::Legend;
 use super::{DOT_STYLE, dot_text, wrapped};
+use crate::automaton::emerson_lei::{Accepting, Term};
 use crate::base::bdd::{Bdds, Guard, Literal};
 use crate::base::budget::Outcome;
 use crate::base::collections::{FxIndexSet, FxSet};
@@ -26,7 +27,8 @@ const USUAL_GAP: f64 = 0.5;
 /// A state that a model can reach before it has ended.
 struct Drawn {
     number: u32,
-    is_accepting: bool,
+    /// The sets that hold the state itself.
+    marks: Vec<u32>,
     may_end: bool,
     /// The state in which an interval with steps ends, which leads straight to the end.
     last: Option<Label>,
@@ -44,6 +46,7 @@ pub(crate) struct KnownLetters {
 
 pub(crate) fn automaton_dot(
     hoa: &Automaton,
+    accepting: &Accepting,
     models: Models,
     letters: &KnownLetters,
     bdds: &mut Bdds,
@@ -53,8 +56,19 @@ pub(crate) fn automaton_dot(
     let guards = diagrams(hoa, first, bdds)?;
     let real = letters.real;
     let parts = |edge: &Edge, bdds: &Bdds| bdds.cofactors(guards[edge.label.index()], ALIVE);
+    // Only the sink of a complete automaton reads both values of `alive` for ever.
+    let is_sink = |state: &State, bdds: &Bdds| {
+        let reads = |value: bool| {
+            let letters = |edge: &Edge| if value { parts(edge, bdds).1 } else { parts(edge, bdds).0 };
+            state.edges.iter().any(|edge| letters(edge) != Guard::FALSE)
+        };
+        state.edges.iter().all(|edge| edge.target == state.number) && reads(true) && reads(false)
+    };
     let ends = |state: &State, bdds: &Bdds| {
-        models != Models::Infinite && state.edges.iter().any(|edge| parts(edge, bdds).0 != Guard::FALSE)
+        let is_end = |edge: &Edge| {
+            parts(edge, bdds).0 != Guard::FALSE && !is_sink(&hoa.states[edge.target as usize], bdds)
+        };
+        models != Models::Infinite && state.edges.iter().any(is_end)
     };
     let has_steps = !letters.at_the_end.is_empty();
     let mut reached = FxIndexSet::from_iter([0]);
@@ -85,7 +99,7 @@ pub(crate) fn automaton_dot(
         }
         let drawn = Drawn {
             number: state.number,
-            is_accepting: models != Models::Finite && !state.marks.is_empty(),
+            marks: if models == Models::Finite { Vec::new() } else { state.marks.clone() },
             may_end: !has_steps && ends(state, bdds),
             last: None,
             arrows: BTreeMap::new(),
@@ -108,7 +122,7 @@ pub(crate) fn automaton_dot(
     relabelled.propositions.clone_from(&hoa.propositions);
     relabelled.headers.clone_from(&hoa.headers);
     let mut notation = Notation::of_formulas(&relabelled);
-    let mut notes = caption(hoa, models);
+    let mut notes = caption(hoa, accepting, models);
     if real != Guard::TRUE {
         notes.push("impossible letters are left out".to_owned());
     }
@@ -120,7 +134,7 @@ pub(crate) fn automaton_dot(
         relabelled.aliases.iter().map(|(name, id)| format!("@{name} is {}", notation.definition(*id))),
     );
     let mut legend = Legend::default();
-    let dot = draw(&drawn, |label| {
+    let dot = draw(&drawn, accepting.term(hoa.sets) == Term::Inf(0), |label| {
         legend.guard(match label {
             Label::Cube(cube) => notation.cube(cubes.literals(cube)),
             Label::Expression(id) => notation.guard(id),
@@ -134,15 +148,29 @@ fn shortest(guard: Guard, real: Guard, bdds: &mut Bdds) -> Outcome<Guard> {
 }
 
 /// The formula, and which runs accept.
-fn caption(hoa: &Automaton, models: Models) -> Vec<String> {
-    let acceptance = match hoa.sets {
+fn caption(hoa: &Automaton, accepting: &Accepting, models: Models) -> Vec<String> {
+    let is_state_based = hoa.states.iter().any(|state| !state.marks.is_empty());
+    let (meet, last) = (if is_state_based { "visit" } else { "take" }, hoa.sets.saturating_sub(1));
+    let acceptance = match (accepting, accepting.term(hoa.sets)) {
         _ if models == Models::Finite => "a run must reach the end".to_owned(),
-        0 => "every infinite run accepts".to_owned(),
-        _ if hoa.states.iter().any(|state| !state.marks.is_empty()) => {
+        (_, Term::And(operands)) if operands.is_empty() => "every infinite run accepts".to_owned(),
+        (_, Term::Or(operands)) if operands.is_empty() => "no infinite run accepts".to_owned(),
+        (_, Term::Inf(0)) if is_state_based => {
             "an infinite run must visit a double circle again and again".to_owned()
         }
-        1 => "an infinite run must take {0} again and again".to_owned(),
-        sets => format!("an infinite run must take each of {{0}} to {{{}}} again and again", sets - 1),
+        (_, Term::Inf(0)) => "an infinite run must take {0} again and again".to_owned(),
+        (_, Term::Fin(0)) => format!("an infinite run must {meet} {{0}} only finitely often"),
+        (Accepting::GeneralizedBuchi, _) => {
+            format!("an infinite run must {meet} each of {{0}} to {{{last}}} again and again")
+        }
+        (Accepting::Parity { is_even }, _) => format!(
+            "the least mark that an infinite run meets again and again must be {}; no mark counts as {}",
+            if *is_even { "even" } else { "odd" },
+            hoa.sets
+        ),
+        (_, term) => format!(
+            "an infinite run must satisfy {term}, where Inf(n) meets {{n}} again and again and Fin(n) does not"
+        ),
     };
     hoa.name.iter().cloned().chain([acceptance]).collect()
 }
@@ -172,23 +200,27 @@ fn shorten(notation: &mut Notation<'_>) -> Vec<String> {
     notes
 }
 
-fn draw(states: &[Drawn], mut text: impl FnMut(Label) -> String) -> String {
+fn braced(marks: &[u32]) -> String {
+    format!("{{{}}}", Vec::from_iter(marks.iter().map(u32::to_string)).join(" "))
+}
+
+/// A state with a mark is a double circle if that alone accepts, which `is_buchi` says.
+fn draw(states: &[Drawn], is_buchi: bool, mut text: impl FnMut(Label) -> String) -> String {
     let mut dot = format!("digraph automaton {{\n  rankdir=LR;\n  nodesep=0.4;\n{DOT_STYLE}");
     dot += "  start [shape=none, style=invis, label=\"\", width=0];\n  start -> 0;\n";
     if states.iter().any(|state| state.may_end || state.last.is_some()) {
         dot += "  end [shape=box, peripheries=2, height=0.3, width=0.5];\n";
     }
     let mut widest_loop = 0;
-    for Drawn { number, is_accepting, may_end, last, arrows } in states {
-        dot += &format!("  {number} [shape={}circle];\n", if *is_accepting { "double" } else { "" });
+    for Drawn { number, marks, may_end, last, arrows } in states {
+        dot += &match marks[..] {
+            [] => format!("  {number} [shape=circle];\n"),
+            _ if is_buchi => format!("  {number} [shape=doublecircle];\n"),
+            _ => format!("  {number} [shape=circle, label=\"{number}\\n{}\"];\n", braced(marks)),
+        };
         for (target, cases) in arrows {
             let lines = cases.iter().map(|(marks, label)| {
-                let marks: Vec<String> = marks.iter().map(u32::to_string).collect();
-                if marks.is_empty() {
-                    text(*label)
-                } else {
-                    format!("{}  {{{}}}", text(*label), marks.join(" "))
-                }
+                if marks.is_empty() { text(*label) } else { format!("{}  {}", text(*label), braced(marks)) }
             });
             let label =
                 if target == number { wrapped(lines, LOOP_CHARACTERS, "\\n") } else { dot_text(lines) };

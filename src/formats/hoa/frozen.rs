@@ -1,7 +1,8 @@
 //! A finished automaton. It needs no manager of diagrams, so it can outlive the call that made it.
 
 use super::labels::{Cubes, Label, Labels};
-use crate::automaton::deterministic::LaterFactors;
+use crate::automaton::deterministic::finite::LaterFactors;
+use crate::automaton::emerson_lei::Accepting;
 use crate::automaton::graph::{Edge, Graph, StateId};
 use crate::automaton::marks::Marks;
 use crate::base::bdd::{Bdds, Guard};
@@ -29,6 +30,7 @@ pub(crate) struct Frozen {
     /// All but the states, with the expressions of the labels that are no cubes.
     pub(crate) header: Automaton,
     pub(crate) states: IndexVec<StateId, Vec<FrozenEdge>>,
+    pub(crate) accepting: Accepting,
     /// All edges of a state have the same marks, which are written on the state.
     pub(crate) is_state_based: bool,
     cubes: Cubes,
@@ -40,12 +42,13 @@ impl Frozen {
     pub(crate) fn new(
         mut header: Automaton,
         graph: Graph,
+        accepting: Accepting,
         factors: Option<LaterFactors>,
         places: &[u32],
         options: &Options,
         bdds: &mut Bdds,
     ) -> Outcome<Self> {
-        super::describe(&mut header, &graph, options, bdds)?;
+        super::describe(&mut header, &graph, &accepting, options, bdds)?;
         let budget = bdds.budget.clone();
         let first = u32::from(options.models == Models::Infinite);
         let ended: Guard = bdds.literal((ALIVE, false))?;
@@ -69,7 +72,7 @@ impl Frozen {
             states.push(frozen);
         }
         let cubes = labels.into_cubes();
-        Ok(Self { header, states, is_state_based: options.buchi, cubes })
+        Ok(Self { header, states, accepting, is_state_based: options.buchi || options.state_based, cubes })
     }
 
     /// The marks that are written on the state with these edges.

@@ -3,6 +3,7 @@
 pub(crate) mod frozen;
 pub(crate) mod labels;
 
+use crate::automaton::emerson_lei::{Accepting, Term};
 use crate::automaton::graph::{Edge, Graph};
 use crate::base::bdd::{Bdds, Guard};
 use crate::base::budget::Outcome;
@@ -11,7 +12,7 @@ use crate::base::error::Error;
 use crate::base::options::{Alphabet, Letters, Models, Options};
 use crate::isomorphism::{ALIVE, Isomorphism};
 use crate::syntax::Node;
-use pptl_hoa::{Automaton, Expression, Recurrence, Value};
+use pptl_hoa::{Automaton, Expression, ExpressionId, Expressions, Recurrence, Value};
 
 /// The number of the proposition that is true until a finite model has ended.
 pub(crate) const ALIVE_ITEM: &str = "pptl-alive";
@@ -79,25 +80,38 @@ pub(crate) fn split_on_alive(graph: &mut Graph, bdds: &mut Bdds) -> Outcome<()> 
 }
 
 /// Adds the header items that depend on the graph.
-fn describe(hoa: &mut Automaton, graph: &Graph, options: &Options, bdds: &mut Bdds) -> Outcome<()> {
+fn describe(
+    hoa: &mut Automaton,
+    graph: &Graph,
+    accepting: &Accepting,
+    options: &Options,
+    bdds: &mut Bdds,
+) -> Outcome<()> {
     hoa.declared_states = Some(graph.states.len() as u32);
     hoa.start = vec![vec![0]];
     hoa.sets = graph.sets;
-    let recurrences = (0..graph.sets)
-        .map(|set| Expression::Atom(Recurrence { infinitely_often: true, set, complemented: false }));
-    let recurrences = recurrences.map(|atom| hoa.conditions.add(atom)).collect();
-    hoa.acceptance = hoa.conditions.all(recurrences);
-    hoa.acceptance_name = match graph.sets {
-        0 => vec!["all".to_owned()],
-        1 => vec!["Buchi".to_owned()],
-        sets => vec!["generalized-Buchi".to_owned(), sets.to_string()],
-    };
-    hoa.properties =
-        ["trans-labels", "explicit-labels", if options.buchi { "state-acc" } else { "trans-acc" }]
-            .map(String::from)
-            .into();
+    hoa.acceptance = expression(&accepting.term(graph.sets), &mut hoa.conditions);
+    hoa.acceptance_name = accepting.name(graph.sets);
+    let marks = if options.buchi || options.state_based { "state-acc" } else { "trans-acc" };
+    hoa.properties = ["trans-labels", "explicit-labels", marks].map(String::from).into();
     if options.deterministic || graph.is_deterministic(bdds)? {
         hoa.properties.push("deterministic".to_owned());
     }
+    if options.complete {
+        hoa.properties.push("complete".to_owned());
+    }
     Ok(())
+}
+
+fn expression(term: &Term, arena: &mut Expressions<Recurrence>) -> ExpressionId {
+    match *term {
+        Term::Inf(set) | Term::Fin(set) => {
+            let infinitely_often = matches!(term, Term::Inf(_));
+            arena.add(Expression::Atom(Recurrence { infinitely_often, set, complemented: false }))
+        }
+        Term::And(ref operands) | Term::Or(ref operands) => {
+            let operands = operands.iter().map(|operand| expression(operand, arena)).collect();
+            if matches!(term, Term::And(_)) { arena.all(operands) } else { arena.any(operands) }
+        }
+    }
 }

@@ -226,6 +226,28 @@ impl Context {
         Ok(self.split(going_on)?.iter().map(|&(next, letters)| (next.cast(), letters)).collect())
     }
 
+    /// Acts as [`Self::successors`] for some of the letters, and drops the deadlines that others make redundant.
+    pub(crate) fn successors_on(
+        &mut self,
+        residual: Residual,
+        letters: Guard,
+    ) -> Outcome<Vec<(Residual, Guard)>> {
+        let derivative = self.derivative(residual)?;
+        let derivative = self.bdds().and(derivative, letters.cast())?;
+        let going_on =
+            self.map_leaves(derivative, |cx, _, next| Ok(cx.store.with_fewer_deadlines(next)?.cast()))?;
+        let mut successors = Vec::new();
+        for &(next, mut guard) in self.split(going_on)?.iter() {
+            if next == Derivative::FALSE {
+                guard = self.bdds().and(guard, letters)?;
+            }
+            if guard != Guard::FALSE {
+                successors.push((next.cast(), guard));
+            }
+        }
+        Ok(successors)
+    }
+
     pub(crate) fn split(&mut self, diagram: Derivative) -> Outcome<Split> {
         self.split_before(diagram, END)
     }

@@ -78,7 +78,8 @@ impl Question<'_> {
             for &(word, node) in &frame.variables {
                 self.bind(&mut reading, node, (word::Region::Variable, real.variables + word))?;
             }
-            for (register, &value) in code.function(frame.function).registers.indices().zip(&frame.registers) {
+            for (register, &value) in code.function(frame.function).registers.indices().zip(&frame.registers)
+            {
                 let word = self.configuration.registers[real.registers as usize + register.index()];
                 let is_dead = !liveness.is_live(code, frame.function, frame.place, register);
                 if !(is_dead && value == Value::Unset) {
@@ -107,7 +108,9 @@ impl Question<'_> {
         require(!reading.objects.contains(&Some(address)))?;
         reading.objects[node] = Some(address);
         match (self.state.nodes[node].kind, address.0) {
-            (Kind::Freed, word::Region::Cell) => return require(self.configuration.cell(address.1).is_none()),
+            (Kind::Freed, word::Region::Cell) => {
+                return require(self.configuration.cell(address.1).is_none());
+            }
             (Kind::Cell, word::Region::Cell) => {
                 require(reading.regions.insert(address.1, self.region(node, None)).is_none())?
             }
@@ -124,7 +127,14 @@ impl Question<'_> {
     }
 
     /// Compares a value that is no part of a tree's skeleton.
-    fn value(&self, reading: &mut Reading, value: Value, word: Word, size: u32, context: Context) -> Option<()> {
+    fn value(
+        &self,
+        reading: &mut Reading,
+        value: Value,
+        word: Word,
+        size: u32,
+        context: Context,
+    ) -> Option<()> {
         let address = (word.region, word.object);
         match value {
             Value::Unset => require(word.region == word::Region::None && word.unset != 0),
@@ -132,7 +142,9 @@ impl Question<'_> {
             Value::Number(range, symbol) => {
                 let mask = u64::MAX >> (u64::BITS - u8::BITS * size);
                 let above_least = word.bits.wrapping_sub(range.least as u64) & mask;
-                require(word.region == word::Region::None && above_least <= range.most.abs_diff(range.least))?;
+                require(
+                    word.region == word::Region::None && above_least <= range.most.abs_diff(range.least),
+                )?;
                 let Some(symbol) = symbol else { return Some(()) };
                 let (bits, known) = *reading.symbols.entry(symbol).or_insert((word.bits, mask));
                 require((bits ^ word.bits) & known & mask == 0)

@@ -88,7 +88,12 @@ fn cells_follow(flows: &[Flow], before: &Regions, after: &Regions, picks: &[Pick
 }
 
 /// Follows the machine through the graph, and returns how many configurations had cells in a summary.
-fn follow(machine: Machine<'_>, graph: &Graph, summaries: &Summaries<'_>, random: &mut Rng) -> Result<usize, String> {
+fn follow(
+    machine: Machine<'_>,
+    graph: &Graph,
+    summaries: &Summaries<'_>,
+    random: &mut Rng,
+) -> Result<usize, String> {
     let lies_in = |configuration: &Configuration, state: usize| {
         embeddings(machine, configuration, &graph.states[state].0, summaries)
     };
@@ -107,7 +112,8 @@ fn follow(machine: Machine<'_>, graph: &Graph, summaries: &Summaries<'_>, random
         let mut steps = steps(machine, configuration);
         random.shuffle(&mut steps);
         for (halt, Execution { configuration: next, picks, site, .. }) in steps {
-            let missed = |what: &str| format!("{what} on line {}\nfrom {source:?}\nto {next:?}", site.line.number);
+            let missed =
+                |what: &str| format!("{what} on line {}\nfrom {source:?}\nto {next:?}", site.line.number);
             match halt {
                 Halt::Step | Halt::Prepare => {}
                 Halt::End if graph.moves(state).any(|taken| taken.target.is_none()) => continue,
@@ -126,8 +132,15 @@ fn follow(machine: Machine<'_>, graph: &Graph, summaries: &Summaries<'_>, random
                 Some((target?, lies_in(&next, target?).into_iter().find(is_right)?))
             };
             let Some((target, after)) = graph.moves(state).find_map(arrival) else {
-                let is_covered = graph.moves(state).filter_map(|taken| taken.target).any(|target| !lies_in(&next, target).is_empty());
-                return Err(missed(if is_covered { "no move has the flows of the step" } else { "no move covers the step" }));
+                let is_covered = graph
+                    .moves(state)
+                    .filter_map(|taken| taken.target)
+                    .any(|target| !lies_in(&next, target).is_empty());
+                return Err(missed(if is_covered {
+                    "no move has the flows of the step"
+                } else {
+                    "no move covers the step"
+                }));
             };
             if seen.insert((key, target)) {
                 pending.push((next, target, after));

@@ -47,7 +47,8 @@ impl Claim<'_> {
 /// The formula `-` is none.
 fn with_claim<T>(program: &Program, formula: &str, options: &Options, ask: impl FnOnce(Claim<'_>) -> T) -> T {
     let formula = (formula != "-").then(|| Formula::parse(formula).unwrap());
-    let (view, budget) = (&View::new(program, formula.as_ref(), None, LOCATIONS).unwrap(), &Budget::new(options));
+    let (view, budget) =
+        (&View::new(program, formula.as_ref(), None, LOCATIONS).unwrap(), &Budget::new(options));
     let liveness = Liveness::of(&view.code, false, budget).unwrap();
     let subject = Subject {
         view,
@@ -74,7 +75,8 @@ fn rows(result: &str) -> Vec<(String, String)> {
         [name, own, formula] => (own == result).then(|| (name.to_owned(), formula.to_owned())),
         _ => panic!("{line}"),
     };
-    let rows: Vec<_> = fixture("expected.tsv").lines().filter(|line| !line.starts_with("//")).filter_map(row).collect();
+    let rows: Vec<_> =
+        fixture("expected.tsv").lines().filter(|line| !line.starts_with("//")).filter_map(row).collect();
     assert!(!rows.is_empty());
     rows
 }
@@ -93,14 +95,19 @@ fn a_formula_that_nearly_holds_is_not_proven() {
 
 #[test]
 fn a_failure_that_needs_a_large_heap_is_not_proven_away() {
-    let list = "while (nondet()) { p = calloc(1, sizeof *p); p->next = h; if (h) h->prev = p; else t = p; h = p; }";
+    let list =
+        "while (nondet()) { p = calloc(1, sizeof *p); p->next = h; if (h) h->prev = p; else t = p; h = p; }";
     let far = |field: &str| format!("{}->{field}", format!("p && (p = p->{field}) && ").repeat(45) + "p");
     // Each program is proven with the first text in the place of `@`, and goes wrong with the second.
     for (body, right, wrong) in [
         (format!("{list} for (p = h; p; p = p->next) if (n < 300) n++; assert(n @ 300);"), "<=", "<"),
         (format!("{list} for (p = t; p; p = p->prev) if (n > -300) n--; assert(n @ -300);"), ">=", ">"),
         (format!("{list} for (p = h; p; p = p->next) n = (n + 1) % 211; assert(n != @);"), "211", "210"),
-        (format!("{list} while ((p = h)) {{ h = p->next; if (n < 200) n++; else @; free(p); }}"), "t = p", "free(p)"),
+        (
+            format!("{list} while ((p = h)) {{ h = p->next; if (n < 200) n++; else @; free(p); }}"),
+            "t = p",
+            "free(p)",
+        ),
         (format!("{list} p = t; if ({}) assert(p @ h);", far("prev")), "!=", "=="),
         (format!("{list} p = h; if ({}) p->@ = NULL; t = NULL;", far("next")), "key", "next"),
         (
@@ -178,7 +185,9 @@ fn slips(line: &str) -> Vec<String> {
 fn mutants(text: &str, random: &mut Rng) -> impl Iterator<Item = (String, Program)> {
     let (lines, mut changes) = (text.lines().collect::<Vec<_>>(), Vec::new());
     // A declaration stays, since a formula may name its variables.
-    for (place, line) in lines.iter().enumerate().filter(|line| line.1.starts_with(' ') && !line.1.contains("NULL,")) {
+    for (place, line) in
+        lines.iter().enumerate().filter(|line| line.1.starts_with(' ') && !line.1.contains("NULL,"))
+    {
         changes.extend(slips(line).into_iter().map(|slip| (place, slip)));
     }
     changes.sort();
@@ -202,7 +211,10 @@ fn no_mutant_that_the_search_refutes_is_proven() {
             let is_refuted = |formula: &str| {
                 with_claim(&program, formula, &options, |claim| {
                     let is_refuted = claim.is_refuted(FUEL_FOR_A_MUTANT);
-                    assert!(!(is_refuted && claim.is_proven(FUEL_FOR_A_MUTANT)), "{name}, {change}: {formula}");
+                    assert!(
+                        !(is_refuted && claim.is_proven(FUEL_FOR_A_MUTANT)),
+                        "{name}, {change}: {formula}"
+                    );
                     is_refuted
                 })
             };
@@ -212,7 +224,8 @@ fn no_mutant_that_the_search_refutes_is_proven() {
             }
             let formulas = rows.iter().filter(|row| row.0 == *name && row.1 != "-");
             counts[1] += formulas.filter(|row| is_refuted(&row.1)).count();
-            counts[2] += usize::from(with_claim(&program, "-", &options, |claim| claim.is_proven(FUEL_FOR_A_MUTANT)));
+            counts[2] +=
+                usize::from(with_claim(&program, "-", &options, |claim| claim.is_proven(FUEL_FOR_A_MUTANT)));
         }
     }
     eprintln!("COUNTS {counts:?}");

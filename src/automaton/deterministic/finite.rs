@@ -1,8 +1,8 @@
 //! The minimal deterministic automaton of a formula's finite models.
 
 use super::cut::cheapest_cut;
-use super::graph::{Edge, Graph, StateId, state_bytes};
-use super::marks::Marks;
+use crate::automaton::graph::{Edge, Graph, StateId, state_bytes};
+use crate::automaton::marks::Marks;
 use crate::base::bdd::Guard;
 use crate::base::budget::Outcome;
 use crate::isomorphism::ALIVE;
@@ -25,7 +25,7 @@ pub(crate) struct LaterFactors(pub(crate) Vec<Guard>);
 
 /// Accepts each word of the `quotient`, with `alive` true, followed by `!alive` for ever.
 /// The only marked edge is the loop that reads that tail.
-pub(super) fn minimal_automaton(
+pub(crate) fn minimal_automaton(
     cx: &mut Context,
     quotient: &Quotient,
     guards: Guards,
