@@ -7,41 +7,49 @@
 //! | deterministic, on infinite models | a Boolean combination | the product of its parts, each by the rows below |
 //! | | safety, or a guarantee | residuals |
 //! | | `G F` of a guarantee | one attempt at a time, or all at once |
+//! | | `G` of a guarantee | residuals with breakpoints |
 //! | | any other | the graph or that of the negation, if deterministic; else Safra's trees, on each in turn |
 //! | deterministic, on all models | | the union of those two automata |
 //! | nondeterministic | with a part such as `G F p`, on infinite models | the graph and composition; the smaller that fuel allows wins |
 //! | | with a negated star | the graph and the complement take turns |
 //! | | any other | the graph |
+//! | | then, with a few states that are not weak | a deterministic automaton, if it is Büchi and smaller |
 //!
 //! `docs/routes.md` has the options that leave a rival out. Turns are measured in fuel, so the same construction wins on every run.
 
+use super::acceptance::tidy;
 use super::build::build;
 use super::compose::{composed, needs_whole_product, recurring};
+use super::deterministic::boolean::{self, Settings};
 use super::deterministic::finite::{Guards, LaterFactors, minimal_automaton};
-use super::deterministic::{Deterministic, boolean, parts};
+use super::deterministic::side::Side;
+use super::deterministic::{Deterministic, parts};
 use super::emerson_lei::Accepting;
 use super::graph::Graph;
 use super::hidden::{determinize, hide};
 use super::negation::complement_of_negation;
-use super::recurrence::deterministic_recurrence;
-use super::reduce::{reduce, to_buchi, with_one_set};
-use super::safra::{self, Pruning};
+use super::reduce::{reduce, to_buchi};
+use super::safra::Pruning;
 use super::shape;
+use super::weak::is_weak;
 use crate::base::bdd::{Bdds, Guard, Variable};
 use crate::base::budget::{Failure, Outcome, Stop};
-use crate::base::options::{Models, Optimize, Options};
+use crate::base::options::{Acceptance, Models, Optimize, Options};
 use crate::base::route::Route;
 use crate::base::tuning::complement::ROUNDS;
 use crate::base::tuning::composition::{
     COMPOSING_FUEL, DIRECT_FUEL, FEWEST_STATES_TO_IMPROVE, FEWEST_STATES_TO_REWRITE_AGAIN, IMPROVING_FACTOR,
     IMPROVING_FUEL, MOST_DIRECT_FUEL,
 };
-use crate::base::tuning::determinization::{FEWEST_STATES_TO_SAMPLE, FIRST_TURN, TURN_GROWTH};
+use crate::base::tuning::determinization::{
+    DETERMINISM_FUEL, FEWEST_STATES_TO_NEGATE, FEWEST_STATES_TO_SAMPLE, FIRST_TURN, MOST_GENERIC_RECURRENCES,
+    MOST_RECURRENCES, RIVAL_FUEL, STATES_TO_IMPROVE, TURN_GROWTH,
+};
 use crate::base::tuning::products::{FIRST_SHARE, GROWTH, OPERAND_DIVISOR, WHOLE_DIVISOR};
 use crate::base::tuning::residuals::{DETERMINISTIC_PATIENCE, PATIENCE};
 use crate::lnfg::context::Context;
 use crate::lnfg::finite::{Composition, Quotient};
-use crate::temporal::{Id, Store, rewrite, rewrite_with_suspendables_outside};
+use crate::temporal::{Id, Pptl, Store, rewrite, rewrite_with_suspendables_outside};
 
 /// A formula over propositions, and the words on which its automaton is wanted.
 pub(crate) struct Task {
@@ -141,6 +149,9 @@ fn nondeterministic(mut store: Store, task: &Task, options: &Options) -> Outcome
     } else {
         whole_reduced(&mut cx, formula, real, level)?
     };
+    if cx.models == Models::Infinite && level == Optimize::Small && !task.hides() {
+        improve_by_determinism(&mut cx, &mut built, written, real)?;
+    }
     if task.hides() {
         built.graph = hide(built.graph, &task.numbering, cx.bdds())?;
         built.graph = reduce(built.graph, &mut cx, None, real, level)?;
@@ -243,6 +254,27 @@ fn whole_or_composed(cx: &mut Context, written: Id, formula: Id, real: Guard) ->
     Ok(Built { nodes: best.graph.states.len(), ..best })
 }
 
+/// A deterministic automaton can merge all states with one language, so it is sometimes the smaller Büchi automaton.
+/// The reductions have tried that already for a weak one.
+fn improve_by_determinism(cx: &mut Context, best: &mut Built, formula: Id, real: Guard) -> Outcome<()> {
+    let budget = cx.budget().clone();
+    if !STATES_TO_IMPROVE.contains(&best.graph.states.len())
+        || is_weak(&best.graph, &budget)?
+        || best.graph.is_deterministic(cx.bdds())?
+        || !budget.takes(Route::Determinism)
+    {
+        return Ok(());
+    }
+    let found = budget.optional(DETERMINISM_FUEL, || {
+        let automaton = boolean::composed(cx, formula, real, settings(&Options::default()))?;
+        automaton.coloured(false, Optimize::Small, cx.bdds())?.buchi(cx.bdds())
+    });
+    if let Some(graph) = found?.flatten().filter(|graph| graph.states.len() < best.graph.states.len()) {
+        best.keep_smaller(Route::Determinism, tidy(graph, cx.bdds())?);
+    }
+    Ok(())
+}
+
 /// The reduced deterministic automaton of the infinite models, or of all, and the route that it came by.
 fn deterministic(
     mut store: Store,
@@ -252,8 +284,8 @@ fn deterministic(
     let (budget, level) = (store.budget.clone(), options.optimize);
     if task.links.is_none() {
         let (mut cx, formula) = task.begin(store, task.formula, Models::Infinite, PATIENCE)?;
-        let mut automaton = boolean::composed(&mut cx, formula, task.real, level, deterministic_part)?;
-        let outermost = [Route::Splitting, Route::Safra, Route::Graph, Route::Recurrence];
+        let mut automaton = boolean::composed(&mut cx, formula, task.real, settings(options))?;
+        let outermost = [Route::Splitting, Route::Safra, Route::Graph, Route::Breakpoint, Route::Recurrence];
         let route =
             outermost.into_iter().find(|&route| budget.taken().contains(route)).unwrap_or(Route::Safety);
         if options.models == Models::All {
@@ -273,8 +305,14 @@ fn deterministic(
     }
     // The hidden propositions have to be guessed, so only the automaton without them can be made deterministic.
     let (Built { graph, .. }, mut cx) = nondeterministic(store, task, options)?;
-    let automaton = determinized(&mut cx, vec![Side::Built(graph, false)], Guard::TRUE, level)?;
+    let automaton = determinized(&mut cx, &mut [Side::of_graph(graph)], Guard::TRUE, level)?;
     Ok((automaton, Route::Safra, cx))
+}
+
+fn settings(options: &Options) -> Settings {
+    let is_generic = options.acceptance == Some(Acceptance::Generic);
+    let most_recurrences = if is_generic { MOST_GENERIC_RECURRENCES } else { MOST_RECURRENCES };
+    Settings { level: options.optimize, part: deterministic_part, most_recurrences }
 }
 
 /// The reduced deterministic automaton of a formula that is not taken apart, on infinite words.
@@ -292,89 +330,60 @@ fn deterministic_part(
         && cx.store.facts(goal).is_guarantee
         && budget.takes(Route::Recurrence)
     {
-        return deterministic_recurring(cx, goal, letters, level);
+        return deterministic_recurring(cx, goal, letters);
+    }
+    if let Pptl::Release(Id::FALSE, body) = cx.store[formula]
+        && cx.store.facts(body).is_guarantee
+        && budget.takes(Route::Breakpoint)
+    {
+        return parts::breakpoint(cx, body, letters)?.reduced(level, cx.bdds());
     }
     let negation = cx.store.negate(formula)?;
-    determinized(cx, vec![Side::Formula(formula, false), Side::Formula(negation, true)], letters, level)
+    determinized(cx, &mut [Side::new(formula, false), Side::new(negation, true)], letters, level)
 }
 
-/// `G F goal`, for a guarantee. Following all attempts at once can save the states that wait for a new one to fill.
-fn deterministic_recurring(
-    cx: &mut Context,
-    goal: Id,
-    letters: Guard,
-    level: Optimize,
-) -> Outcome<Deterministic> {
+/// `G F goal`, for a guarantee. If the goal is bounded, all attempts can be followed at once. The state then depends
+/// on the last few letters alone, so in a product it keeps in step with others of its kind.
+fn deterministic_recurring(cx: &mut Context, goal: Id, letters: Guard) -> Outcome<Deterministic> {
     let restarting = parts::restarting(cx, goal, letters)?;
-    if restarting.states() < FEWEST_STATES_TO_IMPROVE || !cx.store.facts(goal).is_safety {
+    if restarting.states() == 1 || !cx.store.facts(goal).is_safety {
         return Ok(restarting);
     }
-    let (goal, _) = build(cx, goal, letters)?;
-    let (goal, bdds) = (reduce(goal, cx, None, letters, Optimize::Small)?, cx.bdds());
-    let Some(graph) = deterministic_recurrence(&goal, letters, 2 * restarting.states(), bdds)? else {
-        return Ok(restarting);
-    };
-    let at_once = Deterministic::of_buchi(graph, letters, bdds)?.reduced(level, bdds)?;
-    Ok(if at_once.states() < restarting.states() { at_once } else { restarting })
+    let at_once = parts::all_at_once(cx, goal, letters, 2 * restarting.states() + 2)?;
+    Ok(at_once.filter(|at_once| at_once.states() <= restarting.states()).unwrap_or(restarting))
 }
 
-/// A way to a language, and whether it leads to the complement.
-enum Side {
-    Formula(Id, bool),
-    Built(Graph, bool),
-}
-
-/// Either a formula or its negation can have by far the smaller Büchi automaton, and one is often deterministic.
-/// So the sides take turns with growing fuel, and so do the two ways to prune Safra's trees.
+/// Either a formula or its negation can have by far the smaller Büchi automaton, and either way of pruning can give
+/// by far the fewer Safra trees. So they take turns with growing fuel, and once one has finished, the others get a little.
 fn determinized(
     cx: &mut Context,
-    mut sides: Vec<Side>,
+    sides: &mut [Side],
     letters: Guard,
     level: Optimize,
 ) -> Outcome<Deterministic> {
     let budget = cx.budget().clone();
-    let signed =
-        |automaton: Deterministic, is_negated| if is_negated { automaton.complement() } else { automaton };
     let (mut fuel, before) = (FIRST_TURN, budget.ticks());
     loop {
-        for side in &mut sides {
-            if let Side::Formula(formula, is_negated) = *side {
-                budget.note(Route::Graph);
-                let graph = budget.attempt(fuel, || {
-                    let (graph, _) = build(cx, formula, letters)?;
-                    reduce(graph, cx, Some(formula), letters, Optimize::Small)
-                });
-                match graph? {
-                    Some(graph) => *side = Side::Built(graph, is_negated),
-                    None => cx.start_afresh(),
-                }
-            }
-            if let Side::Built(graph, is_negated) = side
-                && graph.is_deterministic(cx.bdds())?
-            {
-                let automaton = Deterministic::of_buchi(graph.clone(), letters, cx.bdds())?;
-                return Ok(signed(automaton.reduced(level, cx.bdds())?, *is_negated));
-            }
-        }
         let mut best: Option<Deterministic> = None;
-        for pruning in [Pruning::Simulation, Pruning::Samples] {
-            for side in &sides {
-                let Side::Built(graph, is_negated) = side else { continue };
-                budget.note(Route::Safra);
-                let found = budget.attempt(fuel, || {
-                    let (graph, bdds) = (with_one_set(graph.clone(), cx, letters)?, cx.bdds());
-                    let parity = safra::parity(&graph, letters, pruning, bdds)?;
-                    Deterministic::of_parity(parity, bdds)?.reduced(level, bdds)?.with_parity(level, bdds)
-                })?;
-                if let Some(found) =
-                    found.filter(|found| best.as_ref().is_none_or(|best| found.states() < best.states()))
-                {
-                    best = Some(signed(found, *is_negated));
-                    fuel = IMPROVING_FUEL + IMPROVING_FACTOR * (budget.ticks() - before);
+        for (pruning, fewest) in
+            [(Pruning::Simulation, FEWEST_STATES_TO_NEGATE), (Pruning::Samples, FEWEST_STATES_TO_SAMPLE)]
+        {
+            for side in sides.iter_mut() {
+                if best.as_ref().is_some_and(|best| best.states() < fewest) {
+                    break;
                 }
-            }
-            if best.as_ref().is_some_and(|best| best.states() < FEWEST_STATES_TO_SAMPLE) {
-                break;
+                let Some(found) = budget.attempt(fuel, || side.determinized(cx, letters, pruning, level))?
+                else {
+                    cx.start_afresh();
+                    continue;
+                };
+                if side.is_deterministic {
+                    return Ok(best.filter(|best| best.states() < found.states()).unwrap_or(found));
+                }
+                if best.is_none() {
+                    fuel = RIVAL_FUEL + (budget.ticks() - before);
+                }
+                best = best.into_iter().chain([found]).min_by_key(Deterministic::states);
             }
         }
         if let Some(best) = best {

@@ -43,8 +43,10 @@ routes! {
     SecondRewriting "second-rewriting",
     Residuals "residuals",
     Products "products",
+    Determinism "determinism",
     Splitting "splitting",
     Safety "safety",
+    Breakpoint "breakpoint",
     Safra "safra",
     // These help a construction.
     Suspension "suspension",

@@ -151,6 +151,10 @@ pub(crate) mod reductions {
 
 /// Deterministic automata on infinite words.
 pub(crate) mod determinization {
+    /// A Büchi automaton of such a size has a deterministic rival, which gets so much. With fewer states there is
+    /// little to gain, and with more the rival would not finish.
+    pub(crate) const STATES_TO_IMPROVE: std::ops::RangeInclusive<usize> = 4..=16;
+    pub(crate) const DETERMINISM_FUEL: u64 = 2000;
     /// The safety parts of a conjunction get so much together, before they are built one by one.
     pub(crate) const SAFETY_FUEL: u64 = 20_000_000;
     /// A wider `|` is not tested for being half of an equivalence.
@@ -158,8 +162,15 @@ pub(crate) mod determinization {
     /// A formula and its negation each get so much in their first turn, and so many times that in the next.
     pub(crate) const FIRST_TURN: u64 = 100_000;
     pub(crate) const TURN_GROWTH: u64 = 8;
-    /// An automaton with fewer states is not worth the samples of Safra's trees.
-    pub(crate) const FEWEST_STATES_TO_SAMPLE: usize = 12;
+    /// Once one of them has an automaton, each rival gets what that has cost, and so much more.
+    pub(crate) const RIVAL_FUEL: u64 = 5000;
+    /// An automaton with fewer states is not worth a try of the negation, or one with samples.
+    pub(crate) const FEWEST_STATES_TO_NEGATE: usize = 12;
+    pub(crate) const FEWEST_STATES_TO_SAMPLE: usize = 32;
+    /// One state for n formulas such as `G F p` has 2^n edges, so more than these are awaited in turn. The second
+    /// number is for a generic condition, where the one state can stay.
+    pub(crate) const MOST_RECURRENCES: usize = 8;
+    pub(crate) const MOST_GENERIC_RECURRENCES: usize = 16;
     /// The search for equivalent states gets so much, and so much more for each edge.
     pub(crate) const EQUIVALENCE_FUEL: u64 = 200_000;
     pub(crate) const EQUIVALENCE_FUEL_FOR_EACH_EDGE: u64 = 100;
@@ -167,8 +178,8 @@ pub(crate) mod determinization {
     pub(crate) const PARITY_FUEL: u64 = 200_000;
     pub(crate) const PARITY_FUEL_FOR_EACH_EDGE: u64 = 500;
     /// Dropping states of one component gets so much, and so much more for each edge.
-    pub(crate) const RECOLOURING_FUEL: u64 = 20_000;
-    pub(crate) const RECOLOURING_FUEL_FOR_EACH_EDGE: u64 = 100;
+    pub(crate) const RECOLOURING_FUEL: u64 = 10_000;
+    pub(crate) const RECOLOURING_FUEL_FOR_EACH_EDGE: u64 = 50;
 }
 
 /// The automaton of a formula whose heap changes, where the caller has left the kind of letters open.

@@ -3,6 +3,7 @@
 mod automata;
 mod bounds;
 mod claims;
+mod deterministic;
 mod past;
 mod programs;
 mod random;

@@ -5,6 +5,7 @@
 use crate::automata::{
     assert_languages, nested_negated_star, repeated_operand, row_of_chops, wide_relation, with_suspendables,
 };
+use crate::deterministic::with_responses;
 use crate::reference::Formula;
 use crate::tape::Tape;
 use crate::{for_all, options, random};
@@ -26,6 +27,12 @@ fn run_again(test: &str, off: &str) {
 
 fn deterministic() -> Options {
     let mut options = options(Models::Finite, None);
+    options.deterministic = true;
+    options
+}
+
+fn parity() -> Options {
+    let mut options = options(Models::Infinite, None);
     options.deterministic = true;
     options
 }
@@ -71,6 +78,13 @@ fn composition_accepts_the_models() {
     });
 }
 
+#[test]
+fn safra_trees_accept_a_whole_combination() {
+    assert_forced("safra_trees_accept_a_whole_combination", "splitting", "safra", 30, |tape| {
+        (with_suspendables(tape, 2), parity())
+    });
+}
+
 fn many_parts(tape: &mut Tape) -> (Formula, Options) {
     let [a, b, c] = [4, 4, 4].map(|size| random::temporal(tape, size, &random::proposition));
     let [inner, outer] = [(); 2].map(|()| random::pick(tape, &["&", "|"]));
@@ -112,6 +126,8 @@ fn check_every_kind() -> Vec<Statistics> {
     check(1, infinite(), wide_relation);
     check(1, deterministic(), many_goals);
     check(10, deterministic(), |tape| many_parts(tape).0);
+    check(30, parity(), |tape| with_suspendables(tape, 3));
+    check(20, parity(), with_responses);
     statistics
 }
 
@@ -125,7 +141,7 @@ fn every_route_runs_and_none_is_needed() {
     let documented: BTreeSet<&str> = rows.filter_map(|row| row.split('`').next()).collect();
     assert_eq!(ran, documented);
     // The last resorts cannot be done without, and the tests above force their rivals.
-    for route in ran.into_iter().filter(|route| !["graph", "residuals"].contains(route)) {
+    for route in ran.into_iter().filter(|route| !["graph", "residuals", "safra"].contains(route)) {
         run_again("every_route_runs_and_none_is_needed", route);
     }
 }

@@ -59,7 +59,7 @@ pub fn accepts(hoa: &Automaton, trace: &Trace) -> bool {
             product.add_edge(nodes[&source], target, [&state.marks[..], &edge.marks].concat());
         }
     }
-    !on_accepting_cycles(&product, hoa.sets).is_empty()
+    !on_accepting_cycles(&product, hoa).is_empty()
 }
 
 /// The states that some accepting run visits.
@@ -71,19 +71,21 @@ pub fn useful_states(hoa: &Automaton) -> usize {
             graph.add_edge(source, nodes[edge.target as usize], [&state.marks[..], &edge.marks].concat());
         }
     }
-    let goals = on_accepting_cycles(&graph, hoa.sets);
+    let goals = on_accepting_cycles(&graph, hoa);
     let leads = |from, to| has_path_connecting(&graph, from, to, None);
     let start = nodes[hoa.start[0][0] as usize];
     nodes.iter().filter(|&&node| leads(start, node) && goals.iter().any(|&goal| leads(node, goal))).count()
 }
 
-/// One node of each component that has a cycle through all the sets.
-fn on_accepting_cycles(graph: &Marked, sets: u32) -> Vec<NodeIndex> {
+/// One node of each component whose edges together satisfy the condition. That finds every accepting cycle
+/// under a generalized Büchi condition, and under any other in the run of a deterministic automaton.
+fn on_accepting_cycles(graph: &Marked, hoa: &Automaton) -> Vec<NodeIndex> {
     let accepts = |component: &Vec<NodeIndex>| {
         let inside = component.iter().flat_map(|&node| graph.edges(node));
         let inside: Vec<_> = inside.filter(|edge| component.contains(&edge.target())).collect();
         let marks: BTreeSet<_> = inside.iter().flat_map(|edge| edge.weight()).collect();
-        !inside.is_empty() && marks.len() == sets as usize
+        let values = hoa.conditions.evaluate(|atom| marks.contains(&atom.set) == atom.infinitely_often);
+        !inside.is_empty() && values[hoa.acceptance.index()]
     };
     tarjan_scc(graph).into_iter().filter(accepts).map(|component| component[0]).collect()
 }

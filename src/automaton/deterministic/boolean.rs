@@ -9,6 +9,7 @@
 
 use super::Deterministic;
 use super::product::{Connective, Host};
+use crate::automaton::compose::recurring;
 use crate::automaton::product::Start;
 use crate::base::bdd::Guard;
 use crate::base::budget::{Outcome, deep};
@@ -22,30 +23,38 @@ use crate::temporal::{Id, Pptl, Store, rewrite_with_suspendables_outside};
 /// Gives the reduced automaton of a formula that is not taken apart, on the words over some letters.
 pub(crate) type Chooser = fn(&mut Context, Id, Guard, Optimize) -> Outcome<Deterministic>;
 
+#[derive(Clone, Copy)]
+pub(crate) struct Settings {
+    pub(crate) level: Optimize,
+    pub(crate) part: Chooser,
+    /// A conjunction awaits its formulas such as `G F p` in turn if it has more.
+    pub(crate) most_recurrences: usize,
+}
+
 /// The reduced automaton of the formula on the words over `letters`.
 pub(crate) fn composed(
     cx: &mut Context,
     formula: Id,
     letters: Guard,
-    level: Optimize,
-    part: Chooser,
+    settings: Settings,
 ) -> Outcome<Deterministic> {
-    let may_rewrite = level != Optimize::None;
-    Composer { cx, level, part, may_rewrite, known: FxMap::default() }.automaton(formula, letters)
+    let may_rewrite = settings.level != Optimize::None;
+    Composer { cx, settings, may_rewrite, known: FxMap::default() }.automaton(formula, letters)
 }
 
 /// An operand of a conjunction.
 #[derive(Clone, Copy)]
 enum Factor {
     Whole(Id),
+    /// The laws would take this formula apart again.
+    Part(Id),
     /// Exactly one of the two holds. Spelt out with `&` and `|`, each would run twice.
     Xor(Id, Id),
 }
 
 struct Composer<'a> {
     cx: &'a mut Context,
-    level: Optimize,
-    part: Chooser,
+    settings: Settings,
     /// The laws could join again what was taken apart, so the parts of their result are left alone.
     may_rewrite: bool,
     known: FxMap<(Id, Guard), Deterministic>,
@@ -73,7 +82,7 @@ impl Composer<'_> {
     }
 
     fn conjunction(&mut self, id: Id, letters: Guard) -> Outcome<Deterministic> {
-        let (budget, level) = (self.cx.budget().clone(), self.level);
+        let budget = self.cx.budget().clone();
         let mut conjuncts =
             if budget.allows(Route::Splitting) { conjuncts(&mut self.cx.store, id)? } else { vec![id] };
         if let [only] = conjuncts[..] {
@@ -86,7 +95,7 @@ impl Composer<'_> {
         let mut product = None;
         if safety.len() > 1 {
             let all = store.and(&safety)?;
-            product = budget.attempt(SAFETY_FUEL, || (self.part)(self.cx, all, letters, level))?;
+            product = budget.attempt(SAFETY_FUEL, || self.part(all, letters))?;
             if product.is_some() {
                 conjuncts.retain(|&part| !self.cx.store.facts(part).is_safety);
             }
@@ -100,10 +109,14 @@ impl Composer<'_> {
         product.map_or_else(|| self.unsplit(Id::TRUE, letters), Ok)
     }
 
+    fn part(&mut self, id: Id, letters: Guard) -> Outcome<Deterministic> {
+        (self.settings.part)(self.cx, id, letters, self.settings.level)
+    }
+
     fn unsplit(&mut self, id: Id, letters: Guard) -> Outcome<Deterministic> {
         let store = &mut self.cx.store;
         if store.facts(id).is_safety {
-            return (self.part)(self.cx, id, letters, self.level);
+            return self.part(id, letters);
         }
         if self.may_rewrite {
             let simpler = rewrite_with_suspendables_outside(store, id)?;
@@ -116,14 +129,17 @@ impl Composer<'_> {
         }
         if let Pptl::Next(count, later) | Pptl::WeakNext(count, later) = store[id] {
             let later = self.automaton(later, letters)?;
-            return later.delayed(count, letters, self.cx.bdds())?.reduced(self.level, self.cx.bdds());
+            return later
+                .delayed(count, letters, self.cx.bdds())?
+                .reduced(self.settings.level, self.cx.bdds());
         }
-        (self.part)(self.cx, id, letters, self.level)
+        self.part(id, letters)
     }
 
     fn factor(&mut self, factor: Factor, letters: Guard) -> Outcome<Deterministic> {
         match factor {
             Factor::Whole(id) => self.automaton(id, letters),
+            Factor::Part(id) => self.part(id, letters),
             Factor::Xor(a, b) => {
                 let (a, b) = if self.is_suspendable(Factor::Whole(a)) { (b, a) } else { (a, b) };
                 let first = self.automaton(a, letters)?;
@@ -144,44 +160,67 @@ impl Composer<'_> {
         let letters = host.letters(self.cx.bdds())?;
         let second = if letters == Guard::FALSE { Factor::Whole(Id::TRUE) } else { second };
         let guest = self.factor(second, letters)?;
-        host.times(guest, self.level, self.cx.bdds())
+        host.times(guest, self.settings.level, self.cx.bdds())
     }
 
     fn is_suspendable(&self, factor: Factor) -> bool {
         let ignores_prefixes = |id: Id| self.cx.store.facts(id).ignores_prefixes(Models::Infinite);
         match factor {
-            Factor::Whole(id) => ignores_prefixes(id),
+            Factor::Whole(id) | Factor::Part(id) => ignores_prefixes(id),
             Factor::Xor(a, b) => ignores_prefixes(a) && ignores_prefixes(b),
         }
     }
 
-    /// Finds each `(a | b) & (!a | !b)`, and puts safety first and what no prefix affects last.
+    /// Safety comes first, since it narrows the letters, and what no prefix affects comes last.
     fn factors(&mut self, mut conjuncts: Vec<Id>) -> Outcome<Vec<Factor>> {
-        let mut factors = Vec::with_capacity(conjuncts.len());
-        let store = &mut self.cx.store;
-        let is_choice = |store: &Store, id: Id| matches!(&store[id], Pptl::Or(operands) if operands.len() <= WIDEST_EQUIVALENCE);
-        let choices = Vec::from_iter(conjuncts.iter().copied().filter(|&id| is_choice(store, id)));
-        for &choice in choices.iter().filter(|_| choices.len() > 1) {
-            let operands = store.disjuncts(choice);
-            for &a in operands.iter() {
-                store.budget.spend(conjuncts.len())?;
-                let b = store.or(&Vec::from_iter(operands.iter().copied().filter(|&other| other != a)))?;
-                let neither = [store.negate(a)?, store.negate(b)?];
-                let pair = [choice, store.or(&neither)?];
-                if pair[0] != pair[1] && pair.iter().all(|half| conjuncts.contains(half)) {
-                    conjuncts.retain(|id| !pair.contains(id));
-                    factors.push(Factor::Xor(a, b));
-                }
-            }
-        }
+        let mut factors = take_exclusive(&mut self.cx.store, &mut conjuncts)?;
+        factors.extend(take_recurrences(&mut self.cx.store, &mut conjuncts, self.settings.most_recurrences)?);
         factors.extend(conjuncts.into_iter().map(Factor::Whole));
         factors.sort_by_key(|&factor| {
-            let (Factor::Whole(id) | Factor::Xor(id, _)) = factor;
+            let (Factor::Whole(id) | Factor::Part(id) | Factor::Xor(id, _)) = factor;
             let facts = self.cx.store.facts(id);
             (self.is_suspendable(factor), !facts.is_safety, facts.size)
         });
         Ok(factors)
     }
+}
+
+/// Takes out each `(a | b) & (!a | !b)`. In one of its halves, `a` or `!a` is a single operand.
+fn take_exclusive(store: &mut Store, conjuncts: &mut Vec<Id>) -> Outcome<Vec<Factor>> {
+    let is_choice =
+        |id: &Id| matches!(&store[*id], Pptl::Or(operands) if operands.len() <= WIDEST_EQUIVALENCE);
+    let (choices, mut factors) = (Vec::from_iter(conjuncts.iter().copied().filter(is_choice)), Vec::new());
+    if choices.len() < 2 {
+        return Ok(factors);
+    }
+    for choice in choices {
+        let operands = store.disjuncts(choice);
+        for &a in operands.iter() {
+            store.budget.spend(conjuncts.len())?;
+            let b = store.or(&Vec::from_iter(operands.iter().copied().filter(|&other| other != a)))?;
+            let neither = [store.negate(a)?, store.negate(b)?];
+            let halves = [choice, store.or(&neither)?];
+            if halves.iter().all(|half| conjuncts.contains(half)) {
+                conjuncts.retain(|id| !halves.contains(id));
+                factors.push(Factor::Xor(a, b));
+            }
+        }
+    }
+    Ok(factors)
+}
+
+/// Takes out `G F p & G F q & ...` as `G F (p & F (q & ...))`, if it has more than `most` operands.
+fn take_recurrences(store: &mut Store, conjuncts: &mut Vec<Id>, most: usize) -> Outcome<Option<Factor>> {
+    let goal = |store: &Store, id: Id| recurring(store, id).filter(|&goal| store.facts(goal).is_state);
+    let goals = Vec::from_iter(conjuncts.iter().filter_map(|&id| goal(store, id)));
+    if goals.len() <= most {
+        return Ok(None);
+    }
+    conjuncts.retain(|&id| goal(store, id).is_none());
+    let row = goals
+        .iter()
+        .try_rfold(Id::TRUE, |rest, &goal| store.and(&[goal, rest]).and_then(|both| store.sometimes(both)))?;
+    Ok(Some(Factor::Part(store.always(row)?)))
 }
 
 /// Formulas whose conjunction is this one, on infinite intervals.

@@ -145,7 +145,7 @@ impl Deterministic {
     }
 
     /// A reduced automaton whose states can carry a parity condition. The automaton must be reduced.
-    pub(crate) fn with_parity(self, level: Optimize, bdds: &mut Bdds) -> Outcome<Self> {
+    pub(super) fn with_parity(self, level: Optimize, bdds: &mut Bdds) -> Outcome<Self> {
         if self.is_weak() {
             return Ok(self);
         }

@@ -15,8 +15,7 @@ pub(crate) mod parts;
 mod product;
 mod recolour;
 mod reduce;
-#[cfg(test)]
-mod tests;
+pub(crate) mod side;
 
 use super::graph::{Edge, Graph, StateId};
 use super::hidden::hide;
@@ -56,7 +55,7 @@ impl Deterministic {
         Self::new(graph, |_| condition).with_sink(letters, bdds)
     }
 
-    pub(in crate::automaton) fn of_parity(parity: Parity, bdds: &mut Bdds) -> Outcome<Self> {
+    fn of_parity(parity: Parity, bdds: &mut Bdds) -> Outcome<Self> {
         let graph = parity.with_one_set_each(bdds)?;
         let condition = condition::parity(graph.sets, bdds)?;
         Ok(Self::new(graph, |_| condition))
