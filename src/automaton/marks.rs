@@ -1,6 +1,6 @@
 //! The acceptance sets that an edge belongs to.
 
-use std::ops::BitOr;
+use std::ops::{BitAnd, BitOr};
 
 /// One bit for each acceptance set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -70,6 +70,14 @@ impl Marks {
             self = self.without(self.lowest());
             Some(set)
         })
+    }
+}
+
+impl BitAnd for Marks {
+    type Output = Self;
+
+    fn bitand(self, other: Self) -> Self {
+        Self(self.0 & other.0)
     }
 }
 

@@ -4,7 +4,7 @@ use super::deterministic::Deterministic;
 use super::emerson_lei::Accepting;
 use super::graph::Graph;
 use super::marks::Marks;
-use super::state_based::with_marks_on_states;
+use super::state_based::{with_marks_on_states, with_priorities_on_states};
 use crate::base::bdd::{Bdds, Guard};
 use crate::base::budget::{Failure, Outcome, Stop};
 use crate::base::error::Error;
@@ -46,7 +46,7 @@ pub(super) fn of_deterministic(
         (Some(coloured), _) if options.acceptance == Some(Acceptance::Rabin) => coloured.rabin(bdds)?,
         (Some(coloured), _) => coloured.parity(bdds)?,
     };
-    Ok((with_marks_placed(graph, options, bdds)?, accepting))
+    Ok((with_marks_placed(graph, &accepting, options, bdds)?, accepting))
 }
 
 fn no_deterministic_buchi() -> Error {
@@ -68,14 +68,19 @@ pub(super) fn of_buchi(mut graph: Graph, options: &Options, bdds: &mut Bdds) -> 
             .filter(|edge| edge.target == sink)
             .for_each(|edge| edge.marks = Marks::NONE);
     }
-    with_marks_placed(graph, options, bdds)
+    with_marks_placed(graph, &Accepting::GeneralizedBuchi, options, bdds)
 }
 
-fn with_marks_placed(graph: Graph, options: &Options, bdds: &mut Bdds) -> Outcome<Graph> {
-    let is_state_based =
-        |graph: &Graph| graph.edges().all(|(source, edge)| edge.marks == graph.states[source][0].marks);
-    if (options.state_based || options.buchi) && !is_state_based(&graph) {
-        return with_marks_on_states(&graph, bdds);
+fn with_marks_placed(
+    graph: Graph,
+    accepting: &Accepting,
+    options: &Options,
+    bdds: &mut Bdds,
+) -> Outcome<Graph> {
+    let is_state_based = || graph.edges().all(|(source, edge)| edge.marks == graph.states[source][0].marks);
+    match accepting {
+        _ if !(options.state_based || options.buchi) || is_state_based() => Ok(graph),
+        Accepting::Parity { .. } => with_priorities_on_states(graph, bdds),
+        _ => with_marks_on_states(&graph, bdds),
     }
-    Ok(graph)
 }

@@ -12,6 +12,7 @@ mod claims;
 mod comparisons;
 mod compatibility;
 mod cut_runs;
+mod deterministic;
 mod encodings;
 mod input;
 mod limits;

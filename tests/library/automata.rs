@@ -117,3 +117,17 @@ fn the_order_in_which_propositions_are_named_does_not_matter() {
         assert_eq!(automaton.propositions()[1..].join(" "), each("a#", " ") + " " + &each("b#", " "));
     }
 }
+
+#[test]
+fn a_walker_reads_the_acceptance_condition() {
+    let mut options = Options::default();
+    (options.models, options.deterministic) = (Models::Infinite, true);
+    options.state_based = true;
+    let automaton = pptl::translate(&Formula::parse("G F p & F G q").unwrap(), &options).unwrap();
+    assert_eq!(automaton.acceptance(), "Fin(0) & Inf(1)");
+    assert_eq!(automaton.acceptance_name().as_deref(), Some("parity min odd 2"));
+    assert!(
+        automaton.accepts(|set| set == 1) && !automaton.accepts(|_| true) && !automaton.accepts(|_| false)
+    );
+    assert_eq!(automaton.to_never_claim(), None, "a claim can only have Büchi acceptance");
+}

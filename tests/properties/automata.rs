@@ -207,7 +207,7 @@ fn no_state_is_useless() {
 }
 
 /// For each letter, the labels that read it.
-fn alphabet(hoa: &Automaton) -> Vec<(Vec<bool>, Vec<bool>)> {
+pub fn alphabet(hoa: &Automaton) -> Vec<(Vec<bool>, Vec<bool>)> {
     let count = hoa.propositions.len();
     let letters = (0..1 << count).map(|bits| (0..count).map(|bit| bits >> bit & 1 == 1).collect::<Vec<_>>());
     letters.map(|letter| (reads(hoa, &letter), letter)).collect()

@@ -16,7 +16,7 @@ fn dense(tape: &mut Tape, size: usize) -> Formula {
     }
 }
 
-fn formula(tape: &mut Tape) -> Formula {
+pub fn formula(tape: &mut Tape) -> Formula {
     let [p, q] = [3, 5].map(|most| {
         let size = tape.usize(1..=most);
         dense(tape, size)
