@@ -80,9 +80,13 @@ impl Field {
         matches!(self, Self::Text(text) if text.ends_with(TWICE))
     }
 
-    /// A measurement often has three decimals, so in a comparison only `1,250` is in doubt, and not `1.250`.
+    pub(crate) fn may_have_thousands(&self) -> bool {
+        matches!(self, Self::Text(text) if is_ambiguous(text.trim_start_matches(['-', '−', '+'])))
+    }
+
+    /// A measurement often has three decimals, so a comparison refuses only `1,250`, and not `1.250`.
     pub(crate) fn is_ambiguous_number(&self) -> bool {
-        matches!(self, Self::Text(text) if text.contains(',') && is_ambiguous(text.trim_start_matches(['-', '−', '+'])))
+        matches!(self, Self::Text(text) if text.contains(',')) && self.may_have_thousands()
     }
 
     /// Returns the field's value in a comparison.

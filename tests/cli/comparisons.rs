@@ -114,3 +114,38 @@ fn the_advice_of_each_refusal_works() {
     check(r#"G "n > 0""#, r#"[{"n": 1}, {"n": "fast"}]"#).refuses(2, "state 1: in the field `n`");
     check(r#""n == 1""#, "t;n\n0;1,000\n").refuses(2, "thousands separator");
 }
+
+#[test]
+fn a_line_that_is_no_row_does_not_pass_for_a_word() {
+    holds_in_silence(r#"empty & "e == pay""#, "| e | t |\n|---|---|\n| pay | 1 |\n");
+    for (trace, warning) in [
+        ("e\tt\n---\t---\npay\t1\n", "line 2 looks like a rule"),
+        ("\u{feff}e,t\nship,1\n\u{feff}e,t\npay,2\n", "line 3 repeats the header"),
+        ("e,t\nship,1\n\"e\", \"t\"\npay,2\n", "line 3 repeats the header"),
+    ] {
+        let ran = check(r#"F "e == pay""#, trace);
+        assert!(ran.err.contains(warning), "{trace}{}", ran.err);
+    }
+}
+
+#[test]
+fn the_word_of_a_comparison_does_not_make_its_row_the_header() {
+    holds_in_silence(r#"skip & "e == pay" & X "e != pay""#, "#id,e\na,pay\nb,ship\n");
+    holds_in_silence(r#"skip & X "e == pay""#, "# e\nship\npay\n");
+}
+
+#[test]
+fn a_compared_column_may_have_another_use_or_a_special_name() {
+    assert_eq!(check(r#"G (ok xor "ok == null")"#, "t,ok\n0,1\n1,\n").status, 0);
+    holds_in_silence(r#""heap == emp""#, "heap\nemp\n");
+}
+
+#[test]
+fn a_point_among_decimal_commas_may_separate_thousands() {
+    for trace in ["t;n\n0;999\n1;1.250\n", "t\tn\n0\t1.250\n1\t999,5\n"] {
+        assert!(check(r#"G "n < 1000""#, trace).err.contains("may separate thousands"), "{trace}");
+    }
+    for trace in ["t,n\n0,1.250\n", "t;n\n0;1.250\n1;0.5\n"] {
+        holds_in_silence(r#"G "n < 1000""#, trace);
+    }
+}

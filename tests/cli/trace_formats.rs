@@ -61,6 +61,8 @@ fn what_is_certain_draws_no_warning() {
         "\"Time\n(s)\",req,x\n0,1,3\n1,0,0\n",
         "\"req\" \"x\"\n\"1\" TRUE 3\n\"2\" FALSE 0\n",
         ";req;x\n;1;3\n;0;0\n",
+        "| req | x |\n|:--|--:|\n| 1 | 3 |\n| 0 | 0 |\n",
+        "req,x,note\n1,3,\"two\nlines\"\n0,0,\n",
         r#"{"b": {"req": 1.0, "x": 3.0, "t": NaN}, "a": {"req": 0.0, "x": 0.0, "t": 1}}"#,
     ] {
         let ran = piped(CHECK, trace);
@@ -79,6 +81,12 @@ fn what_is_assumed_draws_a_warning() {
         ("req,x,t\n1,3\n0,0,1\n", "too few cells"),
         ("t,req,x\na,1,3\nTotal,0,0\n", "row of totals"),
         ("req,x\n1,1,3\n2,0,0\n", "row name"),
+        ("req\tx\n1\t3\n0\t0\n\t\n", "line 4 is a blank row"),
+        ("req\tx\n\t\n1\t3\n0\t0\n", "line 2 is a blank row"),
+        ("t,req,x,note\na,1,3,\nb,0,0,2,\n", "line 3 has more cells"),
+        ("t,u,req,x\n0,a,1,3\n,Total:,0,0\n", "row of totals"),
+        ("t\treq\tx\n\"big\t0\t1\n5\" disk\t1\t3\na\t0\t0\n", "line 3 has cells like a row"),
+        ("req,x,t\n1,3,\"\n1,1,\"\n0,0,a\n", "quote opens on line 2"),
     ] {
         let ran = piped(CHECK, trace);
         assert!(ran.status == 0 && ran.err.contains(warning), "{trace}{}", ran.err);
@@ -108,5 +116,13 @@ fn a_row_of_values_above_the_header_is_no_title() {
     for trace in ["0,0\nok,x,y\n1,1,1\n", "0,,1.5\nok,x,y\n1,1,1\n"] {
         let ran = piped("check --trace - -f 'G ok'", trace.as_bytes());
         assert!(ran.err.contains("line 1 is skipped"), "{trace}{}", ran.err);
+    }
+}
+
+#[test]
+fn a_header_that_could_be_a_state_is_pointed_out() {
+    for (formula, trace) in [("empty", "0.5,1.5\n2.5,3.5\n"), ("'G !on'", "# lamp,fan\non,off\noff,off\n")] {
+        let ran = piped(&format!("check --trace - -f {formula}"), trace);
+        assert!(ran.err.contains("has values, but is taken for the header"), "{trace}{}", ran.err);
     }
 }

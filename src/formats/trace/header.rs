@@ -129,6 +129,22 @@ impl Header {
                     break;
                 }
                 if needed > 0 && row.known == needed && !row.is_comment {
+                    let rival =
+                        best.as_ref().filter(|best| best.is_comment && best.names.len() == row.names.len());
+                    // Below `#id,event`, the row `a,pay` provides for `"event == pay"` only by the word.
+                    if rival.is_some_and(|rival| rival.has_likeliest(columns) && !row.has_likeliest(columns))
+                    {
+                        break;
+                    }
+                    if let Some(rival) = rival.filter(|_| row.filled > 1 && row.has_values()) {
+                        doubts.add(
+                            format_args!(
+                                "line {number} has values, but is taken for the header instead of line {}",
+                                rival.number
+                            ),
+                            "remove the comment, or its mark if it is the header",
+                        );
+                    }
                     row.report_titles(&passed, doubts);
                     return Ok(row);
                 }
@@ -155,6 +171,12 @@ impl Header {
         })?;
         lines.put_back(below, header.end + 1);
         header.report_titles(&passed, doubts);
+        if header.known == 0 && header.has_values() {
+            doubts.add(
+                format_args!("line {} has values, but is taken for the header", header.number),
+                "start a table with a row that names its columns",
+            );
+        }
         Ok(header)
     }
 
@@ -170,6 +192,11 @@ impl Header {
                 "remove what is above the header, or start it with `#`",
             );
         }
+    }
+
+    /// Whether it has each name of the formula, and of each comparison the likelier column.
+    fn has_likeliest(&self, columns: Option<&Columns>) -> bool {
+        columns.is_some_and(|columns| columns.names().all(|name| self.names.contains(name)))
     }
 
     fn has_values(&self) -> bool {

@@ -60,12 +60,16 @@ impl<'a> LineReader<'a> {
 
     pub(super) fn advance_past_blanks(&mut self) -> Result<bool, Error> {
         while self.advance()? {
-            let is_plainly_filled = self.line.first().is_some_and(u8::is_ascii_graphic);
-            if is_plainly_filled || !String::from_utf8_lossy(&self.line).chars().all(is_blank) {
+            if !self.is_blank() {
                 return Ok(true);
             }
         }
         Ok(false)
+    }
+
+    pub(super) fn is_blank(&self) -> bool {
+        let is_plainly_filled = self.line.first().is_some_and(u8::is_ascii_graphic);
+        !is_plainly_filled && String::from_utf8_lossy(&self.line).chars().all(is_blank)
     }
 
     /// Makes `lines` the next ones, the first of them with this number.

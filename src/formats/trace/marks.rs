@@ -15,6 +15,12 @@ pub(super) fn comment(line: &[u8]) -> Option<&[u8]> {
     }
 }
 
+/// Whether the line is drawn across a table, as `|---|:-:|` and `----+----` are.
+pub(super) fn is_rule(line: &[u8]) -> bool {
+    line.iter().all(|byte| b"-=+:|,; \t".contains(byte))
+        && line.windows(3).any(|three| matches!(three, b"---" | b"===" | b":--" | b"--:" | b":-:"))
+}
+
 /// A table may start with a bracket too, as in `[ms],req`.
 pub(super) fn starts_json(line: &str) -> bool {
     let mut marks = line.chars().filter(|&c| !is_blank(c));

@@ -9,6 +9,7 @@ mod json;
 mod line_reader;
 mod marks;
 mod names;
+mod points;
 mod rows;
 mod shape;
 mod source;

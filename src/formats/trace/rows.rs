@@ -4,8 +4,9 @@ use super::cells::Cells;
 use super::doubts::Doubts;
 use super::header::Header;
 use super::line_reader::LineReader;
-use super::marks::comment;
-use crate::base::error::Error;
+use super::marks::{comment, is_rule};
+use super::points::Points;
+use crate::base::error::{Diagnostic, Error};
 use crate::model::columns::Columns;
 use crate::model::field;
 use crate::model::field::Field;
@@ -19,6 +20,7 @@ enum Role {
     Proposition,
     Variable,
     Heap,
+    Compared,
     /// There is no formula to say.
     Unknown,
 }
@@ -27,6 +29,7 @@ pub(super) struct Rows {
     header: Header,
     cells: Cells,
     roles: Vec<(usize, Role)>,
+    points: Points,
     has_rows: bool,
     /// Whether each row starts with a name that has no column in the header, as R writes it.
     has_row_names: bool,
@@ -48,7 +51,7 @@ impl Rows {
                 roles.push((header.position(name, columns)?, Role::Variable));
             }
             for name in columns.compared(&header.names) {
-                roles.push((header.position(name, columns)?, Role::Unknown));
+                roles.push((header.position(name, columns)?, Role::Compared));
             }
             if columns.reads_heap {
                 if header.names.iter().any(|name| name == "heap") && !columns.uses("heap") {
@@ -64,7 +67,13 @@ impl Rows {
             let named = (0..header.names.len()).filter(|&index| !header.names[index].is_empty());
             roles.extend(named.map(|index| (index, Role::Unknown)));
         }
-        Ok(Self { cells: Cells::new(header.delimiter), header, roles, has_rows: false, has_row_names: false })
+        let (cells, points) = (Cells::new(header.delimiter), Points::new(header.delimiter));
+        Ok(Self { cells, header, roles, points, has_rows: false, has_row_names: false })
+    }
+
+    /// Gives the doubt that a later row could still remove.
+    pub(super) fn warning(&self) -> Option<Diagnostic> {
+        self.points.warning()
     }
 
     /// Whether any text at all would have passed for this table.
@@ -78,16 +87,18 @@ impl Rows {
         doubts: &mut Doubts,
     ) -> Result<Option<State>, Error> {
         let mut empty_line = None;
-        loop {
-            let expected = lines.number + 1;
-            if !lines.advance_past_blanks()? {
-                break;
-            }
-            if lines.number > expected {
-                empty_line.get_or_insert(expected);
+        while lines.advance()? {
+            // In TSV, a line of tabs is a row of blank cells.
+            if lines.is_blank() && !(self.cells.delimiter == b'\t' && lines.line.contains(&b'\t')) {
+                empty_line.get_or_insert(lines.number);
+                continue;
             }
             // Old Windows tools end a file with Ctrl-Z.
             if lines.line == b"\x1a" {
+                continue;
+            }
+            // Markdown demands a rule below the header.
+            if !self.has_rows && lines.line.trim_ascii_start().starts_with(b"|") && is_rule(&lines.line) {
                 continue;
             }
             self.cells.start(&lines.line);
@@ -95,7 +106,7 @@ impl Rows {
                 continue;
             }
             let is_quoted = lines.line.starts_with(b"\"");
-            self.close_quotes(lines)?;
+            self.close_quotes(lines, doubts)?;
             self.cells.split()?;
             if self.cells.is_blank_from(0) {
                 skip_blank(lines.number, doubts);
@@ -110,7 +121,7 @@ impl Rows {
                 self.has_row_names = self.starts_with_name(is_quoted, lines, doubts)?;
             }
             self.report_shape(lines, doubts);
-            return self.state().map(Some).map_err(|error| lines.blame(error));
+            return self.state(lines.number).map(Some).map_err(|error| lines.blame(error));
         }
         if self.has_rows {
             return Ok(None);
@@ -136,7 +147,7 @@ impl Rows {
         if !is_prose && (is_full || self.cells.is_open()) {
             return Ok(false);
         }
-        if is_full && self.state().is_ok() {
+        if is_full && self.state(number).is_ok() {
             doubts.add(
                 format_args!("line {number} starts like a comment, but is a full row, so it is a state"),
                 "remove the line, or put quotes round its first cell",
@@ -160,15 +171,7 @@ impl Rows {
         doubts: &mut Doubts,
     ) -> Result<bool, Error> {
         let width = self.header.names.len();
-        if self.cells.len() != width + 1 {
-            return Ok(false);
-        }
-        let help = "if the rows have names, start the header with a delimiter; if not, end it with one";
-        if self.cells.is_blank_from(width) {
-            doubts.add(
-                "the first row has one cell more than the header, and its blank last one is ignored",
-                help,
-            );
+        if self.cells.len() != width + 1 || self.cells.is_blank_from(width) {
             return Ok(false);
         }
         // R quotes the names of rows and columns, and leaves numbers and truth values bare.
@@ -182,7 +185,7 @@ impl Rows {
         if has_names {
             doubts.add(
                 "the rows have one cell more than the header, so the first is taken for a row name",
-                help,
+                "if the rows have names, start the header with a delimiter; if not, end it with one",
             );
         }
         Ok(has_names)
@@ -198,16 +201,37 @@ impl Rows {
                 "write every delimiter, even before a blank cell",
             );
         }
+        // A delimiter inside a cell shifts the rest of the row, which shows only here if the last cell is blank.
+        if length > self.width() {
+            doubts.add(
+                format_args!(
+                    "line {number} has more cells than the header, and the blank ones at its end are ignored"
+                ),
+                "put quotes round a cell that holds the delimiter; if the rows have names, start the header \
+                 with a delimiter; if they end with one, end the header with one too",
+            );
+        }
+        if is_rule(&lines.line) {
+            doubts.add(
+                format_args!("line {number} looks like a rule across the table, but is read as a state"),
+                "remove the rule",
+            );
+        }
+        let label =
+            (0..length).map(|index| self.cells.get(index)).find(|cell| !cell.is_empty()).unwrap_or_default();
         if ["total", "totals", "grand total", "sum"]
             .iter()
-            .any(|word| self.cells.get(0).eq_ignore_ascii_case(word))
+            .any(|word| label.trim_end_matches(':').eq_ignore_ascii_case(word))
         {
             doubts.add(
                 format_args!("line {number} looks like a row of totals, but is read as a state"),
                 "remove the line if it is no state",
             );
         }
-        if lines.line == self.header.line {
+        // Where files are joined, a later header may differ by a byte-order mark, by quotes or by padding.
+        let has_names =
+            self.header.names.iter().enumerate().all(|(index, name)| self.cells.get(index) == *name);
+        if has_names || lines.line == self.header.line {
             doubts.add(
                 format_args!("line {number} repeats the header, but is read as a state"),
                 "remove the line",
@@ -215,12 +239,28 @@ impl Rows {
         }
     }
 
-    fn close_quotes(&mut self, lines: &mut LineReader<'_>) -> Result<(), Error> {
+    /// Whether the line would have a cell for each column if its quotes meant nothing.
+    fn could_be_row(&self, line: &[u8]) -> bool {
+        line.split(|&byte| byte == self.cells.delimiter).count() >= self.width()
+    }
+
+    /// Many writers of TSV quote nothing, so two stray quotes can enclose whole rows.
+    fn close_quotes(&mut self, lines: &mut LineReader<'_>, doubts: &mut Doubts) -> Result<(), Error> {
         let (first, mut length) = (lines.number, 0);
+        let starts_in_full_row = self.cells.is_open() && self.could_be_row(&lines.line);
         while self.cells.is_open() {
             if length > LONGEST_QUOTED || !lines.advance()? {
                 return Err(Error::input(format!("a quote on line {first} is never closed"))
                     .with_help("close it, and write a quote inside a cell as \"\""));
+            }
+            if starts_in_full_row && self.could_be_row(&lines.line) {
+                doubts.add(
+                    format_args!(
+                        "line {} has cells like a row, but is read as part of a cell whose quote opens on line {first}",
+                        lines.number
+                    ),
+                    "if it is a state, remove the quote, or write it as \"\" inside a quoted cell",
+                );
             }
             length += lines.line.len() + 1;
             self.cells.add(&lines.line);
@@ -228,7 +268,7 @@ impl Rows {
         Ok(())
     }
 
-    fn state(&self) -> Result<State, Error> {
+    fn state(&mut self, line: usize) -> Result<State, Error> {
         let width = self.width();
         if !self.cells.is_blank_from(width) {
             return Err(Error::input(format!(
@@ -247,7 +287,9 @@ impl Rows {
                 (&self.header.names[index], self.cells.get(index + usize::from(self.has_row_names)));
             let refuse = |problem| Error::input(format!("in column {}, `{name}`, {problem}", index + 1));
             match role {
-                Role::Proposition if text.is_empty() => Field::Null.add_to(&mut state.fields, name.clone()),
+                Role::Proposition | Role::Compared if text.is_empty() => {
+                    Field::Null.add_to(&mut state.fields, name.clone())
+                }
                 Role::Proposition => {
                     if cell_field(&text).truth_of(name).map_err(refuse)? {
                         state.props.insert(name.clone());
@@ -257,6 +299,11 @@ impl Rows {
                     state.stack.insert(name.clone(), cell_field(&text).value().map_err(refuse)?);
                 }
                 Role::Heap => state.heap = field::heap(&text).map_err(refuse)?,
+                Role::Compared => {
+                    let field = cell_field(&text);
+                    self.points.add(&text, &field, line);
+                    field.add_to(&mut state.fields, name.clone());
+                }
                 Role::Unknown => {
                     if name == "heap"
                         && let Ok(heap) = field::heap(&text)

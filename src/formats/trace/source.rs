@@ -90,7 +90,9 @@ impl Lines<'_> {
 
     /// What was skipped or assumed so far.
     pub(crate) fn warnings(&self) -> Vec<Diagnostic> {
-        self.doubts.warnings()
+        let mut warnings = self.doubts.warnings();
+        warnings.extend(self.rows.as_ref().and_then(|rows| rows.warning()));
+        warnings
     }
 }
 
