@@ -79,6 +79,9 @@ fn check_whole(
         .into());
     }
     let mut columns = columns(formula);
+    if trace.states.iter().any(|state| !state.fields.is_empty()) {
+        columns.expect_fields();
+    }
     let states: Vec<Cow<'_, State>> =
         trace.states.iter().map(|state| columns.bind(state)).collect::<Result<_, _>>()?;
     let (about_the_past, formula) = (formula.warning_about_the_past(), &observable(formula, budget)?);
@@ -118,6 +121,9 @@ fn check_lines(
         columns.trust_names();
     }
     while let Some(state) = lines.next_state()? {
+        if lines.is_at_empty_object() {
+            columns.expect_fields();
+        }
         match columns.bind(&state).map_err(Failure::from).and_then(|state| stream.read(&state)) {
             Ok(None) => {}
             Ok(Some(_)) => break,

@@ -1,12 +1,12 @@
 //! Gives flat fields the meaning that a formula's use of their names asks for.
 
 use crate::base::error::{Diagnostic, Error};
-use crate::model::comparison::{Comparison, refused};
+use crate::model::comparison::{Comparison, place_field, refused};
 use crate::model::field;
 use crate::model::field::Field;
 use crate::model::trace::State;
 use std::borrow::Cow;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// What a formula reads of a state.
 pub(crate) struct Columns {
@@ -21,7 +21,11 @@ pub(crate) struct Columns {
     /// The first state in which each name is null or empty.
     gaps: BTreeMap<String, usize>,
     unseen: Vec<String>,
+    /// These propositions stand in some state where only variables or a run's place do.
+    misplaced: BTreeSet<String>,
     saw_fields: bool,
+    /// The trace is known to be flat, so a field that a state lacks is null. A witness lists comparisons in `props`.
+    is_flat: bool,
     saw_loop: bool,
 }
 
@@ -46,7 +50,9 @@ impl Columns {
             states: 0,
             gaps: BTreeMap::new(),
             unseen,
+            misplaced: BTreeSet::new(),
             saw_fields: false,
+            is_flat: false,
             saw_loop: false,
         }
     }
@@ -54,6 +60,13 @@ impl Columns {
     /// One name for each thing that the formula reads. For a comparison, it is the likeliest column.
     pub(crate) fn names(&self) -> impl Iterator<Item = &String> {
         let compared = self.comparisons.iter().filter_map(|comparison| comparison.columns().next());
+        self.propositions.iter().chain(&self.variables).chain(compared)
+    }
+
+    /// Lists every field that the formula may read, whichever side of a comparison is its column.
+    pub(crate) fn possible_names(&self) -> impl Iterator<Item = &String> {
+        let compared =
+            self.comparisons.iter().flat_map(|comparison| comparison.columns().chain([&comparison.name]));
         self.propositions.iter().chain(&self.variables).chain(compared)
     }
 
@@ -89,6 +102,11 @@ impl Columns {
         self.unseen.clear();
     }
 
+    /// The trace is flat, even if its first states have no field.
+    pub(crate) fn expect_fields(&mut self) {
+        self.is_flat = true;
+    }
+
     pub(crate) fn uses(&self, name: &str) -> bool {
         self.names().any(|used| used == name)
     }
@@ -97,14 +115,22 @@ impl Columns {
     /// those two already stays.
     pub(crate) fn bind<'s>(&mut self, state: &'s State) -> Result<Cow<'s, State>, Error> {
         self.unseen.retain(|name| {
-            !state.props.contains(name) && !state.stack.contains_key(name) && !state.fields.contains_key(name)
+            let is_variable = state.stack.contains_key(name) && self.variables.contains(name);
+            !state.props.contains(name) && !is_variable && !state.fields.contains_key(name)
         });
+        for name in self.unseen.iter().filter(|&name| !self.variables.contains(name)) {
+            if state.stack.contains_key(name)
+                || state.ints.contains_key(name)
+                || place_field(state, name).is_some()
+            {
+                self.misplaced.insert(name.clone());
+            }
+        }
         let index = self.states;
         self.saw_fields |= !state.fields.is_empty();
         let mut compared = Vec::new();
         for comparison in &mut self.comparisons {
-            // A trace without fields, such as a witness, lists all that is true in `props`.
-            if comparison.holds(state, index)? && self.saw_fields {
+            if comparison.holds(state, index, self.is_flat || self.saw_fields)? {
                 compared.push(comparison.name.clone());
             }
         }
@@ -158,8 +184,14 @@ impl Columns {
     /// What looks like a slip, once every state has been bound.
     pub(crate) fn warnings(&self) -> Vec<Diagnostic> {
         let mut warnings = Vec::new();
-        if self.saw_fields {
-            for name in &self.unseen {
+        for name in &self.unseen {
+            if self.misplaced.contains(name) {
+                let warning = Error::input(format!(
+                    "the trace gives `{name}` a value, but not as a proposition, so it is false"
+                ))
+                .with_help("list a proposition in `props`, or give each state a flat field of that name");
+                warnings.push(warning.into_warning());
+            } else if self.saw_fields {
                 let warning = Error::input(format!("no state of the trace has `{name}`"))
                     .with_help("a proposition that a state lacks is false there; check the spelling");
                 warnings.push(warning.into_warning());

@@ -69,6 +69,8 @@ pub(crate) struct Comparison {
     saw_constant: bool,
     first_gap: Option<usize>,
     first_absence: Option<usize>,
+    /// The first state whose lack of the field did not count as null, since no state had shown any field yet.
+    first_bare: Option<usize>,
     /// The first value that is not of the constant's kind, where that is a number or a truth value.
     first_word: Option<usize>,
     /// The first word such as `NA` that was compared with null, and its state.
@@ -99,6 +101,7 @@ impl Comparison {
             saw_constant: false,
             first_gap: None,
             first_absence: None,
+            first_bare: None,
             first_word: None,
             first_near_null: None,
         })
@@ -109,8 +112,9 @@ impl Comparison {
         self.candidates.iter().map(|&side| &self.sides[side].text)
     }
 
-    /// Whether the comparison is true of the fields of the state with this index.
-    pub(crate) fn holds(&mut self, state: &State, index: usize) -> Result<bool, Error> {
+    /// Whether the comparison is true of the fields of the state with this index. Unless the trace `is_flat`, it may
+    /// be a witness, which lists all that is true in `props`.
+    pub(crate) fn holds(&mut self, state: &State, index: usize, is_flat: bool) -> Result<bool, Error> {
         let own = state.fields.get(&self.name);
         self.is_given |= own.is_some() || state.props.contains(&self.name);
         if self.is_given {
@@ -129,11 +133,20 @@ impl Comparison {
                 return Err(self.two_columns());
             }
         }
+        if self.column.is_none() && !self.is_variable {
+            let is_place = |&side: &usize| place_field(state, &self.sides[side].text).is_some();
+            self.column = self.candidates.iter().copied().find(is_place);
+        }
         let side = self.column.unwrap_or(self.candidates[0]);
-        let Some(field) = state.fields.get(&self.sides[side].text) else {
+        let place = self.column.and_then(|side| place_field(state, &self.sides[side].text));
+        let Some(field) = state.fields.get(&self.sides[side].text).or(place.as_ref()) else {
             // Like any proposition that a state lacks, it is false, unless it asks for just that.
             self.first_absence.get_or_insert(index);
-            return Ok(self.sides[1 - side].is_null() && self.when_missing(1 - side));
+            let asks_for_null = self.sides[1 - side].is_null() && self.when_missing(1 - side);
+            if asks_for_null && !is_flat {
+                self.first_bare.get_or_insert(index);
+            }
+            return Ok(asks_for_null && is_flat);
         };
         if self.is_ordering() && self.sides[1 - side].number.is_none() {
             let other = &self.sides[1 - side].text;
@@ -221,6 +234,12 @@ impl Comparison {
             warnings.push(Error::input(message).with_help(help).into_warning());
         };
         let when_missing = self.when_missing(1 - side);
+        if let Some(index) = self.first_bare.filter(|_| !self.is_given && !self.is_variable) {
+            warn(
+                format!("state {index} has no flat field, so `\"{name}\"` is a proposition that it lacks"),
+                &format!("to make it true there, write `\"{column}\": null`"),
+            );
+        }
         if self.is_given {
             if self.column.is_some() {
                 warn(
@@ -273,6 +292,12 @@ impl Comparison {
                     format!("`'{}'` equals every spelling of the number {number}", constant.text),
                     &format!("write {number}, without quotes"),
                 ),
+                Field::Text(word) if !self.saw_constant && side != self.candidates[0] => warn(
+                    format!(
+                        "the trace has no column `{word}`, so that is taken for a word, which `{column}` never has"
+                    ),
+                    "check the spelling and the letter case",
+                ),
                 Field::Text(word) if !self.saw_constant => warn(
                     format!("no state has the word `{word}` in `{column}`, of the {states} read"),
                     "check the spelling and the letter case",
@@ -281,6 +306,16 @@ impl Comparison {
             }
         }
         warnings
+    }
+}
+
+/// A program's run writes its place as flat fields, which a state keeps apart from the others.
+pub(super) fn place_field(state: &State, name: &str) -> Option<Field> {
+    match name {
+        "line" => state.line.map(|line| Field::Number(line as u64)),
+        "function" => state.function.as_deref().map(Field::from_text),
+        "file" => state.file.as_deref().map(Field::from_text),
+        _ => None,
     }
 }
 

@@ -149,3 +149,33 @@ fn a_point_among_decimal_commas_may_separate_thousands() {
         holds_in_silence(r#"G "n < 1000""#, trace);
     }
 }
+
+#[test]
+fn a_field_is_null_where_it_is_lacking_even_in_the_first_state() {
+    for trace in ["{}\n{\"e\": null}\n", r#"[{}, {"e": null}]"#] {
+        holds_in_silence(r#"G "e == null""#, trace);
+    }
+    let ran = check(r#"!"e == null""#, r#"{"props": []}"#);
+    assert!(ran.status == 0 && ran.err.contains("state 0 has no flat field"), "{}", ran.err);
+}
+
+#[test]
+fn the_place_of_a_run_can_be_compared() {
+    let state = r#"{"props": [], "stack": {}, "heap": {}, "line": 3, "function": "main", "file": "a.h"}"#;
+    holds_in_silence(r#""line == 3" & "line < 4" & "main == function" & "file == a.h""#, state);
+}
+
+#[test]
+fn a_value_that_the_formula_misses_is_named() {
+    for (formula, trace, warning) in [
+        ("G !err", "{\"tags\": [], \"err\": false}\n{\"tags\": [], \"err\": {\"code\": 5}}", "reads `err`"),
+        (r#"G "err == null""#, r#"[{"t": 0, "tags": [], "err": [1]}]"#, "reads `err`"),
+        ("finite", r#"{"meta": {}, "states": [{}], "loop_start": 0}"#, "`meta`, `loop_start`"),
+        ("!err", r#"{"stack": {"err": 1}}"#, "not as a proposition"),
+        ("!err", r#"{"ints": {"err": 1}}"#, "not as a proposition"),
+        (r#""event != pay""#, "pay,t\nship,1\n", "no column `event`"),
+    ] {
+        let ran = check(formula, trace);
+        assert!(ran.status == 0 && ran.err.contains(warning), "{formula}: {}", ran.err);
+    }
+}

@@ -126,3 +126,17 @@ fn a_header_that_could_be_a_state_is_pointed_out() {
         assert!(ran.err.contains("has values, but is taken for the header"), "{trace}{}", ran.err);
     }
 }
+
+#[test]
+fn a_data_frame_may_have_columns_called_as_the_parts_of_a_state() {
+    for (formula, trace) in [
+        ("stack & X !stack", r#"{"stack": {"0": 1, "1": 0}}"#),
+        ("p & x = 1", r#"{"props": {"0": ["p"]}, "stack": {"0": {"x": 1}}}"#),
+        ("p & !q", r#"{"columns": ["props"], "data": [[["p"]]]}"#),
+    ] {
+        let ran = piped(&format!("check --trace - -f '{formula}'"), trace);
+        assert_eq!((ran.status, &ran.err[..]), (0, ""), "{trace}");
+    }
+    let ran = piped("check --trace - -f emp", r#"{"Heap": {"0": "1->0"}}"#);
+    assert!(ran.err.contains("no column for the heap"), "{}", ran.err);
+}

@@ -69,7 +69,13 @@ impl Frame {
             return if rows.is_empty() { None } else { Some(Self::Values(rows)) };
         }
         let top = object(text).ok()?;
-        if top.keys().all(|key| PARTS.contains(&key.as_str())) {
+        // No variable is called `0`, so such keys under `stack` are the labels of rows.
+        let has_labels = |part: &str| {
+            let inner = top.get(part).and_then(|json| object(json.get()).ok());
+            inner.is_some_and(|inner| !inner.is_empty() && inner.keys().all(|key| is_ordinal(key)))
+        };
+        if top.keys().all(|key| PARTS.contains(&key.as_str())) && !has_labels("stack") && !has_labels("ints")
+        {
             return None;
         }
         if let Some(frame) = Self::split(&top).or_else(|| Self::table(&top)) {
@@ -129,10 +135,13 @@ impl Frame {
             Self::Values(rows) => headed(rows)?,
             Self::Labelled(top) => oriented(top, columns, doubts)?,
         };
-        if let Some(columns) = columns
-            && let Some(missing) = columns.missing(&names).next()
-        {
-            return Err(names::no_column(missing, &names, columns, ""));
+        if let Some(columns) = columns.filter(|_| !has_nested_states(&names, &rows)) {
+            if let Some(missing) = columns.missing(&names).next() {
+                return Err(names::no_column(missing, &names, columns, ""));
+            }
+            if columns.reads_heap && !names.iter().any(|name| name == "heap") {
+                doubts.lack_heap();
+            }
         }
         let keys: Vec<String> =
             names.iter().map(|name| serde_json::Value::from(&name[..]).to_string()).collect();
@@ -154,6 +163,14 @@ impl Frame {
         }
         Ok(Trace { states, ..Trace::default() })
     }
+}
+
+/// Whether the names are inside the cells of a column `props` or `stack`, so that no header lists them.
+fn has_nested_states(names: &[String], rows: &[Vec<Json>]) -> bool {
+    let is_nested = |(name, cell): (&String, &Json)| {
+        (name == "props" && cell.get().starts_with('[')) || (name == "stack" && cell.get().starts_with('{'))
+    };
+    rows.iter().any(|row| names.iter().zip(row).any(is_nested))
 }
 
 fn keys_of(objects: &[IndexMap<String, Json>]) -> Vec<String> {

@@ -4,11 +4,12 @@ use super::shape::{Nested, Shape};
 use crate::base::text::canonical_name;
 use crate::model::field::Field;
 use crate::model::trace::{State, Trace};
+use indexmap::IndexSet;
 use serde::de::{Deserialize, Deserializer, Error, IgnoredAny, MapAccess, SeqAccess};
 use std::collections::{BTreeMap, BTreeSet};
 
-/// What was read, and the first field in it that means nothing here.
-pub(super) struct Read<T>(pub(super) T, pub(super) Option<String>);
+/// What was read, and the fields in it that mean nothing here.
+pub(super) struct Read<T>(pub(super) T, pub(super) Vec<String>);
 
 fn first_time<T, E: Error>(earlier: Option<T>, key: &str) -> Result<(), E> {
     earlier.map_or(Ok(()), |_| Err(E::custom(format_args!("`{key}` is given twice"))))
@@ -96,7 +97,7 @@ struct StateFields {
     heap: Option<BTreeMap<u64, u64>>,
     ints: Option<BTreeMap<String, i32>>,
     flat: BTreeMap<String, Field>,
-    unknown: Option<String>,
+    unknown: Vec<String>,
 }
 
 /// Logs hold numbers such as `1e999` and half characters, which matter only if a formula names their field.
@@ -145,9 +146,7 @@ impl Nested for StateFields {
                     "`states` belongs to a whole trace, not to a state; write one JSON object with `states`",
                 ));
             }
-            (None, _) => {
-                self.unknown.get_or_insert_with(|| key.to_owned());
-            }
+            (None, _) => self.unknown.push(canonical_name(key).into_owned()),
         }
         Ok(())
     }
@@ -171,7 +170,7 @@ impl StateFields {
                 }
             }
             // The key `changes` only repeats for people what the next state holds.
-            self.unknown.take_if(|key| key == "changes");
+            self.unknown.retain(|key| key != "changes");
         }
         // Null stands for a part that is left out, unless the state is flat.
         let is_nested = self.props.is_some() || self.stack.is_some();
@@ -218,7 +217,7 @@ struct TraceFields {
     locations: Option<Option<u64>>,
     witness: Option<Option<Read<Trace>>>,
     result: Option<String>,
-    unknown: Option<String>,
+    unknown: IndexSet<String>,
 }
 
 impl Nested for TraceFields {
@@ -239,7 +238,7 @@ impl Nested for TraceFields {
                 Shape::Nested(()) => Err(Error::custom("expected one word for `result`")),
             },
             _ => {
-                self.unknown.get_or_insert_with(|| key.to_owned());
+                self.unknown.insert(key.to_owned());
                 map.next_value().map(|IgnoredAny| ())
             }
         }
@@ -260,7 +259,9 @@ impl TraceFields {
             }
             (None, None, None) => Err(E::custom("a trace needs `states`, or else one state on each line")),
             (Some(states), None, _) => {
-                let unknown = self.unknown.or_else(|| states.iter().find_map(|state| state.1.clone()));
+                let mut unknown = self.unknown;
+                unknown.extend(states.iter().flat_map(|state| state.1.iter().cloned()));
+                let unknown = unknown.into_iter().collect();
                 let states = states.into_iter().map(|state| state.0).collect();
                 let loop_start =
                     self.loop_start.flatten().map(|start| usize::try_from(start).unwrap_or(usize::MAX));

@@ -57,10 +57,7 @@ impl Rows {
                 if header.names.iter().any(|name| name == "heap") && !columns.uses("heap") {
                     roles.push((header.position("heap", columns)?, Role::Heap));
                 } else {
-                    doubts.add(
-                        "the table has no column for the heap, so every heap is empty",
-                        "add a column `heap`, with cells such as `1->2->0, 4->2` or `emp`",
-                    );
+                    doubts.lack_heap();
                 }
             }
         } else {

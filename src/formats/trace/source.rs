@@ -37,7 +37,7 @@ impl<'a> Source<'a> {
         if !reader.advance_past_blanks()? {
             return Err(Error::input("the trace is empty, but an interval has at least one state"));
         }
-        let (first, mut doubts) = (String::from_utf8_lossy(&reader.line).into_owned(), Doubts::default());
+        let (first, mut doubts) = (String::from_utf8_lossy(&reader.line).into_owned(), Doubts::new(columns));
         if !starts_json(&first) {
             foreign::refuse_text(&first)?;
             let rows = match (Rows::new(&mut reader, columns, &mut doubts), foreign::suspect(&first)) {
@@ -81,6 +81,11 @@ impl Lines<'_> {
 
     pub(crate) fn is_table(&self) -> bool {
         self.rows.is_some()
+    }
+
+    /// Whether the last state was `{}`, which is flat, though it has no field to show that.
+    pub(crate) fn is_at_empty_object(&self) -> bool {
+        self.reader.line.iter().filter(|byte| !byte.is_ascii_whitespace()).eq(b"{}")
     }
 
     /// Points an error at the state that was read last.
