@@ -3,7 +3,7 @@
 import json
 import math
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from ._errors import InputError
@@ -14,6 +14,8 @@ PARTS = frozenset(("props", "stack", "heap", "ints", "states"))
 DEEPEST = 8
 
 Pairs = Iterable[tuple[Any, Any]]
+# A table is the names of its columns, and its rows.
+Table = tuple[Sequence[Any], Iterable[Any]]
 
 
 def _is_a(value: object, module: str, name: str) -> bool:
@@ -65,8 +67,12 @@ def _nested(value: Any, depth: int = 0) -> str:
     return "[" + ", ".join(_nested(item, depth + 1) for item in value) + "]"
 
 
+def _cell(name: Any, value: Any) -> str:
+    return _nested(value) if name in PARTS else _scalar(value)
+
+
 def _fields(pairs: Pairs) -> str:
-    return _object((key, _nested(value) if key in PARTS else _scalar(value)) for key, value in pairs)
+    return _object((key, _cell(key, value)) for key, value in pairs)
 
 
 def state_json(state: Any) -> str:
@@ -82,7 +88,7 @@ def state_json(state: Any) -> str:
     )
 
 
-def _rows(frame: Any) -> Iterator[str]:
+def _pandas_table(frame: Any) -> Table:
     """Each column keeps its own type. An index with a name is a column too."""
     if frame.columns.nlevels > 1:
         raise InputError("the data frame has several levels of column names; give each column one name")
@@ -92,20 +98,39 @@ def _rows(frame: Any) -> Iterator[str]:
             columns.append((name, frame.index.get_level_values(level)))
     names = [name for name, _ in columns]
     values = [column.to_numpy() if column.dtype.kind == "f" else column for _, column in columns]
-    return (_fields(zip(names, row, strict=True)) for row in zip(*values, strict=True))
+    return names, zip(*values, strict=True)
+
+
+def _table(value: Any) -> Table | None:
+    if _is_a(value, "pandas", "DataFrame"):
+        return _pandas_table(value)
+    if _is_a(value, "polars", "DataFrame"):
+        return value.columns, value.iter_rows()
+    if _is_a(value, "numpy", "ndarray") and value.dtype.names and value.ndim == 1:
+        return value.dtype.names, value
+    return None
+
+
+def _array(items: Iterable[str]) -> str:
+    return "[\n" + ",\n".join(items) + "]"
 
 
 def _states(states: Any) -> str:
-    if _is_a(states, "pandas", "DataFrame"):
-        rows = _rows(states)
-    elif _is_a(states, "polars", "DataFrame"):
-        rows = map(state_json, states.iter_rows(named=True))
-    else:
-        rows = map(state_json, states)
-    return "[\n" + ",\n".join(rows) + "]"
+    if table := _table(states):
+        names, rows = table
+        return _array(_fields(zip(names, row, strict=True)) for row in rows)
+    return _array(map(state_json, states))
+
+
+def _split(names: Sequence[Any], rows: Iterable[Any]) -> str:
+    """This form has a header, so the reader can refuse a name that no column has."""
+    data = _array("[" + ", ".join(map(_cell, names, row)) + "]" for row in rows)
+    return _object([("columns", json.dumps([str(name) for name in names])), ("data", data)])
 
 
 def trace_json(trace: Any) -> str:
+    if table := _table(trace):
+        return _split(*table)
     if not isinstance(trace, Mapping):
         return _object([("states", _states(trace))])
     if _is_collection(trace.get("states")):

@@ -52,6 +52,16 @@ def test_a_table_is_a_trace_in_each_form(form):
     assert not pptl.check(FORMULA, form(frame()[::-1]))
 
 
+def test_a_name_that_no_column_has_is_refused():
+    for table in (frame(), frame().to_records()):
+        with pytest.raises(pptl.InputError, match="no column `rqe`"):
+            pptl.check("G !rqe", table)
+
+
+def test_a_table_may_hold_nested_states():
+    assert pptl.check("p & !q & x = 1", pd.DataFrame([{"props": ["p"], "stack": {"x": 1}}]))
+
+
 def test_a_monitor_takes_the_rows_of_a_table():
     table = frame()
     for rows in (table.itertuples(), (row for _, row in table.iterrows()), table.to_records()):
