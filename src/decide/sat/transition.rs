@@ -148,9 +148,13 @@ struct Costs<'a> {
 }
 
 impl<'a> Costs<'a> {
-    fn case(&self, cases: &'a [(Cube, GateId)]) -> Option<&'a (Cube, GateId)> {
+    /// A gate may have a case for each of very many letters, so each literal that is read counts as work.
+    fn case(&mut self, cases: &'a [(Cube, GateId)]) -> Option<&'a (Cube, GateId)> {
         cases.iter().find(|(cube, _)| {
-            cube.iter().all(|&(variable, value)| self.circuit.value_of_letter(variable) == value)
+            cube.iter().all(|&(variable, value)| {
+                self.computed += 1;
+                self.circuit.value_of_letter(variable) == value
+            })
         })
     }
 
