@@ -31,7 +31,7 @@ pub(super) struct Named {
 impl Proof {
     /// Proves the formula valid, or else unsatisfiable.
     pub(super) fn find(formula: &Formula, options: &Options, budget: &Arc<Budget>) -> Result<Self, Failure> {
-        let mut witnesses = 0;
+        let (mut witnesses, mut is_undecided) = (0, false);
         for (question, verdict) in [(&formula.negated(), "valid"), (formula, "unsatisfiable")] {
             let searched = picking::with_stable_variables(&normalized(question, budget)?, budget)?;
             let Some(scope) = choose_scope(question, &searched, options, budget)? else { break };
@@ -51,18 +51,22 @@ impl Proof {
                     return Ok(Self { verdict, picked, shapes });
                 }
                 Finding::Model(_) => witnesses += 1,
-                Finding::Undecided => {}
+                Finding::Undecided => is_undecided = true,
+                Finding::Inapplicable => {}
             }
         }
         let error = if witnesses == 2 {
             Error::input("this formula is neither valid nor unsatisfiable, so there is no proof to show")
                 .with_help("`valid` shows a counterexample, and `sat` a model")
         } else {
+            let cause = if is_undecided {
+                "they stop after a fixed effort, and know nothing of even or equal lengths, \
+                 `preds` and most quantifiers"
+            } else {
+                "they need `becomes` or `stable(heap)`, and no other quantifier over time"
+            };
             Error::input("shapes give no proof that this formula is valid, or that it is unsatisfiable")
-                .with_help(
-                    "they need `becomes` or `stable(heap)`, and no other quantifier over time; \
-                 `sat` and `valid` may still decide it",
-                )
+                .with_help(format!("{cause}; `sat` and `valid` may still decide it"))
         };
         Err(error.into())
     }

@@ -11,6 +11,7 @@ pub(crate) mod becomes;
 mod elimination;
 pub(crate) mod heap;
 pub(crate) mod links;
+pub(crate) mod opening;
 pub(crate) mod picking;
 mod side;
 mod view;

@@ -15,7 +15,7 @@ pub(crate) use product::Product;
 
 use crate::base::budget::{Budget, Failure, Outcome};
 use crate::base::options::Options;
-use crate::isomorphism::steps::observable;
+use crate::isomorphism::steps::{observable, opening};
 use crate::model::trace::Trace;
 use crate::syntax::{Formula, Tree};
 use product::Ending;
@@ -35,6 +35,8 @@ pub(crate) enum Finding<T> {
     /// A model of the original formula, which has been evaluated.
     Model(Trace),
     Undecided,
+    /// The formula does not say what becomes of the heap, or has another quantifier over time.
+    Inapplicable,
 }
 
 /// What is asked of the shapes.
@@ -47,8 +49,7 @@ pub(crate) struct Inquiry<'a> {
     pub(crate) options: &'a Options,
 }
 
-/// Adds the states that it reaches to `explored`. It leaves a formula undecided that does not say what becomes of the
-/// heap, or has another quantifier over time.
+/// Adds the states that it reaches to `explored`.
 pub(crate) fn decide<T>(
     inquiry: &Inquiry<'_>,
     budget: &Arc<Budget>,
@@ -57,12 +58,13 @@ pub(crate) fn decide<T>(
 ) -> Result<Finding<T>, Failure> {
     let Formula { mut tree, root, .. } = observable(inquiry.searched, budget)?;
     if tree.quantifies_over_time(root) || !tree.has_step(root) || !tree.reads_heap(root) {
-        return Ok(Finding::Undecided);
+        return Ok(Finding::Inapplicable);
     }
     let found = budget.attempt_and_forget(FUEL, || {
+        let root = opening::opened(&mut tree, root, budget)?;
         let (atoms, labelled) = lowered(&mut tree, root, inquiry.options, budget)?;
         if !atoms.change_the_heap() {
-            return Ok(Finding::Undecided);
+            return Ok(Finding::Inapplicable);
         }
         let (mut product, witnesses) =
             (Product::new(&atoms, labelled), Witnesses::new(&atoms, &tree, inquiry, budget));
