@@ -10,7 +10,7 @@ use crate::base::error::Error;
 use crate::base::options::{Alphabet, Optimize, Options};
 use crate::decide::trace::{confirm, holds};
 use crate::isomorphism::steps::links::{self, Pair};
-use crate::isomorphism::steps::{self, heap, picking};
+use crate::isomorphism::steps::{self, heap, picking, weakening};
 use crate::isomorphism::{Isomorphism, choose_scope};
 use crate::model::claim::{Census, Evidence, Scope};
 use crate::model::trace::Trace;
@@ -73,7 +73,7 @@ pub(super) fn find_model_by(
             let inquiry = Inquiry { original: formula, searched: &picked, locations, options };
             shapes::decide(&inquiry, budget, &mut finder.statistics.explored, |_, _| ())?
         }
-        _ => Finding::Undecided,
+        _ => Finding::Inapplicable,
     };
     let may_use_fewer = options.alphabet == Alphabet::Atoms || options.locations.is_none();
     // A `becomes` is spelt out by quantifiers over time.
@@ -122,11 +122,11 @@ impl Finder<'_> {
         let end = budget.ticks().saturating_add(effort);
         let left = || end.saturating_sub(budget.ticks());
         let observable = steps::observable(formula, budget)?;
-        let is_abstractable = !observable.tree.quantifies_over_time(observable.root);
-        budget.suspect(if is_abstractable { Cost::HeapSteps } else { Cost::QuantifiersOverTime });
+        let has_quantifier = observable.tree.quantifies_over_time(observable.root);
+        budget.suspect(if has_quantifier { Cost::QuantifiersOverTime } else { Cost::HeapSteps });
         let mut abstraction = None;
-        if is_abstractable && self.options.alphabet == Alphabet::Atoms {
-            abstraction = Some(heap::with_frame_lemmas(&observable, budget)?);
+        if self.options.alphabet == Alphabet::Atoms {
+            abstraction = Some(heap::with_frame_lemmas(&weakening::weakened(observable, budget)?, budget)?);
         }
         let constants = formula.tree.vocabulary(formula.root).constants;
         let mut least = constants.into_iter().max().unwrap_or(1).min(scope.locations);

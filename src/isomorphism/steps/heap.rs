@@ -3,7 +3,7 @@
 use crate::base::budget::{Budget, Outcome, deep, entry_bytes};
 use crate::base::collections::FxMap;
 use crate::syntax::{
-    Binary, Extent, Formula, Junction, Node, NodeId, Quantifier, Relation, Term, Tree, Unary,
+    Binary, Extent, Formula, Junction, Name, Node, NodeId, Quantifier, Relation, Term, Tree, Unary,
 };
 use std::convert::Infallible;
 
@@ -54,8 +54,12 @@ fn wrap(tree: &mut Tree, id: NodeId, budget: &Budget, known: &mut FxMap<NodeId, 
 pub(crate) fn with_frame_lemmas(formula: &Formula, budget: &Budget) -> Outcome<Formula> {
     let mut tree = formula.tree.clone();
     let (mut keep_old, mut add_none, mut lemmas) = (Vec::new(), Vec::new(), Vec::new());
-    for atom in tree.atoms(formula.root) {
+    let (atoms, mut instances) = (tree.atoms(formula.root), Vec::new());
+    for &atom in &atoms {
         if let Node::HeapStep(step) = tree[atom] {
+            if !tree.is_same_heap(step) {
+                instances.extend(instance_lemmas(&mut tree, atom, step, &atoms, budget)?);
+            }
             for (links, now, later) in [(&mut keep_old, true, false), (&mut add_none, false, true)] {
                 if let Some(truth) = forbids_link(&tree, step, now, later) {
                     links.push(if truth { atom } else { tree.not(atom) });
@@ -76,10 +80,71 @@ pub(crate) fn with_frame_lemmas(formula: &Formula, budget: &Budget) -> Outcome<F
     }
     let is_same = vec![tree.join(Junction::Or, keep_old), tree.join(Junction::Or, add_none)];
     let (is_same, lemmas) = (tree.join(Junction::And, is_same), tree.join(Junction::And, lemmas));
-    let frame = tree.add(Node::Binary(Binary::Implies, is_same, lemmas));
+    instances.insert(0, tree.add(Node::Binary(Binary::Implies, is_same, lemmas)));
+    let frame = tree.join(Junction::And, instances);
     let frame = tree.add(Node::Unary(Unary::Keep, frame));
     let root = tree.join(Junction::And, vec![formula.root, frame]);
     Ok(with_opaque_becomes(Formula::new(tree, root)))
+}
+
+/// What a heap step says of the terms in the formula's own atoms. It speaks of fixed values, so the terms must stay.
+///
+/// With the atom `alloc(x)`, the step `forall v: alloc(v) -> wX alloc(v)` and `next(x) = x` give
+/// `alloc(x) -> wX alloc(x)`.
+fn instance_lemmas(
+    tree: &mut Tree,
+    letter: NodeId,
+    step: NodeId,
+    atoms: &[NodeId],
+    budget: &Budget,
+) -> Outcome<Vec<NodeId>> {
+    let Node::Quantified(quantifier, ..) = tree[step] else { return Ok(Vec::new()) };
+    let (mut body, mut bound) = (step, Vec::new());
+    while let Node::Quantified(same, name, inner) = tree[body]
+        && same == quantifier
+    {
+        // The atoms may have free variables of the same names.
+        let fresh = tree.fresh_name("v");
+        bound.push(fresh);
+        body = tree.replace(inner, name, Term::Variable(fresh), budget)?;
+    }
+    let (parts, mut lemmas) = (tree.subformulas(body), Vec::new());
+    // An inner quantifier might capture a term.
+    if parts.iter().any(|&part| matches!(tree[part], Node::Quantified(..))) {
+        return Ok(lemmas);
+    }
+    for &part in &parts {
+        for &atom in atoms {
+            budget.tick()?;
+            let value = |&name: &Name| {
+                let mut pairs = tree[part].terms().zip(tree[atom].terms());
+                pairs.find(|pair| pair.0 == Term::Variable(name)).map(|pair| (name, pair.1))
+            };
+            let Some(values) = bound.iter().map(value).collect::<Option<Vec<_>>>() else { continue };
+            let put = |tree: &mut Tree, id: NodeId| {
+                values.iter().try_fold(id, |id, &(name, value)| tree.replace(id, name, value, budget))
+            };
+            if tree.has_step(atom) || !tree.reads_heap(atom) || put(tree, part)? != atom {
+                continue;
+            }
+            let instance = put(tree, body)?;
+            let (premise, conclusion) =
+                if quantifier == Quantifier::Forall { (letter, instance) } else { (instance, letter) };
+            let mut premises = vec![premise];
+            for (_, value) in values {
+                if let Term::Variable(name) = value {
+                    premises.push(tree.add(Node::Relation(
+                        Relation::Equal,
+                        Term::Variable(name.next()),
+                        value,
+                    )));
+                }
+            }
+            let premises = tree.join(Junction::And, premises);
+            lemmas.push(tree.add(Node::Binary(Binary::Implies, premises, conclusion)));
+        }
+    }
+    Ok(lemmas)
 }
 
 /// Makes a heap step of each atom that has a `becomes`, so that a theory leaves its letter free. The atom is wrapped

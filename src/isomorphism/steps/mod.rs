@@ -15,6 +15,7 @@ pub(crate) mod opening;
 pub(crate) mod picking;
 mod side;
 mod view;
+pub(crate) mod weakening;
 
 use crate::base::budget::{Budget, Outcome, deep, entry_bytes};
 use crate::base::collections::FxMap;
