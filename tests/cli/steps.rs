@@ -190,6 +190,8 @@ fn where_shapes_show_no_proof_they_say_why() {
     let explain = |formula| piped("explain --stage shapes", formula);
     explain("x |-> 0 becomes emp").refuses(2, "there is no proof to show");
     explain("G emp -> emp").refuses(2, "they need `becomes` or `stable(heap)`");
+    explain("stable(x, heap) & preds(x) = 1 -> G (preds(x) = 1)")
+        .refuses(2, "know nothing of even or equal lengths");
 }
 
 #[test]
@@ -198,4 +200,85 @@ fn shapes_are_drawn_with_a_path_as_one_arrow() {
     assert!(ran.out.contains(r#"[penwidth=2.5, label="2+ links"]"#), "{}", ran.out);
     assert!(ran.out.contains(r#"label="h = t""#), "{}", ran.out);
     assert!(ran.out.contains(r#"label="valid for every number of locations"#), "{}", ran.out);
+}
+
+/// The result, and whether it is bounded.
+fn verdict(command: &str, formula: &str) -> (String, bool) {
+    let found = &piped(&format!("{command} --json"), formula).json()[0];
+    (found["result"].as_str().unwrap().to_owned(), found["bounded"] == true)
+}
+
+#[test]
+fn shapes_follow_an_exists_around_or_in_a_becomes() {
+    let steps = "let walk = skip & c ~> next(c) & (emp becomes emp) in
+        let delete = skip & next(c) = c & (exists m, n: (c |-> m # m |-> n becomes c |-> n)) in
+        let insert = skip & next(c) = c & (exists n: (c |-> n becomes exists m: c |-> m # m |-> n)) in
+        let start = stable(h) & ls(h, 0) & c = h in";
+    for (claim, result) in [
+        ("start & (walk | delete)* -> G ls(h, 0) & finite", "valid"),
+        ("start & (walk | insert)* -> G ls(h, 0)", "valid"),
+        ("start & delete* -> !len(20)", "invalid"),
+        ("start & insert* -> !len(20)", "invalid"),
+        ("ls(c, 0) & keep(exists n: (c |-> n becomes emp) & next(c) = n) -> finite", "valid"),
+        ("keep((exists a: a |-> -) becomes emp) -> finite", "valid"),
+        ("keep((exists n, m: c |-> m # m |-> n) becomes c |-> 0) -> finite", "valid"),
+        // Each state and each quantifier has a value of its own.
+        ("(exists a: (a |-> 0 becomes a |-> 0)) & (exists a: (a |-> a becomes a |-> a)) -> false", "invalid"),
+        ("keep(exists a: (a |-> - becomes emp)) -> !len(3)", "invalid"),
+    ] {
+        assert_eq!(verdict("valid", &format!("{steps} {claim}")), (result.to_owned(), false), "{claim}");
+    }
+    for formula in [
+        "!(exists a: (a |-> - becomes emp)) & (c |-> - becomes emp)",
+        "!((exists a: a |-> -) becomes emp) & (c |-> - becomes emp)",
+    ] {
+        assert_eq!(verdict("sat --locations 2", formula).0, "unsatisfiable", "{formula}");
+    }
+}
+
+#[test]
+fn a_state_that_ends_one_piece_and_starts_another_has_two_values_for_an_exists() {
+    let formula = "let p = exists a: (a = c & !(next(c) = next(c))) | (a != c & (a |-> 0 becomes emp)) in
+        (empty & p) ; (p & (d |-> 0 becomes emp))";
+    assert_eq!(verdict("sat", formula).0, "satisfiable");
+}
+
+#[test]
+fn a_formula_that_is_false_without_its_quantifiers_over_time_is_false_for_every_size() {
+    for formula in [
+        "(alloc(0)) prj stable(heap)",
+        "(x |-> 0 # x |-> 0) prj (emp becomes emp)",
+        "(forall v: F (x = v)) & stable(y) & y = 0 & F (y != 0)",
+    ] {
+        assert_eq!(verdict("sat", formula), ("unsatisfiable".to_owned(), false), "{formula}");
+    }
+    for wrapped in
+        ["!q", "q -> false", "q <-> false", "q xor true", "halt(q) & more", "!(q ; true)", "X Y !q"]
+    {
+        let formula = format!("let q = forall v: F (x = v) in {wrapped}");
+        assert_eq!(verdict("sat --locations 1", &formula).0, "satisfiable", "{formula}");
+    }
+}
+
+#[test]
+fn the_fixed_effort_ends_where_a_projection_has_a_case_for_each_letter() {
+    let ran = piped("sat --json --timeout 600", "(forall v: alloc(v)) prj stable(heap)");
+    assert_eq!(ran.results(), ["unsatisfiable"]);
+}
+
+#[test]
+fn a_quantified_frame_holds_of_the_variables_that_stay() {
+    let frame = "keep(forall a, b: a != x -> (a ~> b <-> X (a ~> b)))";
+    for (claim, result) in [
+        ("stable(x, y, z) & x != y & y ~> z -> G (y ~> z)", "valid"),
+        ("stable(x, a, b) & x != b & b ~> a -> G (b ~> a)", "valid"),
+        ("stable(x, y, z) & y ~> z -> G (y ~> z)", "invalid"),
+        ("stable(x, y) & x != y & y ~> z -> G (y ~> z)", "invalid"),
+        ("stable(x, z) & G (x != y) & y ~> z -> G (y ~> z)", "invalid"),
+    ] {
+        let (found, is_bounded) = verdict("valid", &format!("{frame} & {claim}"));
+        assert!(found == result && (result == "invalid" || !is_bounded), "{claim}");
+    }
+    let gone = "stable(x) & alloc(x) & X !alloc(x) -> exists v: alloc(v) & X !alloc(v)";
+    assert_eq!(verdict("valid", &format!("G ({gone})")), ("valid".to_owned(), false));
 }
