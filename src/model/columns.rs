@@ -91,6 +91,12 @@ impl Columns {
         names
     }
 
+    /// Whether every comparison that may read the column has a number on its other side.
+    pub(crate) fn is_measured(&self, column: &str) -> bool {
+        let mut readers = self.comparisons.iter().filter(|own| own.columns().any(|name| name == column));
+        readers.all(Comparison::has_number)
+    }
+
     /// Lists the variables that the formula compares with the variable `name`.
     pub(crate) fn equated_with(&self, name: &str) -> impl Iterator<Item = &String> {
         let sides = self.equated.iter().flat_map(|[left, right]| [(left, right), (right, left)]);
@@ -208,9 +214,7 @@ impl Columns {
             let warning = Error::input(format!("`{name}` is null or empty, first in state {index}"));
             warnings.push(warning.with_help(help).into_warning());
         }
-        warnings.extend(
-            self.comparisons.iter().flat_map(|comparison| comparison.warnings(self.saw_fields, self.states)),
-        );
+        warnings.extend(self.comparisons.iter().flat_map(|comparison| comparison.warnings(self.states)));
         if self.saw_loop {
             let warning = Error::input("`loop` is read as a field of a state, so it makes no loop")
                 .with_help("for an infinite trace, write one JSON object with `states` and `loop`");

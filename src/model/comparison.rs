@@ -73,6 +73,8 @@ pub(crate) struct Comparison {
     first_bare: Option<usize>,
     /// The first value that is not of the constant's kind, where that is a number or a truth value.
     first_word: Option<usize>,
+    /// The first value whose writer may have rounded the constant to it, and its state.
+    first_rounded: Option<(usize, String)>,
     /// The first word such as `NA` that was compared with null, and its state.
     first_near_null: Option<(usize, String)>,
 }
@@ -103,6 +105,7 @@ impl Comparison {
             first_absence: None,
             first_bare: None,
             first_word: None,
+            first_rounded: None,
             first_near_null: None,
         })
     }
@@ -110,6 +113,10 @@ impl Comparison {
     /// The names that its column may have, the likelier first.
     pub(crate) fn columns(&self) -> impl Iterator<Item = &String> {
         self.candidates.iter().map(|&side| &self.sides[side].text)
+    }
+
+    pub(crate) fn has_number(&self) -> bool {
+        self.sides.iter().any(|side| side.number.is_some())
     }
 
     /// Whether the comparison is true of the fields of the state with this index. Unless the trace `is_flat`, it may
@@ -199,12 +206,25 @@ impl Comparison {
             return Ok(self.when_equal(is_equal));
         };
         let Some(own) = field.number() else {
-            if self.is_ordering() || field.is_ambiguous_number() {
+            if field.is_ambiguous_number() {
+                let [decimal, whole] = [".", ""].map(|mark| field.to_string().replace(',', mark));
+                return Err(format!(
+                    "`{field}` may have decimals or a thousands separator; write `{decimal}` or `{whole}`"
+                ));
+            }
+            if self.is_ordering() {
                 return Err(field.instead_of(&format!("a number for `\"{}\"`", self.name)));
             }
             self.first_word.get_or_insert(index);
             return Ok(self.when_equal(false));
         };
+        if let Field::Text(text) = field
+            && self.first_rounded.is_none()
+            && own != *number
+            && may_be_written_as(&constant.text, text)
+        {
+            self.first_rounded = Some((index, text.clone()));
+        }
         Ok(self.holds_if.contains(&if side == 0 { own.compare(number) } else { number.compare(&own) }))
     }
 
@@ -224,8 +244,8 @@ impl Comparison {
         .with_help(help)
     }
 
-    /// What looks like a slip, after so many `states`. `is_flat` says that some state had fields.
-    pub(crate) fn warnings(&self, is_flat: bool, states: usize) -> Vec<Diagnostic> {
+    /// What looks like a slip, after so many `states`.
+    pub(crate) fn warnings(&self, states: usize) -> Vec<Diagnostic> {
         let name = &self.name;
         let side = self.column.unwrap_or(self.candidates[0]);
         let (column, constant) = (&self.sides[side].text, &self.sides[1 - side]);
@@ -234,7 +254,7 @@ impl Comparison {
             warnings.push(Error::input(message).with_help(help).into_warning());
         };
         let when_missing = self.when_missing(1 - side);
-        if let Some(index) = self.first_bare.filter(|_| !self.is_given && !self.is_variable) {
+        if let Some(index) = self.first_bare.filter(|_| self.column.is_some()) {
             warn(
                 format!("state {index} has no flat field, so `\"{name}\"` is a proposition that it lacks"),
                 &format!("to make it true there, write `\"{column}\": null`"),
@@ -258,8 +278,13 @@ impl Comparison {
                     format!("`\"{name}\"` finds nothing to compare, since it reads only flat fields"),
                     &format!("give each state a field `{column}` of its own, outside `stack` and `ints`"),
                 );
-            } else if is_flat {
-                warn(format!("no state of the trace has `{column}`"), "check the spelling");
+            } else if states > 0 {
+                warn(
+                    format!("no state of the trace has `{column}`"),
+                    &format!(
+                        "check the spelling; `\"{name}\"` needs a flat field of that name, or to be listed in `props`"
+                    ),
+                );
             }
         } else if let Some((index, word)) = &self.first_near_null {
             warn(
@@ -277,6 +302,17 @@ impl Comparison {
                 warn(
                     format!("`{column}` is missing, first in state {index}"),
                     &format!("`\"{name}\"` is false there; give it a value in every state"),
+                );
+            }
+            if let Some((index, text)) = &self.first_rounded {
+                warn(
+                    format!(
+                        "`{text}` in `{column}` may be {} after rounding, first in state {index}",
+                        constant.text
+                    ),
+                    &format!(
+                        "`\"{name}\"` takes the two to differ; write the shortest digits that are exact"
+                    ),
                 );
             }
             if let Some(index) = self.first_word {
@@ -307,6 +343,26 @@ impl Comparison {
         }
         warnings
     }
+}
+
+/// Whether a program may have written the number `constant` as `cell`: with every digit of the nearest binary
+/// fraction, as NumPy does, or without its last whole digits, as a spreadsheet does.
+fn may_be_written_as(constant: &str, cell: &str) -> bool {
+    /// A binary fraction is told from its neighbours by so many digits.
+    const ALL_DIGITS: usize = 17;
+    if cell.len() <= ALL_DIGITS && !cell.contains('E') {
+        return false;
+    }
+    let float = |text: &str| text.replace(',', ".").parse::<f64>().ok();
+    let (mantissa, exponent) = cell.split_once(['e', 'E']).unwrap_or((cell, "0"));
+    let (Some(constant), Some(value), Some((_, decimals))) =
+        (float(constant), float(cell), mantissa.split_once(['.', ',']))
+    else {
+        return false;
+    };
+    let places = decimals.len();
+    let lacks_units = places < ALL_DIGITS && exponent.parse().is_ok_and(|exponent: usize| exponent > places);
+    constant == value || (lacks_units && float(&format!("{constant:.places$e}")) == Some(value))
 }
 
 /// A program's run writes its place as flat fields, which a state keeps apart from the others.

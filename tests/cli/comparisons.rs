@@ -88,6 +88,12 @@ fn doubt_draws_a_warning() {
         (r#"G "ok != false""#, "ok\n1\nfailed\n", "no truth value, first in state 1"),
         (r#"!"m > 1""#, r#"{"n": 2}"#, "no state of the trace has `m`"),
         (r#"!"x > 1""#, r#"{"stack": {"x": 2}}"#, "only flat fields"),
+        (r#"G !"n > 5""#, r#"{"props": ["a"]}"#, "no state of the trace has `n`"),
+        (r#""n > 0.1""#, "n\n1.000000000000000056e-01\n", "may be 0.1 after rounding"),
+        (r#""n > 123456789012""#, "n\n1.23457E+11\n", "after rounding"),
+        (r#""n < 2""#, "t;n\n0;1,125\n", "may separate thousands"),
+        (r#"G "n < 4""#, "t,n\n0,1\n1,2\n,3\n", "line 4 looks like a row of totals"),
+        (r#"G "n < 4""#, "t,n\n0,1\n1,2\nMittel,1.5\n", "line 4 looks like a row of totals"),
         ("G !err", r#"[{"err": false}, {"err": null}]"#, "null or empty, first in state 1"),
         ("G !err", "t,err\n0,0\n1,\n", "null or empty, first in state 1"),
     ] {
@@ -112,7 +118,8 @@ fn the_advice_of_each_refusal_works() {
     }
     check(r#"G "n > 0""#, "t,n\n0,1\n1,fast\n").refuses(2, "1,fast");
     check(r#"G "n > 0""#, r#"[{"n": 1}, {"n": "fast"}]"#).refuses(2, "state 1: in the field `n`");
-    check(r#""n == 1""#, "t;n\n0;1,000\n").refuses(2, "thousands separator");
+    check(r#""n == 1""#, "t\tn\n0\t1,000\n").refuses(2, "separator; write `1.000` or `1000`");
+    check(r#""n <> 1""#, "n\n2\n").refuses(2, "a comparison has one of the signs");
 }
 
 #[test]
@@ -155,7 +162,7 @@ fn a_field_is_null_where_it_is_lacking_even_in_the_first_state() {
     for trace in ["{}\n{\"e\": null}\n", r#"[{}, {"e": null}]"#] {
         holds_in_silence(r#"G "e == null""#, trace);
     }
-    let ran = check(r#"!"e == null""#, r#"{"props": []}"#);
+    let ran = check(r#"!"e == null" & F "e == 1""#, "{\"props\": []}\n{\"e\": 1}");
     assert!(ran.status == 0 && ran.err.contains("state 0 has no flat field"), "{}", ran.err);
 }
 
@@ -178,4 +185,15 @@ fn a_value_that_the_formula_misses_is_named() {
         let ran = check(formula, trace);
         assert!(ran.status == 0 && ran.err.contains(warning), "{formula}: {}", ran.err);
     }
+}
+
+#[test]
+fn numbers_that_are_certain_draw_no_warning() {
+    holds_in_silence(r#""n == 1.125" & F "n == 0.5""#, "t;n\n0;1,125\n1;0,5\n");
+    holds_in_silence(r#""n == '1,125'""#, "t;n\n0;1,125\n");
+    holds_in_silence(r#"G "n > 0.1""#, "t,n\n0,2.000000000000000111e-01\n1,1.23457E+11\nx,1\n3,1\n");
+    holds_in_silence(
+        r#""n == inf" & "m < 0" & "s == Infinity_""#,
+        r#"{"n": Infinity, "m": -Infinity, "s": "Infinity_"}"#,
+    );
 }

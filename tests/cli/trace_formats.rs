@@ -81,6 +81,7 @@ fn what_is_assumed_draws_a_warning() {
         ("req,x,t\n1,3\n0,0,1\n", "too few cells"),
         ("t,req,x\na,1,3\nTotal,0,0\n", "row of totals"),
         ("req,x\n1,1,3\n2,0,0\n", "row name"),
+        ("req,x\n0,1,3\n1,0,0\n", "row name"),
         ("req\tx\n1\t3\n0\t0\n\t\n", "line 4 is a blank row"),
         ("req\tx\n\t\n1\t3\n0\t0\n", "line 2 is a blank row"),
         ("t,req,x,note\na,1,3,\nb,0,0,2,\n", "line 3 has more cells"),

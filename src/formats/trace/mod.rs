@@ -14,6 +14,7 @@ mod rows;
 mod shape;
 mod source;
 mod table;
+mod totals;
 
 pub(crate) use source::{Lines, Source};
 

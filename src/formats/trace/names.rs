@@ -15,5 +15,11 @@ pub(super) fn no_column(name: &str, names: &[String], columns: &Columns, more: &
             "; if `{name}` is a value, put the whole comparison in double quotes, as in `\"{column} == {name}\"`"
         ));
     }
+    if name.contains(['<', '>', '=']) {
+        help.push_str(
+            "; a comparison has one of the signs `==`, `!=`, `<`, `<=`, `>` and `>=`, so join two as in \
+             `\"n > 1\" & \"n < 5\"`, and put a word with such a sign in single quotes",
+        );
+    }
     Error::input(format!("the trace has no column `{name}`")).with_help(help + more)
 }

@@ -6,6 +6,7 @@ use super::header::Header;
 use super::line_reader::LineReader;
 use super::marks::{comment, is_rule};
 use super::points::Points;
+use super::totals::Totals;
 use crate::base::error::{Diagnostic, Error};
 use crate::model::columns::Columns;
 use crate::model::field;
@@ -20,6 +21,8 @@ enum Role {
     Proposition,
     Variable,
     Heap,
+    /// The column is compared, and only with numbers.
+    Measured,
     Compared,
     /// There is no formula to say.
     Unknown,
@@ -30,6 +33,7 @@ pub(super) struct Rows {
     cells: Cells,
     roles: Vec<(usize, Role)>,
     points: Points,
+    totals: Totals,
     has_rows: bool,
     /// Whether each row starts with a name that has no column in the header, as R writes it.
     has_row_names: bool,
@@ -51,7 +55,8 @@ impl Rows {
                 roles.push((header.position(name, columns)?, Role::Variable));
             }
             for name in columns.compared(&header.names) {
-                roles.push((header.position(name, columns)?, Role::Compared));
+                let role = if columns.is_measured(name) { Role::Measured } else { Role::Compared };
+                roles.push((header.position(name, columns)?, role));
             }
             if columns.reads_heap {
                 if header.names.iter().any(|name| name == "heap") && !columns.uses("heap") {
@@ -65,12 +70,20 @@ impl Rows {
             roles.extend(named.map(|index| (index, Role::Unknown)));
         }
         let (cells, points) = (Cells::new(header.delimiter), Points::new(header.delimiter));
-        Ok(Self { cells, header, roles, points, has_rows: false, has_row_names: false })
+        Ok(Self {
+            cells,
+            header,
+            roles,
+            points,
+            totals: Totals::default(),
+            has_rows: false,
+            has_row_names: false,
+        })
     }
 
-    /// Gives the doubt that a later row could still remove.
-    pub(super) fn warning(&self) -> Option<Diagnostic> {
-        self.points.warning()
+    /// Gives the doubts that a later row could still remove.
+    pub(super) fn warnings(&self) -> impl Iterator<Item = Diagnostic> {
+        self.points.warning().into_iter().chain(self.totals.warning())
     }
 
     /// Whether any text at all would have passed for this table.
@@ -118,6 +131,8 @@ impl Rows {
                 self.has_row_names = self.starts_with_name(is_quoted, lines, doubts)?;
             }
             self.report_shape(lines, doubts);
+            let reads_first = !self.has_row_names && self.roles.iter().any(|&(index, _)| index == 0);
+            self.totals.add(&self.cells, lines.number, reads_first);
             return self.state(lines.number).map(Some).map_err(|error| lines.blame(error));
         }
         if self.has_rows {
@@ -176,9 +191,16 @@ impl Rows {
         if is_quoted && self.cells.get(0) == "1" && !lines.line.ends_with(b"\"") {
             return Ok(true);
         }
-        let second = [b'2', self.cells.delimiter];
-        let has_names = is_quoted
-            || (self.cells.get(0) == "1" && lines.peek()?.is_some_and(|next| next.starts_with(&second)));
+        // R counts rows from 1 and pandas from 0. In a single column, `0,5` is likelier a number.
+        let second = match &self.cells.get(0)[..] {
+            "0" if width > 1 => Some([b'1', self.cells.delimiter]),
+            "1" => Some([b'2', self.cells.delimiter]),
+            _ => None,
+        };
+        let has_names = match second {
+            Some(second) if !is_quoted => lines.peek()?.is_some_and(|next| next.starts_with(&second)),
+            _ => is_quoted,
+        };
         if has_names {
             doubts.add(
                 "the rows have one cell more than the header, so the first is taken for a row name",
@@ -212,17 +234,6 @@ impl Rows {
             doubts.add(
                 format_args!("line {number} looks like a rule across the table, but is read as a state"),
                 "remove the rule",
-            );
-        }
-        let label =
-            (0..length).map(|index| self.cells.get(index)).find(|cell| !cell.is_empty()).unwrap_or_default();
-        if ["total", "totals", "grand total", "sum"]
-            .iter()
-            .any(|word| label.trim_end_matches(':').eq_ignore_ascii_case(word))
-        {
-            doubts.add(
-                format_args!("line {number} looks like a row of totals, but is read as a state"),
-                "remove the line if it is no state",
             );
         }
         // Where files are joined, a later header may differ by a byte-order mark, by quotes or by padding.
@@ -284,7 +295,7 @@ impl Rows {
                 (&self.header.names[index], self.cells.get(index + usize::from(self.has_row_names)));
             let refuse = |problem| Error::input(format!("in column {}, `{name}`, {problem}", index + 1));
             match role {
-                Role::Proposition | Role::Compared if text.is_empty() => {
+                Role::Proposition | Role::Measured | Role::Compared if text.is_empty() => {
                     Field::Null.add_to(&mut state.fields, name.clone())
                 }
                 Role::Proposition => {
@@ -296,11 +307,10 @@ impl Rows {
                     state.stack.insert(name.clone(), cell_field(&text).value().map_err(refuse)?);
                 }
                 Role::Heap => state.heap = field::heap(&text).map_err(refuse)?,
-                Role::Compared => {
-                    let field = cell_field(&text);
-                    self.points.add(&text, &field, line);
-                    field.add_to(&mut state.fields, name.clone());
+                Role::Measured => {
+                    self.points.read(&text, cell_field(&text), line).add_to(&mut state.fields, name.clone());
                 }
+                Role::Compared => cell_field(&text).add_to(&mut state.fields, name.clone()),
                 Role::Unknown => {
                     if name == "heap"
                         && let Ok(heap) = field::heap(&text)

@@ -96,15 +96,15 @@ impl Lines<'_> {
     /// What was skipped or assumed so far.
     pub(crate) fn warnings(&self) -> Vec<Diagnostic> {
         let mut warnings = self.doubts.warnings();
-        warnings.extend(self.rows.as_ref().and_then(|rows| rows.warning()));
+        warnings.extend(self.rows.iter().flat_map(|rows| rows.warnings()));
         warnings
     }
 }
 
-/// Straightens quotes, and writes null for the bare `NaN` that Python writes for a missing value.
+/// Straightens quotes, and writes JSON for the bare `NaN` and `Infinity` that Python writes.
 fn plain(text: &str) -> Cow<'_, str> {
     let text = straighten(text);
-    if !text.contains("NaN") {
+    if !text.contains("NaN") && !text.contains("Infinity") {
         return text;
     }
     let (mut plain, mut is_quoted, mut is_escaped) = (String::new(), false, false);
@@ -112,8 +112,10 @@ fn plain(text: &str) -> Cow<'_, str> {
         plain.push(c);
         is_quoted ^= c == '"' && !is_escaped;
         is_escaped = c == '\\' && !is_escaped;
-        if !is_quoted && plain.ends_with("NaN") {
-            plain.replace_range(plain.len() - 3.., "null");
+        for (bare, json) in [("NaN", "null"), ("-Infinity", "\"-inf\""), ("Infinity", "\"inf\"")] {
+            if !is_quoted && plain.ends_with(bare) {
+                plain.replace_range(plain.len() - bare.len().., json);
+            }
         }
     }
     plain.into()
