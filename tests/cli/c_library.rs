@@ -71,6 +71,18 @@ fn each_access_is_checked() {
 }
 
 #[test]
+fn pointers_can_be_sorted_and_written() {
+    let by_value = "int by_value(const void *a, const void *b) { return **(int **)a - **(int **)b; }";
+    let body = "int *a[2] = {malloc(4), malloc(4)}; *a[0] = 2; *a[1] = 1; qsort(a, 2, 8, by_value);
+        assert(*a[0] == 1); fwrite(a, 8, 2, stdout); free(a[0]); free(a[1]);";
+    assert_eq!(outcome(by_value, body), "holds");
+    expect(&[
+        ("fwrite(NULL, 1, 1, stdout);", "null-dereference"),
+        ("void *p = malloc(1); free(p); fwrite(p, 1, 1, stdout);", "use-after-free"),
+    ]);
+}
+
+#[test]
 fn printing_reads_its_strings_and_nothing_else() {
     expect(&[
         (r#"char *s = strdup("a"); free(s); printf("%d %s", 1, s);"#, "use-after-free"),

@@ -20,12 +20,9 @@ void *__copy_apart(void *to, const void *from, size_t size) {
   return to;
 }
 
-/* Touches the first byte too, which tells null and freed pointers from short objects. */
+/* This reads no byte, which could be a part of a pointer. `__room` fails for null and freed pointers. */
 void __check_readable(const char *bytes, size_t size) {
-  char first[1];
-  if (!size) return;
-  __copy(first, bytes, 1);
-  if (__room(bytes) < size) __invalid_access();
+  if (size && __room(bytes) < size) __invalid_access();
 }
 
 void *memcpy(void *to, const void *from, size_t size) { return __copy_apart(to, from, size); }
