@@ -104,6 +104,9 @@ fn faults_are_found_and_the_rest_is_refused() {
         ("", "int n = 2, *p; { int a[n]; p = a; } *p = 0;", "invalid-access"),
         ("", "int *p; if (1) p = &(int){1}; *p = 0;", "invalid-access"),
         ("", "int n = 1; { void *a[n]; a[0] = malloc(1); } return 0;", "leak"),
+        ("", "int n = -1, a[n][n];", "invalid-access"),
+        ("typedef enum e E; enum e { A = -1 };", "E x = A; assert(x < 0);", "tag is used before it"),
+        ("typedef enum e E; enum e { A = 1 };", "E x = A; assert(x - 2 > 0);", "holds"),
         ("", "double d = 1e10; return d;", "overflow"),
         (
             "#include <stdarg.h>\nint f(int n, ...) { va_list a; va_start(a, n); return va_arg(a, int); }",

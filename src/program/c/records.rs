@@ -224,6 +224,14 @@ impl Lowering {
             self.bind(name, Binding::Wide(value, ty));
         }
         if let Some(tag) = tag {
+            // What was declared with the bare tag has been taken to be an `unsigned`.
+            if self.block().tags.get(&tag.node.name).is_some_and(|&earlier| earlier != ty) {
+                return Err(Refusal::new(
+                    "this enum is no `unsigned`, and its tag is used before it",
+                    tag.span,
+                )
+                .with_help("move its definition before the first use"));
+            }
             self.declare_tag(tag, ty);
         }
         Ok(ty)

@@ -2,6 +2,7 @@
 
 use super::lowering::{Binding, Lowered, Lowering, Refusal, Value};
 use super::outline::Uses;
+use crate::model::verdict::Violation;
 use crate::program::machine::code::{Home, Role};
 use crate::program::machine::instruction::{Instruction, Operand};
 use crate::program::machine::types::{Layout, Length, Type, TypeId};
@@ -148,9 +149,24 @@ impl Lowering {
         Ok(sum)
     }
 
+    /// A negative size fails where it is reserved, but two negative lengths give a positive one.
+    fn check_inner_lengths(&mut self, mut ty: TypeId, span: Span) -> Lowered<()> {
+        while let Type::VariableArray(element, _) = *self.kind(ty)
+            && let Type::VariableArray(_, length) = *self.kind(element)
+            && let Some(length) = self.length_of(length)
+        {
+            let zero = self.number(0, Integer::LONG);
+            let is_valid = self.binary(Operator::AtLeast, length, zero, span)?;
+            self.body.unless(is_valid.operand, Instruction::Fail(Violation::InvalidAccess));
+            ty = element;
+        }
+        Ok(())
+    }
+
     /// The array lives from here to the end of its block, so the rest of that is a scope of its own.
     pub(super) fn define_variable_array(&mut self, name: &str, ty: TypeId, span: Span) -> Lowered<()> {
         let size = self.bytes_in(ty, span)?.operand;
+        self.check_inner_lengths(ty, span)?;
         let block = self.block().scope;
         self.body.scope = block;
         self.body.open_scope(self.body.function.scopes[block].last_line);
