@@ -6,7 +6,9 @@ use serde_json::Value;
 fn verdict(body: &str) -> Value {
     let headers =
         ["assert", "stdio", "string", "unistd"].map(|name| format!("#include <{name}.h>\n")).concat();
-    piped("verify - --json", format!("{headers}int main(void) {{ {body} }}")).json().remove(0)
+    piped("verify - --json", format!("#define _GNU_SOURCE\n{headers}int main(void) {{ {body} }}"))
+        .json()
+        .remove(0)
 }
 
 #[test]

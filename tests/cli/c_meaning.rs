@@ -47,6 +47,9 @@ const CLAIMS: &[(&str, &str, &str)] = &[
         "struct s x = {.a[8] = 4};",
         "sum(0, (char)1, 2.5f, x) == 7.5",
     ),
+    // Calls without a prototype
+    ("long early(int n) { return late(n); } int late(long n) { return n < 0; }", "", "!early(-1) && late(-1)"),
+    ("#include <stdarg.h>\nint ends(int n, ...) { va_list a; va_start(a, n); return !va_arg(a, char *); }", "", "ends(1, 0)"),
     ("int old() { return 1; } void unused(void) { __asm__(\"nop\"); }", "", "old(1, 2)"),
 ];
 
@@ -127,6 +130,24 @@ fn faults_are_found_and_the_rest_is_refused() {
 }
 
 #[test]
+fn a_call_without_a_prototype_gets_no_conversions() {
+    for (text, expected) in [
+        (r#"int main(void) { char s[] = "a b"; return *strtok(s, " "); }"#, "its result for an `int`"),
+        (r#"int main(void) { assert(atof("2.5") == 2.5); }"#, "its result for an `int`"),
+        (r#"int main(void) { assert(atol("4294967297") == 1); }"#, "holds"),
+        (r#"double atof(); int main(void) { assert(atof("2.5") == 2.5); }"#, "holds"),
+        (r#"int main(void) { char s[] = "a b"; assert(strtok(s, " ") != NULL); }"#, "holds"),
+        ("int main(void) { f(1); } void f(double d) {}", "without a prototype"),
+        ("int main(void) { f(1.5f); } void f(float d) {}", "without a prototype"),
+        ("int main(void) { f(1.5f); } void f(double d) { assert(d == 1.5); }", "holds"),
+        ("int main(void) { void f(double); f(1); } void f(double d) { assert(d == 1); }", "holds"),
+    ] {
+        let found = summary(&piped("verify - --json", text).json()[0]);
+        assert!(found.contains(expected), "{text}: {found}");
+    }
+}
+
+#[test]
 fn a_header_that_is_not_read_draws_a_warning_only_where_a_conditional_may_depend_on_it() {
     let warns = |outside| piped("verify -", program(outside, "")).err.contains("`signal.h` was not read");
     assert!(warns("#include <signal.h>\n#ifdef SIGKILL\n#endif"));
@@ -149,7 +170,12 @@ fn files_are_linked_as_by_a_compiler() {
             "assert(f() - g() == 1);",
             "holds",
         ),
-        ("long twice(long n) { return 2 * n; }", "long twice();", "assert(twice(-1) == -2);", "holds"),
+        (
+            "long twice(long n) { return 2 * n; }",
+            "long twice();",
+            "assert(twice(-1L) == -2 && twice(-1) > 0);",
+            "holds",
+        ),
         (
             "struct s { int a; }; struct s make(void) { return (struct s){4}; }",
             "struct s { int a; } make(void);",

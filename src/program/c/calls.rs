@@ -51,7 +51,8 @@ impl Lowering {
                 .list_call(name, arguments, span)
                 .or_else(|| self.built_in_call(name, arguments, is_used, span))
         {
-            return result;
+            let is_implicit = declared.is_none() && is_used && !self.is_unevaluated;
+            return if is_implicit { self.undeclared_result(name, result?, callee.span) } else { result };
         }
         let Some(number) = number else {
             if let Some(&Type::Function { result, .. }) = declared.map(|ty| self.kind(ty))
@@ -107,6 +108,9 @@ impl Lowering {
         let count = prototype.as_ref().map_or(values.len(), Vec::len);
         if !is_variadic && values.len() == count && (parameters.is_empty() || is_elsewhere) {
             values.truncate(parameters.len());
+        }
+        if !self.has_prototype(name, span) && !self.code.starts_zeroed {
+            self.pass_unconverted(&mut values, &parameters, span)?;
         }
         for (value, (&own, &theirs)) in values.iter_mut().zip(prototype.iter().flatten().zip(&parameters)) {
             if value.ty == own && self.code.types.record(own).is_some() {

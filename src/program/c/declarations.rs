@@ -111,6 +111,9 @@ impl Lowering {
         let (span, name, initializer) = (name.span, name.node.name.as_str(), one.initializer.as_ref());
         let declared = self.declarator(base, Some(&one.declarator))?;
         let mut ty = declared.ty;
+        if matches!(self.kind(ty), Type::Function { parameters: Some(_), .. }) {
+            self.note_prototype(name, span);
+        }
         let binding = match *self.kind(ty) {
             _ if has_storage(specifiers, StorageClassSpecifier::Typedef) => {
                 Binding::Typedef(self.own_alignment(&declared, span)?)

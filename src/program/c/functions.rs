@@ -24,6 +24,7 @@ impl Lowering {
             return Err(Refusal::new("only a function can have a body", function.declarator.span));
         };
         self.bind(name, Binding::Function(head.ty));
+        self.note_prototype(name, function.declarator.span);
         let parameters = Some(parameters.unwrap_or_default());
         head.ty = self.code.types.add(Type::Function { result, parameters, is_variadic });
         Ok(head)

@@ -7,6 +7,7 @@ use super::declarators::Declared;
 use super::lowering::{Binding, Lowering, Names, Refusal};
 use super::outline::{Definition, Outline};
 use super::parse::Origins;
+use super::undeclared::Undeclared;
 use crate::base::collections::{FxMap, FxSet};
 use crate::base::error::Error;
 use crate::program::machine::code::{Function, Variable};
@@ -56,6 +57,12 @@ pub(super) struct Links {
     pub(super) tag_starts: FxMap<(usize, String), usize>,
     /// Whether a function may use a tag that is declared only after it, which gcc does not allow.
     pub(super) is_forgiving: bool,
+    /// Where each unit first gives the parameters of a function, outside functions.
+    pub(super) prototypes: FxMap<(usize, String), usize>,
+    /// Each unit has here the library's functions that its headers do not declare.
+    pub(super) undeclared: Vec<Undeclared>,
+    /// The first use of a result that gcc would spoil for that reason.
+    pub(super) lost_result: Option<Error>,
     /// A unit has each string once.
     pub(super) strings: FxMap<(usize, Vec<u8>), Word>,
     /// The last unit that has defined each struct.

@@ -36,6 +36,7 @@ mod scan_formats;
 mod scanning;
 mod sizes;
 mod statements;
+mod undeclared;
 mod unknown_headers;
 mod variadic;
 
@@ -48,6 +49,10 @@ use lowering::{Lowering, Names};
 use outline::Outline;
 use parse::{Origins, Tree};
 use std::path::PathBuf;
+use undeclared::Undeclared;
+
+/// The error is about a program that gcc compiles, so that no second reading may mend it.
+type Linked = Result<(Code, Environment), Error>;
 
 /// The translation units of a program, before they are linked.
 #[derive(Default)]
@@ -55,6 +60,7 @@ struct Units {
     sources: Sources,
     trees: Vec<Tree>,
     macros: Vec<Macros>,
+    undeclared: Vec<Undeclared>,
     starts_zeroed: bool,
     implies_headers: bool,
     warnings: Vec<Diagnostic>,
@@ -70,14 +76,14 @@ pub(super) fn read(
         |implies_headers| Units::of(files, &headers::settings(definitions, folders, implies_headers));
     // Only what gcc would not compile gets the names of headers that it has not included.
     let (error, has_parsed) = match parsed(false).map(Units::link) {
-        Ok(Ok(program)) => return Ok(program),
+        Ok(Ok(linked)) => return linked,
         Ok(Err(error)) => (error, true),
         Err(error) => (error, false),
     };
     if error.kind() != ErrorKind::Input {
         return Err(error);
     }
-    parsed(true).map_err(|second| if has_parsed { error } else { second })?.link()
+    parsed(true).map_err(|second| if has_parsed { error } else { second })?.link()?
 }
 
 impl Units {
@@ -95,6 +101,7 @@ impl Units {
         let number = self.sources.count();
         let unit = preprocess(&mut self.sources, file, settings)?;
         self.warnings.extend(unknown_headers::warning(&unit, &file.text, number, &self.sources));
+        self.undeclared.push(undeclared::of(&unit));
         let tokens = dialect::names::restore_system_names(unit.tokens, &self.sources);
         let (tokens, is_spelt_as_in_the_paper) = paper::rewrite(tokens, &self.sources);
         self.starts_zeroed |= is_spelt_as_in_the_paper;
@@ -108,7 +115,7 @@ impl Units {
         self.trees.iter().map(|tree| Outline::of(&tree.unit)).collect()
     }
 
-    fn link(self) -> Result<(Code, Environment), Error> {
+    fn link(self) -> Result<Linked, Error> {
         parse::with_stack_for(&self.trees, || {
             let origins: Vec<Origins> = self.trees.iter().map(|tree| tree.origins.clone()).collect();
             let (outlines, mut sharing) = (self.outlines(), Sharing::default());
@@ -122,13 +129,17 @@ impl Units {
                 let mut lowering = Lowering::new(code, Origins::default(), Names::default());
                 (lowering.links.sharing, lowering.links.is_forgiving) =
                     (sharing.clone(), self.implies_headers);
+                if !self.implies_headers && !self.starts_zeroed {
+                    lowering.links.undeclared.clone_from(&self.undeclared);
+                }
                 let names = lowering.link(&outlines, &origins);
                 let Lowering { mut code, links, .. } = lowering;
                 if links.sharing.differing.len() == sharing.differing.len() {
                     let names = names?;
                     dialect::labels::restore(&mut code);
                     let macros = self.macros[links.signatures[&code.main].unit].clone();
-                    return Ok((code, Environment::new(macros, names, self.warnings.clone())));
+                    let environment = Environment::new(macros, names, self.warnings.clone());
+                    return Ok(links.lost_result.map_or(Ok((code, environment)), Err));
                 }
                 sharing = Sharing { is_off: !sharing.differing.is_empty(), ..links.sharing };
             }

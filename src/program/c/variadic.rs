@@ -32,7 +32,11 @@ impl Lowering {
     pub(super) fn pack(&mut self, values: Vec<Value>, span: Span) -> Lowered<Operand> {
         let (mut slots, mut size) = (Vec::new(), 0u32);
         for value in values {
-            let value = self.as_argument(value, span)?;
+            let mut value = self.as_argument(value, span)?;
+            // gcc clears the whole slot, and programs rely on that when they end a list of pointers with a 0.
+            if value.known() == Some(0) && self.code.types.integer(value.ty).is_some() {
+                value = self.number(0, Integer::LONG);
+            }
             slots.push((size, value));
             size = size.saturating_add(self.slot_size(value.ty, span)?);
         }
