@@ -34,7 +34,7 @@ fn expect(cases: &[(&str, &str)]) {
 #[test]
 fn functions_give_the_results_of_glibc() {
     for body in [
-        r#"assert(strcmp("a", "d") == -3 && strncasecmp("ABx", "aby", 2) == 0 && __builtin_strlen("abc") == 3);"#,
+        r#"char *a = "a"; assert(strcmp(a, "d") == -3 && strncasecmp("ABx", "aby", 2) == 0 && __builtin_strlen("abc") == 3);"#,
         r#"char s[] = "a,,b"; assert(*strtok(s, ",") == 'a' && *strtok(0, ",") == 'b' && !strtok(0, ","));"#,
         r#"char s[32]; sprintf(s, "%-3d|%#x|%05.1f|%.1s", -1, 255, 2.25, "ab"); assert(!strcmp(s, "-1 |0xff|002.2|a"));"#,
         r#"int n; char s[4]; assert(sscanf("12 abcd", "%d %3s", &n, s) == 2 && n == 12 && s[2] == 'c');"#,
@@ -68,6 +68,29 @@ fn each_access_is_checked() {
         (r#"if (getenv("HOME")) strlen(getenv("HOME"));"#, "bounded"),
         ("atexit(0);", "no body"),
     ]);
+}
+
+#[test]
+fn an_array_inside_an_object_has_its_own_end() {
+    expect(&[
+        (r#"struct { char name[4]; int age; } p; strcpy(p.name, "abcd");"#, "invalid-access"),
+        (r#"struct { char name[4]; int age; } p; strcpy(p.name, "ab"); strcat(p.name, "c");"#, "holds"),
+        (r#"char rows[2][3]; sprintf(rows[0], "%d", 100);"#, "invalid-access"),
+        (r#"struct { int n; char s[1]; } *p = malloc(16); strcpy(p->s, "abcd"); free(p);"#, "holds"),
+        (r#"struct { int a[2], b; } s; int n = 2; scanf("%d", &s.a[n]);"#, "invalid-access"),
+        (r#"int a[2], n = 0; scanf("%d%d", &n, &a[n]);"#, "holds"),
+    ]);
+}
+
+#[test]
+fn an_allocation_that_fails_sets_errno() {
+    for body in [
+        "void *p = malloc(1); assert(errno == (p ? 0 : ENOMEM)); free(p);",
+        r#"char *p = strdup("a"); assert(p || errno == ENOMEM); free(p);"#,
+        "void *p = malloc(1); if (p) assert(!realloc(p, 0) && !errno);",
+    ] {
+        assert_eq!(verdict("", body, "--malloc-may-fail")["result"], "holds", "{body}");
+    }
 }
 
 #[test]
@@ -108,6 +131,7 @@ fn a_failing_run_has_its_input() {
         (r#"int a; char c; scanf("%x, %c", &a, &c); assert(a != 26 || c != 'y');"#, "1a,y"),
         (r#"char s[9]; scanf("%8s", s); assert(strcmp(s, "quit"));"#, "quit"),
         (r#"char s[3]; scanf("%s", s);"#, "aaaa"),
+        (r#"int a[2], n = 0; scanf("%d%d", &a[n++], &a[n++]); assert(a[0] != 1 || a[1] != 2);"#, "2\n1"),
         (r#"char s[9]; fgets(s, 9, stdin); assert(strcmp(s, "go\n"));"#, "go\n"),
         (r#"int a; if (scanf("%d", &a) == 1 && a == 9) assert(scanf("%d", &a) == 1);"#, "9\n"),
     ] {

@@ -47,6 +47,7 @@ const CLAIMS: &[(&str, &str, &str)] = &[
         "struct s x = {.a[8] = 4};",
         "sum(0, (char)1, 2.5f, x) == 7.5",
     ),
+    ("#include <string.h>", "", r#"strcmp("a", "d") == -1 && memcmp("da", "ab", 2) == 1 && strncmp("a", "d", 2) == -3"#),
     // Calls without a prototype
     ("long early(int n) { return late(n); } int late(long n) { return n < 0; }", "", "!early(-1) && late(-1)"),
     ("#include <stdarg.h>\nint ends(int n, ...) { va_list a; va_start(a, n); return !va_arg(a, char *); }", "", "ends(1, 0)"),

@@ -15,6 +15,10 @@ use lang_c::span::{Node, Span};
 /// The help for a call of a function that nothing defines.
 pub(super) const LIBRARY: &str = "a program can call its own functions, and the common ones of stdlib.h, stdio.h, string.h, ctype.h and math.h; if another file defines it, name that file too";
 
+/// The library's function that gives the address of `errno`.
+pub(super) const ERRNO: &str = "__errno_location";
+const ENOMEM: i128 = 12;
+
 /// The library's functions that write to the program's memory. A call of one takes a step, as an assignment does.
 const WRITERS: [&str; 25] = [
     "memcpy",
@@ -156,7 +160,11 @@ impl Lowering {
             return Some(Ok(self.nothing()));
         }
         self.links.library_function(plain)?;
-        let result = self.values(arguments).and_then(|values| self.call_library(plain, values, span));
+        let result = self.values(arguments).and_then(|values| {
+            let result = self.call_library(plain, values.clone(), span)?;
+            self.check_string_fits(plain, arguments, &values, span)?;
+            self.as_folded(plain, arguments, &values, result, span)
+        });
         if WRITERS.contains(&plain) {
             self.step();
         }
@@ -211,15 +219,15 @@ impl Lowering {
                 let is_zeroed = matches!(function, BuiltIn::Calloc);
                 let factors = self.converted(values, &[size; 2][..1 + usize::from(is_zeroed)], span)?;
                 let (size, count) = (factors[0], factors.get(1).copied().unwrap_or(Operand::number(1)));
-                return Ok(Value::new(
-                    self.body.compute(|to| Instruction::Allocate { to, count, size, is_zeroed }),
-                    pointer,
-                ));
+                let cell = self.body.compute(|to| Instruction::Allocate { to, count, size, is_zeroed });
+                self.set_errno_unless(cell, Operand::number(1), span)?;
+                return Ok(Value::new(cell, pointer));
             }
             BuiltIn::Realloc => {
                 let given = self.converted(values, &[pointer, size], span)?;
                 let cell =
                     self.body.compute(|to| Instruction::Reallocate { to, pointer: given[0], size: given[1] });
+                self.set_errno_unless(cell, given[1], span)?;
                 return Ok(Value::new(cell, pointer));
             }
             BuiltIn::Alloca => {
@@ -259,6 +267,22 @@ impl Lowering {
             BuiltIn::Math(function) => return self.math_call(function, values, span),
         }
         Ok(nothing)
+    }
+
+    /// An allocation that has a `size` and gives no `cell` has failed. Only a program that names `errno` can tell.
+    fn set_errno_unless(&mut self, cell: Operand, size: Operand, span: Span) -> Lowered<()> {
+        if self.links.library_function(ERRNO).is_none() {
+            return Ok(());
+        }
+        let end = self.body.mark();
+        self.body.jump_if(cell, true, end);
+        self.body.jump_if(size, false, end);
+        let place =
+            self.call_library(ERRNO, Vec::new(), span).and_then(|errno| self.target_of(errno, span))?;
+        let number = self.number(ENOMEM, Integer::INT);
+        self.write(place, number, span)?;
+        self.body.land(end);
+        Ok(())
     }
 
     fn time(&mut self, values: Vec<Value>, span: Span) -> Lowered<Value> {

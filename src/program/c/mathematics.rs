@@ -1,5 +1,6 @@
 //! The functions of `math.h` that the machine computes.
 
+use super::builtins::ERRNO;
 use super::lowering::{Lowered, Lowering, Value};
 use crate::program::machine::float::FloatOperation;
 use crate::program::machine::instruction::Instruction;
@@ -70,8 +71,7 @@ impl Lowering {
         let result =
             Value::new(self.body.compute(|to| Instruction::Float { to, operation, left, right }), double);
         let result = self.convert(result, own, span)?;
-        if self.links.library_function("__errno_location").is_some()
-            && self.links.library_function(CHECK_FINITE).is_some()
+        if self.links.library_function(ERRNO).is_some() && self.links.library_function(CHECK_FINITE).is_some()
         {
             self.call_library(CHECK_FINITE, vec![result], span)?;
         }

@@ -36,6 +36,7 @@ mod scan_formats;
 mod scanning;
 mod sizes;
 mod statements;
+mod strings;
 mod undeclared;
 mod unknown_headers;
 mod variadic;

@@ -61,7 +61,7 @@ impl Lowering {
                 self.target_of(pointer, unary.node.operand.span)?
             }
             Expression::BinaryOperator(binary) if binary.node.operator.node == BinaryOperator::Index => {
-                self.element(&binary.node, is_address)?
+                self.element(&binary.node, is_address)?.0
             }
             _ => return Ok(None),
         }))
@@ -169,7 +169,12 @@ impl Lowering {
         Ok((self.field_of(whole, field.offset, field.shift, field.ty, field.class), is_last))
     }
 
-    fn element(&mut self, binary: &BinaryOperatorExpression, is_address: bool) -> Lowered<Place> {
+    /// Also returns the index and the length, if the element is one of an array that has a length.
+    pub(super) fn element(
+        &mut self,
+        binary: &BinaryOperatorExpression,
+        is_address: bool,
+    ) -> Lowered<(Place, Option<[Operand; 2]>)> {
         let (base, is_last_field) = match &binary.lhs.node {
             Expression::Member(member) => {
                 self.field(&member.node).map(|(place, is_last)| (Some(place), is_last))?
@@ -195,11 +200,9 @@ impl Lowering {
                 }
                 self.body.emit(Instruction::Within { index: index.operand, length: length.operand });
             }
-            return Ok(Place::Memory {
-                address: self.move_by(address, index, 1, element, span)?,
-                ty: element,
-                class,
-            });
+            let address = self.move_by(address, index, 1, element, span)?;
+            let bounds = length.map(|length| [index.operand, length.operand]);
+            return Ok((Place::Memory { address, ty: element, class }, bounds));
         }
         let base = match base {
             Some(place) => self.read(place),
@@ -207,7 +210,7 @@ impl Lowering {
         };
         let index = self.value(&binary.rhs)?;
         let pointer = self.binary(Operator::Add, base, index, binary.lhs.span)?;
-        self.target_of(pointer, binary.lhs.span)
+        Ok((self.target_of(pointer, binary.lhs.span)?, None))
     }
 
     pub(super) fn address(&mut self, operand: &Node<Expression>) -> Lowered<Value> {

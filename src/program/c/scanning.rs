@@ -112,7 +112,8 @@ struct Reading {
 
 #[derive(Clone, Copy)]
 enum Target {
-    Place(Place),
+    /// An element of an array has its index and the length. Its address may be that of the end, but no store may go there.
+    Place(Place, Option<[Operand; 2]>),
     /// The address need not be a pointer: the `&` may have been forgotten.
     Address(Value),
     Missing,
@@ -195,12 +196,21 @@ impl Lowering {
     }
 
     fn scan_target(&mut self, argument: &Node<Expression>) -> Lowered<Target> {
+        // An earlier conversion may change the variable that holds the index or the address.
+        if let Some(Node { node: Expression::BinaryOperator(binary), .. }) = addressed(argument)
+            && binary.node.operator.node == BinaryOperator::Index
+        {
+            let (place, bounds) = self.element(&binary.node, true)?;
+            let keep = |[from, length]: [Operand; 2]| {
+                [self.body.compute(|to| Instruction::Copy { to, from }), length]
+            };
+            return Ok(Target::Place(place, bounds.map(keep)));
+        }
         if let Some(operand) = addressed(argument)
             && let Some(place) = self.try_place(operand, true)?
         {
-            return Ok(Target::Place(place));
+            return Ok(Target::Place(place, None));
         }
-        // An earlier conversion may change the variable that holds the address.
         let value = self.value(argument)?;
         Ok(Target::Address(Value::new(
             self.body.compute(|to| Instruction::Copy { to, from: value.operand }),
@@ -217,8 +227,9 @@ impl Lowering {
         let text = literal_text(format)
             .ok_or_else(|| Refusal::unsupported("a format for input that is no literal", format.span))?;
         let directives = directives(&text).map_err(|what| Refusal::unsupported(what, format.span))?;
+        // gcc evaluates arguments from the last to the first.
         let mut targets =
-            targets.iter().map(|one| self.scan_target(one)).collect::<Lowered<Vec<_>>>()?.into_iter();
+            targets.iter().rev().map(|one| self.scan_target(one)).collect::<Lowered<Vec<_>>>()?;
         let (to, end, mut count) = (self.body.temporary(), self.body.mark(), 0);
         for (place, directive) in directives.iter().enumerate() {
             self.body
@@ -238,7 +249,7 @@ impl Lowering {
                     } else {
                         self.body.jump_if(comes.operand, false, end);
                     }
-                    let target = is_stored.then(|| targets.next().unwrap_or(Target::Missing));
+                    let target = is_stored.then(|| targets.pop().unwrap_or(Target::Missing));
                     self.conversion(reading, conversion, width, target, directives.get(place + 1))?
                 }
             };
@@ -302,9 +313,12 @@ impl Lowering {
                 return self.through_address(target, span, read).map(Some);
             }
         };
+        if let Some(Target::Place(_, Some([index, length]))) = target {
+            self.body.emit(Instruction::Within { index, length });
+        }
         match target {
             None => {}
-            Some(Target::Place(place)) if self.is_stored_alike(place.ty(), value.ty) => {
+            Some(Target::Place(place, _)) if self.is_stored_alike(place.ty(), value.ty) => {
                 self.write(place, value, span)?;
             }
             Some(target) => {
@@ -333,7 +347,7 @@ impl Lowering {
         let void = self.nothing().ty;
         let pointer = self.pointer_to(void);
         let address = match target {
-            Target::Place(place @ Place::Register { register, ty }) => {
+            Target::Place(place @ Place::Register { register, ty }, _) => {
                 let scope = self.body.scope;
                 let single = self.code.types.add(Type::Array(ty, Some(1)));
                 let address = self.room_for(single, span)?;
@@ -344,7 +358,7 @@ impl Lowering {
                 self.body.scope = scope;
                 return Ok(result);
             }
-            Target::Place(Place::Memory { address, class, .. }) => {
+            Target::Place(Place::Memory { address, class, .. }, _) => {
                 self.code.take_address(class);
                 address
             }
