@@ -35,6 +35,11 @@ fn a_cell_has_its_link_from_the_time_that_it_is_used_as_the_struct() {
     let deep = "struct in { struct { Node link; } inner; }; struct out { long pad; struct in in; };";
     for (outside, body) in [
         ("", "char *raw = calloc(1, sizeof(Node)); Node *p = (Node *)raw; p->next = p;"),
+        (deep, "struct out *p = calloc(1, sizeof *p); p->in.inner.link.next = &p->in.inner.link;"),
+        (
+            "struct pool { long pad; Node all[2]; };",
+            "struct pool *p = calloc(1, sizeof *p); p->all[1].next = p->all;",
+        ),
         (base, "struct base *b = make(); b->key = 1; Node *p = (Node *)b; p->next = p;"),
         ("void get(void **out) { *out = calloc(1, 16); }", "Node *p; get((void **)&p); p->next = p;"),
         ("", "uintptr_t bits = (uintptr_t)calloc(1, 16); Node *p = (Node *)bits; p->next = p;"),

@@ -71,6 +71,11 @@ impl Lowering {
         }
     }
 
+    pub(super) fn has_just_shaped(&self, record: Value) -> bool {
+        matches!(self.body.function.statements.last().map(|last| &last.instruction),
+            Some(&Instruction::Shape { pointer, ty }) if (pointer, ty) == (record.operand, record.ty))
+    }
+
     /// 1 or 0, as an `int`.
     pub(super) fn truth(&mut self, value: Value, span: Span) -> Lowered<Value> {
         let zero = self.number(0, Integer::INT);

@@ -165,6 +165,13 @@ impl Lowering {
         self.size_of(whole.ty(), span)?;
         let missing = || Refusal::new(format!("this struct has no field `{}`", name.node.name), name.span);
         let field = self.code.types.field(whole.ty(), &name.node.name).ok_or_else(missing)?;
+        // A struct that is a part of another is used here without any pointer to it.
+        if member.operator.node == MemberOperator::Direct
+            && self.code.types.pointee(field.ty).is_some()
+            && !self.has_just_shaped(value)
+        {
+            self.shape(value.operand, value.ty);
+        }
         let is_last = self.code.types.is_last_field(whole.ty(), &name.node.name);
         Ok((self.field_of(whole, field.offset, field.shift, field.ty, field.class), is_last))
     }
