@@ -37,6 +37,8 @@ fn functions_give_the_results_of_glibc() {
         r#"char *a = "a"; assert(strcmp(a, "d") == -3 && strncasecmp("ABx", "aby", 2) == 0 && __builtin_strlen("abc") == 3);"#,
         r#"char s[] = "a,,b"; assert(*strtok(s, ",") == 'a' && *strtok(0, ",") == 'b' && !strtok(0, ","));"#,
         r#"char s[32]; sprintf(s, "%-3d|%#x|%05.1f|%.1s", -1, 255, 2.25, "ab"); assert(!strcmp(s, "-1 |0xff|002.2|a"));"#,
+        r#"char s[64]; sprintf(s, "%g %g %G %.1e %.4f %f", .5, 999999.5, 1e-5, -1.25e100, .001, 1e20);
+            assert(!strcmp(s, "0.5 1e+06 1E-05 -1.2e+100 0.0010 100000000000000000000.000000"));"#,
         r#"int n; char s[4]; assert(sscanf("12 abcd", "%d %3s", &n, s) == 2 && n == 12 && s[2] == 'c');"#,
         r#"int n; assert(printf("%d%n\n", 123, &n) == 4 && n == 3 && puts("ab") == 3);"#,
         r#"assert(strtol("99999999999999999999", 0, 0) > 0 && errno == ERANGE && atof("1.5e1") == 15);"#,

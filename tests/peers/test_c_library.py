@@ -27,7 +27,7 @@ static int by_half(const void *a, const void *b) { return *(char *)a / 2 - *(cha
 """
 TEXTS = ["", "a", "Ab", "ab c,d", " -12x", "0x1F 7", "077", "+3.25e1", "99999999999999999999", "b,,a"]
 NUMBERS = ["0", "1", "-1", "9", "65", "255", "-300", "2147483647"]
-FLOATS = ["0.0", "0.5", "2.5", "-0.1", "99.999", "1e6", "0.125"]
+FLOATS = ["0.0", "0.5", "2.5", "-0.1", "99.999", "1e6", "0.125", "1e-5"]
 
 
 def library_call(rng):
@@ -56,7 +56,7 @@ def library_call(rng):
         f'MIX(atoi({text})); MIX(abs({number})); MIX(div({number}, 7).rem); MIX((long)(atof("-1.7e2") * 8));',
         f"MIX(is{test}({number} % 128)); MIX(toupper({number} % 128)); MIX((tolower)(room[1]));",
         f'MIX(snprintf(wide, {pick(size, 60)}, "<{field}{integer}>", {number})); mix(wide);',
-        f'MIX(sprintf(wide, "{field}f %ld%%", {floating}, {number}L)); mix(wide);',
+        f'MIX(sprintf(wide, "{field}{pick(*"feg")} %ld%%", {floating}, {number}L)); mix(wide);',
         f'MIX(sprintf({pick("wide", "cell")}, "%*.*s%c", {size - 4}, {size}, {text}, 65)); mix(wide);',
         f'MIX(sscanf({text}, "{scan}", &x, &y)); MIX(x); MIX(y);',
         f'MIX(sscanf({text}, "{pick("%s", "%3s", "%[a-c ]", "%[^,]", "%c")}", wide)); mix(wide);',

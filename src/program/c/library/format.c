@@ -45,32 +45,78 @@ void __put_integer(struct __sink *sink, struct __field *field, unsigned long val
   __put_field(sink, field, prefix, zeros, text, length);
 }
 
-/* Exact, with ties to even. A number that needs more than 60 bits on a side of the point cuts the run. */
-void __put_fixed(struct __sink *sink, struct __field *field, double number) {
-  union { double number; unsigned long bits; } both = {number};
-  unsigned long one = 1ul << 52, digits = both.bits << 1 ? (both.bits & (one - 1)) | one : 0;
-  int shift = digits ? 1075 - (int)(both.bits >> 52 & 2047) : 0;
-  long places = field->precision < 0 ? 6 : field->precision;
-  for (; shift > 0 && !(digits & 1); shift--) digits >>= 1;
-  for (; shift < 0 && !(digits >> 60); shift++) digits <<= 1;
-  if (shift < 0 || shift > 60 || places > 40) __cut();
-  one = 1ul << shift;
-  unsigned long whole = digits >> shift, rest = digits & (one - 1);
-  char prefix[2] = {both.bits >> 63 ? '-' : field->sign}, room[64], *point = room + 22;
-  for (long i = 1; i <= places; i++) {
-    point[i] = '0' + (rest * 10 >> shift);
-    rest = rest * 10 & (one - 1);
+/* The exact digits of a magnitude, the lowest first. So many as `point` follow the decimal point. */
+struct __decimal { int length, point; char digits[776]; };
+
+/* The number is `mantissa` times 2 to the `power`. To halve is to multiply by 5 and move the point. */
+void __expand(struct __decimal *number, unsigned long mantissa, int power) {
+  for (; power < 0 && !(mantissa & 1); power++) mantissa >>= 1;
+  for (number->length = 0; mantissa; mantissa /= 10) number->digits[number->length++] = mantissa % 10;
+  number->point = power < 0 ? -power : 0;
+  for (int left = power < 0 ? -power : power; left;) {
+    unsigned long factor = 1, carry = 0;
+    for (; left && !(factor >> 56); left--) factor *= power < 0 ? 5 : 2;
+    for (int i = 0; i < number->length; i++, carry /= 10) number->digits[i] = (carry += number->digits[i] * factor) % 10;
+    for (; carry; carry /= 10) number->digits[number->length++] = carry % 10;
   }
-  if (2 * rest > one || (2 * rest == one && (places ? point[places] : whole) & 1)) {
-    long i = places;
-    while (i && point[i] == '9') point[i--] = '0';
-    if (i) point[i]++;
-    else whole++;
+}
+
+/* The digit of this power of ten. */
+int __digit_of(struct __decimal *number, long power) {
+  long place = number->point + power;
+  return place >= 0 && place < number->length ? number->digits[place] : 0;
+}
+
+long __exponent(struct __decimal *number) { return number->length ? number->length - 1 - number->point : 0; }
+
+/* Rounds to a multiple of this power of ten, with ties to even. */
+void __round_to(struct __decimal *number, long power) {
+  long kept = number->point + power;
+  int half = __digit_of(number, power - 1), beyond = __digit_of(number, power) & 1;
+  for (long i = 0; i < kept && i < number->length; i++) {
+    if (i < kept - 1) beyond |= number->digits[i];
+    number->digits[i] = 0;
   }
-  *point = '.';
-  char *text = __digits(point, whole, 10, 0);
-  if (!whole) *--text = '0';
-  __put_field(sink, field, prefix, 0, text, point - text + places + (places || field->is_alternative));
+  if (half < 5 || (half == 5 && !beyond)) return;
+  while (kept < number->length && number->digits[kept] == 9) number->digits[kept++] = 0;
+  if (kept == number->length) number->digits[number->length++] = 0;
+  number->digits[kept]++;
+}
+
+/* `%f`, `%e` and `%g`. The sign of a NaN depends on where it was computed, so that cuts the run. */
+void __put_float(struct __sink *sink, struct __field *field, double value) {
+  union { double number; unsigned long bits; } both = {value};
+  char kind = __lower(field->conversion), is_upper = kind != field->conversion, room[448], *end = room;
+  char prefix[2] = {both.bits >> 63 ? '-' : field->sign};
+  long places = field->precision < 0 ? 6 : field->precision, biased = both.bits >> 52 & 2047;
+  if (value != value || places > 128) __cut();
+  if (biased == 2047) {
+    field->is_zeroed = 0;
+    __put_field(sink, field, prefix, 0, is_upper ? "INF" : "inf", 3);
+    return;
+  }
+  struct __decimal number;
+  __expand(&number, both.bits << 12 >> 12 | (long)(biased > 0) << 52, value ? biased + !biased - 1075 : 0);
+  if (kind == 'g' && places) places--;
+  __round_to(&number, (kind == 'f' ? 0 : __exponent(&number)) - places);
+  long exponent = __exponent(&number);
+  int has_exponent = kind == 'e' || (kind == 'g' && (exponent < -4 || exponent > places));
+  if (kind == 'g' && !has_exponent) places -= exponent;
+  long unit = has_exponent ? exponent : 0;
+  while (kind == 'g' && !field->is_alternative && places && !__digit_of(&number, unit - places)) places--;
+  for (long power = exponent > unit ? exponent : unit; power >= unit - places; power--) {
+    *end++ = '0' + __digit_of(&number, power);
+    if (power == unit && (places || field->is_alternative)) *end++ = '.';
+  }
+  if (has_exponent) {
+    *end++ = is_upper ? 'E' : 'e';
+    *end++ = exponent < 0 ? '-' : '+';
+    if (exponent < 0) exponent = -exponent;
+    if (exponent > 99) *end++ = '0' + exponent / 100;
+    *end++ = '0' + exponent / 10 % 10;
+    *end++ = '0' + exponent % 10;
+  }
+  __put_field(sink, field, prefix, 0, room, end - room);
 }
 
 long __parse_count(const char **format) {
@@ -130,8 +176,8 @@ void __format(struct __sink *sink, const char *format, __builtin_va_list argumen
       if (sink) __put_integer(sink, &field, value);
     } else if (kind && __find("fega", __lower(kind)) && size != 16) {
       double number = __builtin_va_arg(arguments, double);
-      if (sink && __lower(kind) != 'f') __cut();
-      if (sink) __put_fixed(sink, &field, number);
+      if (sink && __lower(kind) == 'a') __cut();
+      if (sink) __put_float(sink, &field, number);
     } else if (kind == 'p' && !sink) {
       __builtin_va_arg(arguments, void *);
     } else if (kind == 'n' && sink) {
