@@ -133,6 +133,11 @@ fn a_failing_run_has_its_input() {
         (r#"int a; char c; scanf("%x, %c", &a, &c); assert(a != 26 || c != 'y');"#, "1a,y"),
         (r#"char s[9]; scanf("%8s", s); assert(strcmp(s, "quit"));"#, "quit"),
         (r#"char s[3]; scanf("%s", s);"#, "aaaa"),
+        (r#"double x; scanf("%lf", &x); assert(x <= 2.25 || x >= 2.75);"#, "2.5"),
+        (
+            r#"char s[9]; int a, b; scanf("%8s", s); if (sscanf(s, "%d/%d", &a, &b) > 1) assert(b < 12);"#,
+            "12/12",
+        ),
         (r#"int a[2], n = 0; scanf("%d%d", &a[n++], &a[n++]); assert(a[0] != 1 || a[1] != 2);"#, "2\n1"),
         (r#"char s[9]; fgets(s, 9, stdin); assert(strcmp(s, "go\n"));"#, "go\n"),
         (r#"int a; if (scanf("%d", &a) == 1 && a == 9) assert(scanf("%d", &a) == 1);"#, "9\n"),

@@ -1,6 +1,7 @@
 //! The choices of a program, each with all the values that it can have, and the sample words of its input.
 
 use super::lowering::{Lowering, Value};
+use super::scan_formats::{Conversion, Directive, directives};
 use crate::base::collections::FxIndexSet;
 use crate::program::machine::code::{Choice, Code, Domain};
 use crate::program::machine::float::Float;
@@ -91,6 +92,7 @@ impl Choices {
                 let near = own_numbers(code).take(MOST_NUMBERS).flat_map(|number| [number, number + 1]);
                 words.extend(near.map(|number| number.to_string().into_bytes()));
             }
+            words.extend(matching_words(code));
             for mut word in words {
                 word.push(0);
                 let address = code.literal(&word);
@@ -100,6 +102,40 @@ impl Choices {
         }
         code.choices = self.all;
     }
+}
+
+fn literal_at(code: &Code, start: u32) -> Vec<u8> {
+    let bytes = code.literals[start as usize..].iter().flat_map(|word| word.bits.to_le_bytes());
+    bytes.take_while(|&byte| byte != 0).collect()
+}
+
+/// Words that match the formats of `sscanf` which ask for certain characters, as `%d/%d` does.
+fn matching_words(code: &Code) -> Vec<Vec<u8>> {
+    let mut formats = Vec::new();
+    let own = code.functions.iter().filter(|function| !function.is_library);
+    for statement in own.flat_map(|function| &function.statements) {
+        if let Instruction::Call { callee, arguments, .. } = &statement.instruction
+            && callee.function().is_some_and(|callee| code.function(callee).name == "sscanf")
+            && let Some(&Operand::Constant(Word { region: Region::Literal, object, .. })) = arguments.get(1)
+        {
+            formats.extend(directives(&literal_at(code, object)));
+        }
+    }
+    formats.retain(|format| format.iter().any(|directive| matches!(directive, Directive::Literal(_))));
+    let word = |format: &Vec<Directive>, number: i128| -> Vec<u8> {
+        let text = |directive: &Directive| match directive {
+            Directive::Space => Vec::new(),
+            Directive::Literal(byte) => vec![*byte],
+            Directive::Convert { conversion: Conversion::Integer(..) | Conversion::Float(_), .. } => {
+                number.to_string().into_bytes()
+            }
+            Directive::Convert { .. } => PLAIN_WORDS[0].into(),
+        };
+        format.iter().flat_map(text).collect()
+    };
+    let numbers = [1].into_iter().chain(own_numbers(code).filter(|&number| number > 1).take(MOST_NUMBERS));
+    let words = numbers.flat_map(|number| formats.iter().map(move |format| word(format, number)));
+    words.filter(|word| word.iter().all(u8::is_ascii_graphic)).take(MOST_WORDS).collect()
 }
 
 /// The strings that the program hands to a comparison, and then the characters that it compares anything with.
@@ -117,9 +153,7 @@ fn own_words(code: &Code) -> impl Iterator<Item = Vec<u8>> + use<> {
         for operand in instruction.operands() {
             match operand {
                 Operand::Constant(Word { region: Region::Literal, object, .. }) if is_comparison => {
-                    let bytes =
-                        code.literals[object as usize..].iter().flat_map(|word| word.bits.to_le_bytes());
-                    strings.insert(bytes.take_while(|&byte| byte != 0).collect::<Vec<u8>>());
+                    strings.insert(literal_at(code, object));
                 }
                 Operand::Constant(Word { region: Region::None, bits: bits @ ..128, .. }) if is_comparison => {
                     characters.insert(vec![bits as u8]);

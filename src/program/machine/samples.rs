@@ -104,8 +104,12 @@ pub(crate) fn samples(code: &Code, liveness: &Liveness, budget: &Budget) -> Outc
             Domain::Integers(range) => integers(choice, range, uses, &index.constants),
             Domain::Floats(float) => {
                 let near = uses.floats.iter().take(MOST_CONSTANTS).flat_map(|&at| [at, at + 1.0, at - 1.0]);
-                let values: FxIndexSet<u64> =
-                    FLOATS.into_iter().chain(near).filter(|x| x.is_finite()).map(|x| float.bits(x)).collect();
+                let mut met: Vec<f64> = uses.floats.iter().copied().take(MOST_CONSTANTS).collect();
+                met.sort_by(f64::total_cmp);
+                // No other sample need lie between two constants that are close.
+                let close = met.windows(2).filter(|pair| pair[1] - pair[0] <= 1.0);
+                let all = FLOATS.into_iter().chain(near).chain(close.map(|pair| pair[0].midpoint(pair[1])));
+                let values: FxIndexSet<u64> = all.filter(|x| x.is_finite()).map(|x| float.bits(x)).collect();
                 Samples { values: values.into_iter().collect(), is_complete: false }
             }
             Domain::Words => Samples { values: (0..code.words.len() as u64).collect(), is_complete: false },
