@@ -156,6 +156,17 @@ fn a_header_that_is_not_read_draws_a_warning_only_where_a_conditional_may_depend
 }
 
 #[test]
+fn a_missing_name_is_an_error_in_the_program_that_lists_the_headers_that_were_not_read() {
+    for (outside, body, expected) in [
+        ("#include <setjmp.h>\njmp_buf back;", "", ":5:1: `jmp_buf` is no known type"),
+        ("#include <setjmp.h>", "return SIGINT;", "`SIGINT` is not declared"),
+    ] {
+        let error = piped("verify -", program(outside, body)).err;
+        assert!(error.contains(expected) && error.contains("taken to be empty: setjmp.h"), "{error}");
+    }
+}
+
+#[test]
 fn files_are_linked_as_by_a_compiler() {
     let folder = tempfile::tempdir().unwrap();
     for (other, outside, body, expected) in [

@@ -62,6 +62,7 @@ struct Units {
     trees: Vec<Tree>,
     macros: Vec<Macros>,
     undeclared: Vec<Undeclared>,
+    unknown_headers: Vec<String>,
     starts_zeroed: bool,
     implies_headers: bool,
     warnings: Vec<Diagnostic>,
@@ -102,12 +103,18 @@ impl Units {
         let number = self.sources.count();
         let unit = preprocess(&mut self.sources, file, settings)?;
         self.warnings.extend(unknown_headers::warning(&unit, &file.text, number, &self.sources));
+        for (header, _) in &unit.unknown_headers {
+            if !self.unknown_headers.contains(header) {
+                self.unknown_headers.push(header.clone());
+            }
+        }
         self.undeclared.push(undeclared::of(&unit));
         let tokens = dialect::names::restore_system_names(unit.tokens, &self.sources);
         let (tokens, is_spelt_as_in_the_paper) = paper::rewrite(tokens, &self.sources);
         self.starts_zeroed |= is_spelt_as_in_the_paper;
         let tokens = dialect::rewrite(tokens, &self.sources)?;
-        self.trees.push(parse::tree(&tokens, &self.sources)?);
+        let tree = parse::tree(&tokens, &self.sources);
+        self.trees.push(tree.map_err(|error| unknown_headers::explained(error, &self.unknown_headers))?);
         self.macros.push(unit.macros);
         Ok(())
     }
@@ -136,7 +143,8 @@ impl Units {
                 let names = lowering.link(&outlines, &origins);
                 let Lowering { mut code, links, .. } = lowering;
                 if links.sharing.differing.len() == sharing.differing.len() {
-                    let names = names?;
+                    let names =
+                        names.map_err(|error| unknown_headers::explained(error, &self.unknown_headers))?;
                     dialect::labels::restore(&mut code);
                     let macros = self.macros[links.signatures[&code.main].unit].clone();
                     let environment = Environment::new(macros, names, self.warnings.clone());

@@ -24,6 +24,9 @@ const MOST_INCREMENTS: usize = 8;
 const TYPE_WORDS: &str = "void char short int long float double signed unsigned _Bool struct union enum const volatile typeof __typeof__ \
     _Complex __builtin_va_list __int128 __int128_t __uint128_t _Float16 _Float32 _Float32x _Float64 _Float64x _Float128";
 
+/// The other keywords that a name or a `*` may follow.
+const OTHER_WORDS: &str = "case do else extern goto inline register return sizeof static typedef";
+
 /// The text that the parser reads, with where each of its tokens came from.
 #[derive(Clone, Default)]
 pub(super) struct Origins {
@@ -240,6 +243,14 @@ fn explained(
         && token.is_some_and(Token::is_name)
         && starts_statement
         && !starts_line
+    {
+        return name.origin.point(sources, Error::input(format!("`{}` is no known type", name.text)));
+    }
+    // Outside functions, the parser stops at the unknown name itself.
+    if let Some(name) = token.filter(|token| token.is_name() && !type_names.contains(&*token.text))
+        && last.is_none_or(|last| last.is(";") || last.is("}") && starts_line)
+        && tokens.get(found + 1).is_some_and(|next| next.is_name() || next.is("*"))
+        && !is_among(&name.text, OTHER_WORDS)
     {
         return name.origin.point(sources, Error::input(format!("`{}` is no known type", name.text)));
     }

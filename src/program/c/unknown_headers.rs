@@ -4,6 +4,21 @@
 use crate::base::error::{Diagnostic, Error};
 use crate::base::preprocess::{Sources, Token, Unit, tokens};
 
+/// Says where a name that is missing may have been meant to come from.
+pub(super) fn explained(error: Error, headers: &[String]) -> Error {
+    let lacks_a_name = ["is no known type", "is not declared", "type is not known here"]
+        .iter()
+        .any(|end| error.diagnostic().message().ends_with(end))
+        || error.diagnostic().help().is_some_and(|help| help.contains("`typedef`"));
+    if headers.is_empty() || !lacks_a_name {
+        return error;
+    }
+    error.with_help(format!(
+        "these headers are not built in, and were taken to be empty: {}",
+        headers.join(", ")
+    ))
+}
+
 /// Points at the first conditional of a file that tests a macro which such a header could have defined.
 pub(super) fn warning(unit: &Unit, text: &str, file: u32, sources: &Sources) -> Option<Diagnostic> {
     let (header, include) = unit.unknown_headers.first()?;
