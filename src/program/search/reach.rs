@@ -2,9 +2,14 @@
 
 use super::ids::{INITIAL, StateId};
 use super::space::{Destination, Space};
+use super::swarm::mixed;
 use crate::base::budget::Outcome;
 use crate::base::options::Models;
+use crate::program::machine::{Execution, Halt, Pick};
 use std::collections::VecDeque;
+
+/// A million states of this size fill the memory.
+const LARGE_STATE_BYTES: usize = 4096;
 
 /// A run is cut where it would go beyond this.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -107,6 +112,32 @@ fn has_run(space: &Space<'_>, locations: u64, models: Models) -> bool {
         }
     }
     false
+}
+
+/// Whether a run that is too long for the search comes to its end. The run keeps no states, so large ones cost it
+/// nothing. One with small states and no choices does not count, because the search can finish it.
+pub(super) fn has_long_run(space: &Space<'_>, fuel: u64) -> bool {
+    let (machine, mut picks) = (space.machine, Vec::new());
+    let mut execution = Execution { configuration: space.configuration(INITIAL), ..Execution::default() };
+    let mut is_costly = machine.budget.charged() / space.len() > LARGE_STATE_BYTES;
+    let ends = machine.budget.attempt(fuel, || {
+        loop {
+            match machine.run(&mut execution)? {
+                Halt::Step | Halt::Prepare => execution.restart(),
+                Halt::Choice => {
+                    machine.picks(&execution.configuration, &mut picks);
+                    machine.budget.spend(execution.configuration.cells.len())?;
+                    let place = (mixed(machine.budget.ticks(), 0) >> 16) as usize % picks.len().max(1);
+                    let Some(&pick) = picks.get(place) else { return Ok(false) };
+                    is_costly |= matches!(pick, Pick::Value(_));
+                    execution.picks.push(pick);
+                }
+                halt => return Ok(halt == Halt::End),
+            }
+        }
+    });
+    // The search meets a limit again as soon as it goes on.
+    matches!(ends, Ok(Some(true))) && is_costly && space.subject.models != Models::Infinite
 }
 
 /// The fewest locations with which the known moves make up a whole run that counts, if `most` are enough.

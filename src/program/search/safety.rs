@@ -6,7 +6,7 @@
 //! Between their turns, random walks go deep into the same space.
 
 use super::ids::{INITIAL, MoveId, StateId};
-use super::reach::{Reach, finished_steps, has_runs_from};
+use super::reach::{Reach, finished_steps, has_long_run, has_runs_from};
 use super::replay::replay;
 use super::space::{Destination, Space};
 use super::subject::Subject;
@@ -26,6 +26,8 @@ const TICKS_FOR_SHORTER: u64 = 12_000_000;
 const TICKS_FOR_WORSE: u64 = 1_000_000;
 /// The swarm gets one in so many ticks of a turn.
 const SHARE_OF_SWARM: u64 = 8;
+/// The search has so many times its effort to find a whole run, before one that it has not kept will do.
+const EFFORTS_FOR_A_WHOLE_RUN: u64 = 2;
 
 pub(super) enum Finding {
     Safe,
@@ -180,10 +182,11 @@ impl<'a> Safety<'a> {
 
     /// The largest bound within which an unfinished search has found the program safe, if it knows a whole run.
     pub(super) fn reach(&self) -> Option<Reach> {
-        let locations = self.space.subject.locations;
-        let fewest = has_runs_from(&self.space, locations)?;
-        match self.finished_locations() {
-            Some(finished) if finished >= fewest.max(1) => Some(Reach::of(finished)),
+        let Subject { locations, effort, budget, .. } = *self.space.subject;
+        match (has_runs_from(&self.space, locations), self.finished_locations()) {
+            (Some(fewest), Some(finished)) if finished >= fewest.max(1) => Some(Reach::of(finished)),
+            (None, _) if budget.ticks() / EFFORTS_FOR_A_WHOLE_RUN < effort => None,
+            (None, _) if !has_long_run(&self.space, effort) => None,
             _ => Some(Reach {
                 locations,
                 steps: Some(finished_steps(&self.space).filter(|&steps| steps > 0)?),

@@ -16,6 +16,8 @@ const LENGTHS: (u64, u64) = (9, 14);
 /// A walk changes its bias about so often on the way, and also in a cycle, of which it meets at most so many.
 const CHANGES: u64 = 2;
 const MOST_CYCLES: usize = 16;
+/// On the large heaps that a walk comes to, a recursion without steps can make one move take for ever.
+const TICKS_FOR_A_LAST_MOVE: u64 = 4_000_000;
 
 /// The walks are seeded, so they are the same on every run.
 #[derive(Default)]
@@ -24,7 +26,7 @@ pub(super) struct Swarm {
 }
 
 /// Each bit of the result depends on all bits of both numbers.
-fn mixed(a: u64, b: u64) -> u64 {
+pub(super) fn mixed(a: u64, b: u64) -> u64 {
     let stir = |bits: u64| (bits ^ bits >> 32).wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
     stir(stir(stir(a) ^ b)) >> 1
 }
@@ -42,12 +44,17 @@ impl Swarm {
 
     /// Walks until the budget has counted so many ticks. True as soon as a state with a failing move is expanded.
     pub(super) fn find_fault(&mut self, space: &mut Space<'_>, until: u64) -> Outcome<bool> {
-        while space.machine.budget.ticks() < until {
-            if self.walk(space, until)? {
-                return Ok(true);
+        let budget = space.machine.budget;
+        let fuel = until.saturating_sub(budget.ticks()).saturating_add(TICKS_FOR_A_LAST_MOVE);
+        let found = budget.attempt(fuel, || {
+            while budget.ticks() < until {
+                if self.walk(space, until)? {
+                    return Ok(true);
+                }
             }
-        }
-        Ok(false)
+            Ok(false)
+        })?;
+        Ok(found == Some(true))
     }
 
     fn walk(&mut self, space: &mut Space<'_>, until: u64) -> Outcome<bool> {

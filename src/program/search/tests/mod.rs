@@ -87,6 +87,28 @@ fn a_run_that_is_cut_for_its_steps_is_judged() {
 }
 
 #[test]
+fn a_run_that_is_too_costly_to_keep_is_followed_for_its_first_steps() {
+    let fill = "static int a[9000]; for (int i = 0; i < 9000; i++) a[i] = i; assert(a[7] == 7);";
+    let found = verdict(fill, None, None);
+    assert_eq!((found.answer, &found.bounded_by[..]), (Answer::Holds, &[BoundedBy::Steps][..]));
+}
+
+#[test]
+fn a_walk_gives_up_a_move_without_an_end() {
+    // The square stops a proof, and leaves the verdict to the search.
+    let text = "struct node { struct node *next; };
+        int slow(struct node *p) { return !p || slow(p->next) & slow(p->next); }
+        int main(void) {
+          struct node *h = NULL, *p = NULL;
+          while (nondet()) { p = malloc(sizeof *p); p->next = h; h = p; }
+          int bit = rand() % 2;
+          assert(bit * bit == bit && slow(h));
+        }";
+    let (program, options) = (Program::parse(text).unwrap(), Options::default());
+    assert_eq!(check_with_effort(&program, None, &options, SMALL_EFFORT).unwrap().answer, Answer::Holds);
+}
+
+#[test]
 fn the_effort_stops_no_check_without_a_whole_run_or_with_chosen_locations() {
     let count = "for (int i = 0; i < 15000; i++) {}";
     let optional = format!("if (nondet()) return 0; {count}");
