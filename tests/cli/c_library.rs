@@ -197,6 +197,14 @@ fn a_file_may_be_missing_and_is_not_echoed() {
 }
 
 #[test]
+fn a_call_that_the_library_cannot_follow_draws_a_warning() {
+    let warns = |body, flags| verdict("", body, flags)["warnings"].to_string().contains("cannot follow");
+    let reread = r#"FILE *f = fopen("a", "w"); if (f) { fclose(f); fopen("a", "r"); }"#;
+    assert!(warns(reread, "") && warns(reread, "-f finite"));
+    assert!(!warns("if (getchar() == 'a') puts(argv[0]);", ""));
+}
+
+#[test]
 fn the_names_of_other_verifiers_are_known() {
     let declared = "unsigned char nondet_small(void); char *nondet_text(void);";
     assert_eq!(outcome(declared, r#"__CPROVER_assert(nondet_small() < 256, "fits");"#), "holds");

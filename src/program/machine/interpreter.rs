@@ -14,6 +14,9 @@ use super::{bytes, types};
 use crate::base::budget::{Budget, Outcome, Stop};
 use crate::model::verdict::{BoundedBy, Violation};
 
+/// The library's function whose cut only stands for the values that are not sampled.
+const SAMPLED: &str = "__sampled";
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Rules {
     pub(crate) locations: u64,
@@ -60,6 +63,12 @@ impl Machine<'_> {
             }
             _ => execution.site,
         }
+    }
+
+    /// Whether a run that has just been cut is in a function of the library that cannot go on.
+    pub(crate) fn has_given_up(&self, configuration: &Configuration) -> bool {
+        let function = self.code.function(configuration.top().function);
+        function.is_library && function.name != SAMPLED
     }
 
     /// The ways to go on from a [`Halt::Choice`], and the bound that keeps others out.

@@ -247,6 +247,9 @@ impl<'a> Property<'a> {
                 judged => verdict.warnings = cuts.warnings(judged.is_some()),
             }
         }
+        if verdict.answer == Answer::Holds {
+            verdict.warnings.extend(product.space.library_warning());
+        }
         let steps = if verdict.bounded_by.contains(&BoundedBy::Steps) { reach.steps } else { None };
         Ok(Verdict { statistics, steps, ..verdict })
     }

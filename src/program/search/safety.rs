@@ -240,6 +240,7 @@ impl<'a> Safety<'a> {
         Verdict {
             statistics: self.statistics(),
             steps,
+            warnings: self.space.library_warning().into_iter().collect(),
             ..Evidence::Runs { usage, bounds: &bounds }.verdict(Answer::Holds)
         }
     }

@@ -4,6 +4,8 @@ use super::ids::{MoveId, Moves, StateId};
 use super::subject::Subject;
 use crate::base::budget::{Outcome, Stop};
 use crate::base::collections::{FxIndexSet, FxMap, FxSet};
+use crate::base::error::{Diagnostic, Error};
+use crate::base::preprocess::Line;
 use crate::model::verdict::{BoundedBy, Violation};
 use crate::program::machine::encoding::{self, decode, encode};
 use crate::program::machine::memory::Configuration;
@@ -53,6 +55,8 @@ pub(super) struct Space<'a> {
     picks: FxIndexSet<Box<[Pick]>>,
     /// What has kept some run out.
     pub(super) bounds: Vec<BoundedBy>,
+    /// The first call at which the library has cut a run that it cannot follow.
+    given_up: Option<Line>,
     renaming: Renaming,
     encoded: Vec<u32>,
     spare: Vec<Execution>,
@@ -92,6 +96,7 @@ impl<'a> Space<'a> {
             labels: FxIndexSet::from_iter([Box::default()]),
             picks: FxIndexSet::from_iter([Box::default()]),
             bounds: Vec::new(),
+            given_up: None,
             renaming: Renaming::default(),
             encoded: Vec::new(),
             spare: Vec::new(),
@@ -159,6 +164,14 @@ impl<'a> Space<'a> {
 
     pub(super) fn has_cuts(&self) -> bool {
         self.moves.iter().any(|step| matches!(step.destination, Destination::Cut(_)))
+    }
+
+    /// Such a cut counts as a bound on choices, though no other sample would help. So this names its line.
+    pub(super) fn library_warning(&self) -> Option<Diagnostic> {
+        let warning = Error::input(
+            "the built-in library cannot follow this call on some run, so the rest of that run is not checked",
+        );
+        Some(self.machine.code.sources.point_at_line(warning, self.given_up?).into_warning())
     }
 
     pub(super) fn is_expanded(&self, state: StateId) -> bool {
@@ -282,6 +295,9 @@ impl<'a> Space<'a> {
             Halt::Choice | Halt::Discarded => return Ok(()),
             Halt::Cut(bound) => {
                 self.bound(bound);
+                if bound == BoundedBy::Choices && self.machine.has_given_up(&execution.configuration) {
+                    self.given_up.get_or_insert(execution.site.line);
+                }
                 Destination::Cut(bound)
             }
             // Another run may still fail. But what was forgotten may be known on a second try, so that comes first.
