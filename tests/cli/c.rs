@@ -209,7 +209,11 @@ fn a_verdict_is_bounded_exactly_where_a_behaviour_may_be_left_out() {
         ),
         ("", "Node *n = cons(nondet(), NULL); printf(\"%d\", n->key); free(n);", Value::Null),
         ("", "int x = nondet(); if (x > 0) assert(x != 2 * (x / 2) + 2);", json!(["choices"])),
-        ("void down(void) { if (nondet()) down(); }", "down();", json!(["call-depth"])),
+        (
+            "void down(void) { if (nondet()) down(); }",
+            "down(); int x = rand() % 2; assert(x * x == x);",
+            json!(["call-depth"]),
+        ),
         ("", "if (nondet()) free(calloc(1ul << 63, 2));", json!(["cell-size"])),
         ("", "size_t total = 0; while (nondet()) total++; printf(\"%zu\", total);", Value::Null),
         ("", "Node *l = NULL; while (nondet()) l = cons(nondet(), l);", Value::Null),

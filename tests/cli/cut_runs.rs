@@ -74,7 +74,10 @@ fn the_state_at_a_cut_counts_but_may_have_more_labels() {
     }
     // The first state comes after the opening declarations.
     assert_eq!(
-        verdict("Node *p = malloc(sizeof *p); free(p);", "--locations 0 -f 'p != 0'")["result"],
+        verdict(
+            "Node *p = malloc(sizeof *p); free(p); assert(is_own_square(rand() % 2));",
+            "--locations 0 -f 'p != 0'"
+        )["result"],
         "unknown"
     );
 }
