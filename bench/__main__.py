@@ -20,6 +20,7 @@ def python_package(_: Translators, __: int) -> None:
 
 PARTS: dict[str, Callable[[Translators, int], None]] = {
     "spot": lambda run, seed: ltl.beside_spot(run.pptl, run.folder, seed),
+    "parity": lambda run, seed: ltl.parity_beside_spot(run.pptl, run.folder, seed),
     "psl": lambda run, seed: ltl.psl_beside_spot(run.pptl, run.folder, seed),
     "families": lambda run, _: translation.families(run),
     "stars": stars.negated_stars,
@@ -52,6 +53,7 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0, help="for the random formulas")
     parser.add_argument("--timeout", type=float, default=5, help="seconds for each verdict")
     parser.add_argument("--limit", type=int, default=3, help="processor seconds for each translation")
+    parser.add_argument("--parity", action="store_true", help="make files and families deterministic")
     arguments = parser.parse_args()
     work = arguments.work or list(PARTS)
     to_decide, to_translate = {}, {}
@@ -66,7 +68,7 @@ def main() -> None:
         else:
             parser.error(f"{file} holds neither verdicts nor formulas to translate; see --help")
     with tempfile.TemporaryDirectory() as folder:
-        run = Translators(arguments.pptl, Path(folder), arguments.limit)
+        run = Translators(arguments.pptl, Path(folder), arguments.limit, arguments.parity)
         try:
             for name in filter(PARTS.__contains__, work):
                 PARTS[name](run, arguments.seed)

@@ -1,4 +1,4 @@
-"""LTL and PSL to automata, beside Spot's default translation."""
+"""LTL and PSL to automata, beside Spot's translation."""
 
 import itertools
 import time
@@ -11,6 +11,7 @@ import spot.gen
 from .measure import duration, measure, require, table, written
 
 HEADER = ["Formulas", "pptl", "Spot", "Speed", "States, pptl / Spot", "Edges, pptl / Spot", "Memory"]
+PARITY = ["parity", "deterministic"]
 
 
 def patterns() -> list[str]:
@@ -31,14 +32,15 @@ def random_psl(count: int, seed: int) -> list[str]:
     return [str(psl) for psl in itertools.islice((f for f in formulas if not f.is_ltl_formula()), count)]
 
 
-def compare(pptl: Path, folder: Path, name: str, formulas: list[str]) -> list[object]:
+def compare(pptl: Path, folder: Path, name: str, formulas: list[str], parity: bool = False) -> list[object]:
+    flags, wishes = (["--deterministic"], PARITY) if parity else ([], [])
     file = written(folder / "formulas.ltl", formulas)
-    ours = measure([pptl, "translate", "-F", file, "--syntax", "spot", "--jobs", 1])
+    ours = measure([pptl, "translate", "-F", file, "--syntax", "spot", "--jobs", 1, *flags])
     parsed = [spot.formula(formula) for formula in formulas]
     seconds = float("inf")
     for _ in range(5):
         started = time.perf_counter()
-        theirs = [spot.translate(formula) for formula in parsed]
+        theirs = [spot.translate(formula, *wishes) for formula in parsed]
         seconds = min(seconds, time.perf_counter() - started)
     automata = list(spot.automata(ours.output))
     for formula, automaton in zip(parsed, automata, strict=True):
@@ -53,6 +55,12 @@ def compare(pptl: Path, folder: Path, name: str, formulas: list[str]) -> list[ob
 def beside_spot(pptl: Path, folder: Path, seed: int) -> None:
     sets = {"patterns": patterns(), "random": random_formulas(300, seed)}
     table("Beside Spot", HEADER, (compare(pptl, folder, *named) for named in sets.items()))
+
+
+def parity_beside_spot(pptl: Path, folder: Path, seed: int) -> None:
+    sets = {"patterns": patterns(), "random": random_formulas(300, seed)}
+    rows = (compare(pptl, folder, name, formulas, parity=True) for name, formulas in sets.items())
+    table("Deterministic parity automata beside Spot", HEADER, rows)
 
 
 def psl_beside_spot(pptl: Path, folder: Path, seed: int) -> None:

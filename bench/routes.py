@@ -18,7 +18,7 @@ from pathlib import Path
 
 import spot.gen
 
-from .ltl import patterns
+from .ltl import patterns, random_formulas
 from .measure import table, written
 from .stars import negated_star
 from .translation import scalable_families
@@ -27,6 +27,7 @@ from .translation import scalable_families
 LIMIT_SECONDS = 0.3
 ROWS_OF_A_FILE = 30
 STARS = 100
+PARITY_FORMULAS = 50
 FAMILY_SIZES = [3, 6, 10]
 # A time within this factor counts as the same.
 NOISE = 1.25
@@ -37,6 +38,7 @@ MODES = {
     "infinite": ["--models", "infinite"],
     "finite": ["--models", "finite", "--deterministic"],
     "spot": ["--syntax", "spot"],
+    "parity": ["--syntax", "spot", "--deterministic"],
 }
 
 
@@ -81,6 +83,7 @@ def samples(files: list[Path], seed: int) -> dict[str, list[Job]]:
     rng = random.Random(seed)
     # The patterns are too quick for a process each, so they run as one batch.
     sets = {"Patterns": [Job("spot", tuple(patterns()))]}
+    sets["Parity"] = [Job("parity", tuple(patterns() + random_formulas(PARITY_FORMULAS, seed)))]
     for file in files:
         rows = [line.split("\t") for line in file.read_text(encoding="utf-8").splitlines()]
         chosen = rng.sample(rows, min(len(rows), ROWS_OF_A_FILE))
@@ -103,7 +106,7 @@ def cell(pptl: Path, known: dict[Job, Result], route: str, start: float) -> str:
     repeats = BATCH_REPEATS if len(known) == 1 else 1
     runs = [(translate(pptl, job), translate(pptl, job, route)) for job in jobs for _ in range(repeats)]
     pairs = [(on, off) for on, off in runs if on]
-    if any(off and route in off.ran for _, off in pairs) and route not in ("graph", "residuals"):
+    if any(off and route in off.ran for _, off in pairs) and route not in ("graph", "residuals", "safra"):
         sys.exit(f"{pptl} has no switches; see --help")
     lost = sum(off is None for _, off in pairs)
     states = sum(off.states - on.states for on, off in pairs if off) // repeats

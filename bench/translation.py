@@ -12,6 +12,7 @@ import spot
 import spot.gen
 
 from . import ltlf
+from .ltl import PARITY
 from .measure import Command, duration, table, written
 
 HEADER = ["Formulas", "Translated, pptl / peer", "Behind on", "Speed", "States, pptl / peer"]
@@ -38,15 +39,17 @@ class Translators:
     pptl: Path
     folder: Path
     limit: int
+    # Both sides make deterministic parity automata on infinite words.
+    parity: bool
 
     def ours(self, formula: str, models: str = "infinite") -> Result | None:
         source = written(self.folder / "formula.pptl", [formula])
-        minimal = ["--deterministic"] if models == "finite" else []
-        return self._command([self.pptl, "translate", source, "--models", models, *minimal])
+        flags = ["--deterministic"] if models == "finite" or self.parity else []
+        return self._command([self.pptl, "translate", source, "--models", models, *flags])
 
     def by_spot(self, formula: str) -> Result | None:
-        parsed = spot.formula(formula)
-        return self._child(lambda: os.write(1, spot.translate(parsed).to_str().encode()))
+        parsed, wishes = spot.formula(formula), PARITY if self.parity else []
+        return self._child(lambda: os.write(1, spot.translate(parsed, *wishes).to_str().encode()))
 
     def by_mona(self, formula: str) -> Result | None:
         source = written(self.folder / "formula.mona", ltlf.program(formula))

@@ -192,3 +192,14 @@ def test_the_command_has_the_statuses_of_the_binary():
     ran = [command("sat", "-f", formula, "--max-states", 9) for formula in ("a", "false", "(", "len(99)")]
     assert [one.returncode for one in ran] == [0, 1, 2, 3]
     assert command("--version").stdout == f"pptl {pptl.__version__}\n"
+
+
+def test_a_deterministic_automaton_tells_its_condition():
+    shape = {"deterministic": True, "acceptance": "rabin", "state_based": True, "complete": True}
+    automaton = pptl.translate("F G p0", "infinite", **shape)
+    for kept in (automaton, pickle.loads(pickle.dumps(automaton))):
+        assert (kept.acceptance, kept.acceptance_name) == ("Fin(0) & Inf(1)", "Rabin 1")
+    assert "state-acc deterministic complete" in automaton.to_hoa()
+    assert pptl.translate("F G p0", syntax="lbt", limit_deterministic=True).acceptance_name == "Buchi"
+    with pytest.raises(pptl.InputError, match="`deterministic=True`"):
+        pptl.translate("p", acceptance="parity")

@@ -182,7 +182,7 @@ impl Composer<'_> {
         }
     }
 
-    /// Those that start with `F` go first, since they narrow the letters for the others.
+    /// The operands that start with `F` go first, since they narrow the letters for the others.
     fn all_suspendables(&mut self, operands: &[Id], letters: Guard) -> Outcome<Graph> {
         let store = &mut self.cx.store;
         let (plain, mut others): (Vec<Id>, Vec<Id>) =

@@ -304,9 +304,10 @@ fn deterministic(
         store = cx.store;
     }
     // The hidden propositions have to be guessed, so only the automaton without them can be made deterministic.
-    let (Built { graph, .. }, mut cx) = nondeterministic(store, task, options)?;
-    let automaton = determinized(&mut cx, &mut [Side::of_graph(graph)], Guard::TRUE, level)?;
-    Ok((automaton, Route::Safra, cx))
+    let (Built { graph, route, .. }, mut cx) = nondeterministic(store, task, options)?;
+    let mut sides = [Side::of_graph(graph)];
+    let automaton = determinized(&mut cx, &mut sides, Guard::TRUE, level)?;
+    Ok((automaton, if sides[0].is_deterministic { route } else { Route::Safra }, cx))
 }
 
 fn settings(options: &Options) -> Settings {

@@ -114,6 +114,14 @@ mod tests {
     use super::{Route, Routes};
 
     #[test]
+    fn the_manual_has_a_row_for_each_route() {
+        let manual = include_str!("../../docs/routes.md");
+        for route in Route::ALL {
+            assert!(manual.contains(&format!("\n| `{}` |", route.name())), "{route:?}");
+        }
+    }
+
+    #[test]
     fn each_name_switches_one_route() {
         for route in Route::ALL {
             assert_eq!(Routes::named(route.name()).names(), [route.name()]);

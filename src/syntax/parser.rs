@@ -2,7 +2,7 @@
 
 use super::lexer::{Spanned, Token, tokenize};
 use super::refusals::foreign;
-use super::warnings::{about_plain_next, about_xor};
+use super::warnings::{about_always, about_plain_next, about_xor};
 use super::{Binary, Comparison, DEEPEST_NESTING, Junction, Node, Quantifier, Relation, Unary, too_deep};
 use crate::base::budget::deep;
 use crate::base::error::{Diagnostic, Error};
@@ -109,7 +109,13 @@ impl<'a> Parser<'a> {
         let next = if self.has_marked_next { self.plain_next.clone() } else { None };
         let next = next.map(|span| about_plain_next().at(self.text, span));
         let xor = self.mixed_xor.clone().map(|span| about_xor().at(self.text, span));
-        next.into_iter().chain(xor).map(Error::into_warning).collect()
+        let always = self.phrases.iter().find_map(|(phrase, span)| {
+            let is_arrow = matches!(phrase, Phrase::Binary(Binary::Implies | Binary::Iff, ..));
+            let first = self.tokens.partition_point(|(_, token)| token.start < span.start);
+            let word = self.tokens.get(first)?.1.clone();
+            (is_arrow && &self.text[word.clone()] == "always").then(|| about_always().at(self.text, word))
+        });
+        next.into_iter().chain(xor).chain(always).map(Error::into_warning).collect()
     }
 
     /// Whether the operand that began at byte `start` is a disjunction without parentheses.

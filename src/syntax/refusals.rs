@@ -33,6 +33,8 @@ pub(super) fn foreign(text: &str, span: Range<usize>) -> Option<Error> {
     let (before, rest) = (text[..span.start].trim_end(), &text[span.start..]);
     let error = promela(text)
         .or_else(|| heap(before, rest))
+        .or_else(|| strong_word(last_word(before), &text[before.len()..]))
+        .or_else(|| strong_word(first_word(rest), &rest[first_word(rest).len()..]))
         .or_else(|| if rest.starts_with('{') { foreign_word(last_word(before)) } else { None })
         .or_else(|| sere(before, rest))
         .or_else(|| bounds(before, rest))
@@ -79,6 +81,16 @@ pub(super) fn foreign_word(word: &str) -> Option<Error> {
     };
     let error = Error::input(format!("`{word}` is an operator of Spin, and a name here"));
     Some(error.with_help(format!("write `{ours}`, or use `options.syntax = spin`")))
+}
+
+/// PSL's `eventually!` and `until!`, whose `!` would negate the operand if only the word were replaced.
+fn strong_word(word: &str, after: &str) -> Option<Error> {
+    let ours = match word {
+        "eventually" => "`F p`, without the `!`",
+        "until" => "`p U q`, without the `!`",
+        _ => return None,
+    };
+    after.starts_with('!').then(|| of_a_monitor(&format!("{word}!"), ours))
 }
 
 fn of_a_monitor(word: &str, ours: &str) -> Error {
@@ -164,10 +176,15 @@ fn bounds(before: &str, rest: &str) -> Option<Error> {
     };
     let operator = last_word(operator.trim_end());
     (!operator.is_empty() && operator.chars().all(|c| "FGXURWMVYZOHST".contains(c))).then(|| {
-        Error::input(format!("`{}` takes no bound of this form", shortened(operator))).with_help(
+        let other_way = if operator.contains(['Y', 'Z', 'O', 'H', 'S', 'T']) {
+            "for two or more steps back, write `O[2:2] O p`"
+        } else {
+            "for Spot's forms, use `options.syntax = spot`"
+        };
+        Error::input(format!("`{}` takes no bound of this form", shortened(operator))).with_help(format!(
             "the bounded operators are `X[2] p`, `F[1:3] p`, `G[1:3] p`, `p U[1:3] q`, `O[1:3] p`, `H[1:3] p` and \
-             `p S[1:3] q`; for Spot's forms, use `options.syntax = spot`",
-        )
+             `p S[1:3] q`; {other_way}"
+        ))
     })
 }
 
@@ -210,12 +227,12 @@ fn arithmetic(text: &str, failure: usize) -> Option<Error> {
             || (expression.contains('=') && ["true", "false"].contains(&last_word(expression)));
         (start + expression.len() > failure && is_foreign && !is_count).then_some(expression)
     })?;
-    Some(
-        Error::input("terms are locations: they have no order, arithmetic, parts or truth values").with_help(
-            format!(
-                "write `\"{}\"` to compare a column of a trace or to name a proposition, or use `options.syntax = spin`",
-                shortened(expression)
-            ),
-        ),
-    )
+    // Promela has no decimals.
+    let has_decimal =
+        expression.split('.').skip(1).any(|after| after.starts_with(|c: char| c.is_ascii_digit()));
+    let other_way = if has_decimal { "" } else { ", or use `options.syntax = spin`" };
+    Some(Error::input("terms are locations: they have no order, arithmetic, parts or truth values").with_help(format!(
+        "write `\"{}\"` to name a proposition, or to compare a column of a trace with a constant{other_way}",
+        shortened(expression.trim_matches('\''))
+    )))
 }

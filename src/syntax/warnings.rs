@@ -137,3 +137,8 @@ pub(super) fn about_xor() -> Error {
     Error::input("`|` binds tighter than `xor` here, but looser in Spot")
         .with_help("add parentheses: `(a | b) xor c` is the reading here, and `a | (b xor c)` is Spot's")
 }
+
+pub(super) fn about_always() -> Error {
+    Error::input("`always` binds tighter than an arrow here, but looser in PSL")
+        .with_help("add parentheses: `(always a) -> b` is the reading here, and `always (a -> b)` is PSL's")
+}

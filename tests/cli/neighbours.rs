@@ -32,6 +32,7 @@ fn a_warning_shows_the_other_reading() {
         ("a ^ (b) | c", "parentheses"),
         ("a\u{305}", "--syntax spot"),
         ("Grant", "`G rant`"),
+        ("always req -> next ack", "`always (a -> b)`"),
     ] {
         let ran = piped("sat --json", text);
         let warnings = ran.json()[0]["warnings"].as_array().unwrap().clone();
@@ -47,6 +48,7 @@ fn plain_text_draws_no_warning() {
     for text in [
         r#""tt" & "last" & FULL & G_1"#,
         "let tt = true in tt",
+        "always (a -> b) & ((always a) -> b) & (G a -> b)",
         "exists _: x |-> _",
         "h1 = h1' & x' = y",
         "last = x",
@@ -121,6 +123,9 @@ fn the_words_of_monitors_get_a_spelling_that_works() {
         ("", "G (ack -> prev req)", "`Y p`", "G (ack -> Y req)"),
         ("", "historically (ok)", "`H p`", "H (ok)"),
         ("", "never (a & b)", "`G !(p)`", "G !(a & b)"),
+        ("", "G (req -> eventually! ack)", "`F p`, without", "G (req -> F ack)"),
+        ("", "req until! ack", "`p U q`, without", "req U ack"),
+        ("", "G (ack -> O[2:] req)", "`O[2:2] O p`", "G (ack -> O[2:2] O req)"),
         ("", "never {a}", "`G !(p)`", "G !(a)"),
         ("--syntax spot", "always {a} |=> {b}", "`G (...)`", "G ({a} |=> {b})"),
         ("--syntax spot", "never (a & b)", "`G !(...)`", "G !(a & b)"),

@@ -29,7 +29,9 @@ pub fn assert_languages(tape: &mut Tape, formula: &Formula, variants: &[Options]
             }
         }
     }
-    translations.iter().map(|translation| translation.statistics().clone()).collect()
+    let statistics = Vec::from_iter(translations.iter().map(|translation| translation.statistics().clone()));
+    assert!(statistics.iter().all(|each| each.won.is_some_and(|won| each.ran.contains(&won))), "{formula}");
+    statistics
 }
 
 /// Checks `count` formulas on each of the `models`, and that the `route` runs on a fifth of them or more.

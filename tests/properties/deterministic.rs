@@ -70,7 +70,7 @@ fn assert_shape(formula: &Formula, options: &Options) {
 fn assert_every_shape(count: u32, models: &[Models], formula: impl Fn(&mut Tape) -> Formula) {
     for_all(count, |mut tape| {
         let (formula, models) = (formula(&mut tape), pick(&mut tape, models));
-        let variants = [(); 3].map(|()| any_shape(&mut tape, options(models, Some(LOCATIONS))));
+        let variants = [(); 3].map(|()| any_shape(&mut tape, options(models, None)));
         assert_languages(&mut tape, &formula, &variants);
         variants.iter().for_each(|options| assert_shape(&formula, options));
     });
@@ -78,7 +78,14 @@ fn assert_every_shape(count: u32, models: &[Models], formula: impl Fn(&mut Tape)
 
 #[test]
 fn every_shape_accepts_the_models() {
-    assert_every_shape(600, &ALL_MODELS, random::formula);
+    assert_every_shape(600, &ALL_MODELS, |tape| {
+        let size = tape.usize(2..=9);
+        if tape.bool() {
+            random::linear(tape, size + 4)
+        } else {
+            random::temporal(tape, size, &random::proposition)
+        }
+    });
 }
 
 #[test]
@@ -115,11 +122,12 @@ fn the_past_accepts_the_models() {
 }
 
 #[test]
-fn steps_accept_the_models() {
+fn heap_atoms_and_steps_accept_the_models() {
     let mut translated = 0;
-    for_all(60, |mut tape| {
-        let mut options = modest_options(pick(&mut tape, &[Models::Infinite, Models::All]), Some(LOCATIONS));
-        (options.deterministic, options.max_states) = (true, Some(2000));
+    for_all(120, |mut tape| {
+        let options = modest_options(pick(&mut tape, &[Models::Infinite, Models::All]), Some(LOCATIONS));
+        let mut options = any_shape(&mut tape, options);
+        options.max_states = Some(2000);
         options.letters = pick(&mut tape, &[Letters::Exact, Letters::Free]);
         let formula = random::evolution(&mut tape, &TERMS);
         if decided(&formula.to_string(), pptl::translate(&parse(&formula), &options)).is_some() {
@@ -127,5 +135,5 @@ fn steps_accept_the_models() {
             translated += 1;
         }
     });
-    assert!(translated > 50, "{translated}");
+    assert!(translated > 100, "{translated}");
 }

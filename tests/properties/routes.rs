@@ -15,12 +15,13 @@ use std::process::Command;
 
 /// The routes that are switched off, if this process is such a child.
 fn switched_off() -> Option<String> {
-    std::env::var("PPTL_OFF").ok()
+    std::env::var("PPTL_OFF").ok().filter(|off| std::env::var("PPTL_CHILD").as_ref() == Ok(off))
 }
 
 fn run_again(test: &str, off: &str) {
     let mut command = Command::new(std::env::current_exe().unwrap());
-    let output = command.args([&format!("routes::{test}"), "--exact"]).env("PPTL_OFF", off).output().unwrap();
+    command.args([&format!("routes::{test}"), "--exact"]).envs([("PPTL_OFF", off), ("PPTL_CHILD", off)]);
+    let output = command.output().unwrap();
     let text = String::from_utf8_lossy(&output.stdout);
     assert!(output.status.success() && text.contains(" 1 passed"), "without {off}:\n{text}");
 }

@@ -15,7 +15,7 @@ use index_vec::IndexVec;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Guards {
     Whole,
-    /// Those of a dense automaton come in factors; see [`cut`](super::cut).
+    /// The guards of a dense automaton come in factors; see [`cut`](super::cut).
     MayBeFactored,
 }
 

@@ -1,6 +1,6 @@
 //! Drops a state in favour of an equivalent one in its component, and finds new priorities that keep the language.
 //!
-//! Finding the fewest states is NP-hard [Schewe10], so this is greedy. Whether given states and edges can carry a
+//! The search is greedy, and need not find the fewest states. Whether given states and edges can carry a
 //! parity condition for the language is decided in their product with the old component [BL21]. A letter of a state
 //! that lies on no rejecting cycle of the product gets priority 0 and is taken out. One that then lies on no accepting
 //! cycle gets priority 1, and so on. If two rounds in a row take nothing out, there is no such condition.
