@@ -50,7 +50,7 @@ class Automaton:
 
     @property
     def acceptance(self) -> str:
-        """The acceptance condition as HOA writes it, such as "Fin(0) & Inf(1)"."""
+        """The acceptance condition in the syntax of HOA, such as "Fin(0) & Inf(1)"."""
         return self._native.acceptance()[0]
 
     @property

@@ -59,7 +59,7 @@ impl Automaton {
             [header.acceptance.index()]
     }
 
-    /// The acceptance condition as HOA writes it, such as `Fin(0) & Inf(1)`. [`Self::to_hoa_model`] has it as a tree.
+    /// The acceptance condition in the syntax of HOA, such as `Fin(0) & Inf(1)`. [`Self::to_hoa_model`] has it as a tree.
     pub fn acceptance(&self) -> String {
         self.graph.accepting.term(self.graph.header.sets).to_string()
     }
