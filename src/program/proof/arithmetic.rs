@@ -9,6 +9,7 @@ use crate::model::verdict::Violation;
 use crate::program::machine::float::FloatOperation;
 use crate::program::machine::ids::Register;
 use crate::program::machine::instruction::Operand;
+use crate::program::machine::memory::NULL_PAGE;
 use crate::program::machine::on_addresses;
 use crate::program::machine::word::{Integer, Operator, Region, Word};
 
@@ -21,11 +22,18 @@ fn value_of(word: Word) -> Value {
     }
 }
 
+/// No object is at a constant address, or near null. But a choice or an unset number may hit one.
+fn may_be_an_address(range: Range) -> bool {
+    range.constant().is_none() && range.least.unsigned_abs().max(range.most.unsigned_abs()) >= NULL_PAGE
+}
+
 /// Whether two values, of which one is a pointer, are equal, if that does not depend on their offsets.
 fn equality(a: Value, b: Value) -> Option<Range> {
     match (a, b) {
         (Value::UnsetPointer, _) | (_, Value::UnsetPointer) => None,
-        (Value::Number(..), _) | (_, Value::Number(..)) => Some(Range::ZERO),
+        (Value::Number(range, _), _) | (_, Value::Number(range, _)) => {
+            Some(if may_be_an_address(range) { Range::TRUTH } else { Range::ZERO })
+        }
         (Value::Dangling, _) | (_, Value::Dangling) => Some(Range::TRUTH),
         _ => None,
     }
