@@ -4,9 +4,12 @@ use super::{DOT_STYLE, dot_text};
 use crate::model::invariant::{Case, Invariant};
 
 pub(crate) fn invariants_dot(invariants: &[Invariant], title: &str) -> String {
-    let mut text =
-        format!("digraph invariants {{\n{DOT_STYLE}  labelloc=t;\n  label={};\n", dot_text([title]));
-    for (place, invariant) in invariants.iter().enumerate() {
+    let mut text = format!(
+        "digraph invariants {{\n{DOT_STYLE}  rankdir=LR;\n  labelloc=t;\n  label={};\n",
+        dot_text([title])
+    );
+    // Graphviz stacks the outer frames from the bottom up.
+    for (place, invariant) in invariants.iter().enumerate().rev() {
         text += &format!("  subgraph cluster_{place} {{\n    label={};\n", dot_text([invariant.heading()]));
         for (number, case) in invariant.drawn.iter().enumerate() {
             text += &case_dot(case, &format!("p{place}c{number}"));

@@ -12,7 +12,7 @@ use super::run::{Halt, Run};
 use super::summary::Summaries;
 use crate::base::preprocess::Line;
 use crate::model::verdict::{BoundedBy, Violation};
-use crate::program::machine::code::{Code, Domain, Role};
+use crate::program::machine::code::{Code, Domain, Function, Home, Role};
 use crate::program::machine::ids::{FunctionId, Register, StatementId};
 use crate::program::machine::instruction::{Instruction, Operand};
 use crate::program::machine::liveness::Liveness;
@@ -33,6 +33,14 @@ pub(super) struct Interpreter<'a> {
     pub(super) has_read_unset: bool,
     /// If this is set, it collects the runs as they begin an iteration or pass a label.
     pub(super) visits: Option<Vec<((FunctionId, StatementId), Run)>>,
+}
+
+fn is_a_loop_or_a_label(function: &Function, place: StatementId) -> bool {
+    let is_label =
+        |place: StatementId| matches!(function.statements[place].instruction, Instruction::Label(_));
+    // Each label follows an `Enter` of its own, for the loops that a `goto` may make.
+    is_label(place)
+        || matches!(function.statements[place].instruction, Instruction::Enter) && !is_label(place + 1)
 }
 
 impl<'a> Interpreter<'a> {
@@ -77,6 +85,13 @@ impl<'a> Interpreter<'a> {
         Ok(())
     }
 
+    /// All that the register can hold, by its type if it is an integer variable.
+    fn values_of(&self, function: FunctionId, register: Register) -> Range {
+        let variables = &self.code.function(function).variables;
+        let variable = variables.iter().find(|variable| variable.home == Home::Register(register));
+        variable.and_then(|variable| self.code.types.integer(variable.ty)).map_or(Range::ANY, Range::of)
+    }
+
     /// A number that was never set is read as any number.
     pub(super) fn get(&mut self, run: &mut Run, operand: Operand) -> Attempt<Value> {
         match operand {
@@ -84,7 +99,7 @@ impl<'a> Interpreter<'a> {
                 let mut value = run.state.top().registers[register.index()];
                 if value == Value::Unset {
                     self.read_unset()?;
-                    value = Value::ANY;
+                    value = Value::number(self.values_of(run.state.top().function, register));
                 }
                 value = run.with_symbol(value);
                 run.set(register, value);
@@ -125,8 +140,8 @@ impl<'a> Interpreter<'a> {
         if statement.scope != frame.scope {
             self.change_scope(run, statement.scope)?;
         }
-        if let (Some(visits), Instruction::Enter | Instruction::Label(_)) =
-            (&mut self.visits, &statement.instruction)
+        if let Some(visits) = &mut self.visits
+            && is_a_loop_or_a_label(function, place)
         {
             visits.push(((number, place), run.clone()));
         }

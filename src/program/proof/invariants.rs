@@ -18,8 +18,8 @@ use crate::program::machine::instruction::Instruction;
 use crate::program::machine::types::TypeId;
 use std::collections::{BTreeMap, BTreeSet};
 
-/// The bounds on the integer variables that have any, by their names.
-type Numbers = FxIndexMap<String, Range>;
+/// The type and the range of the integer variables, by their names.
+type Numbers = FxIndexMap<String, (TypeId, Range)>;
 /// The fields through which a cell of the type leads on to another.
 type Recursive = BTreeSet<(Option<u32>, u32)>;
 
@@ -56,8 +56,15 @@ impl Writer<'_> {
     /// The range of an integer, unless that is all of its type.
     fn bounds(&self, ty: TypeId, range: Range) -> Option<Range> {
         let integer = self.code.types.integer(ty)?;
-        Some(range.wrapped(integer))
-            .filter(|&range| range != Range::of(integer) && (integer.signed || range.least >= 0))
+        let (mut range, all) = (range.wrapped(integer), Range::of(integer));
+        // A comparison with an unknown number takes only the last value from a range, which would double the cases.
+        if range.constant().is_none() && range.most == all.most - 1 {
+            range.most = all.most;
+        }
+        if range.constant().is_none() && integer.signed && range.least == all.least + 1 {
+            range.least = all.least;
+        }
+        Some(range).filter(|&range| range != all && (integer.signed || range.least >= 0))
     }
 
     /// Describes the trees of these rules, whose root has the name.
@@ -138,7 +145,8 @@ impl Writer<'_> {
         // A field that some cell has not set is left out.
         fields.retain(|offset, _| counts[offset] == group.len());
         let label = |offset: u32| {
-            field(offset).map_or(format!("+{offset}"), |field| field.0.trim_start_matches('.').to_owned())
+            let name = field(offset).map(|field| field.0.trim_start_matches('.').to_owned());
+            name.filter(|name| !name.is_empty()).unwrap_or(format!("+{offset}"))
         };
         let either = |texts: &BTreeSet<String>| texts.iter().cloned().collect::<Vec<_>>().join(" | ");
         let fields: Vec<String> =
@@ -185,7 +193,7 @@ impl Writer<'_> {
         for (name, ty, value) in &scalars {
             let same = match (*value, value.node()) {
                 (Value::Number(range, _), _) if self.code.types.pointee(*ty).is_none() => {
-                    numbers.extend(self.bounds(*ty, range).map(|range| (name.clone(), range)));
+                    numbers.extend(self.bounds(*ty, range).map(|range| (name.clone(), (*ty, range))));
                     continue;
                 }
                 (_, Some(node)) if state.nodes[node].kind == Kind::Variable => continue,
@@ -264,7 +272,8 @@ impl Writer<'_> {
 impl Interpreter<'_> {
     /// The graph must be whole.
     pub(super) fn invariants(&mut self, graph: &Graph) -> Attempt<Vec<Invariant>> {
-        let (mut found, mut recursive) = (BTreeMap::<_, FxIndexSet<_>>::new(), Recursive::new());
+        // Each place has its own links, since a doubly linked list looks like a tree while it is being reversed.
+        let mut found = BTreeMap::<_, (FxIndexSet<_>, Recursive)>::new();
         for state in graph.reachable() {
             self.visits = Some(Vec::new());
             self.follow(Run::new(graph.states[state].0.clone()), |_, _, _| Ok(()))?;
@@ -286,6 +295,8 @@ impl Interpreter<'_> {
                 state.mark(&self.code.types);
                 let trees = state.cells().map(|(node, cell)| Ok((node, self.summaries.tree_of(node, cell)?)));
                 let trees = trees.collect::<Attempt<Vec<_>>>()?;
+                let (states, recursive) =
+                    found.entry((statement.line.file, statement.line.number, place)).or_default();
                 for summary in trees.iter().filter_map(|tree| tree.1).map(|id| self.summaries.get(id)) {
                     for rule in &summary.grammar.rules {
                         let is_alike = |below: &[usize]| {
@@ -295,25 +306,32 @@ impl Interpreter<'_> {
                         recursive.extend(links.chain(rule.cell.link).map(|offset| (type_of(rule), offset)));
                     }
                 }
-                found
-                    .entry((statement.line.file, statement.line.number, place))
-                    .or_default()
-                    .insert((state, trees));
+                states.insert((state, trees));
             }
         }
-        let mut writer =
-            Writer { code: self.code, summaries: &self.summaries, recursive: &recursive, names: Vec::new() };
         let mut invariants = Vec::new();
-        for ((file, line, (function, place)), states) in found {
+        for ((file, line, (function, place)), (states, recursive)) in found {
+            let mut writer = Writer {
+                code: self.code,
+                summaries: &self.summaries,
+                recursive: &recursive,
+                names: Vec::new(),
+            };
             let mut cases = FxIndexMap::<Case, Numbers>::default();
             for (state, trees) in &states {
                 self.summaries.budget.spend(16 * state.size())?;
                 let (case, numbers) = writer.case(state, trees);
                 let known = cases.entry(case).or_insert_with(|| numbers.clone());
-                known.retain(|name, range| numbers.get(name).map(|&new| *range = range.hull(new)).is_some());
+                known.retain(|name, (ty, range)| {
+                    let both = numbers.get(name).and_then(|new| writer.bounds(*ty, range.hull(new.1)));
+                    both.map(|both| *range = both).is_some()
+                });
             }
             let bounded = |(case, numbers): (Case, Numbers)| Case {
-                numbers: numbers.into_iter().map(|(name, range)| (name, range.least, range.most)).collect(),
+                numbers: numbers
+                    .into_iter()
+                    .map(|(name, (_, range))| (name, range.least, range.most))
+                    .collect(),
                 ..case
             };
             let label = match self.code.function(function).statements[place].instruction {
