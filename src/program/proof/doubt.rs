@@ -14,8 +14,10 @@ pub(crate) enum Cause {
     Size,
     /// The program reads a word, or something else of which only samples are known.
     Input,
-    /// A recursion goes deep, under a formula, or never returns.
+    /// A recursion goes deep, under a formula.
     Recursion,
+    /// A recursive call has no way to return.
+    Endless,
     /// The callers of a recursive call keep too many pointers into what it can reach.
     Cutpoints,
     /// Too many cells have several pointers to them.
@@ -35,6 +37,7 @@ impl Cause {
             Self::Size => "an index or a size has too many values",
             Self::Input => "only samples are known of what is read",
             Self::Recursion => "it follows a deep recursion only if that returns and there is no formula",
+            Self::Endless => "its summaries allow a recursive call that cannot return",
             Self::Cutpoints => "the callers of a recursion keep too many pointers into what it can reach",
             Self::Sharing => "the heap has more sharing than its summaries of lists and trees can hold",
             Self::Formula => "it cannot evaluate the formula on summaries",

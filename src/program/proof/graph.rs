@@ -127,7 +127,7 @@ impl Graph {
             self.recursion.filter(|_| self.entries.values().any(|entry| entry.exits.is_empty()))
         {
             interpreter.line = line;
-            return Err(Cause::Recursion.into());
+            return Err(Cause::Endless.into());
         }
         Ok(())
     }

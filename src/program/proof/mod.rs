@@ -124,7 +124,9 @@ impl<'a> Prover<'a> {
                 Cause::Effort => self.lacked = fuel,
                 Cause::Alarm(Violation::Leak) if self.forgets_pointers => self.forgets_pointers = false,
                 Cause::Recursion if !self.sums_up_calls && self.formula.is_none() => {
-                    self.sums_up_calls = true
+                    // The depth is no obstacle to the next try, which may lack only the time.
+                    self.doubt = Some(Doubt { cause: Cause::Effort, line: interpreter.line });
+                    self.sums_up_calls = true;
                 }
                 _ => (self.level, self.lacked) = (self.level + 1, 0),
             }

@@ -42,8 +42,9 @@ use std::cell::Cell;
 use subject::Subject;
 
 const DEFAULT_LOCATIONS: u64 = 128;
-/// After an alarm of the proof, a failing run is looked for with so many.
-const DEEP_LOCATIONS: u64 = 4096;
+/// After an alarm of the proof, a failing run is looked for with so many locations, for one part in so many of the last
+/// proof's effort. The first search keeps the run short if it can.
+const DEEP_SEARCHES: [(u64, u64); 2] = [(512, 4), (4096, 1)];
 /// The ticks for built-in failures, and again for a formula, unless the user has chosen the locations. They take two or
 /// three seconds.
 const EFFORT: u64 = 120_000_000;
@@ -137,27 +138,30 @@ fn check(subject: &Subject<'_>, formula: Option<&Formula>) -> Result<Verdict, Fa
     let fuel = subject.effort / PARTS_FOR_A_LAST_PROOF;
     let verdict = match (prover.run(fuel), verdict) {
         (Ok(Some(proof)), _) => return Ok(proven(subject, proof, 0)),
-        (Ok(None), verdict) => verdict?,
+        (Ok(None), verdict) => verdict,
         // A bounded verdict is worth more than a time limit met after it.
         (Err(Failure::Stopped(Stop::Time)), verdict) | (Err(_), verdict @ Err(_)) => return verdict,
         (Err(failure), Ok(_)) => return Err(failure),
     };
-    let Some(doubt) = prover.doubt else { return Ok(verdict) };
-    if doubt.is_of_a_built_in_failure()
-        && subject.fixed_effort().is_some()
-        && verdict.bounded_by.iter().any(|bound| matches!(bound, BoundedBy::Locations | BoundedBy::Steps))
-        && let Some(failure) = Safety::deep_failure(subject, DEEP_LOCATIONS, fuel)?
-    {
-        return Ok(failure);
+    let Some(doubt) = prover.doubt else { return verdict };
+    let is_of_size = |bound: &BoundedBy| matches!(bound, BoundedBy::Locations | BoundedBy::Steps);
+    // Without a verdict, every run may have needed more cells than it had.
+    let may_need_cells = verdict.as_ref().map_or(true, |verdict| verdict.bounded_by.iter().any(is_of_size));
+    if doubt.is_of_a_built_in_failure() && subject.fixed_effort().is_some() && may_need_cells {
+        for (locations, parts) in DEEP_SEARCHES {
+            if let Some(failure) = Safety::deep_failure(subject, locations, fuel / parts)? {
+                return Ok(failure);
+            }
+        }
     }
-    Ok(subject.with_doubt(verdict, doubt))
+    Ok(subject.with_doubt(verdict?, doubt))
 }
 
 fn proven(subject: &Subject<'_>, proof: Proof, searched: usize) -> Verdict {
     let no_run = coverage::without_a_run(subject.models, proof.may_end, proof.may_go_on);
     let stack = proof.recursion.map(|line| {
         let warning = Error::input(
-            "the proof assumes that the stack has room for this recursion, however deep it goes",
+            "the proof assumes that the stack has room for this recursion, and does not show that it ends",
         );
         subject.view.code.sources.point_at_line(warning, line).into_warning()
     });
