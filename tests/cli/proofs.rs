@@ -21,7 +21,9 @@ fn the_fixtures_are_proven_for_every_size() {
             "proven" => {
                 let found = verify();
                 assert_eq!((&found["result"], &found["bounded"]), (&json!("holds"), &json!(false)), "{row}");
-                assert_eq!((&found["unproven"], &found["warnings"]), (&Value::Null, &Value::Null), "{row}");
+                assert_eq!(found["unproven"], Value::Null, "{row}");
+                // The one warning is that the stack is assumed to have room.
+                assert_eq!(found["warnings"].is_null(), program != "recursive.c", "{row}");
             }
             "fails" => assert_eq!(verify()["violation"], "property", "{row}"),
             // The search would take long over these. The prover's own tests have them.
@@ -66,4 +68,37 @@ fn a_bounded_verdict_says_what_has_stopped_the_proof() {
     )
     .out;
     assert!(text.contains("\n  the proof for every size stopped on line "), "{text}");
+}
+
+#[test]
+fn an_alarm_leads_to_a_failure_although_no_run_fits_in_the_default_locations() {
+    let body = "Node *h = NULL, *p = NULL;
+        for (int i = 0; i < 200; i++) { p = malloc(sizeof *p); p->next = h; h = p; }
+        while (h) { p = h; h = h->next; free(p); }
+        free(p);";
+    assert_eq!(verdict(body, "")["violation"], "double-free");
+    assert_eq!(verdict(body, "--locations 128")["result"], "unknown");
+}
+
+#[test]
+fn a_number_that_was_never_set_takes_the_values_of_its_type() {
+    let bounded = |body: &str| verdict(body, "")["bounded"].clone();
+    assert_eq!(bounded("signed char c; int n = c; assert(n / 2 < 64);"), false);
+    assert_eq!(bounded("signed char c; int n = c; assert(n / 2 < 63);"), true);
+}
+
+#[test]
+fn a_recursion_that_cannot_return_is_named_as_the_cause() {
+    let program = "void spin(int n) { spin(n); } int main(void) { if (nondet()) spin(1); }";
+    let found = piped("verify - --json", program).json().remove(0);
+    assert_eq!(found["unproven"]["reason"], "its summaries allow a recursive call that cannot return");
+}
+
+#[test]
+fn invariants_are_given_once_for_each_loop_and_label() {
+    let found =
+        verdict("Node *h = NULL;\nfirst: h = NULL;\nsecond: while (nondet()) h = NULL;", "--invariants");
+    let place = |invariant: &Value| json!([invariant["line"], invariant["label"]]);
+    let places: Vec<Value> = found["invariants"].as_array().unwrap().iter().map(place).collect();
+    assert_eq!(places, [json!([3, "first"]), json!([4, "second"]), json!([4, null])]);
 }

@@ -193,7 +193,10 @@ impl Object {
         let (places, end) = (self.overlapping(offset, size), offset + size);
         let old = &self.slots[places.clone()];
         debug_assert!(old.iter().all(|slot| !slot.value.is_folded()));
-        if slots.iter().any(|slot| !slot.value.is_number() && (offset + slot.offset) % WORD_BYTES != 0) {
+        if slots
+            .iter()
+            .any(|slot| !slot.value.is_number() && !(offset + slot.offset).is_multiple_of(WORD_BYTES))
+        {
             return Err(Cause::Address.into());
         }
         let before = old.first().filter(|slot| slot.offset < offset).map(|slot| slot.within(0, offset));

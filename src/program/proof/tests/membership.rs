@@ -123,7 +123,7 @@ impl Question<'_> {
 
     fn edge(&self, reading: &mut Reading, edge: Edge, word: Word, context: Context) -> Option<()> {
         reading.marks.extend(edge.back.map(|slot| (word.object, slot, context.holder.1)));
-        require(word.offset() == edge.offset.into())
+        require(word.offset() == i64::from(edge.offset))
     }
 
     /// Compares a value that is no part of a tree's skeleton.
@@ -187,7 +187,7 @@ impl Question<'_> {
             let word = bytes::read(words, slot.offset, slot.size);
             match slot.value {
                 Value::Back(offset) => {
-                    require(word.offset() == offset.into())?;
+                    require(word.offset() == i64::from(offset))?;
                     reading.backs.push((context.holder.1, slot.offset, word.cell()?));
                 }
                 Value::Tree(edge, ..) | Value::Child { edge, .. } => {

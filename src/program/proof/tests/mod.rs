@@ -8,7 +8,7 @@ use super::graph::{Graph, Move};
 use super::interpreter::Interpreter;
 use super::object::Value;
 use super::observe::Vocabulary;
-use super::precision::{LEVELS, Level, Precision};
+use super::precision::{LEVELS, Precision};
 use super::summary::Summaries;
 use crate::base::budget::Budget;
 use crate::base::collections::{FxMap, FxSet};
@@ -25,14 +25,15 @@ use crate::program::view::View;
 use fastrand::Rng;
 use membership::{Regions, embeddings};
 
-const PROGRAMS: u64 = 84;
+const PROGRAMS: u64 = 108;
 const LOCATIONS: u64 = 5;
-const FUEL: u64 = 600_000;
+/// The ticks for a graph at each level. Lists of lists have many states, and get their graphs at the first.
+const FUEL: [u64; LEVELS.len()] = [4_000_000, 600_000, 600_000, 600_000];
 /// A program with more configurations has so many of them checked.
 const MOST_CONFIGURATIONS: usize = 1200;
 
 /// The whole graph, unless the proof meets an alarm or needs too long.
-fn whole_graph<'a>(machine: Machine<'a>, level: Level, is_watched: bool) -> Option<(Graph, Summaries<'a>)> {
+fn whole_graph<'a>(machine: Machine<'a>, level: usize, is_watched: bool) -> Option<(Graph, Summaries<'a>)> {
     let vocabulary = Vocabulary {
         pointers: Vec::new(),
         labels: Vec::new(),
@@ -40,9 +41,9 @@ fn whole_graph<'a>(machine: Machine<'a>, level: Level, is_watched: bool) -> Opti
         has_steps: false,
         has_quantifier: false,
     };
-    let summaries = Summaries::new(Precision::new(level, machine.code), machine.budget);
+    let summaries = Summaries::new(Precision::new(LEVELS[level], machine.code), machine.budget);
     let (mut interpreter, mut graph) = (Interpreter::new(machine, summaries, is_watched), Graph::default());
-    let is_whole = machine.budget.attempt(FUEL, || {
+    let is_whole = machine.budget.attempt(FUEL[level], || {
         loop {
             match graph.explore(&mut interpreter, is_watched.then_some(&vocabulary), !is_watched) {
                 Ok(()) => return Ok(true),
@@ -169,15 +170,14 @@ fn every_run_of_the_machine_has_a_path_in_the_graph() {
         };
         let machine = Machine { code, liveness, samples, rules, forgets: false, budget };
         let has_proof = by_family.entry(family).or_insert(0);
-        for (number, level) in LEVELS.into_iter().enumerate() {
+        for (level, graphs) in by_level.iter_mut().enumerate() {
             let Some((graph, summaries)) = whole_graph(machine, level, random.bool()) else { continue };
             let folded = follow(machine, &graph, &summaries, &mut random)
-                .unwrap_or_else(|fault| panic!("seed {seed}, level {number}: {fault}\n{text}"));
-            by_level[number] += u64::from(folded > 0);
+                .unwrap_or_else(|fault| panic!("seed {seed}, level {level}: {fault}\n{text}"));
+            *graphs += u64::from(folded > 0);
             *has_proof += u64::from(folded > 0);
         }
     }
-    eprintln!("COUNTS {by_level:?} {by_family:?}");
     assert!(by_level.iter().all(|&graphs| graphs >= 5), "too few graphs with summaries: {by_level:?}");
     assert!(by_level[0] >= PROGRAMS / 2, "too few graphs with summaries: {by_level:?}");
     assert!(by_family.values().all(|&graphs| graphs >= 8), "too few graphs with summaries: {by_family:?}");

@@ -23,7 +23,7 @@ const COUNTS: [&str; 6] = [
     "if (n < 9 && m == n) m = ++n; else if (m > -9) m--;",
 ];
 
-pub(super) const FAMILIES: [Family; 7] = [
+pub(super) const FAMILIES: [Family; 9] = [
     // A singly linked list.
     Family {
         pointers: &["next"],
@@ -84,6 +84,21 @@ pub(super) const FAMILIES: [Family; 7] = [
             "for (p = h->prev; p != h && GO; p = p->prev) {}",
         ],
     },
+    // A doubly linked ring through a variable, as in Linux.
+    Family {
+        pointers: &["next", "prev"],
+        start: "Node ring = {0, &ring, &ring}; h = &ring;",
+        growing: &[
+            "NEW q->next = ring.next; q->prev = &ring; ring.next->prev = q; ring.next = q;",
+            "NEW q->prev = ring.prev; q->next = &ring; ring.prev->next = q; ring.prev = q;",
+        ],
+        others: &[
+            "if ((p = ring.prev) != &ring) { ring.prev = p->prev; p->prev->next = &ring; free(p); }",
+            "for (p = ring.prev; p != &ring && GO; p = p->prev) {}",
+            "for (p = ring.next; p != &ring && GO; p = p->next) {}
+            if (p != &ring) { Node old = *p; free(p); old.prev->next = old.next; old.next->prev = old.prev; }",
+        ],
+    },
     // A list of lists, whose items point to their owner, to themselves or to nothing.
     Family {
         pointers: &["next", "down", "owner"],
@@ -97,6 +112,18 @@ pub(super) const FAMILIES: [Family; 7] = [
             "for (q = h; q; q = q->next) for (p = q->down; p && GO; p = p->next) {}",
             "if (h && (p = h->next)) { h->next = p->next; p->next = h; h = p; }",
             "if (h) for (p = h->down; p && GO; p = p->next) p->owner = NULL;",
+        ],
+    },
+    // A list whose older cells share one cell, which loses its name.
+    Family {
+        pointers: &["next", "owner"],
+        start: "NEW t = q;",
+        growing: &[
+            "NEW q->owner = t; q->next = h; h = q; if (nondet()) { NEW q->next = h; h = q; t = NULL; }",
+        ],
+        others: &[
+            "for (p = h; p && GO; p = p->next) {}",
+            "for (p = h; p && GO; p = p->next) if (p->owner) p->owner->key = 2;",
         ],
     },
     // A binary tree.

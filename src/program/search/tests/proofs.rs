@@ -19,6 +19,9 @@ const LOCATIONS: u64 = 5;
 const FUEL: u64 = 1_500_000;
 const FUEL_FOR_A_MUTANT: u64 = 400_000;
 const MUTANTS_OF_A_PROGRAM: usize = 60;
+const FORMULAS: u64 = 400;
+const NODE: &str = "typedef struct Node { long key; struct Node *next, *prev; } Node;";
+const VARIABLES: &str = "Node *h = NULL, *t = NULL, *p = NULL; int n = 0;";
 
 /// A program with or without a formula.
 struct Claim<'a> {
@@ -98,7 +101,6 @@ fn a_failure_that_needs_a_large_heap_is_not_proven_away() {
     let list =
         "while (nondet()) { p = calloc(1, sizeof *p); p->next = h; if (h) h->prev = p; else t = p; h = p; }";
     let far = |field: &str| format!("{}->{field}", format!("p && (p = p->{field}) && ").repeat(45) + "p");
-    // Each program is proven with the first text in the place of `@`, and goes wrong with the second.
     for (body, right, wrong) in [
         (format!("{list} for (p = h; p; p = p->next) if (n < 300) n++; assert(n @ 300);"), "<=", "<"),
         (format!("{list} for (p = t; p; p = p->prev) if (n > -300) n--; assert(n @ -300);"), ">=", ">"),
@@ -125,17 +127,213 @@ fn a_failure_that_needs_a_large_heap_is_not_proven_away() {
             "1",
         ),
     ] {
-        for (text, holds) in [(right, true), (wrong, false)] {
-            let text = format!(
-                "typedef struct Node {{ long key; struct Node *next, *prev; }} Node;
-                int main(void) {{ Node *h = NULL, *t = NULL, *p = NULL; int n = 0; {} }}",
-                body.replace('@', text)
-            );
-            let program = Program::parse(&text).unwrap();
-            let is_proven = with_claim(&program, "-", &Options::default(), |claim| claim.is_proven(2 * FUEL));
-            assert_eq!(is_proven, holds, "{text}");
-        }
+        assert_is_told_apart(
+            &format!("int main(void) {{ {VARIABLES} {body} }}"),
+            [right, wrong],
+            &Options::default(),
+        );
     }
+}
+
+#[test]
+fn a_failure_deep_in_a_recursion_is_not_proven_away() {
+    let options = Options { allow_leaks: true, check_cleanup: true, ..Options::default() };
+    // Each is the end of a function that has gone down a list, and what `main` does once that has returned.
+    for (unwinding, after, right, wrong) in [
+        ("free(p); if (n == @) free(p);", "", "202", "200"),
+        ("if (n != @) free(p);", "", "202", "200"),
+        ("free(p); if (n == @) exit(0);", "", "202", "200"),
+        ("free(p); if (count < 200) count++;", "assert(count @ 200);", "<=", "<"),
+        ("free(p); if (*counter < 200) ++*counter;", "assert(count @ 200);", "<=", "<"),
+        ("free(p); if (n == 200) counter = @;", "*counter = 0;", "&count", "&n"),
+    ] {
+        let text = format!(
+            "int count, *counter = &count;
+            void down(Node *p, int n) {{ if (!p) return; down(p->next, n < 201 ? n + 1 : n); {unwinding} }}
+            int main(void) {{ {VARIABLES}
+            while (nondet()) {{ p = calloc(1, sizeof *p); p->next = h; h = p; }}
+            down(h, 0); {after} }}"
+        );
+        assert_is_told_apart(&text, [right, wrong], &options);
+    }
+}
+
+#[test]
+fn a_number_that_is_not_known_may_be_the_address_of_an_object() {
+    for (body, wrong) in [
+        ("t = @; assert(t != p);", "__VERIFIER_nondet_pointer()"),
+        ("unsigned long address = @; assert((unsigned long)p != address);", "__VERIFIER_nondet_ulong()"),
+        ("long unset; assert((long)&n != @);", "unset"),
+        ("free(p); h = malloc(8); t = @; assert(p != t);", "__VERIFIER_nondet_pointer()"),
+    ] {
+        let text = format!("int main(void) {{ {VARIABLES} p = malloc(8); {body} }}");
+        assert_is_told_apart(&text, ["(long)(rand() % 100)", wrong], &Options::default());
+    }
+}
+
+#[test]
+fn folding_keeps_what_is_shared_and_what_leads_back() {
+    let push = "p = calloc(1, sizeof *p); p->next = h; h = p;";
+    // After a choice, the empty loop folds all that `h` and `t` do not name.
+    for (before, after, right, wrong) in [
+        (
+            format!("t = calloc(1, sizeof *t); {push} p->prev = t; {push} p->prev = t; {push} t = NULL;"),
+            "h->next->prev->key = 1; assert(h->next->next->prev->key == @);",
+            "1",
+            "0",
+        ),
+        (
+            format!("{push} t = p; {push} {push} t->prev = p; {push} t->next = p; {push} t = NULL;"),
+            "p = h->next; assert(p->next->next->next->next == @);",
+            "p",
+            "p->next",
+        ),
+        (
+            format!("{push} t = p; {} t->prev->prev = @;", format!("{push} p->next->prev = p;").repeat(3)),
+            "h = NULL; assert(t);",
+            "h->next",
+            "NULL",
+        ),
+    ] {
+        let text = format!(
+            "int main(void) {{ {VARIABLES} {before} p = NULL;
+            if (nondet()) n = 1; for (int i = 0; i < 2; i++) {{}} {after} }}"
+        );
+        assert_is_told_apart(&text, [right, wrong], &Options::default());
+    }
+}
+
+#[test]
+fn a_caller_draws_no_false_conclusion_from_a_summary_of_a_call() {
+    for (bottom, body, right, wrong) in [
+        (
+            "a = b = nondet();",
+            "n = nondet(); int m = n; down(9); assert(n == @); assert(a || b || m || 1);",
+            "m",
+            "a",
+        ),
+        ("made = malloc(8);", "p = malloc(8); free(p); down(9); assert(p != @);", "NULL", "made"),
+    ] {
+        let text = format!(
+            "int a, b; Node *made; void down(int depth) {{ if (depth > 0) down(depth - 1); else {{ {bottom} }} }}
+            int main(void) {{ {VARIABLES} {body} }}"
+        );
+        assert_is_told_apart(&text, [right, wrong], &Options::default());
+    }
+}
+
+#[test]
+fn a_formula_sees_the_cells_that_hang_beside_a_folded_list() {
+    let text = format!(
+        "{NODE} int main(void) {{ {VARIABLES} h = calloc(1, sizeof *h); h->prev = calloc(1, sizeof *h);
+        do {{ p = calloc(1, sizeof *p); p->next = h; h = p; }} while (nondet());
+        while (nondet()) {{}} n = 1; mid: return 0; }}"
+    );
+    let program = Program::parse(&text).unwrap();
+    for (formula, holds) in
+        [("G (mid -> ls(h, 0) # true)", true), ("G (mid & !(exists v: h ~> v & v ~> 0) -> ls(h, 0))", false)]
+    {
+        assert_eq!(
+            with_claim(&program, formula, &Options::default(), |claim| claim.is_proven(FUEL)),
+            holds,
+            "{formula}"
+        );
+    }
+}
+
+/// The program must be proven with the first text in the place of `@`, and goes wrong with the second.
+fn assert_is_told_apart(program: &str, texts: [&str; 2], options: &Options) {
+    for (text, holds) in texts.into_iter().zip([true, false]) {
+        let text = format!("{NODE} {}", program.replace('@', text));
+        let program = Program::parse(&text).unwrap();
+        assert_eq!(with_claim(&program, "-", options, |claim| claim.is_proven(2 * FUEL)), holds, "{text}");
+    }
+}
+
+/// A formula on `h`, `t`, `p` and the label `mid`. It mostly rules out something rare, so that it nearly holds.
+fn random_formula(random: &mut Rng) -> String {
+    const ATOMS: [&str; 24] = [
+        "mid",
+        "emp",
+        "empty",
+        "A = B",
+        "alloc(A)",
+        "A ~> B",
+        "A |-> B",
+        "ls(A, B)",
+        "lseg(A, B) # true",
+        "lseg(A, 0) # lseg(B, 0)",
+        "lseg(A, B) # ls(B, C)",
+        "exists v: A ~> v & v ~> B",
+        "exists v: A ~> v & !alloc(v) & v != 0",
+        "\"A->next->next\"",
+        "\"A->prev == B\"",
+        "\"A->key\"",
+        "\"A->next\" = B",
+        "next(A) = B",
+        "A ~> next(B)",
+        "emp becomes emp",
+        "A |-> - becomes emp",
+        "A |-> - becomes A |-> B",
+        "emp becomes next(A) |-> -",
+        "Y (A = B)",
+    ];
+    const FORMS: [&str; 8] = [
+        "G (@ | @)",
+        "G (@ | @ | @)",
+        "G (@ & @ -> X @)",
+        "G (mid -> @)",
+        "G (mid -> F @)",
+        "G F @ | finite",
+        "G (mid & @ -> finite)",
+        "G (mid -> (keep(@) ; @))",
+    ];
+    let mut formula = FORMS[random.usize(..FORMS.len())].to_owned();
+    while formula.contains('@') {
+        let mut atom = ATOMS[random.usize(..ATOMS.len())].to_owned();
+        for name in ["A", "B", "C"] {
+            atom = atom.replace(name, ["h", "t", "p"][random.usize(..3)]);
+        }
+        formula = formula.replacen('@', &format!("({}({atom}))", if random.bool() { "!" } else { "" }), 1);
+    }
+    formula
+}
+
+#[test]
+fn no_random_formula_that_the_search_refutes_is_proven() {
+    const BUILDS: [&str; 3] = [
+        "p->next = h; h = p;",
+        "p->next = h; if (h) h->prev = p; else t = p; h = p;",
+        "p->prev = t; p->key = !t; if (t) t->next = p; else h = p; t = p;",
+    ];
+    const USES: [&str; 10] = [
+        "while (h) { p = h; h = h->next; free(p); }",
+        "t = NULL; while (h) { p = h->next; h->next = t; t = h; h = p; }",
+        "for (p = h; p; p = nondet() ? p->next : p->prev) p->key = 1;",
+        "for (p = t; p; p = p->prev) p->next = NULL;",
+        "if (t) t->next = h; for (p = h; p && nondet(); p = p->next) {}",
+        "for (p = h; p; p = p->next) if (p->next && nondet()) p->next = p->next->next;",
+        "for (p = h; p; p = p->next) if (!p->next && nondet()) p = h;",
+        "while (h) { p = h->next; free(h); h = p; if (nondet()) { p = calloc(1, sizeof *p); p->next = h; h = p; } }",
+        "while (h && nondet()) h = realloc(h, sizeof *h);",
+        "if (h && h->next) { p = h->next; h->next = p->prev; h->prev = p; } for (p = h; p && nondet(); p = p->prev) {}",
+    ];
+    let (options, mut proven) = (Options { allow_leaks: true, ..Options::default() }, 0);
+    for seed in 0..FORMULAS {
+        let mut random = Rng::with_seed(seed);
+        let (build, used) = (BUILDS[random.usize(..BUILDS.len())], USES[random.usize(..USES.len())]);
+        let text = format!(
+            "{NODE} int main(void) {{ {VARIABLES} while (nondet()) {{ p = calloc(1, sizeof *p); {build} }} mid: {used} }}"
+        );
+        let formula = random_formula(&mut random);
+        with_claim(&Program::parse(&text).unwrap(), &formula, &options, |claim| {
+            if claim.is_proven(FUEL_FOR_A_MUTANT / 2) {
+                assert!(!claim.is_refuted(FUEL_FOR_A_MUTANT), "seed {seed}: {formula}\n{text}");
+                proven += 1;
+            }
+        });
+    }
+    assert!(proven >= FORMULAS / 8, "{proven}");
 }
 
 /// What a slip might make of a statement.
@@ -182,8 +380,8 @@ fn slips(line: &str) -> Vec<String> {
 }
 
 /// The programs that differ from the text in one statement and still compile, each with its new line.
-fn mutants(text: &str, random: &mut Rng) -> impl Iterator<Item = (String, Program)> {
-    let (lines, mut changes) = (text.lines().collect::<Vec<_>>(), Vec::new());
+fn mutants(text: &str, random: &mut Rng) -> impl Iterator<Item = (String, Program)> + use<> {
+    let (lines, mut changes) = (text.lines().map(str::to_owned).collect::<Vec<_>>(), Vec::new());
     // A declaration stays, since a formula may name its variables.
     for (place, line) in
         lines.iter().enumerate().filter(|line| line.1.starts_with(' ') && !line.1.contains("NULL,"))
@@ -194,7 +392,7 @@ fn mutants(text: &str, random: &mut Rng) -> impl Iterator<Item = (String, Progra
     changes.dedup();
     random.shuffle(&mut changes);
     changes.into_iter().filter_map(move |(place, slip)| {
-        let text = [&lines[..place], &[&slip[..]], &lines[place + 1..]].concat().join("\n");
+        let text = [&lines[..place], std::slice::from_ref(&slip), &lines[place + 1..]].concat().join("\n");
         Some((format!("line {}: {slip}", place + 1), Program::parse(&text).ok()?))
     })
 }
@@ -228,6 +426,5 @@ fn no_mutant_that_the_search_refutes_is_proven() {
                 usize::from(with_claim(&program, "-", &options, |claim| claim.is_proven(FUEL_FOR_A_MUTANT)));
         }
     }
-    eprintln!("COUNTS {counts:?}");
     assert!(counts[0] >= 150 && counts[1] >= 100 && counts[2] >= 100, "{counts:?}");
 }
