@@ -1,5 +1,6 @@
 //! The functions that become instructions of the machine, and the intrinsics that the library is written with.
 
+use super::library_names::{ERRNO, plain_name};
 use super::lowering::{Binding, Lowered, Lowering, Refusal, Value};
 use super::mathematics::{CHECK_FINITE, MathFunction, math_function};
 use super::printing::{Printer, literal_text, printer};
@@ -15,8 +16,6 @@ use lang_c::span::{Node, Span};
 /// The help for a call of a function that nothing defines.
 pub(super) const LIBRARY: &str = "a program can call its own functions, and the common ones of stdlib.h, stdio.h, string.h, ctype.h and math.h; if another file defines it, name that file too";
 
-/// The library's function that gives the address of `errno`.
-pub(super) const ERRNO: &str = "__errno_location";
 const ENOMEM: i128 = 12;
 
 /// The library's functions that write to the program's memory. A call of one takes a step, as an assignment does.
@@ -71,15 +70,6 @@ enum BuiltIn {
     Math(MathFunction),
     Print(Printer),
     Scan(Scanner),
-}
-
-/// Returns the name without the prefixes and suffixes of gcc and glibc.
-pub(super) fn plain_name(name: &str) -> &str {
-    let name = ["__builtin_", "__isoc99_", "__isoc23_"]
-        .iter()
-        .find_map(|prefix| name.strip_prefix(prefix))
-        .unwrap_or(name);
-    name.strip_suffix("_unlocked").unwrap_or(name)
 }
 
 fn built_in(name: &str) -> Option<BuiltIn> {

@@ -1,15 +1,11 @@
 //! The choices of a program, each with all the values that it can have, and the sample words of its input.
 
-use super::lowering::{Lowering, Value};
 use super::scan_formats::{Conversion, Directive, directives};
 use crate::base::collections::FxIndexSet;
 use crate::program::machine::code::{Choice, Code, Domain};
-use crate::program::machine::float::Float;
 use crate::program::machine::instruction::{Instruction, Operand};
-use crate::program::machine::types::Type;
 use crate::program::machine::word::{Integer, Operator, Region, Word};
 use std::collections::BTreeSet;
-use std::ops::RangeInclusive;
 
 const PLAIN_WORDS: [&str; 2] = ["a", "b"];
 const NUMBERS: [&str; 6] = ["1", "2", "0", "-1", "3", "4"];
@@ -23,37 +19,13 @@ pub(super) struct Choices {
     reads_numbers: bool,
 }
 
-impl Lowering {
-    fn choice(&mut self, domain: Domain) -> (Operand, usize) {
-        let choice = self.choices.all.len();
-        let is_made_once = self.control.is_main && self.control.loops == 0;
-        self.choices.all.push(Choice { domain, is_made_once, is_narrowed: false });
-        (self.body.compute(|to| Instruction::Choose { to, choice }), choice)
-    }
-
-    pub(super) fn choose(&mut self, integer: Integer, range: RangeInclusive<i128>) -> Value {
-        let (operand, choice) = self.choice(Domain::Integers(range));
-        Value { choice: Some(choice), ..Value::new(operand, self.integer_type(integer)) }
-    }
-
-    pub(super) fn choose_float(&mut self, float: Float) -> Value {
-        let size = if float == Float::Single { size_of::<f32>() } else { size_of::<f64>() };
-        Value::new(self.choice(Domain::Floats(float)).0, self.code.types.add(Type::Float(size as u32)))
-    }
-
-    /// A pointer to a sample word, or null for the longest that matters.
-    pub(super) fn choose_word(&mut self) -> Value {
-        let character = self.integer_type(Integer::CHAR);
-        Value::new(self.choice(Domain::Words).0, self.pointer_to(character))
-    }
-
-    /// Null, or an address at which there is no object. It could also have been that of one.
-    pub(super) fn choose_pointer(&mut self) -> Operand {
-        self.choose(Integer::SIZE, 0..=Integer::SIZE.most()).operand
-    }
-}
-
 impl Choices {
+    /// Returns the number of the new choice.
+    pub(super) fn add(&mut self, domain: Domain, is_made_once: bool) -> usize {
+        self.all.push(Choice { domain, is_made_once, is_narrowed: false });
+        self.all.len() - 1
+    }
+
     /// Makes a few numbers sample words.
     pub(super) fn reads_numbers_from_text(&mut self) {
         self.reads_numbers = true;

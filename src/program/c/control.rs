@@ -1,54 +1,12 @@
 //! Where jumps lead in the function that is being lowered: labels, `switch`, `break` and `continue`.
 
+use super::function_state::{Switch, Target};
 use super::lowering::{Lowered, Lowering, Refusal};
-use crate::base::collections::FxIndexMap;
-use crate::program::machine::builder::Mark;
-use crate::program::machine::ids::{FunctionId, Register, StatementId};
+use crate::program::machine::ids::StatementId;
 use crate::program::machine::instruction::{Instruction, Operand};
-use crate::program::machine::types::TypeId;
 use crate::program::machine::word::Operator;
 use lang_c::ast::*;
-use lang_c::span::{Node, Span};
-
-struct Target {
-    mark: Mark,
-    is_placed: bool,
-    first_use: Span,
-}
-
-#[derive(Default)]
-struct Switch {
-    /// Each case has its lowest and its highest value.
-    cases: Vec<([i128; 2], Mark)>,
-    default: Option<Mark>,
-}
-
-#[derive(Default)]
-pub(super) struct Control {
-    /// `None` outside functions.
-    pub(super) function: Option<FunctionId>,
-    pub(super) has_compound_literal: bool,
-    pub(super) result: Option<TypeId>,
-    /// The address at which the function leaves a struct that it returns.
-    pub(super) destination: Option<Register>,
-    /// The address of the arguments that `...` stands for.
-    pub(super) further_arguments: Option<Register>,
-    pub(super) is_main: bool,
-    /// What follows an assignment here.
-    pub(super) step: Option<Instruction>,
-    /// How many loops are around this point, with their conditions.
-    pub(super) loops: usize,
-    pub(super) breaks: Vec<Mark>,
-    pub(super) continues: Vec<Mark>,
-    switches: Vec<Switch>,
-    labels: FxIndexMap<String, Target>,
-}
-
-impl Control {
-    pub(super) fn new(result: TypeId, is_main: bool) -> Self {
-        Self { result: Some(result), is_main, step: Some(Instruction::Step), ..Self::default() }
-    }
-}
+use lang_c::span::Node;
 
 impl Lowering {
     pub(super) fn step(&mut self) {

@@ -1,8 +1,8 @@
 //! Declarations of variables, type names and functions.
 
-use super::declarators::{Base, name_of};
+use super::declarators::Base;
 use super::lowering::{Binding, Lowered, Lowering, Names, Refusal};
-use super::outline::has_storage;
+use super::outline::{has_storage, name_of};
 use crate::base::collections::FxSet;
 use crate::program::machine::code::{Home, Role, Variable};
 use crate::program::machine::ids::OUTERMOST;

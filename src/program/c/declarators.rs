@@ -1,9 +1,9 @@
 //! The types that specifiers and declarators spell.
 
-use super::attributes::{Placement, extensions_of, has_attribute};
 use super::floats::{FLOAT_BYTES, LONG_DOUBLE_BYTES};
 use super::lowering::{Binding, Lowered, Lowering, Refusal};
-use super::outline::{Uses, innermost};
+use super::outline::{Uses, innermost, name_of};
+use super::placement::{Placement, extensions_of, has_attribute};
 use crate::program::machine::types::{Type, TypeId};
 use crate::program::machine::word::{Integer, WORD_BYTES};
 use lang_c::ast::*;
@@ -35,15 +35,6 @@ pub(super) struct Declared<'a> {
     pub(super) placement: Placement,
     /// Only a function has parameters.
     pub(super) parameters: Vec<Parameter<'a>>,
-}
-
-/// Finds the declared name without looking at the type, which may be refused.
-pub(super) fn name_of(declarator: &Declarator) -> Option<&Node<Identifier>> {
-    match &declarator.kind.node {
-        DeclaratorKind::Abstract => None,
-        DeclaratorKind::Identifier(name) => Some(name),
-        DeclaratorKind::Declarator(inner) => name_of(&inner.node),
-    }
 }
 
 impl Lowering {

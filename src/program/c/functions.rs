@@ -1,7 +1,7 @@
 //! A function's head, parameters and body.
 
-use super::control::Control;
 use super::declarators::Declared;
+use super::function_state::Control;
 use super::linking::{ARGUMENT_COUNT, ARGUMENTS};
 use super::lowering::{Binding, Lowered, Lowering, Names, Refusal, Value};
 use super::outline::{Definition, Uses};

@@ -1,6 +1,6 @@
 //! Where gcc puts the members of a struct on x86-64: the System V rules, with `packed`, `aligned` and `#pragma pack`.
 
-use super::attributes::Placement;
+use super::placement::Placement;
 use crate::program::machine::types::{LARGEST_OBJECT, Layout};
 
 const BYTE: u64 = u8::BITS as u64;

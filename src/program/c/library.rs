@@ -4,7 +4,8 @@
 //! pays only for the parsing of those that it can reach. They use no macros and no headers, and call each other only
 //! by names that start with `__`, or else by those of [`builtins`](super::builtins).
 
-use super::builtins::{self, plain_name};
+use super::builtins;
+use super::library_names::plain_name;
 use crate::base::collections::{FxMap, FxSet};
 use lang_c::ast::*;
 use lang_c::span::{Node, Span};

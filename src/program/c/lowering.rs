@@ -1,8 +1,8 @@
 //! What the pass over a C program knows at each point. The other files here each lower one part of the language.
 
 use super::choices::Choices;
-use super::control::Control;
-use super::linking::Links;
+use super::function_state::Control;
+use super::links::Links;
 use super::parse::Origins;
 use crate::base::collections::{FxMap, FxSet};
 use crate::base::error::Error;

@@ -1,6 +1,6 @@
 //! The functions of `math.h` that the machine computes.
 
-use super::builtins::ERRNO;
+use super::library_names::ERRNO;
 use super::lowering::{Lowered, Lowering, Value};
 use crate::program::machine::float::FloatOperation;
 use crate::program::machine::instruction::Instruction;

@@ -1,6 +1,5 @@
 //! What a translation unit defines and mentions, as far as its tree tells without any types.
 
-use super::declarators::name_of;
 use super::operators::operator_of;
 use crate::base::collections::{FxIndexSet, FxSet};
 use lang_c::ast::*;
@@ -102,6 +101,15 @@ pub(super) fn has_storage(specifiers: &[Node<DeclarationSpecifier>], wanted: Sto
     specifiers
         .iter()
         .any(|word| matches!(&word.node, DeclarationSpecifier::StorageClass(class) if class.node == wanted))
+}
+
+/// Finds the declared name without looking at the type, which may be refused.
+pub(super) fn name_of(declarator: &Declarator) -> Option<&Node<Identifier>> {
+    match &declarator.kind.node {
+        DeclaratorKind::Abstract => None,
+        DeclaratorKind::Identifier(name) => Some(name),
+        DeclaratorKind::Declarator(inner) => name_of(&inner.node),
+    }
 }
 
 /// The part of a declarator that says what its name is: a pointer, an array or a function.

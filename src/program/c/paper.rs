@@ -1,6 +1,7 @@
 //! The paper's spelling, as a rewriting into C. Its liberties that no valid C collides with are open to all programs.
 
-use super::dialect::draft::{Draft, is_among};
+use super::dialect::draft::Draft;
+use super::keywords::is_among;
 use crate::base::collections::{FxIndexSet, FxSet};
 use crate::base::preprocess::Sources;
 use crate::base::preprocess::Token;

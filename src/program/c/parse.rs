@@ -1,8 +1,9 @@
 //! Hands preprocessed tokens to the `lang-c` parser, and leads its places back to the user's file.
 
 use super::attributes::prepare;
-use super::dialect::draft::{ANNOTATIONS, is_among};
 use super::dialect::names::{Decode, encoded};
+use super::keywords::is_among;
+use super::type_names::type_names;
 use crate::base::collections::FxSet;
 use crate::base::error::Error;
 use crate::base::preprocess::Sources;
@@ -20,9 +21,6 @@ const DEEPEST_TYPE: usize = 6;
 const LONGEST_CHAIN: usize = 4000;
 /// After an error in the operand, the parser tries each `--` before it again as two signs.
 const MOST_INCREMENTS: usize = 8;
-
-const TYPE_WORDS: &str = "void char short int long float double signed unsigned _Bool struct union enum const volatile typeof __typeof__ \
-    _Complex __builtin_va_list __int128 __int128_t __uint128_t _Float16 _Float32 _Float32x _Float64 _Float64x _Float128";
 
 /// The other keywords that a name or a `*` may follow.
 const OTHER_WORDS: &str = "case do else extern goto inline register return sizeof static typedef";
@@ -110,50 +108,6 @@ pub(super) fn tree(tokens: &[Token], sources: &Sources) -> Result<Tree, Error> {
             Err(explained(&error, tokens, found, &type_names, sources))
         }
     })
-}
-
-/// Every word that starts a type, in whichever block a `typedef` declares it.
-pub(super) fn type_names(tokens: &[Token]) -> FxSet<&str> {
-    let mut names: FxSet<&str> = TYPE_WORDS.split(' ').collect();
-    // For each open `typedef`: the depth of its braces and of all its brackets, and whether it awaits a name.
-    let (mut typedefs, mut braces, mut depth) = (Vec::<(i32, i32, bool)>::new(), 0, 0);
-    let mut operand = None;
-    for (place, token) in tokens.iter().enumerate() {
-        let (word, next) = (&*token.text, tokens.get(place + 1));
-        braces += i32::from(word == "{") - i32::from(word == "}");
-        depth += i32::from(matches!(word, "(" | "[" | "{")) - i32::from(matches!(word, ")" | "]" | "}"));
-        if word == "typedef" {
-            typedefs.push((braces, depth, true));
-        }
-        let Some((_, level, awaits_name)) = typedefs.last_mut().filter(|open| open.0 == braces) else {
-            continue;
-        };
-        if operand.is_some() {
-            operand.take_if(|outside| depth <= *outside);
-            continue;
-        }
-        match word {
-            ";" => drop(typedefs.pop()),
-            "," => *awaits_name |= depth == *level,
-            _ if is_among(word, ANNOTATIONS)
-                || word.trim_matches('_').starts_with("typeof") && next.is_some_and(|next| next.is("(")) =>
-            {
-                operand = Some(depth)
-            }
-            _ if *awaits_name && token.is_name() && word != "typedef" && !names.contains(word) => {
-                let is_specifier = is_among(&tokens[place - 1].text, "struct union enum")
-                    || next.is_some_and(|next| {
-                        next.is("*") || (next.is_name() && !is_among(&next.text, ANNOTATIONS))
-                    });
-                if !is_specifier {
-                    names.insert(word);
-                    *awaits_name = false;
-                }
-            }
-            _ => {}
-        }
-    }
-    names
 }
 
 /// What is open inside one pair of brackets. Each count bounds how deep the tree gets there.

@@ -3,6 +3,7 @@
 //! A literal format is followed here, so that only the strings are read. A number that is printed then stays one
 //! that nothing depends on. The library follows any other format, and counts the characters.
 
+use super::format_lexer::{take, take_count, take_sign};
 use super::literals::bytes_of;
 use super::lowering::{Binding, Lowered, Lowering, Refusal, Value};
 use crate::model::verdict::Violation;
@@ -35,23 +36,6 @@ pub(super) fn literal_text(expression: &Node<Expression>) -> Option<Vec<u8>> {
     let Expression::StringLiteral(pieces) = &expression.node else { return None };
     let pieces: Option<Vec<Vec<u8>>> = pieces.node.iter().map(|piece| bytes_of(piece)).collect();
     Some(pieces?.into_iter().flatten().take_while(|&byte| byte != 0).collect())
-}
-
-/// Takes the bytes that pass the test from the start of a format.
-pub(super) fn take<'a>(format: &mut &'a [u8], test: impl Fn(&u8) -> bool) -> &'a [u8] {
-    let taken;
-    (taken, *format) = format.split_at(format.iter().take_while(|byte| test(byte)).count());
-    taken
-}
-
-pub(super) fn take_count(format: &mut &[u8]) -> Option<u32> {
-    let digits = take(format, u8::is_ascii_digit).iter().map(|digit| u32::from(digit - b'0'));
-    digits.reduce(|count, digit| count.saturating_mul(10).saturating_add(digit))
-}
-
-/// Takes this byte, if the format starts with it.
-pub(super) fn take_sign(format: &mut &[u8], sign: u8) -> bool {
-    format.strip_prefix(&[sign]).map(|rest| *format = rest).is_some()
 }
 
 /// What a format does with an argument that is no floating-point number.

@@ -1,8 +1,9 @@
 //! Structs, unions and enums.
 
-use super::attributes::{ALIGNED, PACKED, PACKED_ENUM, PRAGMA_PACK, Placement};
+use super::attributes::{ALIGNED, PACKED, PACKED_ENUM, PRAGMA_PACK};
 use super::layout::{Member, Rules, lay_out};
 use super::lowering::{Binding, Lowered, Lowering, Refusal};
+use super::placement::Placement;
 use crate::program::machine::types::{Class, Field, Layout, Type, TypeId};
 use crate::program::machine::word::Integer;
 use lang_c::ast::*;

@@ -1,6 +1,6 @@
 //! The formats of `scanf` (C11 7.21.6.2).
 
-use super::printing::{take, take_count, take_sign};
+use super::format_lexer::{take, take_count, take_sign};
 use crate::program::machine::float::Float;
 use crate::program::machine::instruction::Form;
 use crate::program::machine::word::Integer;

@@ -3,7 +3,7 @@
 //! A format is followed here, so that each conversion is a choice of its own, with samples that suit its uses. The
 //! choice goes straight to the place that `&place` names, so one that is only printed multiplies no states.
 
-use super::builtins::plain_name;
+use super::library_names::plain_name;
 use super::lowering::{Lowered, Lowering, Refusal, Value};
 use super::places::Place;
 use super::printing::literal_text;

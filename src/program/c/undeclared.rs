@@ -1,7 +1,7 @@
 //! Calls that gcc compiles without a prototype. It takes the result for an `int`, and converts no argument.
 
+use super::links::Undeclared;
 use super::lowering::{Binding, Lowered, Lowering, Refusal, Value};
-use crate::base::collections::FxMap;
 use crate::base::preprocess::Unit;
 use crate::program::machine::types::{Type, TypeId};
 use crate::program::machine::word::{Integer, WORD_BYTES};
@@ -22,9 +22,6 @@ const DECLARATIONS: [(&str, &str, &str); 5] = [
 ];
 /// So many integers and pointers are passed in registers.
 const ARGUMENT_REGISTERS: usize = 6;
-
-/// Each function that no header of a unit declares, with the help for that.
-pub(super) type Undeclared = FxMap<&'static str, &'static str>;
 
 pub(super) fn of(unit: &Unit) -> Undeclared {
     // A header that was not read may include any other.

@@ -1,9 +1,12 @@
 //! Declarations as old C and GNU C write them.
 
-use super::draft::{ANNOTATIONS, Draft, MODIFIERS, RECORDS, is_among};
+use super::draft::Draft;
 use crate::base::collections::FxSet;
 use crate::base::error::Error;
+use crate::program::c::keywords::{ANNOTATIONS, MODIFIERS, RECORDS, is_among};
 use std::ops::Range;
+
+const MOST_REFUSALS: usize = 50;
 
 fn is_wide(word: &str) -> bool {
     word.starts_with('_')
@@ -176,7 +179,7 @@ pub(super) fn complete(draft: &mut Draft<'_>) -> Result<(), Error> {
             }
             _ => continue,
         };
-        if refusals.len() < super::MOST_REFUSALS {
+        if refusals.len() < MOST_REFUSALS {
             refusals.push(draft.refusal(place, what, help));
         }
     }

@@ -4,18 +4,9 @@ use crate::base::collections::FxSet;
 use crate::base::error::Error;
 use crate::base::preprocess::Sources;
 use crate::base::preprocess::Token;
-use crate::program::c::parse::type_names;
+use crate::program::c::keywords::{ANNOTATIONS, MODIFIERS, RECORDS, is_among};
+use crate::program::c::type_names::type_names;
 use std::ops::Range;
-
-/// The words of a declaration that name no type.
-pub(super) const MODIFIERS: &str = "auto const extern inline register static typedef volatile _Noreturn";
-pub(super) const RECORDS: &str = "struct union enum";
-/// These may follow a declarator, and each has an argument in parentheses.
-pub(crate) const ANNOTATIONS: &str = "__attribute__ __attribute asm __asm __asm__";
-
-pub(crate) fn is_among(word: &str, words: &str) -> bool {
-    words.split(' ').any(|one| one == word)
-}
 
 /// A place outside the tokens has the empty word, so the place before the first is `usize::MAX`.
 pub(crate) struct Draft<'a> {

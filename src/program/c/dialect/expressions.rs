@@ -1,7 +1,8 @@
 //! Expressions of GNU C, and declarations that take their type from an expression.
 
-use super::draft::{Draft, is_among};
+use super::draft::Draft;
 use crate::base::error::Error;
+use crate::program::c::keywords::is_among;
 
 const ASSIGNMENTS: &str = "= += -= *= /= %= &= |= ^= <<= >>=";
 /// After the comma, an array or a function has become a pointer.

@@ -16,7 +16,6 @@ use draft::Draft;
 /// A form that repeats its operand is rewritten from the outside in, a level in each round.
 const MOST_ROUNDS: usize = 64;
 const MOST_ADDED_TOKENS: usize = 1 << 20;
-const MOST_REFUSALS: usize = 50;
 
 type Pass = fn(&mut Draft<'_>) -> Result<(), Error>;
 

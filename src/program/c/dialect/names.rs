@@ -1,8 +1,9 @@
 //! The parser knows only names of ASCII letters, digits and `_`. Others pass through it in hexadecimal.
 
-use super::draft::{Draft, is_among};
+use super::draft::Draft;
 use crate::base::preprocess::{Sources, Token};
 use crate::base::text::canonical_name;
+use crate::program::c::keywords::is_among;
 use lang_c::ast::*;
 use lang_c::span::Node;
 

@@ -1,8 +1,9 @@
 //! Other spellings of keywords, escapes and attributes.
 
-use super::draft::{Draft, is_among};
+use super::draft::Draft;
 use crate::base::collections::FxMap;
 use crate::base::error::Error;
+use crate::program::c::keywords::is_among;
 
 /// A program has one thread, so a variable of the thread is an ordinary one.
 fn reserved(word: &str) -> Option<&'static str> {
