@@ -15,7 +15,7 @@ const SHORT_RUN: usize = 14;
 const FIRST_STATES: usize = 3;
 const LAST_STATES: usize = 6;
 /// So many more are drawn for the cells that they free, and again for the propositions that they bring.
-const TELLING_STATES: usize = 3;
+const SALIENT_STATES: usize = 3;
 const MOST_CHANGES: usize = 6;
 const CAPTION_CHARACTERS: usize = 40;
 
@@ -67,14 +67,14 @@ fn drawn_states(trace: &Trace) -> BTreeSet<usize> {
     // A pointer that dangles at the end is explained by the step that freed its cell.
     let dangling = states[count - 1].snapshot.iter().flat_map(Snapshot::dangling);
     let freeing: BTreeSet<usize> = dangling.filter_map(|cell| freed_in(states, cell)).collect();
-    drawn.extend(freeing.into_iter().rev().take(TELLING_STATES));
+    drawn.extend(freeing.into_iter().rev().take(SALIENT_STATES));
     let mut known = BTreeSet::new();
     let mut brings_a_proposition = |state: &State| {
         let before = known.len();
         known.extend(state.props.iter().cloned());
         known.len() > before
     };
-    drawn.extend((0..count).filter(|&index| brings_a_proposition(&states[index])).take(TELLING_STATES));
+    drawn.extend((0..count).filter(|&index| brings_a_proposition(&states[index])).take(SALIENT_STATES));
     drawn
 }
 

@@ -60,12 +60,12 @@ impl<'a> Scene<'a> {
             earlier,
         };
 
-        let is_telling = |cell: &&'a Object| {
+        let is_salient = |cell: &&'a Object| {
             cell.parts.iter().any(|part| scene.has_changed(cell, part))
                 || cell.targets().any(|target| !links.contains_key(target))
         };
-        let telling = cells.iter().copied().filter(is_telling).map(name);
-        let first = lost.iter().copied().take(MOST_CELLS / 3).chain(telling.take(MOST_CELLS / 3));
+        let salient = cells.iter().copied().filter(is_salient).map(name);
+        let first = lost.iter().copied().take(MOST_CELLS / 3).chain(salient.take(MOST_CELLS / 3));
         let seeds: Vec<&str> = first.chain(scene.drawn.iter().rev().copied().map(name)).collect();
         // The cell before one of interest matters as much as the cell after it.
         for cell in &cells {

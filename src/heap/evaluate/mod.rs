@@ -142,17 +142,19 @@ impl<'a> Evaluator<'a> {
         body: AssertionId,
         mut test: impl FnMut(&mut Self) -> Outcome<bool>,
     ) -> Outcome<bool> {
-        let mut telling = Vec::new();
-        let values = if self.domain.len() > SMALL_DOMAIN && self.collect_compared(name, body, &mut telling)? {
-            // The domain is mostly sorted, so the scan is rare.
-            telling.retain(|value| self.domain.binary_search(value).is_ok() || self.domain.contains(value));
-            telling.sort_unstable();
-            telling.dedup();
-            telling.extend(self.domain.iter().find(|value| !telling.contains(value)));
-            &telling[..]
-        } else {
-            self.domain
-        };
+        let mut representatives = Vec::new();
+        let values =
+            if self.domain.len() > SMALL_DOMAIN && self.collect_compared(name, body, &mut representatives)? {
+                // The domain is mostly sorted, so the scan is rare.
+                representatives
+                    .retain(|value| self.domain.binary_search(value).is_ok() || self.domain.contains(value));
+                representatives.sort_unstable();
+                representatives.dedup();
+                representatives.extend(self.domain.iter().find(|value| !representatives.contains(value)));
+                &representatives[..]
+            } else {
+                self.domain
+            };
         for &value in values {
             self.bound.push((name, value));
             let found = test(self);
