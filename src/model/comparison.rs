@@ -254,7 +254,9 @@ impl Comparison {
             warnings.push(Error::input(message).with_help(help).into_warning());
         };
         let when_missing = self.when_missing(1 - side);
-        if let Some(index) = self.first_bare.filter(|_| self.column.is_some()) {
+        if let Some(index) = self.first_bare
+            && self.column.is_some()
+        {
             warn(
                 format!("state {index} has no flat field, so `\"{name}\"` is a proposition that it lacks"),
                 &format!("to make it true there, write `\"{column}\": null`"),

@@ -53,9 +53,11 @@ fn case_dot(case: &Case, id: &str) -> String {
     let null = [names("0"), vec!["0"]].concat().join(" = ");
     let is_pointed_to = case.parts.iter().flat_map(|part| &part.arrows).any(|arrow| arrow.1 == "0");
     if null != "0" || is_pointed_to || case.parts.is_empty() {
-        let label = dot_text(
-            case.parts.is_empty().then_some("emp").filter(|_| case.is_whole).into_iter().chain([&*null]),
-        );
+        let label = if case.parts.is_empty() && case.is_whole {
+            dot_text(["emp", &null])
+        } else {
+            dot_text([&*null])
+        };
         text += &format!("      {id}null [shape=plaintext, style=solid, label={label}];\n");
     }
     text + "    }\n"

@@ -135,7 +135,9 @@ impl Frame {
             Self::Values(rows) => headed(rows)?,
             Self::Labelled(top) => oriented(top, columns, doubts)?,
         };
-        if let Some(columns) = columns.filter(|_| !has_nested_states(&names, &rows)) {
+        if let Some(columns) = columns
+            && !has_nested_states(&names, &rows)
+        {
             if let Some(missing) = columns.missing(&names).next() {
                 return Err(names::no_column(missing, &names, columns, ""));
             }

@@ -136,7 +136,10 @@ impl Header {
                     {
                         break;
                     }
-                    if let Some(rival) = rival.filter(|_| row.filled > 1 && row.has_values()) {
+                    if let Some(rival) = rival
+                        && row.filled > 1
+                        && row.has_values()
+                    {
                         doubts.add(
                             format_args!(
                                 "line {number} has values, but is taken for the header instead of line {}",

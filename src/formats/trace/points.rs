@@ -48,8 +48,9 @@ impl Points {
         let commas_are_certain = self.has_decimal_commas && !self.has_decimal_points;
         let points_are_certain =
             !self.has_decimal_commas && (self.has_decimal_points || !self.has_semicolons);
-        let comma = self.doubtful_comma.as_ref().filter(|_| !commas_are_certain);
-        let (line, text) = self.doubtful_point.as_ref().filter(|_| !points_are_certain).or(comma)?;
+        let comma = if commas_are_certain { None } else { self.doubtful_comma.as_ref() };
+        let point = if points_are_certain { None } else { self.doubtful_point.as_ref() };
+        let (line, text) = point.or(comma)?;
         let message =
             format!("`{text}` on line {line} is read with decimals, but its mark may separate thousands");
         Some(Error::input(message).with_help("write numbers without a thousands separator").into_warning())

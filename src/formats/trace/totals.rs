@@ -48,7 +48,7 @@ impl Totals {
     }
 
     pub(super) fn warning(&self) -> Option<Diagnostic> {
-        let line = self.labelled.or(self.unnumbered.filter(|_| !self.is_mixed))?;
+        let line = if self.is_mixed { self.labelled? } else { self.labelled.or(self.unnumbered)? };
         let message = format!("line {line} looks like a row of totals, but is read as a state");
         Some(Error::input(message).with_help("remove the line if it is no state").into_warning())
     }

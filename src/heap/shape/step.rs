@@ -201,8 +201,10 @@ impl<'a> Atoms<'a> {
             changes.iter().all(|&(node, new)| is_plain(shape.links[node]) && is_plain(new))
         };
         for (case, claims) in self.fitting(case, guard, bdds)? {
-            let Some(changes) = changes.as_ref().filter(are_plain).filter(|_| has_step && !claims.is_empty())
-            else {
+            if !has_step || claims.is_empty() {
+                return Ok(true);
+            }
+            let Some(changes) = changes.as_ref().filter(are_plain) else {
                 return Ok(true);
             };
             let left_sides = |reader: &mut Reader<'_>| {
@@ -240,12 +242,13 @@ impl<'a> Atoms<'a> {
         for (case, (own, theirs)) in self.settle(case, left_sides)? {
             let is_exact = driver.before.core == driver.before.whole;
             // A witness does best to remove no more than it must.
-            let Some(own) = own.as_ref().filter(|_| is_exact || case.keeps_past) else {
+            let removals = if is_exact || case.keeps_past { own.as_ref() } else { None };
+            let Some(removals) = removals else {
                 let may_hold = own.is_none_or(|models| !models.is_empty());
                 successors.extend(may_hold.then(|| case.with_any_heap()));
                 continue;
             };
-            for removed in own {
+            for removed in removals {
                 let right_side = |reader: &mut Reader<'_>| reader.holds(driver.after.whole, &Part::WHOLE);
                 for (patched, truth) in self.settle(case.framed(removed), right_side)? {
                     if truth != Some(false) {

@@ -33,8 +33,11 @@ pub(super) fn of(unit: &Unit) -> Undeclared {
 impl Lowering {
     /// The result of a library's function that the program itself has not declared.
     pub(super) fn undeclared_result(&mut self, name: &str, result: Value, span: Span) -> Lowered<Value> {
+        if self.is_unreachable {
+            return Ok(result);
+        }
         let help = self.links.undeclared.get(self.links.unit).and_then(|names| names.get(name));
-        let Some(&help) = help.filter(|_| !self.is_unreachable) else { return Ok(result) };
+        let Some(&help) = help else { return Ok(result) };
         if self.code.types.integer(result.ty).is_some() {
             let int = self.integer_type(Integer::INT);
             return self.convert(result, int, span);

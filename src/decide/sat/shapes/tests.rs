@@ -171,7 +171,11 @@ fn every_state_of_a_run_lies_in_a_shape_and_every_step_follows_its_flows() {
     let (mut rng, mut long_paths, mut long_cycles) = (Rng::with_seed(21), 0, 0);
     for _ in 0..300 {
         let mut texts: Vec<&str> = rng.choose_multiple(ATOMS, 7);
-        texts.extend(KEEPING.into_iter().filter(|_| rng.u8(..4) > 0));
+        for text in KEEPING {
+            if rng.u8(..4) > 0 {
+                texts.push(text);
+            }
+        }
         let whole = Formula::parse(&format!("X ({})", texts.join(") & X ("))).unwrap();
         let (budget, mut tree) = (Budget::new(&Options::default()), whole.tree.clone());
         let letters = tree.atoms(whole.root);
