@@ -190,7 +190,7 @@ impl<'a> StackSearch<'a> {
         Ok(Found { letters: bdds.and(closed, open)?, was_cut })
     }
 
-    /// Also numbers the model's value of each unknown. Those numbers are yet to be made canonical.
+    /// Also numbers the model's value of each unknown. The numbers of the values are yet to be made canonical.
     fn values(&self, model: &Memory) -> (Values, Vec<usize>) {
         let in_heap = model.heap.cells().iter().flat_map(|&(location, content)| [location, content]);
         let mut named: FxIndexSet<u64> = self.constants.iter().copied().chain(in_heap).collect();

@@ -60,7 +60,7 @@ pub(crate) enum Link {
     Absent,
     /// There is a cell, and it may hold anything.
     Present,
-    /// The links lead to the target through so many inner cells. Those are no nodes, and are on no other path.
+    /// The links lead to the target through so many inner cells. An inner cell is no node, and is on no other path.
     Path {
         target: Node,
         inner: Count,

@@ -33,7 +33,7 @@ use std::sync::Arc;
 /// A table entry and the counts of an empty [`Split`].
 const SPLIT_BYTES: usize = 48;
 
-/// The value of each proposition. Those past its end are false.
+/// The value of each proposition. Propositions past the end are false.
 pub(crate) type Letter = BitVec;
 
 pub(crate) fn value_in(letter: &Letter, variable: Variable) -> bool {

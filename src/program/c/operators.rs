@@ -1,4 +1,4 @@
-//! Arithmetic and comparisons, on numbers and on pointers. Those of constants are computed here.
+//! Arithmetic and comparisons, on numbers and on pointers. Operations on constants are computed here.
 
 use super::lowering::{Lowered, Lowering, Value};
 use crate::program::machine::instruction::{Instruction, Operand};

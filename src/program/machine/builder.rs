@@ -113,7 +113,7 @@ impl Builder {
         self.land(over);
     }
 
-    /// Begins an iteration of a loop. Those of the library are no steps.
+    /// Begins an iteration of a loop. Iterations in the library are no steps.
     pub(crate) fn enter(&mut self) {
         if !self.function.is_library {
             self.emit(Instruction::Enter);

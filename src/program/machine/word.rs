@@ -35,7 +35,7 @@ pub(crate) struct Word {
     pub(crate) unset: u8,
     /// A bit for each byte whose value was not kept. Such a byte is 0.
     pub(crate) forgotten: u8,
-    /// A bit for each byte that bit-fields have partly set. Those have a byte of `object` each, in order.
+    /// A bit for each byte that bit-fields have partly set. Each such byte has a byte of `object`, in order.
     pub(crate) partly_set: u8,
 }
 
