@@ -4,7 +4,7 @@ use super::graph::{Edge, Graph, StateId, merge_parallel};
 use super::marks::Marks;
 use crate::base::bdd::Bdds;
 use crate::base::budget::Outcome;
-use crate::base::collections::{FxIndexSet, FxMap};
+use crate::base::collections::FxMap;
 use crate::base::graph::refine;
 use index_vec::IndexVec;
 
@@ -27,20 +27,32 @@ pub(super) fn bisimilar_states(
 ) -> Outcome<IndexVec<StateId, StateId>> {
     let count = graph.states.len();
     let predecessors = graph.predecessors();
+    let (mut touched, mut edges) = (Vec::new(), Vec::new());
     let blocks = refine(count, &bdds.budget.clone(), |moved, blocks| {
-        let mut touched: Vec<u32> = moved.iter().flat_map(|&state| predecessors.of(state)).copied().collect();
+        touched.clear();
+        moved.iter().for_each(|&state| touched.extend_from_slice(predecessors.of(state)));
         touched.sort_unstable();
         touched.dedup();
-        // A block is a state of the quotient.
-        let into_block =
-            |&edge: &Edge| Edge { target: StateId::from_raw(blocks[edge.target.index()]), ..edge };
-        let mut signatures = FxIndexSet::default();
-        let sign = |state: u32| {
-            let mut edges = graph.states[StateId::from_raw(state)].iter().map(into_block).collect();
+        // The signatures lie side by side, so that none takes an allocation of its own.
+        let (mut signatures, mut ends) =
+            (Vec::with_capacity(4 * touched.len()), Vec::with_capacity(touched.len()));
+        for &state in &touched {
+            // A block is a state of the quotient.
+            let into_block =
+                |&edge: &Edge| Edge { target: StateId::from_raw(blocks[edge.target.index()]), ..edge };
+            edges.extend(graph.states[StateId::from_raw(state)].iter().map(into_block));
             merge_parallel(&mut edges, bdds)?;
-            Ok((state, signatures.insert_full((label(StateId::from_raw(state)), edges)).0 as u32))
+            signatures.append(&mut edges);
+            ends.push(signatures.len());
+        }
+        let (mut numbers, mut start) =
+            (FxMap::with_capacity_and_hasher(touched.len(), Default::default()), 0);
+        let sign = |(&state, end): (&u32, usize)| {
+            let (signature, fresh) =
+                (&signatures[std::mem::replace(&mut start, end)..end], numbers.len() as u32);
+            (state, *numbers.entry((label(StateId::from_raw(state)), signature)).or_insert(fresh))
         };
-        touched.into_iter().map(sign).collect()
+        Ok(touched.iter().zip(ends).map(sign).collect())
     })?;
     let mut first_of_block = vec![StateId::INITIAL; count];
     for state in graph.states.indices().rev() {
@@ -57,7 +69,8 @@ pub(super) fn bisimilar_states(
 pub(super) fn merge_transient(graph: Graph, bdds: &mut Bdds) -> Outcome<Graph> {
     let components = graph.components(&bdds.budget)?;
     let mut stand_ins: IndexVec<StateId, StateId> = graph.states.indices().collect();
-    let (mut owners, mut changed) = (FxMap::default(), false);
+    let (mut owners, mut changed) =
+        (FxMap::with_capacity_and_hasher(graph.states.len(), Default::default()), false);
     for state in (0..components.len()).flat_map(|component| components.members(component)) {
         let edges = &graph.states[state];
         let is_transient = !edges.iter().any(|edge| components.together(state, edge.target));

@@ -33,8 +33,8 @@ pub(super) fn product(first: &Graph, second: &Graph, start: Start, bdds: &mut Bd
         let mut edges = Vec::new();
         let mut number = |pair| StateId::new(pairs.insert_full(pair).0);
         for a in &first.states[own] {
-            let Some(theirs) = theirs.filter(|_| start == Start::AtOnce || cycles[own] == cycles[a.target])
-            else {
+            let is_shared = start == Start::AtOnce || cycles[own] == cycles[a.target];
+            let (Some(theirs), true) = (theirs, is_shared) else {
                 edges.push(Edge { target: number(entering(a.target)), ..*a });
                 continue;
             };

@@ -110,8 +110,10 @@ fn smaller_weak(graph: &Graph, cx: &mut Context, formula: Option<Id>, real: Guar
         let Some(candidate) = candidate.filter(|candidate| candidate.size() < graph.size()) else {
             return Ok(None);
         };
-        // The subset construction is exact where every run accepts, and on finite words.
-        if !is_deterministic && graph.sets > 0 && models != Models::Finite {
+        // The subset construction is exact where every run accepts, on finite words, and for an obligation.
+        let is_obligation =
+            models == Models::Infinite && formula.is_some_and(|id| cx.store.facts(id).is_obligation);
+        if !is_deterministic && graph.sets > 0 && models != Models::Finite && !is_obligation {
             let Some(formula) = formula else { return Ok(None) };
             let negation = cx.store.negate(formula)?;
             let (negation, _) = build(cx, negation, real)?;

@@ -20,7 +20,7 @@
 use super::acceptance::tidy;
 use super::build::build;
 use super::compose::{composed, needs_whole_product, recurring};
-use super::deterministic::boolean::{self, Settings};
+use super::deterministic::boolean::{self, Chooser, Settings};
 use super::deterministic::finite::{Guards, LaterFactors, minimal_automaton};
 use super::deterministic::side::Side;
 use super::deterministic::{Deterministic, parts};
@@ -265,8 +265,12 @@ fn improve_by_determinism(cx: &mut Context, best: &mut Built, formula: Id, real:
     {
         return Ok(());
     }
+    // Safra's trees would use up the fuel, so a part that needs them ends the try at once.
+    let part: Chooser =
+        |cx, formula, letters, level| from_residuals(cx, formula, letters, level)?.ok_or(Stop::Fuel);
+    let settings = Settings { level: Optimize::Small, part, most_recurrences: MOST_RECURRENCES };
     let found = budget.optional(DETERMINISM_FUEL, || {
-        let automaton = boolean::composed(cx, formula, real, settings(&Options::default()))?;
+        let automaton = boolean::composed(cx, formula, real, settings)?;
         automaton.coloured(false, Optimize::Small, cx.bdds())?.buchi(cx.bdds())
     });
     if let Some(graph) = found?.flatten().filter(|graph| graph.states.len() < best.graph.states.len()) {
@@ -323,24 +327,37 @@ fn deterministic_part(
     letters: Guard,
     level: Optimize,
 ) -> Outcome<Deterministic> {
+    if let Some(automaton) = from_residuals(cx, formula, letters, level)? {
+        return Ok(automaton);
+    }
+    let negation = cx.store.negate(formula)?;
+    determinized(cx, &mut [Side::new(formula, false), Side::new(negation, true)], letters, level)
+}
+
+/// `None` if the formula has none of the forms that need no Büchi automaton.
+fn from_residuals(
+    cx: &mut Context,
+    formula: Id,
+    letters: Guard,
+    level: Optimize,
+) -> Outcome<Option<Deterministic>> {
     let budget = cx.budget().clone();
     if cx.store.facts(formula).is_safety && budget.takes(Route::Safety) {
-        return parts::safety(cx, formula, letters);
+        return parts::safety(cx, formula, letters).map(Some);
     }
     if let Some(goal) = recurring(&cx.store, formula)
         && cx.store.facts(goal).is_guarantee
         && budget.takes(Route::Recurrence)
     {
-        return deterministic_recurring(cx, goal, letters);
+        return deterministic_recurring(cx, goal, letters).map(Some);
     }
     if let Pptl::Release(Id::FALSE, body) = cx.store[formula]
         && cx.store.facts(body).is_guarantee
         && budget.takes(Route::Breakpoint)
     {
-        return parts::breakpoint(cx, body, letters)?.reduced(level, cx.bdds());
+        return parts::breakpoint(cx, body, letters)?.reduced(level, cx.bdds()).map(Some);
     }
-    let negation = cx.store.negate(formula)?;
-    determinized(cx, &mut [Side::new(formula, false), Side::new(negation, true)], letters, level)
+    Ok(None)
 }
 
 /// `G F goal`, for a guarantee. If the goal is bounded, all attempts can be followed at once. The state then depends

@@ -14,6 +14,7 @@ use crate::base::bdd::{Bdds, Guard};
 use crate::base::budget::{Budget, Outcome};
 use crate::base::collections::FxIndexSet;
 use index_vec::{IndexVec, index_vec};
+use std::iter::successors;
 
 /// The rank of the rejecting sink that a missing edge stands for.
 const SINK_RANK: u32 = 1;
@@ -101,37 +102,44 @@ pub(super) fn subsets_with_members(
     most: usize,
     bdds: &mut Bdds,
 ) -> Outcome<Option<(Graph, Members)>> {
-    let mut found = FxIndexSet::from_iter([vec![StateId::INITIAL]]);
-    let mut states = IndexVec::new();
+    let mut found = FxIndexSet::with_capacity_and_hasher(graph.states.len(), Default::default());
+    found.insert(vec![StateId::INITIAL]);
+    let (mut states, mut leaving, mut classes, mut links, mut targets) =
+        (IndexVec::new(), Vec::new(), Vec::new(), Vec::new(), Vec::new());
     while let Some(subset) = found.get_index(states.len()) {
-        let leaving = subset.iter().flat_map(|&state| &graph.states[state]);
-        let mut leaving: Vec<Edge> = leaving.map(|&edge| Edge { marks: Marks::NONE, ..edge }).collect();
+        leaving.clear();
+        for &state in subset {
+            leaving.extend(graph.states[state].iter().map(|&edge| Edge { marks: Marks::NONE, ..edge }));
+        }
         merge_parallel(&mut leaving, bdds)?;
-        // A partition of the letters, by the targets that the edges so far give them.
-        let mut classes: Vec<(Guard, Vec<StateId>)> = vec![(Guard::TRUE, Vec::new())];
-        for edge in leaving {
+        // A partition of the letters, by the targets that the edges so far give them. Each class has its last
+        // target in `links`, beside the place of the one before, so classes share what they have in common.
+        links.clear();
+        classes.push((Guard::TRUE, None));
+        for edge in &leaving {
             bdds.budget.spend(classes.len())?;
             for class in 0..classes.len() {
-                let letters = classes[class].0;
+                let (letters, last) = classes[class];
                 if !bdds.overlap(letters, !edge.guard)? {
-                    classes[class].1.push(edge.target);
+                    classes[class].1 = Some(links.len());
+                    links.push((edge.target, last));
                 } else if bdds.overlap(letters, edge.guard)? {
-                    let shared = bdds.and(letters, edge.guard)?;
+                    classes.push((bdds.and(letters, edge.guard)?, Some(links.len())));
                     classes[class].0 = bdds.and(letters, !edge.guard)?;
-                    classes.push((shared, [&classes[class].1[..], &[edge.target]].concat()));
+                    links.push((edge.target, last));
                 }
             }
             if classes.len() > most + 1 {
                 return Ok(None);
             }
         }
-        let mut edges = Vec::new();
-        for (guard, targets) in classes.into_iter().filter(|(_, targets)| !targets.is_empty()) {
-            edges.push(Edge {
-                target: StateId::new(found.insert_full(targets).0),
-                marks: Marks::NONE,
-                guard,
-            });
+        let mut edges = Vec::with_capacity(classes.len());
+        for (guard, last) in classes.drain(..).filter(|(_, last)| last.is_some()) {
+            targets.clear();
+            targets.extend(successors(last, |&link: &usize| links[link].1).map(|link| links[link].0));
+            targets.reverse();
+            let target = found.get_index_of(&targets).unwrap_or_else(|| found.insert_full(targets.clone()).0);
+            edges.push(Edge { target: StateId::new(target), marks: Marks::NONE, guard });
         }
         bdds.budget.admit_state(found.len().min(most))?;
         bdds.budget.afford(found.len() * super::graph::state_bytes(edges.len()))?;
@@ -145,8 +153,11 @@ pub(super) fn subsets_with_members(
 
 /// Whether each state of `graph` lies on a cycle of the product that `other` accepts.
 fn on_cycles_accepted_by(graph: &Graph, other: &Graph, bdds: &mut Bdds) -> Outcome<IndexVec<StateId, bool>> {
-    let mut pairs = FxIndexSet::from_iter([(StateId::INITIAL, StateId::INITIAL)]);
-    let (mut source, mut edges) = (StateId::INITIAL, Vec::new());
+    let mut pairs =
+        FxIndexSet::with_capacity_and_hasher(graph.states.len() + other.states.len(), Default::default());
+    pairs.insert((StateId::INITIAL, StateId::INITIAL));
+    let (mut source, mut edges) =
+        (StateId::INITIAL, Vec::with_capacity(graph.edge_count() + other.edge_count()));
     while let Some(&(own, theirs)) = pairs.get_index(source.index()) {
         for a in &graph.states[own] {
             bdds.budget.spend(other.states[theirs].len())?;

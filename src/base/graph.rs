@@ -2,7 +2,11 @@
 
 use crate::base::budget::{Budget, Outcome};
 use petgraph::algo::{TarjanScc, kosaraju_scc};
-use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::graph::DiGraph;
+use petgraph::visit::{GraphBase, IntoNeighbors, IntoNodeIdentifiers, NodeIndexable};
+use std::iter::Copied;
+use std::ops::Range;
+use std::slice::Iter;
 
 /// petgraph's Tarjan is the faster, but recurses, which a long chain of states would overflow.
 const MOST_STATES_FOR_TARJAN: usize = 200;
@@ -19,24 +23,24 @@ impl Components {
         edges: impl Iterator<Item = (u32, u32)>,
         budget: &Budget,
     ) -> Outcome<Self> {
-        let mut graph = DiGraph::<(), ()>::with_capacity(states, 4 * states);
-        for _ in 0..states {
-            graph.add_node(());
-        }
-        for (source, target) in edges.filter(|(source, target)| source != target) {
-            budget.tick()?;
-            graph.add_edge(source.into(), target.into(), ());
-        }
-        budget.afford(24 * graph.edge_count() + 64 * states)?;
+        let mut proper = Vec::with_capacity(4 * states);
+        proper.extend(edges.filter(|(source, target)| source != target));
+        budget.spend(proper.len())?;
+        budget.afford(24 * proper.len() + 64 * states)?;
         let (mut of, mut count) = (vec![0; states], 0);
-        let mut number = |component: &[NodeIndex]| {
-            component.iter().for_each(|state| of[state.index()] = count);
+        let mut number = |component: &[u32]| {
+            component.iter().for_each(|&state| of[state as usize] = count);
             count += 1;
         };
         if states <= MOST_STATES_FOR_TARJAN {
-            TarjanScc::new().run(&graph, number);
+            TarjanScc::new().run(&Lists::new(states, proper.iter().copied()), number);
         } else {
-            kosaraju_scc(&graph).iter().for_each(|component| number(component));
+            let mut graph = DiGraph::<(), ()>::with_capacity(states, proper.len());
+            (0..states).for_each(|_| _ = graph.add_node(()));
+            graph.extend_with_edges(proper);
+            for component in kosaraju_scc(&graph) {
+                number(&Vec::from_iter(component.iter().map(|state| state.index() as u32)));
+            }
         }
         let members = Lists::new(count as usize, of.iter().copied().zip(0..states as u32).rev());
         budget.spend(states).map(|()| Self { of, members })
@@ -125,6 +129,42 @@ impl Lists {
 
     pub(crate) fn of(&self, state: u32) -> &[u32] {
         &self.entries[self.starts[state as usize] as usize..self.starts[state as usize + 1] as usize]
+    }
+}
+
+// Lists of successors are a graph for petgraph, and far cheaper to build than its own.
+impl GraphBase for Lists {
+    type NodeId = u32;
+    type EdgeId = ();
+}
+
+impl NodeIndexable for Lists {
+    fn node_bound(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    fn to_index(&self, state: u32) -> usize {
+        state as usize
+    }
+
+    fn from_index(&self, index: usize) -> u32 {
+        index as u32
+    }
+}
+
+impl IntoNodeIdentifiers for &Lists {
+    type NodeIdentifiers = Range<u32>;
+
+    fn node_identifiers(self) -> Range<u32> {
+        0..self.node_bound() as u32
+    }
+}
+
+impl<'a> IntoNeighbors for &'a Lists {
+    type Neighbors = Copied<Iter<'a, u32>>;
+
+    fn neighbors(self, state: u32) -> Self::Neighbors {
+        self.of(state).iter().copied()
     }
 }
 

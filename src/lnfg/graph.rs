@@ -74,11 +74,11 @@ impl Lnfg {
     /// edge is pending unless it completes a round: more nodes, but one acceptance set.
     pub(crate) fn new(cx: &mut Context, formula: Id, allowed: Guard, watch: Watch) -> Outcome<Self> {
         let mut graph = Self {
-            nodes: FxIndexSet::default(),
+            nodes: FxIndexSet::with_capacity_and_hasher(14, Default::default()),
             labels: FxIndexSet::default(),
             allowed,
             watch,
-            arrivals: FxMap::default(),
+            arrivals: FxMap::with_capacity_and_hasher(14, Default::default()),
         };
         let root = cx.obligations(formula)?;
         graph.arrive(cx, root, None)?;

@@ -6,6 +6,9 @@ use super::tree::Tree;
 use crate::base::budget::deep;
 use crate::base::collections::{FxIndexSet, FxSet};
 
+/// A table starts with room for so many nodes, as it may be for a small part of a large tree.
+const SMALL_FORMULA: usize = 56;
+
 /// The names and numbers in a formula, in the order of their first use.
 #[derive(Debug, Default)]
 pub(crate) struct Vocabulary {
@@ -43,7 +46,12 @@ impl Tree {
     pub(crate) fn vocabulary(&self, root: NodeId) -> Vocabulary {
         let mut found =
             Vocabulary { quantifies_over_time: self.quantifies_over_time(root), ..Vocabulary::default() };
-        self.collect(root, &mut Vec::new(), &mut FxSet::default(), &mut found);
+        self.collect(
+            root,
+            &mut Vec::new(),
+            &mut FxSet::with_capacity_and_hasher(self.len().min(SMALL_FORMULA), Default::default()),
+            &mut found,
+        );
         found
     }
 

@@ -22,6 +22,9 @@ pub(crate) struct Facts {
     pub(crate) is_safety: bool,
     /// The negation of the formula is a safety formula.
     pub(crate) is_guarantee: bool,
+    /// On infinite intervals, the formula equals a Boolean combination of safety formulas [CP03], and so has a weak
+    /// deterministic automaton.
+    pub(crate) is_obligation: bool,
     /// The formula holds a chop or a star.
     pub(crate) cuts: bool,
     /// The formula holds a star that is not negated, at a place where the interval may be infinite.
@@ -86,41 +89,53 @@ impl Facts {
         );
         let stars = |id: &Id| [of(id).has_star, of(id).has_negated_star];
         let either = |a: [bool; 2], b: [bool; 2]| [a[0] || b[0], a[1] || b[1]];
-        let [has_star, has_negated_star] = match formula {
-            Pptl::Star(piece) => [true, of(piece).has_negated_star],
-            Pptl::NotStar(piece) => [of(piece).has_negated_star, true],
-            Pptl::Chop(_, right) | Pptl::AllCuts(_, right) => stars(right),
-            Pptl::Prj(parts, projected) => either(parts.last().map_or([false; 2], stars), stars(projected)),
+        let own_stars = match formula {
+            Pptl::Star(piece) => Some([true, of(piece).has_negated_star]),
+            Pptl::NotStar(piece) => Some([of(piece).has_negated_star, true]),
+            Pptl::Chop(_, right) | Pptl::AllCuts(_, right) => Some(stars(right)),
+            Pptl::Prj(parts, projected) => {
+                Some(either(parts.last().map_or([false; 2], stars), stars(projected)))
+            }
             Pptl::NotPrj(parts, projected) => {
                 let [plain, negated] = parts.last().map_or([false; 2], stars);
-                either([negated, plain], stars(projected))
+                Some(either([negated, plain], stars(projected)))
             }
-            _ => operands()
-                .map(|operand| [operand.has_star, operand.has_negated_star])
-                .fold([false; 2], either),
+            _ => None,
         };
-        let is_plain = !is_of_intervals
-            && !matches!(formula, Pptl::Residual(_) | Pptl::Minimal(_) | Pptl::Complement(..));
-        let all = Facts {
-            is_safety: is_plain
-                && !matches!(formula, Pptl::Until(..) | Pptl::StrongRelease(..))
-                && operands().all(|operand| operand.is_safety),
-            is_guarantee: is_plain
-                && !matches!(formula, Pptl::Release(..) | Pptl::WeakUntil(..))
-                && operands().all(|operand| operand.is_guarantee),
-            is_ltl: !is_of_intervals && operands().all(|operand| operand.is_ltl),
-            has_star,
-            has_negated_star,
-            counts_far: count >= LONG_COUNT || operands().any(|operand| operand.counts_far),
-            size: operands().fold(1, |size, operand| size.saturating_add(operand.size)),
-            derived: operands().any(|operand| operand.derived),
-            cuts: matches!(formula, Pptl::Chop(..) | Pptl::Star(_)) || operands().any(|operand| operand.cuts),
-            eventual: [0, 1].map(|kind| operands().all(|operand| operand.eventual[kind])),
-            universal: [0, 1].map(|kind| operands().all(|operand| operand.universal[kind])),
+        // What holds of every operand or of some, in one pass.
+        let mut all = Facts {
+            size: 1,
+            is_ltl: !is_of_intervals,
+            is_safety: !is_of_intervals && !matches!(formula, Pptl::Until(..) | Pptl::StrongRelease(..)),
+            is_guarantee: !is_of_intervals && !matches!(formula, Pptl::Release(..) | Pptl::WeakUntil(..)),
+            is_obligation: match formula {
+                Pptl::Until(_, settled) | Pptl::StrongRelease(settled, _) => of(settled).is_guarantee,
+                Pptl::Release(_, kept) | Pptl::WeakUntil(kept, _) => of(kept).is_safety,
+                _ => !is_of_intervals,
+            },
+            cuts: matches!(formula, Pptl::Chop(..) | Pptl::Star(_)),
+            counts_far: count >= LONG_COUNT,
+            eventual: [true; 2],
+            universal: [true; 2],
             ..Facts::default()
         };
+        let (mut is_state, mut inner_stars) = (true, [false; 2]);
+        for operand in operands() {
+            all.size = all.size.saturating_add(operand.size);
+            all.is_ltl &= operand.is_ltl;
+            all.is_safety &= operand.is_safety;
+            all.is_guarantee &= operand.is_guarantee;
+            all.is_obligation &= operand.is_obligation;
+            all.cuts |= operand.cuts;
+            all.counts_far |= operand.counts_far;
+            all.derived |= operand.derived;
+            all.eventual = [0, 1].map(|kind| all.eventual[kind] & operand.eventual[kind]);
+            all.universal = [0, 1].map(|kind| all.universal[kind] & operand.universal[kind]);
+            is_state &= operand.is_state;
+            inner_stars = either(inner_stars, [operand.has_star, operand.has_negated_star]);
+        }
+        [all.has_star, all.has_negated_star] = own_stars.unwrap_or(inner_stars);
         let none = Facts { eventual: [false; 2], universal: [false; 2], ..all };
-        let is_state = operands().all(|operand| operand.is_state);
         let unless =
             |left: &Id, constant: Id, otherwise: [bool; 2]| otherwise.map(|holds| holds || *left == constant);
         match formula {
@@ -156,7 +171,7 @@ impl Facts {
                 Facts { must_end: of(b).must_end, chops_in_a_row: of(b).chops_in_a_row + 1, ..none }
             }
             Pptl::Residual(_) | Pptl::Minimal(_) | Pptl::Complement(..) => {
-                Facts { derived: true, is_ltl: false, ..none }
+                Facts { size: 1, derived: true, ..Facts::default() }
             }
             _ => none,
         }

@@ -13,9 +13,19 @@ pub(crate) struct Sample {
     pub(crate) is_complete: bool,
 }
 
+/// The columns of the truth table of those variables.
+const COLUMNS: [u128; COMPLETE_VARIABLES as usize] = {
+    let (mut columns, mut variable) = ([0; COMPLETE_VARIABLES as usize], 0);
+    while variable < columns.len() {
+        columns[variable] = u128::MAX / ((1 << (1 << variable)) + 1);
+        variable += 1;
+    }
+    columns
+};
+
 fn pattern(Variable(variable): Variable) -> u128 {
-    if variable < COMPLETE_VARIABLES {
-        return u128::MAX / ((1 << (1 << variable)) + 1);
+    if let Some(&column) = COLUMNS.get(variable as usize) {
+        return column;
     }
     let mix = |bits: u128| (bits ^ bits >> 61).wrapping_mul(0x2360_ed05_1fc6_5da4_4385_df64_9fcc_f645);
     mix(mix(variable.into()))
@@ -36,8 +46,10 @@ impl Bdds {
         Sample { bits: if f.is_complemented() { !sample.bits } else { sample.bits }, ..sample }
     }
 
+    #[inline(never)]
     fn sample_new_nodes(&mut self) -> Outcome<()> {
         self.budget.reserve(size_of::<Sample>() * (self.nodes.len() - self.samples.len()))?;
+        self.samples.reserve(self.nodes.capacity() - self.samples.len());
         if self.samples.is_empty() {
             self.samples.push(Sample { bits: u128::MAX, is_complete: true });
         }

@@ -60,7 +60,9 @@ impl Sets {
     pub(crate) fn new(budget: &Arc<Budget>) -> Self {
         let mut sets = FxIndexSet::with_capacity_and_hasher(50, Default::default());
         sets.insert(Box::default());
-        Self { sets, summaries: vec![0], scratch: Vec::new(), budget: budget.clone() }
+        let mut summaries = Vec::with_capacity(sets.capacity());
+        summaries.push(0);
+        Self { sets, summaries, scratch: Vec::with_capacity(16), budget: budget.clone() }
     }
 
     pub(crate) fn items(&self, set: SetId) -> &[Item] {

@@ -55,7 +55,7 @@ pub(super) fn scalar(slots: &[Slot], size: u32) -> Attempt<(Value, bool)> {
     }
     let is_unset = slots.iter().map(|slot| slot.size).sum::<u32>() < size;
     let part = |slot: &Slot| Some(low_bytes(slot.value.constant()?, slot.size) << (u8::BITS * slot.offset));
-    let bits = slots.iter().map(part).sum::<Option<u64>>().filter(|_| !is_unset);
+    let bits = if is_unset { None } else { slots.iter().map(part).sum::<Option<u64>>() };
     Ok((bits.map_or(Value::ANY, Value::exactly), is_unset))
 }
 

@@ -80,7 +80,7 @@ impl Interpreter<'_> {
                     Home::Register(register) | Home::Indirect(register) => {
                         let old = std::mem::replace(&mut frame.registers[register.index()], Value::ZERO);
                         let first = frame.reserved.iter().position(|&node| old.node() == Some(node));
-                        let first = first.filter(|_| variable.home == Home::Indirect(register));
+                        let first = if variable.home == Home::Indirect(register) { first } else { None };
                         first.map_or(Vec::new(), |first| frame.reserved.split_off(first))
                     }
                 };

@@ -123,8 +123,8 @@ impl Graph {
             }
         }
         // Such a recursion overflows the stack, which no proof should hide.
-        if let Some(line) =
-            self.recursion.filter(|_| self.entries.values().any(|entry| entry.exits.is_empty()))
+        if let Some(line) = self.recursion
+            && self.entries.values().any(|entry| entry.exits.is_empty())
         {
             interpreter.line = line;
             return Err(Cause::Endless.into());
@@ -255,7 +255,7 @@ impl Graph {
                 Ok(interpreter.summaries.budget.afford(halted.len() * began * size_of::<Object>())?)
             })?;
         }
-        let rounds = self.visits[id].rounds.filter(|_| halted.len() == 1);
+        let rounds = if halted.len() == 1 { self.visits[id].rounds } else { None };
         let mut moves = Vec::new();
         for (run, halt, line) in halted {
             interpreter.line = line;
@@ -267,7 +267,7 @@ impl Graph {
                 self.leave(run.state, interpreter)?;
                 continue;
             }
-            let sighting = vocabulary.filter(|_| !matches!(halt, Halt::Prepare));
+            let sighting = if matches!(halt, Halt::Prepare) { None } else { vocabulary };
             let sighting = sighting
                 .map(|vocabulary| run.sighting(began, vocabulary, &interpreter.summaries))
                 .transpose()?;

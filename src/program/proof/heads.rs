@@ -53,7 +53,7 @@ impl State {
                 (Value::Number(range, symbol), Value::Number(new_range, new_symbol)) => {
                     let both = identity(*range, *symbol).zip(identity(new_range, new_symbol));
                     *range = summaries.precision.thresholds.widened(*range, new_range);
-                    let both = both.filter(|_| range.constant().is_none());
+                    let both = if range.constant().is_none() { both } else { None };
                     *symbol = both.map(|both| symbols.insert_full(both).0 as u32);
                 }
                 (Value::Tree(_, id, _), Value::Tree(_, new, _)) => *id = summaries.join(*id, new)?,

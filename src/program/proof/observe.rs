@@ -81,8 +81,10 @@ impl Interpreter<'_> {
                 None => runs.iter_mut().for_each(|run| run.seen.push(Value::ANY)),
             }
         }
-        for (_, probe) in vocabulary.conditions.iter().filter(|_| with_conditions) {
-            runs = self.probe(runs, probe)?;
+        if with_conditions {
+            for (_, probe) in &vocabulary.conditions {
+                runs = self.probe(runs, probe)?;
+            }
         }
         Ok(runs)
     }
@@ -183,10 +185,10 @@ impl Summaries<'_> {
             done += 1;
         }
         Chain {
-            end: ends.first().copied().flatten().filter(|_| ends.len() == 1),
+            end: if ends.len() == 1 { ends.first().copied().flatten() } else { None },
             cells: Count {
                 least: lengths.first().copied().unwrap_or(1),
-                most: lengths.last().copied().filter(|_| layer.is_empty()),
+                most: if layer.is_empty() { lengths.last().copied() } else { None },
             },
             has_others: beside.iter().any(|&rule| rules[rule].cell.link.is_some()),
         }

@@ -133,7 +133,7 @@ impl Range {
         };
         let within = |range: Self, own: Bounds, (least, most): Bounds| {
             let (least, most) = (own.0.max(least), own.1.min(most));
-            range.meet(Self::between((least, most))).filter(|_| least <= most)
+            if least <= most { range.meet(Self::between((least, most))) } else { None }
         };
         let case = |&(least, most): &Bounds| {
             Some(Comparison {

@@ -112,7 +112,7 @@ impl State {
     pub(super) fn refine(&mut self, symbol: Symbol, range: Range, new: Symbol) {
         for value in self.values_mut() {
             if matches!(*value, Value::Number(_, own @ Some(_)) if own == symbol) {
-                *value = Value::Number(range, new.filter(|_| range.constant().is_none()));
+                *value = Value::Number(range, if range.constant().is_none() { new } else { None });
             }
         }
     }

@@ -64,7 +64,7 @@ fn rewrite_placing(
         store,
         models,
         suspendables,
-        rewritten: FxMap::default(),
+        rewritten: FxMap::with_capacity_and_hasher(28, Default::default()),
         eventually: FxMap::default(),
         implications,
     };
