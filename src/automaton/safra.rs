@@ -62,12 +62,14 @@ struct Source<'a> {
     simulation: Simulation,
     signatures: IndexVec<StateId, Signature>,
     queues: bool,
+    /// The trees are the states of the automaton that is wanted, so the limit on states holds for them.
+    limits_trees: bool,
 }
 
 /// A Büchi automaton for the words that `domain` can read and `graph` does not accept. `graph` has at most
 /// one set, and `domain` is deterministic.
 pub(super) fn complement(graph: &Graph, domain: &Graph, bdds: &mut Bdds) -> Outcome<Graph> {
-    Ok(pruned_by_samples(graph, domain, bdds)?.1)
+    Ok(pruned_by_samples(Source::new(graph, bdds)?, domain, bdds)?.1)
 }
 
 /// What shows that the runs ahead of another accept all its words.
@@ -83,14 +85,17 @@ pub(super) enum Pruning {
 pub(super) fn parity(graph: &Graph, letters: Guard, pruning: Pruning, bdds: &mut Bdds) -> Outcome<Parity> {
     let reads_all = Edge { target: StateId::INITIAL, marks: Marks::NONE, guard: letters };
     let domain = Graph { states: index_vec![vec![reads_all]], sets: 0 };
+    let mut source = Source { limits_trees: true, ..Source::new(graph, bdds)? };
     if pruning == Pruning::Samples {
-        return Ok(pruned_by_samples(graph, &domain, bdds)?.0);
+        return Ok(pruned_by_samples(source, &domain, bdds)?.0);
     }
-    let mut source = Source::new(graph, bdds)?;
     source.queues = false;
-    // A state's signature has a bit for each state that it simulates.
-    source.signatures = index_vec![vec![0; graph.states.len().div_ceil(64)]; graph.states.len()];
+    // A state's signature has a bit for each state that it simulates. The simulation itself is as large again.
+    let (states, words) = (graph.states.len(), graph.states.len().div_ceil(64));
+    bdds.budget.afford(2 * size_of::<u64>() * words * states)?;
+    source.signatures = index_vec![vec![0; words]; states];
     for (stronger, signature) in source.signatures.iter_mut_enumerated() {
+        bdds.budget.spend(words)?;
         for weaker in graph.states.indices().filter(|&weaker| source.simulation.holds(weaker, stronger)) {
             signature[weaker.index() / 64] |= 1 << (weaker.index() % 64);
         }
@@ -99,8 +104,8 @@ pub(super) fn parity(graph: &Graph, letters: Guard, pruning: Pruning, bdds: &mut
 }
 
 /// The parity automaton, and its complement, by which it was checked.
-fn pruned_by_samples(graph: &Graph, domain: &Graph, bdds: &mut Bdds) -> Outcome<(Parity, Graph)> {
-    let (mut source, mut samples) = (Source::new(graph, bdds)?, Samples::new(graph, bdds)?);
+fn pruned_by_samples(mut source: Source, domain: &Graph, bdds: &mut Bdds) -> Outcome<(Parity, Graph)> {
+    let mut samples = Samples::new(source.graph, bdds)?;
     let mut has_retried = false;
     loop {
         source.signatures = samples.signatures(&bdds.budget)?;
@@ -122,6 +127,9 @@ fn determinize(source: &Source, domain: &Graph, bdds: &mut Bdds) -> Outcome<Pari
     let mut found = FxIndexSet::from_iter([(first, StateId::INITIAL)]);
     let (mut parity, mut bytes) = (Parity { states: 0, edges: Vec::new() }, 0);
     while let Some((tree, place)) = found.get_index(parity.states).cloned() {
+        if source.limits_trees {
+            bdds.budget.admit_state(parity.states + 1)?;
+        }
         bytes += state_bytes(0) + size_of_val(&tree.parents[..]) + size_of_val(&tree.runs[..]);
         bdds.budget.afford(bytes + size_of_val(&parity.edges[..]))?;
         let (parents, moves) = source.moves(&tree);
@@ -154,7 +162,15 @@ impl<'a> Source<'a> {
         }
         let weak = weak.into_iter().map(|all_accept| all_accept == Some(true)).collect();
         let simulation = Simulation::new(graph, Direction::Forward, bdds)?;
-        Ok(Self { graph, components, weak, simulation, signatures: IndexVec::new(), queues: true })
+        Ok(Self {
+            graph,
+            components,
+            weak,
+            simulation,
+            signatures: IndexVec::new(),
+            queues: true,
+            limits_trees: false,
+        })
     }
 
     fn is_weak(&self, state: StateId) -> bool {

@@ -126,3 +126,10 @@ fn what_is_not_lbt_is_refused_with_the_cause() {
         pptl(&format!("sat --syntax lbt -f '{text}'")).refuses(2, cause);
     }
 }
+
+#[test]
+fn the_limit_on_states_holds_for_safras_trees() {
+    let formula = "(a & len(17) | b & len(19))*";
+    let ran = pptl(&format!("translate --models infinite --deterministic --max-states 200 -f '{formula}'"));
+    assert!(ran.err.contains("the limit of 200 states"), "{}", ran.err);
+}
