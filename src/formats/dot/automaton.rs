@@ -83,7 +83,8 @@ pub(crate) fn automaton_dot(
                 last = bdds.or(last, alive)?;
             }
             let goes_on = target.edges.iter().any(|edge| parts(edge, bdds).1 != Guard::FALSE);
-            if alive != Guard::FALSE && (goes_on || !has_steps) {
+            // A complete automaton has edges for the impossible letters too.
+            if bdds.intersects(alive, real)? && (goes_on || !has_steps) {
                 reached.insert(edge.target);
                 let marks = if models == Models::Finite { Vec::new() } else { edge.marks.clone() };
                 let guard = merged.entry((edge.target, marks)).or_insert(Guard::FALSE);
