@@ -23,13 +23,19 @@ pub(super) fn of_deterministic(
         _ => None,
     };
     let budget = bdds.budget.clone();
-    let colour = || automaton.coloured(is_complete, options.optimize, bdds);
     let coloured = match &generic {
         // Parity can take exponentially more states, but where it takes no more, it is the plainer condition.
         Some((graph, _)) => {
-            budget.optional(PARITY_FUEL + PARITY_FUEL_FOR_EACH_EDGE * graph.edge_count() as u64, colour)?
+            let fuel = PARITY_FUEL + PARITY_FUEL_FOR_EACH_EDGE * graph.edge_count() as u64;
+            let rival = || {
+                if graph.states.len() == 1 && automaton.has_branching_tree(bdds)? {
+                    return Ok(None);
+                }
+                automaton.coloured(is_complete, options.optimize, bdds).map(Some)
+            };
+            budget.optional(fuel, rival)?.flatten()
         }
-        None => Some(colour()?),
+        None => Some(automaton.coloured(is_complete, options.optimize, bdds)?),
     };
     let (graph, accepting) = match (coloured, generic) {
         (Some(coloured), Some(generic)) if generic.0.states.len() < coloured.states() => generic,
@@ -51,7 +57,7 @@ pub(super) fn of_deterministic(
 
 fn no_deterministic_buchi() -> Error {
     Error::input("the language of this formula has no deterministic Büchi automaton")
-        .with_help("leave out `options.buchi = true` for a parity automaton, or give `options.limit_deterministic = true` in place of `options.deterministic = true`")
+        .with_help("`options.buchi = true` and a never claim both need one; do without them for a parity automaton, or give `options.limit_deterministic = true` in place of `options.deterministic = true`")
 }
 
 /// For a generalized Büchi automaton.

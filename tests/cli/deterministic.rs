@@ -133,3 +133,25 @@ fn the_limit_on_states_holds_for_safras_trees() {
     let ran = pptl(&format!("translate --models infinite --deterministic --max-states 200 -f '{formula}'"));
     assert!(ran.err.contains("the limit of 200 states"), "{}", ran.err);
 }
+
+#[test]
+fn the_recurrences_of_all_conjunctions_share_one_allowance() {
+    let reactivity = |count: usize| {
+        let all = |name: &str| Vec::from_iter((0..count).map(|number| format!("G F {name}{number}")));
+        format!("({}) -> ({})", all("a").join(" & "), all("b").join(" & "))
+    };
+    let generic = "--deterministic --acceptance generic";
+    assert_eq!(header("--deterministic --max-memory 50M", &reactivity(8)).0, 64);
+    assert_eq!(header(generic, &reactivity(5)).0, 1);
+    assert_eq!(header(generic, &reactivity(9)).0, 9);
+}
+
+#[test]
+fn a_picture_has_no_arrow_for_impossible_letters_alone() {
+    for flags in ["", "--deterministic", "--deterministic --acceptance rabin --state-based"] {
+        let formula = "G F ls(x, 0) -> G F emp";
+        let ran =
+            pptl(&format!("translate --models infinite --complete {flags} --format dot -f '{formula}'"));
+        assert!(ran.out.contains("->") && !ran.out.contains("false"), "{}", ran.out);
+    }
+}

@@ -27,7 +27,8 @@ pub(crate) type Chooser = fn(&mut Context, Id, Guard, Optimize) -> Outcome<Deter
 pub(crate) struct Settings {
     pub(crate) level: Optimize,
     pub(crate) part: Chooser,
-    /// A conjunction awaits its formulas such as `G F p` in turn if it has more.
+    /// Each formula such as `G F p` doubles the edges. So many of them in all conjunctions together are awaited
+    /// at once, and the others in turn.
     pub(crate) most_recurrences: usize,
 }
 
@@ -39,7 +40,9 @@ pub(crate) fn composed(
     settings: Settings,
 ) -> Outcome<Deterministic> {
     let may_rewrite = settings.level != Optimize::None;
-    Composer { cx, settings, may_rewrite, known: FxMap::default() }.automaton(formula, letters)
+    let spare_recurrences = settings.most_recurrences;
+    Composer { cx, settings, may_rewrite, spare_recurrences, known: FxMap::default() }
+        .automaton(formula, letters)
 }
 
 /// An operand of a conjunction.
@@ -57,6 +60,8 @@ struct Composer<'a> {
     settings: Settings,
     /// The laws could join again what was taken apart, so the parts of their result are left alone.
     may_rewrite: bool,
+    /// What is left of [`Settings::most_recurrences`].
+    spare_recurrences: usize,
     known: FxMap<(Id, Guard), Deterministic>,
 }
 
@@ -158,8 +163,12 @@ impl Composer<'_> {
         let start = if suspends { Start::WhereAccepting } else { Start::AtOnce };
         let host = Host::new(first, connective, start, self.cx.bdds())?;
         let letters = host.letters(self.cx.bdds())?;
-        let second = if letters == Guard::FALSE { Factor::Whole(Id::TRUE) } else { second };
-        let guest = self.factor(second, letters)?;
+        // A second side that reads nothing does not matter, and no construction is meant for an empty alphabet.
+        let guest = if letters == Guard::FALSE {
+            self.automaton(Id::TRUE, Guard::TRUE)?
+        } else {
+            self.factor(second, letters)?
+        };
         host.times(guest, self.settings.level, self.cx.bdds())
     }
 
@@ -174,7 +183,7 @@ impl Composer<'_> {
     /// Safety comes first, since it narrows the letters, and what no prefix affects comes last.
     fn factors(&mut self, mut conjuncts: Vec<Id>) -> Outcome<Vec<Factor>> {
         let mut factors = take_exclusive(&mut self.cx.store, &mut conjuncts)?;
-        factors.extend(take_recurrences(&mut self.cx.store, &mut conjuncts, self.settings.most_recurrences)?);
+        factors.extend(take_recurrences(&mut self.cx.store, &mut conjuncts, &mut self.spare_recurrences)?);
         factors.extend(conjuncts.into_iter().map(Factor::Whole));
         factors.sort_by_key(|&factor| {
             let (Factor::Whole(id) | Factor::Part(id) | Factor::Xor(id, _)) = factor;
@@ -209,11 +218,20 @@ fn take_exclusive(store: &mut Store, conjuncts: &mut Vec<Id>) -> Outcome<Vec<Fac
     Ok(factors)
 }
 
-/// Takes out `G F p & G F q & ...` as `G F (p & F (q & ...))`, if it has more than `most` operands.
-fn take_recurrences(store: &mut Store, conjuncts: &mut Vec<Id>, most: usize) -> Outcome<Option<Factor>> {
+/// Takes out `G F p & G F q & ...` as `G F (p & F (q & ...))`, if it has more operands than are `spare`.
+/// Otherwise it uses them up.
+fn take_recurrences(
+    store: &mut Store,
+    conjuncts: &mut Vec<Id>,
+    spare: &mut usize,
+) -> Outcome<Option<Factor>> {
     let goal = |store: &Store, id: Id| recurring(store, id).filter(|&goal| store.facts(goal).is_state);
     let goals = Vec::from_iter(conjuncts.iter().filter_map(|&id| goal(store, id)));
-    if goals.len() <= most {
+    if goals.len() < 2 {
+        return Ok(None);
+    }
+    if goals.len() <= *spare {
+        *spare -= goals.len();
         return Ok(None);
     }
     conjuncts.retain(|&id| goal(store, id).is_none());

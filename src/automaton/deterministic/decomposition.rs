@@ -144,6 +144,24 @@ impl Deterministic {
         Self { graph: Graph { states, sets }, tags }.redirected(bdds, Some)
     }
 
+    /// Whether some tree has a cycle with two children. A language of one state then takes several with parity.
+    pub(crate) fn has_branching_tree(&self, bdds: &Bdds) -> Outcome<bool> {
+        let (components, search) = (self.graph.components(&bdds.budget)?, Search::new(bdds));
+        for component in 0..components.len() {
+            let mut next = of_component(&self.graph, &components, component);
+            while let Some(cycle) = next {
+                let condition = self.tags[StateId::from_raw(cycle.steps[0].source)].condition;
+                let opposite = condition.negated_if(holds(condition, cycle.seen, bdds));
+                let mut children = search.greatest(&cycle, opposite)?;
+                if children.len() > 1 {
+                    return Ok(true);
+                }
+                next = children.pop();
+            }
+        }
+        Ok(false)
+    }
+
     /// A reduced automaton whose states can carry a parity condition. The automaton must be reduced.
     pub(super) fn with_parity(self, level: Optimize, bdds: &mut Bdds) -> Outcome<Self> {
         if self.is_weak() {
