@@ -155,3 +155,15 @@ fn a_picture_has_no_arrow_for_impossible_letters_alone() {
         assert!(ran.out.contains("->") && !ran.out.contains("false"), "{}", ran.out);
     }
 }
+
+#[test]
+fn a_deadline_costs_as_little_in_spots_syntax() {
+    for formula in [
+        "G (r -> F[0:25] g)",
+        "F (r & G[0:25!] g)",
+        "G F e -> G (r -> F[0:9] g) & G (s -> F[0:9] h) & G !(g & h)",
+    ] {
+        let own = header("--deterministic", &formula.replace("!]", "]"));
+        assert_eq!(header("--syntax spot --deterministic --max-states 1000", formula), own, "{formula}");
+    }
+}

@@ -13,12 +13,12 @@ use crate::automaton::compose::recurring;
 use crate::automaton::product::Start;
 use crate::base::bdd::Guard;
 use crate::base::budget::{Outcome, deep};
-use crate::base::collections::FxMap;
+use crate::base::collections::{FxMap, FxSet};
 use crate::base::options::{Models, Optimize};
 use crate::base::route::Route;
 use crate::base::tuning::determinization::{SAFETY_FUEL, WIDEST_EQUIVALENCE};
 use crate::lnfg::context::Context;
-use crate::temporal::{Id, Pptl, Store, rewrite_with_suspendables_outside};
+use crate::temporal::{Id, Pptl, Store, rewrite, rewrite_with_suspendables_outside};
 
 /// Gives the reduced automaton of a formula that is not taken apart, on the words over some letters.
 pub(crate) type Chooser = fn(&mut Context, Id, Guard, Optimize) -> Outcome<Deterministic>;
@@ -100,7 +100,7 @@ impl Composer<'_> {
         let mut product = None;
         if safety.len() > 1 {
             let all = store.and(&safety)?;
-            product = budget.attempt(SAFETY_FUEL, || self.part(all, letters))?;
+            product = budget.attempt(SAFETY_FUEL, || self.safety(all, letters))?;
             if product.is_some() {
                 conjuncts.retain(|&part| !self.cx.store.facts(part).is_safety);
             }
@@ -118,10 +118,19 @@ impl Composer<'_> {
         (self.settings.part)(self.cx, id, letters, self.settings.level)
     }
 
+    /// Residuals seldom gain from the laws. But they drop a later deadline only where it stands alone, and the laws
+    /// clear away what speaks of the end beside it, as in `F[0:n] p | wX[n] false`, which is Spot's `F[0:n] p`.
+    fn safety(&mut self, mut id: Id, letters: Guard) -> Outcome<Deterministic> {
+        if self.may_rewrite && mentions_deadline(&self.cx.store, id)? {
+            id = rewrite(&mut self.cx.store, id, Models::Infinite)?;
+        }
+        self.part(id, letters)
+    }
+
     fn unsplit(&mut self, id: Id, letters: Guard) -> Outcome<Deterministic> {
         let store = &mut self.cx.store;
         if store.facts(id).is_safety {
-            return self.part(id, letters);
+            return self.safety(id, letters);
         }
         if self.may_rewrite {
             let simpler = rewrite_with_suspendables_outside(store, id)?;
@@ -192,6 +201,23 @@ impl Composer<'_> {
         });
         Ok(factors)
     }
+}
+
+/// `safety` must be a safety formula.
+fn mentions_deadline(store: &Store, safety: Id) -> Outcome<bool> {
+    let (mut seen, mut waiting) = (FxSet::default(), vec![safety]);
+    while let Some(id) = waiting.pop() {
+        store.budget.tick()?;
+        match store[id] {
+            _ if store.has_deadline(id) => return Ok(true),
+            _ if store.facts(id).is_state || !seen.insert(id) => {}
+            Pptl::And(ref operands) | Pptl::Or(ref operands) => waiting.extend_from_slice(operands),
+            Pptl::Next(_, later) | Pptl::WeakNext(_, later) => waiting.push(later),
+            Pptl::Release(a, b) | Pptl::WeakUntil(a, b) => waiting.extend([a, b]),
+            _ => {}
+        }
+    }
+    Ok(false)
 }
 
 /// Takes out each `(a | b) & (!a | !b)`. In one of its halves, `a` or `!a` is a single operand.
