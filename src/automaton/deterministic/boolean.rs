@@ -20,6 +20,10 @@ use crate::base::tuning::determinization::{SAFETY_FUEL, WIDEST_EQUIVALENCE};
 use crate::lnfg::context::Context;
 use crate::temporal::{Id, Pptl, Store, rewrite, rewrite_with_suspendables_outside};
 
+/// Each formula such as `G F p` that is awaited at once doubles the edges of the whole product. So all conjunctions
+/// together get so many, unless one alone may have more.
+const MOST_RECURRENCES_IN_ALL: usize = 12;
+
 /// Gives the reduced automaton of a formula that is not taken apart, on the words over some letters.
 pub(crate) type Chooser = fn(&mut Context, Id, Guard, Optimize) -> Outcome<Deterministic>;
 
@@ -27,8 +31,7 @@ pub(crate) type Chooser = fn(&mut Context, Id, Guard, Optimize) -> Outcome<Deter
 pub(crate) struct Settings {
     pub(crate) level: Optimize,
     pub(crate) part: Chooser,
-    /// Each formula such as `G F p` doubles the edges. So many of them in all conjunctions together are awaited
-    /// at once, and the others in turn.
+    /// A conjunction awaits its formulas such as `G F p` in turn if it has more.
     pub(crate) most_recurrences: usize,
 }
 
@@ -40,7 +43,7 @@ pub(crate) fn composed(
     settings: Settings,
 ) -> Outcome<Deterministic> {
     let may_rewrite = settings.level != Optimize::None;
-    let spare_recurrences = settings.most_recurrences;
+    let spare_recurrences = settings.most_recurrences.max(MOST_RECURRENCES_IN_ALL);
     Composer { cx, settings, may_rewrite, spare_recurrences, known: FxMap::default() }
         .automaton(formula, letters)
 }
@@ -60,7 +63,7 @@ struct Composer<'a> {
     settings: Settings,
     /// The laws could join again what was taken apart, so the parts of their result are left alone.
     may_rewrite: bool,
-    /// What is left of [`Settings::most_recurrences`].
+    /// So many more formulas such as `G F p` may be awaited at once.
     spare_recurrences: usize,
     known: FxMap<(Id, Guard), Deterministic>,
 }
@@ -192,7 +195,8 @@ impl Composer<'_> {
     /// Safety comes first, since it narrows the letters, and what no prefix affects comes last.
     fn factors(&mut self, mut conjuncts: Vec<Id>) -> Outcome<Vec<Factor>> {
         let mut factors = take_exclusive(&mut self.cx.store, &mut conjuncts)?;
-        factors.extend(take_recurrences(&mut self.cx.store, &mut conjuncts, &mut self.spare_recurrences)?);
+        let (most, spare) = (self.settings.most_recurrences, &mut self.spare_recurrences);
+        factors.extend(take_recurrences(&mut self.cx.store, &mut conjuncts, most, spare)?);
         factors.extend(conjuncts.into_iter().map(Factor::Whole));
         factors.sort_by_key(|&factor| {
             let (Factor::Whole(id) | Factor::Part(id) | Factor::Xor(id, _)) = factor;
@@ -244,11 +248,12 @@ fn take_exclusive(store: &mut Store, conjuncts: &mut Vec<Id>) -> Outcome<Vec<Fac
     Ok(factors)
 }
 
-/// Takes out `G F p & G F q & ...` as `G F (p & F (q & ...))`, if it has more operands than are `spare`.
-/// Otherwise it uses them up.
+/// Takes out `G F p & G F q & ...` as `G F (p & F (q & ...))`, if it has more operands than `most`, or than
+/// are `spare`. Otherwise it uses those up.
 fn take_recurrences(
     store: &mut Store,
     conjuncts: &mut Vec<Id>,
+    most: usize,
     spare: &mut usize,
 ) -> Outcome<Option<Factor>> {
     let goal = |store: &Store, id: Id| recurring(store, id).filter(|&goal| store.facts(goal).is_state);
@@ -256,7 +261,7 @@ fn take_recurrences(
     if goals.len() < 2 {
         return Ok(None);
     }
-    if goals.len() <= *spare {
+    if goals.len() <= most.min(*spare) {
         *spare -= goals.len();
         return Ok(None);
     }
