@@ -5,7 +5,7 @@ use pptl_fuzz::{options, outcome};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Some(text) = outcome(pptl::read_text(bytes)) else { return };
-    for syntax in [Syntax::Pptl, Syntax::Spot, Syntax::Spin] {
+    for syntax in [Syntax::Pptl, Syntax::Spot, Syntax::Spin, Syntax::Lbt] {
         if let Some(formula) = outcome(Formula::parse_as(&text, syntax)) {
             examine(&formula, syntax);
         }

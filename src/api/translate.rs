@@ -32,7 +32,7 @@ pub fn translate(formula: &Formula, options: &Options) -> Result<Automaton, Erro
             && options.locations.is_none()
             && options.alphabet == Alphabet::Atoms;
         if has_choice && counts_locations(&normalized(formula, budget)?) {
-            exact_or_free(formula, options, budget)
+            with_chosen_letters(formula, options, budget)
         } else {
             compile(formula, HeapSteps::of(options), options, budget)
         }
@@ -63,6 +63,22 @@ fn check_shape(options: &Options) -> Result<(), Error> {
 
 pub(super) fn counts_locations(Formula { tree, root, .. }: &Formula) -> bool {
     tree.has_becomes(*root) || tree.quantifies_over_time(*root)
+}
+
+/// The letters and their number of locations are those of the usual automaton, so that every kind has one language.
+fn with_chosen_letters(
+    formula: &Formula,
+    options: &Options,
+    budget: &Arc<Budget>,
+) -> Result<Automaton, Failure> {
+    if !options.determinizes() {
+        return exact_or_free(formula, options, budget);
+    }
+    let usual =
+        Options { deterministic: false, limit_deterministic: false, acceptance: None, ..options.clone() };
+    let Automaton { source: (_, steps, chosen), warnings, .. } = exact_or_free(formula, &usual, budget)?;
+    let options = Options { letters: chosen.letters, locations: chosen.locations, ..options.clone() };
+    Ok(Automaton { warnings, ..compile(formula, steps, &options, budget)? })
 }
 
 /// An automaton over the formula's own atoms, whose letters are exact if that is soon found.

@@ -55,7 +55,7 @@ impl Simulation {
     pub(super) fn new(graph: &Graph, direction: Direction, bdds: &mut Bdds) -> Outcome<Self> {
         let states = graph.states.len();
         bdds.budget.spend(states * states / PAIRS_IN_A_TICK)?;
-        bdds.budget.afford(size_of::<(Edge, Sample)>() * graph.size().1)?;
+        bdds.budget.afford(states * states / 8 + size_of::<(Edge, Sample)>() * graph.size().1)?;
         let mut sampled = Vec::with_capacity(graph.size().1);
         for edge in graph.states.iter().flatten() {
             sampled.push((*edge, bdds.sample(edge.guard)?));

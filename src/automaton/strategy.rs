@@ -42,8 +42,8 @@ use crate::base::tuning::composition::{
     IMPROVING_FUEL, MOST_DIRECT_FUEL,
 };
 use crate::base::tuning::determinization::{
-    DETERMINISM_FUEL, FEWEST_STATES_TO_NEGATE, FEWEST_STATES_TO_SAMPLE, FIRST_TURN, MOST_GENERIC_RECURRENCES,
-    MOST_RECURRENCES, RIVAL_FUEL, STATES_TO_IMPROVE, TURN_GROWTH,
+    DETERMINISM_FUEL, FEWEST_STATES_TO_NEGATE, FEWEST_STATES_TO_SAMPLE, FIRST_TURN, RIVAL_FUEL,
+    STATES_TO_IMPROVE, TURN_GROWTH,
 };
 use crate::base::tuning::products::{FIRST_SHARE, GROWTH, OPERAND_DIVISOR, WHOLE_DIVISOR};
 use crate::base::tuning::residuals::{DETERMINISTIC_PATIENCE, PATIENCE};
@@ -268,7 +268,7 @@ fn improve_by_determinism(cx: &mut Context, best: &mut Built, formula: Id, real:
     // Safra's trees would use up the fuel, so a part that needs them ends the try at once.
     let part: Chooser =
         |cx, formula, letters, level| from_residuals(cx, formula, letters, level)?.ok_or(Stop::Fuel);
-    let settings = Settings { level: Optimize::Small, part, most_recurrences: MOST_RECURRENCES };
+    let settings = Settings { level: Optimize::Small, part, is_generic: false };
     let found = budget.optional(DETERMINISM_FUEL, || {
         let automaton = boolean::composed(cx, formula, real, settings)?;
         automaton.coloured(false, Optimize::Small, cx.bdds())?.buchi(cx.bdds())
@@ -316,8 +316,7 @@ fn deterministic(
 
 fn settings(options: &Options) -> Settings {
     let is_generic = options.acceptance == Some(Acceptance::Generic);
-    let most_recurrences = if is_generic { MOST_GENERIC_RECURRENCES } else { MOST_RECURRENCES };
-    Settings { level: options.optimize, part: deterministic_part, most_recurrences }
+    Settings { level: options.optimize, part: deterministic_part, is_generic }
 }
 
 /// The reduced deterministic automaton of a formula that is not taken apart, on infinite words.
@@ -330,6 +329,26 @@ fn deterministic_part(
     if let Some(automaton) = from_residuals(cx, formula, letters, level)? {
         return Ok(automaton);
     }
+    // The shape of a chop or a projection does not show whether it is a guarantee, but its automaton does.
+    let budget = cx.budget().clone();
+    if let Pptl::Release(Id::FALSE, sometimes) = cx.store[formula]
+        && recurring(&cx.store, formula).is_some_and(|goal| !cx.store.facts(goal).is_ltl)
+        && budget.takes(Route::Recurrence)
+    {
+        match budget.optional(FIRST_TURN, || determinized_formula(cx, sometimes, letters, level))? {
+            Some(goal) if goal.is_guarantee() => return parts::in_turn(vec![goal], cx.bdds()),
+            _ => cx.start_afresh(),
+        }
+    }
+    determinized_formula(cx, formula, letters, level)
+}
+
+fn determinized_formula(
+    cx: &mut Context,
+    formula: Id,
+    letters: Guard,
+    level: Optimize,
+) -> Outcome<Deterministic> {
     let negation = cx.store.negate(formula)?;
     determinized(cx, &mut [Side::new(formula, false), Side::new(negation, true)], letters, level)
 }
@@ -363,7 +382,8 @@ fn from_residuals(
 /// `G F goal`, for a guarantee. If the goal is bounded, all attempts can be followed at once. The state then depends
 /// on the last few letters alone, so in a product it keeps in step with others of its kind.
 fn deterministic_recurring(cx: &mut Context, goal: Id, letters: Guard) -> Outcome<Deterministic> {
-    let restarting = parts::restarting(cx, goal, letters)?;
+    let never = cx.store.negate(goal).and_then(|failure| cx.store.always(failure))?;
+    let restarting = parts::in_turn(vec![parts::safety(cx, never, letters)?.complement()], cx.bdds())?;
     if restarting.states() == 1 || !cx.store.facts(goal).is_safety {
         return Ok(restarting);
     }
@@ -382,7 +402,8 @@ fn determinized(
     let budget = cx.budget().clone();
     let (mut fuel, before) = (FIRST_TURN, budget.ticks());
     loop {
-        let mut best: Option<Deterministic> = None;
+        // A rival that reaches a limit ends the work only if no other could go on with more fuel.
+        let (mut best, mut limit, mut lacks_fuel) = (None::<Deterministic>, None, false);
         for (pruning, fewest) in
             [(Pruning::Simulation, FEWEST_STATES_TO_NEGATE), (Pruning::Samples, FEWEST_STATES_TO_SAMPLE)]
         {
@@ -390,10 +411,14 @@ fn determinized(
                 if best.as_ref().is_some_and(|best| best.states() < fewest) {
                     break;
                 }
-                let Some(found) = budget.attempt(fuel, || side.determinized(cx, letters, pruning, level))?
-                else {
-                    cx.start_afresh();
-                    continue;
+                let found = match budget.attempt(fuel, || side.determinized(cx, letters, pruning, level)) {
+                    Ok(Some(found)) => found,
+                    failed @ (Ok(None) | Err(Stop::States | Stop::Crowded | Stop::Memory)) => {
+                        (lacks_fuel, limit) = (lacks_fuel || failed.is_ok(), limit.or(failed.err()));
+                        cx.start_afresh();
+                        continue;
+                    }
+                    Err(stop) => return Err(stop),
                 };
                 if side.is_deterministic {
                     return Ok(best.filter(|best| best.states() < found.states()).unwrap_or(found));
@@ -404,10 +429,11 @@ fn determinized(
                 best = best.into_iter().chain([found]).min_by_key(Deterministic::states);
             }
         }
-        if let Some(best) = best {
-            return Ok(best);
+        match (best, limit) {
+            (Some(best), _) => return Ok(best),
+            (None, Some(stop)) if !lacks_fuel => return Err(stop),
+            (None, _) => fuel = fuel.saturating_mul(TURN_GROWTH),
         }
-        fuel = fuel.saturating_mul(TURN_GROWTH);
     }
 }
 

@@ -167,10 +167,13 @@ pub(crate) mod determinization {
     /// An automaton with fewer states is not worth a try of the negation, or one with samples.
     pub(crate) const FEWEST_STATES_TO_NEGATE: usize = 12;
     pub(crate) const FEWEST_STATES_TO_SAMPLE: usize = 32;
-    /// One state for n formulas such as `G F p` has 2^n edges, so more than these are awaited in turn. The second
-    /// number is for a generic condition, where the one state can stay.
+    /// One state for n formulas such as `G F p` has 2^n edges. So a conjunction awaits at most so many at once, and
+    /// all conjunctions together the second number. The third is for a generic condition, where the one state can stay.
     pub(crate) const MOST_RECURRENCES: usize = 8;
+    pub(crate) const MOST_RECURRENCES_IN_ALL: usize = 12;
     pub(crate) const MOST_GENERIC_RECURRENCES: usize = 16;
+    /// With a generic condition, so many of them may have goals that take several steps.
+    pub(crate) const MOST_GENERIC_ATTEMPTS: usize = 2;
     /// The search for equivalent states gets so much, and so much more for each edge.
     pub(crate) const EQUIVALENCE_FUEL: u64 = 200_000;
     pub(crate) const EQUIVALENCE_FUEL_FOR_EACH_EDGE: u64 = 100;

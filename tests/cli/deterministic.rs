@@ -167,3 +167,27 @@ fn a_deadline_costs_as_little_in_spots_syntax() {
         assert_eq!(header("--syntax spot --deterministic --max-states 1000", formula), own, "{formula}");
     }
 }
+
+#[test]
+fn goals_of_several_steps_add_their_states_up() {
+    let falls =
+        |names: &str| Vec::from_iter(names.chars().map(|p| format!("G F ({p} & X !{p})"))).join(" & ");
+    assert_eq!(header("--deterministic", &falls("abcde")).0, 10);
+    assert!(header("--deterministic", &format!("{} -> {}", falls("abcd"), falls("pqr"))).0 <= 48);
+    assert!(header("--deterministic", "F G !((a & len(2), F b) prj (c U d))").0 <= 28);
+}
+
+#[test]
+fn every_kind_of_automaton_gets_the_letters_of_the_usual_one() {
+    let letters = |flags: &str| {
+        let ran = pptl(&format!("translate --models infinite {flags} -f 'forall v: G (x = v -> F y = v)'"));
+        Vec::from_iter(
+            ran.out
+                .lines()
+                .filter(|line| line.starts_with("AP:") || line.starts_with("pptl-"))
+                .map(String::from),
+        )
+    };
+    assert!(letters("").len() > 1);
+    assert_eq!([letters("--deterministic"), letters("--limit-deterministic")], [letters(""), letters("")]);
+}

@@ -8,21 +8,18 @@
 //! `F G !s`, which is the negation of `G F s`.
 
 use super::Deterministic;
+use super::factors::{Factor, Recurrences, conjuncts, factors};
+use super::parts::in_turn;
 use super::product::{Connective, Host};
-use crate::automaton::compose::recurring;
 use crate::automaton::product::Start;
 use crate::base::bdd::Guard;
-use crate::base::budget::{Outcome, deep};
+use crate::base::budget::{Outcome, Stop, deep};
 use crate::base::collections::{FxMap, FxSet};
 use crate::base::options::{Models, Optimize};
 use crate::base::route::Route;
-use crate::base::tuning::determinization::{SAFETY_FUEL, WIDEST_EQUIVALENCE};
+use crate::base::tuning::determinization::SAFETY_FUEL;
 use crate::lnfg::context::Context;
 use crate::temporal::{Id, Pptl, Store, rewrite, rewrite_with_suspendables_outside};
-
-/// Each formula such as `G F p` that is awaited at once doubles the edges of the whole product. So all conjunctions
-/// together get so many, unless one alone may have more.
-const MOST_RECURRENCES_IN_ALL: usize = 12;
 
 /// Gives the reduced automaton of a formula that is not taken apart, on the words over some letters.
 pub(crate) type Chooser = fn(&mut Context, Id, Guard, Optimize) -> Outcome<Deterministic>;
@@ -31,8 +28,8 @@ pub(crate) type Chooser = fn(&mut Context, Id, Guard, Optimize) -> Outcome<Deter
 pub(crate) struct Settings {
     pub(crate) level: Optimize,
     pub(crate) part: Chooser,
-    /// A conjunction awaits its formulas such as `G F p` in turn if it has more.
-    pub(crate) most_recurrences: usize,
+    /// The result need not have a parity condition.
+    pub(crate) is_generic: bool,
 }
 
 /// The reduced automaton of the formula on the words over `letters`.
@@ -43,19 +40,8 @@ pub(crate) fn composed(
     settings: Settings,
 ) -> Outcome<Deterministic> {
     let may_rewrite = settings.level != Optimize::None;
-    let spare_recurrences = settings.most_recurrences.max(MOST_RECURRENCES_IN_ALL);
-    Composer { cx, settings, may_rewrite, spare_recurrences, known: FxMap::default() }
-        .automaton(formula, letters)
-}
-
-/// An operand of a conjunction.
-#[derive(Clone, Copy)]
-enum Factor {
-    Whole(Id),
-    /// The laws would take this formula apart again.
-    Part(Id),
-    /// Exactly one of the two holds. Spelt out with `&` and `|`, each would run twice.
-    Xor(Id, Id),
+    let recurrences = Recurrences::new(settings.is_generic);
+    Composer { cx, settings, may_rewrite, recurrences, known: FxMap::default() }.automaton(formula, letters)
 }
 
 struct Composer<'a> {
@@ -63,8 +49,7 @@ struct Composer<'a> {
     settings: Settings,
     /// The laws could join again what was taken apart, so the parts of their result are left alone.
     may_rewrite: bool,
-    /// So many more formulas such as `G F p` may be awaited at once.
-    spare_recurrences: usize,
+    recurrences: Recurrences,
     known: FxMap<(Id, Guard), Deterministic>,
 }
 
@@ -108,7 +93,7 @@ impl Composer<'_> {
                 conjuncts.retain(|&part| !self.cx.store.facts(part).is_safety);
             }
         }
-        for factor in self.factors(conjuncts)? {
+        for factor in factors(&mut self.cx.store, conjuncts, &mut self.recurrences)? {
             product = Some(match product {
                 None => self.factor(factor, letters)?,
                 Some(first) => self.times(first, Connective::And, factor)?,
@@ -156,9 +141,16 @@ impl Composer<'_> {
     fn factor(&mut self, factor: Factor, letters: Guard) -> Outcome<Deterministic> {
         match factor {
             Factor::Whole(id) => self.automaton(id, letters),
-            Factor::Part(id) => self.part(id, letters),
+            Factor::InTurn(all) => {
+                let mut goals = Vec::new();
+                for &id in self.cx.store.conjuncts(all).iter() {
+                    let Pptl::Release(_, sometimes) = self.cx.store[id] else { return Err(Stop::Internal) };
+                    goals.push(self.automaton(sometimes, letters)?);
+                }
+                in_turn(goals, self.cx.bdds())
+            }
             Factor::Xor(a, b) => {
-                let (a, b) = if self.is_suspendable(Factor::Whole(a)) { (b, a) } else { (a, b) };
+                let (a, b) = if Factor::Whole(a).is_suspendable(&self.cx.store) { (b, a) } else { (a, b) };
                 let first = self.automaton(a, letters)?;
                 self.times(first, Connective::Xor, Factor::Whole(b))
             }
@@ -171,7 +163,7 @@ impl Composer<'_> {
         connective: Connective,
         second: Factor,
     ) -> Outcome<Deterministic> {
-        let suspends = self.is_suspendable(second) && self.cx.budget().takes(Route::Suspension);
+        let suspends = second.is_suspendable(&self.cx.store) && self.cx.budget().takes(Route::Suspension);
         let start = if suspends { Start::WhereAccepting } else { Start::AtOnce };
         let host = Host::new(first, connective, start, self.cx.bdds())?;
         let letters = host.letters(self.cx.bdds())?;
@@ -182,28 +174,6 @@ impl Composer<'_> {
             self.factor(second, letters)?
         };
         host.times(guest, self.settings.level, self.cx.bdds())
-    }
-
-    fn is_suspendable(&self, factor: Factor) -> bool {
-        let ignores_prefixes = |id: Id| self.cx.store.facts(id).ignores_prefixes(Models::Infinite);
-        match factor {
-            Factor::Whole(id) | Factor::Part(id) => ignores_prefixes(id),
-            Factor::Xor(a, b) => ignores_prefixes(a) && ignores_prefixes(b),
-        }
-    }
-
-    /// Safety comes first, since it narrows the letters, and what no prefix affects comes last.
-    fn factors(&mut self, mut conjuncts: Vec<Id>) -> Outcome<Vec<Factor>> {
-        let mut factors = take_exclusive(&mut self.cx.store, &mut conjuncts)?;
-        let (most, spare) = (self.settings.most_recurrences, &mut self.spare_recurrences);
-        factors.extend(take_recurrences(&mut self.cx.store, &mut conjuncts, most, spare)?);
-        factors.extend(conjuncts.into_iter().map(Factor::Whole));
-        factors.sort_by_key(|&factor| {
-            let (Factor::Whole(id) | Factor::Part(id) | Factor::Xor(id, _)) = factor;
-            let facts = self.cx.store.facts(id);
-            (self.is_suspendable(factor), !facts.is_safety, facts.size)
-        });
-        Ok(factors)
     }
 }
 
@@ -222,93 +192,4 @@ fn mentions_deadline(store: &Store, safety: Id) -> Outcome<bool> {
         }
     }
     Ok(false)
-}
-
-/// Takes out each `(a | b) & (!a | !b)`. In one of its halves, `a` or `!a` is a single operand.
-fn take_exclusive(store: &mut Store, conjuncts: &mut Vec<Id>) -> Outcome<Vec<Factor>> {
-    let is_choice =
-        |id: &Id| matches!(&store[*id], Pptl::Or(operands) if operands.len() <= WIDEST_EQUIVALENCE);
-    let (choices, mut factors) = (Vec::from_iter(conjuncts.iter().copied().filter(is_choice)), Vec::new());
-    if choices.len() < 2 {
-        return Ok(factors);
-    }
-    for choice in choices {
-        let operands = store.disjuncts(choice);
-        for &a in operands.iter() {
-            store.budget.spend(conjuncts.len())?;
-            let b = store.or(&Vec::from_iter(operands.iter().copied().filter(|&other| other != a)))?;
-            let neither = [store.negate(a)?, store.negate(b)?];
-            let halves = [choice, store.or(&neither)?];
-            if halves.iter().all(|half| conjuncts.contains(half)) {
-                conjuncts.retain(|id| !halves.contains(id));
-                factors.push(Factor::Xor(a, b));
-            }
-        }
-    }
-    Ok(factors)
-}
-
-/// Takes out `G F p & G F q & ...` as `G F (p & F (q & ...))`, if it has more operands than `most`, or than
-/// are `spare`. Otherwise it uses those up.
-fn take_recurrences(
-    store: &mut Store,
-    conjuncts: &mut Vec<Id>,
-    most: usize,
-    spare: &mut usize,
-) -> Outcome<Option<Factor>> {
-    let goal = |store: &Store, id: Id| recurring(store, id).filter(|&goal| store.facts(goal).is_state);
-    let goals = Vec::from_iter(conjuncts.iter().filter_map(|&id| goal(store, id)));
-    if goals.len() < 2 {
-        return Ok(None);
-    }
-    if goals.len() <= most.min(*spare) {
-        *spare -= goals.len();
-        return Ok(None);
-    }
-    conjuncts.retain(|&id| goal(store, id).is_none());
-    let row = goals
-        .iter()
-        .try_rfold(Id::TRUE, |rest, &goal| store.and(&[goal, rest]).and_then(|both| store.sometimes(both)))?;
-    Ok(Some(Factor::Part(store.always(row)?)))
-}
-
-/// Formulas whose conjunction is this one, on infinite intervals.
-fn conjuncts(store: &mut Store, id: Id) -> Outcome<Vec<Id>> {
-    store.budget.tick()?;
-    match store[id].clone() {
-        Pptl::And(operands) => {
-            let mut parts = Vec::with_capacity(operands.len());
-            for &operand in operands.iter() {
-                parts.extend(deep(|| conjuncts(store, operand))?);
-            }
-            Ok(parts)
-        }
-        Pptl::Release(Id::FALSE, lasting) => under(store, id, lasting, Store::always),
-        _ if store.facts(id).is_safety => Ok(vec![id]),
-        Pptl::Next(count, later) | Pptl::WeakNext(count, later) => {
-            under(store, id, later, |store, part| store.next(count, part))
-        }
-        // A state formula is cheap to repeat, as in `p -> F q & F r`.
-        Pptl::Or(operands) => match operands[..] {
-            [state, other] | [other, state] if store.facts(state).is_state => {
-                under(store, id, other, |store, part| store.or(&[state, part]))
-            }
-            _ => Ok(vec![id]),
-        },
-        _ => Ok(vec![id]),
-    }
-}
-
-/// The conjuncts of `whole`, which applies an operator that distributes over `&` to `inner`.
-fn under(
-    store: &mut Store,
-    whole: Id,
-    inner: Id,
-    operator: impl Fn(&mut Store, Id) -> Outcome<Id>,
-) -> Outcome<Vec<Id>> {
-    let parts = deep(|| conjuncts(store, inner))?;
-    if parts.len() == 1 {
-        return Ok(vec![whole]);
-    }
-    parts.into_iter().map(|part| operator(store, part)).collect()
 }

@@ -9,6 +9,7 @@ mod cut;
 mod cycles;
 mod decomposition;
 mod equivalence;
+mod factors;
 pub(crate) mod finite;
 pub(crate) mod forms;
 pub(crate) mod parts;
@@ -74,6 +75,13 @@ impl Deterministic {
     fn is_sink(&self, state: StateId, accepts: bool) -> bool {
         self.tags[state].condition == Condition::constant(accepts)
             && self.graph.states[state].iter().all(|edge| edge.target == state)
+    }
+
+    /// Whether a word is accepted only by reaching a sink. The automaton must be reduced.
+    pub(crate) fn is_guarantee(&self) -> bool {
+        self.tags
+            .iter_enumerated()
+            .all(|(state, tag)| tag.condition == Condition::FALSE || self.is_sink(state, true))
     }
 
     fn add_state(&mut self, edges: Vec<Edge>, condition: Condition) -> StateId {

@@ -38,16 +38,21 @@ pub(crate) fn safety(cx: &mut Context, formula: Id, letters: Guard) -> Outcome<D
     Deterministic::new(Graph { states, sets: 0 }, lives).merged(cx.bdds())
 }
 
-/// The automaton of `G F goal` for a guarantee: that of `F goal`, which starts again with a mark on success [EKS18].
-pub(crate) fn restarting(cx: &mut Context, goal: Id, letters: Guard) -> Outcome<Deterministic> {
-    let failure = cx.store.negate(goal)?;
-    let never = cx.store.always(failure)?;
-    let mut automaton = safety(cx, never, letters)?.complement();
-    let done = automaton.tags.indices().find(|&state| automaton.is_sink(state, true));
-    for edge in automaton.graph.states.iter_mut().flatten().filter(|edge| Some(edge.target) == done) {
-        (edge.target, edge.marks) = (StateId::INITIAL, Marks::buchi(true));
+/// The automaton of `G F a & G F b & ...`, from the reduced ones of `F a`, `F b` and so on, each of which must be
+/// a guarantee. When one succeeds, the next starts. After the last comes the first again, with the mark [EKS18].
+pub(crate) fn in_turn(goals: Vec<Deterministic>, bdds: &mut Bdds) -> Outcome<Deterministic> {
+    let (mut states, total) = (IndexVec::new(), goals.iter().map(Deterministic::states).sum::<usize>());
+    bdds.budget.admit_state(total)?;
+    for goal in goals {
+        let (start, next) = (states.next_idx(), StateId::new((states.len() + goal.states()) % total));
+        let done = goal.tags.indices().find(|&state| goal.is_sink(state, true));
+        let copy = |Edge { target, guard, .. }| match Some(target) == done {
+            true => Edge { target: next, marks: Marks::buchi(next == StateId::INITIAL), guard },
+            false => Edge { target: start + target, marks: Marks::NONE, guard },
+        };
+        states.extend(goal.graph.states.into_iter().map(|edges| edges.into_iter().map(copy).collect()));
     }
-    recurring(Graph { sets: 1, ..automaton.graph }.redirected(cx.bdds(), Some)?, cx.bdds())
+    recurring(Graph { states, sets: 1 }.redirected(bdds, Some)?, bdds)
 }
 
 /// The automaton of `G F goal` that follows all attempts at a bounded goal, unless that takes more than `most` subsets.

@@ -101,7 +101,7 @@ impl Host {
             let mut edges = Vec::new();
             let mut number = |pair| StateId::new(pairs.insert_full(pair).0);
             for a in &host.graph.states[own] {
-                let Some(theirs) = theirs.filter(|_| self.shares(own, a)) else {
+                let (Some(theirs), true) = (theirs, self.shares(own, a)) else {
                     edges.push(Edge { target: number(entering(a.target)), ..*a });
                     continue;
                 };
