@@ -1,4 +1,4 @@
-"""These tests need tools besides cargo: Spot, Storm, Spin, Graphviz and a C compiler. $PPTL names the binary."""
+"""These tests need Spot, Storm, Spin, Graphviz and a C compiler besides cargo. $PPTL names the binary."""
 
 import os
 import subprocess
