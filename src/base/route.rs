@@ -58,7 +58,6 @@ routes! {
     BoundedPieces "bounded-pieces",
     Cover "cover",
     Wide "wide",
-    LookAhead "look-ahead",
     Screening "screening",
     Factors "factors",
     // These reduce an automaton.

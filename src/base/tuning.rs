@@ -118,8 +118,6 @@ pub(crate) mod forms {
     pub(crate) const MOST_COMPARED: usize = 2000;
     /// From so many branches on, it pays to find what their guards force.
     pub(crate) const FEWEST_TO_SCREEN: usize = 48;
-    /// From so many pairs of branches on, it pays to drop those that disagree about the next letter.
-    pub(crate) const FEWEST_PAIRS_TO_LOOK_AHEAD: usize = 16;
     /// A formula is wide if its normal form costs more.
     pub(crate) const NARROW_FUEL: u64 = 10_000;
     /// A formula with fewer operators is never wide.

@@ -5,7 +5,7 @@ use super::{Branch, Item, SetId, Watch};
 use crate::base::bdd::Guard;
 use crate::base::budget::{Outcome, Stop};
 use crate::base::route::Route;
-use crate::base::tuning::forms::{FEWEST_PAIRS_TO_LOOK_AHEAD, FEWEST_TO_SCREEN, MOST_COMPARED};
+use crate::base::tuning::forms::{FEWEST_TO_SCREEN, MOST_COMPARED};
 use crate::lnfg::context::Context;
 use crate::temporal::{Id, Pptl};
 
@@ -90,28 +90,15 @@ impl Context {
             return Ok(right.to_vec());
         }
         let mut product = Vec::with_capacity(left.len() + right.len());
-        let mut ahead = Vec::new();
-        if left.len() * right.len() >= FEWEST_PAIRS_TO_LOOK_AHEAD
-            && self.store.merges_states()
-            && self.budget().takes(Route::LookAhead)
-        {
-            ahead = right.iter().map(|b| self.first_letters(b.next)).collect::<Outcome<_>>()?;
-        }
         let screens =
             left.len().min(right.len()).pow(2) >= FEWEST_TO_SCREEN && self.budget().takes(Route::Screening);
         let forced = if screens { self.forced_by_each(right)? } else { Vec::new() };
         for a in left {
             let own = if screens { self.forced(a.guard)? } else { Forced::default() };
-            let allowed = if ahead.is_empty() { Guard::TRUE } else { self.first_letters(a.next)? };
             self.budget().spend(right.len())?;
             self.budget().afford(2 * size_of_val(&product[..]))?;
             for (position, b) in right.iter().enumerate() {
                 if screens && own.contradicts(forced[position]) {
-                    continue;
-                }
-                if let Some(&asked) = ahead.get(position)
-                    && !self.bdds().intersects(allowed, asked)?
-                {
                     continue;
                 }
                 let guard = self.bdds().and(a.guard, b.guard)?;

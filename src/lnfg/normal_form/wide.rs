@@ -57,7 +57,7 @@ impl Context {
     }
 
     /// The letters that the state formulas in a set allow.
-    pub(super) fn first_letters(&mut self, set: SetId) -> Outcome<Guard> {
+    fn first_letters(&mut self, set: SetId) -> Outcome<Guard> {
         if let Some(&known) = self.forms.first_letters.get(&set) {
             return Ok(known);
         }
