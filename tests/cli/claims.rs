@@ -50,7 +50,9 @@ fn a_quantifier_over_time_gets_its_locations_and_a_warning() {
 #[test]
 fn verify_says_when_it_judged_no_run() {
     let long = program("for (int i = 0; i < 200; i++) { t = new(Node); t->next = x; x = t; } assert(0);");
-    piped("verify -", long).refuses(3, "no run fits in 128 locations");
+    piped("verify - --locations 128", long.clone()).refuses(3, "no run fits in 128 locations");
+    // Without the flag, the alarm of the proof leads to a search with more cells.
+    assert!(piped("verify -", long).out.starts_with("fails - assertion"));
     let discarded = piped("verify - --json -f false", program("skip; assume(0);"));
     assert!(discarded.json()[0]["warnings"][0].as_str().unwrap().contains("discards every run"));
     piped("verify - --models infinite -f false", program("skip;")).refuses(0, "no infinite run");
