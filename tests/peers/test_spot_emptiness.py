@@ -47,6 +47,8 @@ def word(witness):
 
 
 def test_verdicts_agree_and_words_are_accepted(pptl):
+    # The random conditions come from Spot's own generator, which other tests also use.
+    spot.srand(0)
     chance = random.Random(1)
     automata = [random_automaton(chance) for _ in range(1000)]
     text = "\n".join(automaton.to_str("hoa", chance.choice(STYLES)) for automaton in automata)
