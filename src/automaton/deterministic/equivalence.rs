@@ -13,10 +13,12 @@ use crate::automaton::bisimulation::bisimilar_states;
 use crate::automaton::emptiness::explored::Step;
 use crate::automaton::graph::{Edge, Graph, StateId};
 use crate::automaton::marks::Marks;
-use crate::base::bdd::Bdds;
+use crate::base::bdd::{Bdds, Forced};
 use crate::base::budget::Outcome;
 use crate::base::collections::{FxIndexMap, FxIndexSet, FxMap};
 use crate::base::graph::Lists;
+use crate::base::route::Route;
+use crate::base::tuning::forms::FEWEST_TO_SCREEN;
 use index_vec::{IndexVec, index_vec};
 
 type Pairs = FxIndexSet<(StateId, StateId)>;
@@ -90,12 +92,22 @@ impl Deterministic {
     /// Adds the pairs that follow, but for those known to be equivalent. A step has the marks of the first
     /// side for its label, and those of the second for its letter.
     fn explore(&self, pairs: &mut Pairs, bdds: &mut Bdds) -> Outcome<Vec<Step>> {
-        let (mut steps, mut source) = (Vec::new(), 0);
+        let (mut steps, mut source, mut known) = (Vec::new(), 0, FxMap::default());
+        // Most pairs of edges share no letter, and the values that they force show that at once.
+        let mut states: IndexVec<StateId, Vec<(Edge, Forced)>> = IndexVec::with_capacity(self.states());
+        let screens = self.graph.edge_count() >= FEWEST_TO_SCREEN && bdds.budget.takes(Route::Screening);
+        for edges in &self.graph.states {
+            let screened = |&edge: &Edge| {
+                Ok((edge, if screens { bdds.forced(edge.guard, &mut known)? } else { Forced::default() }))
+            };
+            states.push(edges.iter().map(screened).collect::<Outcome<_>>()?);
+        }
         while let Some(&(first, second)) = pairs.get_index(source as usize) {
-            for a in &self.graph.states[first] {
-                bdds.budget.spend(self.graph.states[second].len())?;
-                for b in &self.graph.states[second] {
-                    if self.tags[a.target].language != self.tags[b.target].language
+            for (a, own) in &states[first] {
+                bdds.budget.spend(states[second].len())?;
+                for (b, other) in &states[second] {
+                    if !own.contradicts(*other)
+                        && self.tags[a.target].language != self.tags[b.target].language
                         && bdds.overlap(a.guard, b.guard)?
                     {
                         let target = pairs.insert_full((a.target, b.target)).0 as u32;

@@ -6,10 +6,12 @@
 mod cover;
 mod diagram;
 mod factor;
+mod forced;
 mod manager;
 mod sample;
 mod support;
 
 pub(crate) use diagram::{Condition, Cube, Derivative, Diagram, Guard, Kind, Literal, Residual, Variable};
+pub(crate) use forced::Forced;
 pub(crate) use manager::Bdds;
 pub(crate) use sample::Sample;

@@ -1,8 +1,7 @@
 //! `&` and `|` of normal forms.
 
-use super::forced::Forced;
 use super::{Branch, Item, SetId, Watch};
-use crate::base::bdd::Guard;
+use crate::base::bdd::{Forced, Guard};
 use crate::base::budget::{Outcome, Stop};
 use crate::base::route::Route;
 use crate::base::tuning::forms::{FEWEST_TO_SCREEN, MOST_COMPARED};
@@ -83,6 +82,14 @@ impl Context {
             branches = self.product(&branches, &factor)?;
         }
         Ok(branches)
+    }
+
+    fn forced(&mut self, guard: Guard) -> Outcome<Forced> {
+        self.store.bdds.forced(guard, &mut self.forms.forced)
+    }
+
+    fn forced_by_each(&mut self, branches: &[Branch]) -> Outcome<Vec<Forced>> {
+        branches.iter().map(|branch| self.forced(branch.guard)).collect()
     }
 
     fn product(&mut self, left: &[Branch], right: &[Branch]) -> Outcome<Vec<Branch>> {

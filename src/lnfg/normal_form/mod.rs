@@ -8,7 +8,6 @@
 
 mod combine;
 mod complement;
-mod forced;
 mod join;
 mod sets;
 mod unfold;
@@ -17,7 +16,7 @@ mod wide;
 pub(crate) use sets::{Item, SetId, Sets};
 pub(crate) use unfold::Unfolding;
 
-use crate::base::bdd::{Guard, Literal};
+use crate::base::bdd::{Forced, Guard, Literal};
 use crate::base::budget::{Outcome, Stop, deep};
 use crate::base::collections::{FxIndexSet, FxMap, FxSet};
 use crate::base::options::Models;
@@ -93,7 +92,7 @@ pub(super) struct Tables {
     unfocused: Option<Known>,
     obligations: FxMap<Id, SetId>,
     first_letters: FxMap<SetId, Guard>,
-    forced: FxMap<Guard, forced::Forced>,
+    forced: FxMap<Guard, Forced>,
     /// Formulas as rewritten for infinite intervals.
     on_infinite: FxMap<Id, Id>,
     joined: FxMap<Id, Option<Id>>,
