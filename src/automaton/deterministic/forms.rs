@@ -1,7 +1,7 @@
 //! Gives a deterministic automaton the acceptance that was asked for.
 
 use super::Deterministic;
-use super::condition::{Replacement, recurs, substituted};
+use super::condition::recurs;
 use crate::automaton::acceptance::tidy;
 use crate::automaton::bisimulation::merge_bisimilar;
 use crate::automaton::emerson_lei::{Accepting, Term};
@@ -78,13 +78,8 @@ fn reducing_to(
     bdds: &mut Bdds,
 ) -> Outcome<Option<Marks>> {
     let mut agree = bdds.ite(whole, part, !part)?;
-    for set in 0..own.min(sets) {
-        let fixed = |value: bool| {
-            move |other: u32| {
-                if other == set { Replacement::Constant(value) } else { Replacement::Set(other) }
-            }
-        };
-        let (low, high) = (substituted(agree, fixed(false), bdds)?, substituted(agree, fixed(true), bdds)?);
+    for set in (0..own.min(sets)).map(Variable) {
+        let (low, high) = (bdds.given(agree, (set, false))?, bdds.given(agree, (set, true))?);
         agree = bdds.and(low, high)?;
     }
     if agree == Condition::FALSE {
